@@ -1,0 +1,1 @@
+"""The Subienda service: pages, queue, reports and commands."""
