@@ -1,0 +1,25 @@
+"""The science behind Subienda: assess a scenario, simulate it, map its regions."""
+
+from models_core.catalog import models
+from models_core.definition.errors import ComputationError, InvalidScenario, Problem
+from models_core.definition.model import Model
+from models_core.definition.regions import REGIONS, region_name
+from models_core.definition.result import Result, Verdict
+from models_core.definition.scenario import Scenario
+from models_core.language import Text
+from models_core.validation import validate
+
+__all__ = [
+    "REGIONS",
+    "ComputationError",
+    "InvalidScenario",
+    "Model",
+    "Problem",
+    "Result",
+    "Scenario",
+    "Text",
+    "Verdict",
+    "models",
+    "region_name",
+    "validate",
+]

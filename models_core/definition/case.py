@@ -1,0 +1,44 @@
+"""A scenario with every value filled in: what the engine works on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+from models_core.definition.model import Model, Provenance
+from models_core.definition.record import Axis, Values
+from models_core.definition.regions import Region
+from models_core.definition.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Case:
+    """`model` has its forms chosen; `parameters` lacks the optional ones that were not given."""
+
+    scenario: Scenario
+    model: Model
+    preset: str | None
+    parameters: Values
+    provenance: dict[str, Provenance]
+    catchability: Values
+    initial: Values
+    horizon: float
+
+    @property
+    def target(self) -> Region:
+        return self.scenario.target or self.model.target
+
+    def changed(self, parameters: Mapping[str, float]) -> Self:
+        return replace(self, parameters=self.parameters | dict(parameters))
+
+    def axis(self, name: str, count: int) -> Axis:
+        """The analyst's range for a parameter, else the model's, widened to hold its value."""
+        parameter, value = self.model.parameters[name], self.parameters[name]
+        around = (value / 10, value * 3) if value else (0.0, 1.0)
+        low, high = (self.scenario.ranges or {}).get(name) or parameter.range or around
+        low, high = (value / 2 if value < low else low), (value * 1.25 if value > high else high)
+        return Axis(name=name, low=low, high=high, count=count, log=parameter.log and low > 0)
+
+    def map_names(self) -> tuple[str, str] | None:
+        """The two parameters of the region map: levers first, unless somebody chose."""
+        names = list(dict.fromkeys([*self.model.levers, *self.parameters]))
+        return self.scenario.map or self.model.map or ((names[0], names[1]) if names[1:] else None)

@@ -1,0 +1,216 @@
+"""A model is data: this is the shape of a catalogue file."""
+
+from collections.abc import Collection, Mapping
+from itertools import chain, combinations
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from models_core.definition import expression
+from models_core.definition.expression import Node
+from models_core.definition.regions import REGIONS, Region, Role, region_of
+from models_core.language import Text
+
+MAX_STATES = 8
+BLANK = Text(en="", es="")
+
+Provenance = Literal["measured", "literature", "assumed", "proposed", "analyst"]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class State(Part):
+    """`label` heads a column or a legend. `species` joins stages of one species."""
+
+    rate: str
+    initial: Annotated[float, Field(ge=0)]
+    role: Role = "stock"
+    species: str | None = None
+    label: Text = BLANK
+    unit: Text = BLANK
+
+
+class Effort(Part):
+    """The names under which a fishing mortality may be given as catchability times effort."""
+
+    effort: str
+    catchability: str
+
+
+class Catch(Part):
+    """What a lever takes: the yield's formula, the fished state, and the lever's no-fishing value."""
+
+    formula: str
+    state: str
+    closed: str = "0"
+
+
+class Parameter(Part):
+    """`label` says what it means; `noun` names a lever inside a sentence, with its article.
+
+    Without a `value` it is optional: only what does not need it is computed.
+    """
+
+    value: Annotated[float, Field(ge=0)] | None = None
+    positive: bool = False
+    provenance: Provenance = "assumed"
+    label: Text = BLANK
+    noun: Text = BLANK
+    unit: Text = BLANK
+    lever: bool = False
+    range: tuple[float, float] | None = None
+    log: bool = False
+    effort: Effort | None = None
+    catch: Catch | None = None
+
+    @model_validator(mode="after")
+    def _check_range(self) -> Self:
+        if self.lever and (self.range is None or self.value is None):
+            raise ValueError("a lever needs a value and a range")
+        if self.range and not 0 <= self.range[0] < self.range[1]:
+            raise ValueError("a range runs from a lower to a higher non-negative value")
+        return self
+
+
+class Preset(Part):
+    label: Text
+    note: Text = BLANK
+    parameters: dict[str, float] = {}
+    provenance: dict[str, Provenance] = {}
+
+
+class Choice(Part):
+    label: Text
+    terms: dict[str, str]
+
+
+class Form(Part):
+    """Alternative formulas for some terms. The first choice is the default."""
+
+    label: Text
+    choices: dict[str, Choice]
+
+
+class Case(Part):
+    when: str
+    value: str
+    region: Region
+
+
+class Indicator(Part):
+    """A threshold from the literature: a `formula`, defined `when` it holds, or named `cases`.
+
+    It may use the indicators before it.
+    """
+
+    label: Text
+    note: Text = BLANK
+    formula: str | None = None
+    when: str | None = None
+    cases: list[Case] = []
+
+
+class Check(Part):
+    """A condition on the parameters that earns a warning or, with `refuses`, refuses that one."""
+
+    when: str
+    message: Text
+    code: str = "implausible-parameters"
+    refuses: str | None = None
+
+
+class Model(Part):
+    """`terms` are named sub-formulas, which may use each other and those of the forms.
+
+    `species` holds the name of each species inside a sentence, with its article. `plural` lists
+    those whose name takes a plural verb.
+    """
+
+    name: str = "model"
+    label: Text = BLANK
+    summary: Text = BLANK
+    source: str = ""
+    horizon: Annotated[float, Field(gt=0)] = 100
+    time_unit: Text = Text(en="time units", es="unidades de tiempo")
+    wanted: Region | None = None
+    map: tuple[str, str] | None = None
+    states: Annotated[dict[str, State], Field(min_length=1, max_length=MAX_STATES)]
+    species: dict[str, Text] = {}
+    plural: list[str] = []
+    parameters: dict[str, Parameter] = {}
+    terms: dict[str, str] = {}
+    forms: dict[str, Form] = {}
+    presets: dict[str, Preset] = {}
+    indicators: dict[str, Indicator] = {}
+    checks: list[Check] = []
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        if shared := self.states.keys() & self.parameters.keys():
+            raise ValueError(f"“{min(shared)}” is both a state and a parameter")
+        model = self.choose({})
+        known = model.states.keys() | {n for n, p in self.parameters.items() if p.value is not None}
+        for name, state in model.states.items():
+            if strange := expression.names(model.tree(state.rate)) - known:
+                raise ValueError(f"the rate of “{name}” uses “{min(strange)}”, which has no value")
+        return self
+
+    @property
+    def levers(self) -> list[str]:
+        return [name for name, parameter in self.parameters.items() if parameter.lever]
+
+    @property
+    def members(self) -> dict[str, list[str]]:
+        """The states of each species."""
+        members: dict[str, list[str]] = {}
+        for name, state in self.states.items():
+            members.setdefault(state.species or name, []).append(name)
+        return members
+
+    @property
+    def target(self) -> Region:
+        """The region a manager wants: unless the model says otherwise, the one that loses nothing."""
+        return self.wanted or self.region(())
+
+    @property
+    def regions(self) -> list[Region]:
+        """Every region that some loss of species would give."""
+        groups = self.members.values()
+        losses = chain.from_iterable(combinations(groups, n) for n in range(len(groups) + 1))
+        found = {self.region(list(chain.from_iterable(lost))) for lost in losses}
+        return [region for region in REGIONS if region in found]
+
+    def region(self, lost: Collection[str]) -> Region:
+        roles = {name: state.role for name, state in self.states.items()}
+        return region_of(roles, lost, one_species=len(self.members) == 1)
+
+    def choose(self, forms: Mapping[str, str]) -> Self:
+        """This model with one choice left in each form, and only the parameters that it needs."""
+        if not self.forms:
+            return self
+        kept, terms = {}, {}
+        for name, form in self.forms.items():
+            key = forms.get(name) or next(iter(form.choices))
+            kept[name] = Form(label=form.label, choices={key: form.choices[key]})
+            terms |= form.choices[key].terms
+        model = self.model_copy(update={"forms": kept, "terms": terms | self.terms})
+        used = set().union(*(expression.names(model.tree(s.rate)) for s in self.states.values()))
+        parameters = {n: p for n, p in self.parameters.items() if n in used or p.value is None}
+        return model.model_copy(update={"parameters": parameters})
+
+    def tree(self, formula: str, *, condition: bool = False) -> Node:
+        """The formula with its terms written out, in states and parameters alone."""
+        tree = expression.parse(formula, condition=condition)
+        for _ in range(len(self.terms) + 1):
+            used = expression.names(tree) & self.terms.keys()
+            if not used:
+                return tree
+            tree = expression.substitute(tree, {n: expression.parse(self.terms[n]) for n in used})
+        raise ValueError("a term is defined by itself")
+
+    def evaluate(self, formula: str, values: Mapping[str, Any], *, condition: bool = False) -> Any:
+        """The formula for numbers or arrays, or `None` if it needs a value that was not given."""
+        tree = self.tree(formula, condition=condition)
+        return expression.evaluate(tree, values) if expression.names(tree) <= set(values) else None

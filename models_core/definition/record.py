@@ -1,0 +1,49 @@
+"""What the parts of a result share."""
+
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict
+
+Behaviour = Literal["steady", "cycle", "irregular", "unbounded", "undetermined"]
+Values = dict[str, float]
+
+
+class Record(BaseModel):
+    """Strict JSON: a NaN or an infinity is a fault, and what is undefined is null."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Axis(Record):
+    """Evenly spaced values of a parameter or state, or evenly spaced in their logarithm."""
+
+    name: str
+    low: float
+    high: float
+    count: int
+    log: bool = False
+
+    def values(self) -> NDArray[np.float64]:
+        return (np.geomspace if self.log else np.linspace)(self.low, self.high, self.count)
+
+
+class Raster(Record):
+    """Small integers on a grid, stored as (value, length) runs in row order."""
+
+    shape: tuple[int, int]
+    runs: list[tuple[int, int]]
+
+    @classmethod
+    def of(cls, cells: NDArray[np.generic]) -> Self:
+        flat = cells.ravel().astype(int)
+        starts = np.flatnonzero(np.r_[True, flat[1:] != flat[:-1]])
+        lengths = np.diff(np.r_[starts, flat.size])
+        runs = list(zip(flat[starts].tolist(), lengths.tolist(), strict=True))
+        return cls(shape=(cells.shape[0], cells.shape[1]), runs=runs)
+
+    def cells(self) -> NDArray[np.int64]:
+        """Indexed [i, j] for the i-th x and the j-th y."""
+        values, lengths = zip(*self.runs, strict=True)
+        return np.repeat(values, lengths).reshape(self.shape)

@@ -1,0 +1,83 @@
+"""A scenario as an analyst gives it: a model, and what differs from its preset."""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from models_core.definition.model import Model
+from models_core.definition.regions import Region
+
+MAX_VALUE = 1e15
+MAX_HORIZON = 100_000
+MAX_DRAWS = 100_000
+MAX_CV = 3
+MAX_NAME = 200
+
+Analysis = Literal[
+    "tipping_points",
+    "region_map",
+    "basins",
+    "reference_points",
+    "uncertainty",
+    "risk",
+    "sensitivity",
+    "recommendation",
+    "options",
+]
+ANALYSES: tuple[Analysis, ...] = get_args(Analysis)
+
+Amount = Annotated[float, Field(strict=True, ge=0, le=MAX_VALUE)]
+Variation = Annotated[float, Field(strict=True, ge=0, le=MAX_CV)]
+
+
+class Input(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Spread(Input):
+    """A lognormal with its median at the scenario's value (`cv`), or uniform on `low` to `high`."""
+
+    cv: Variation | None = None
+    low: Amount | None = None
+    high: Amount | None = None
+
+
+class UncertaintySettings(Input):
+    """Parameters that are not listed, not measured and not levers get `default_cv`."""
+
+    parameters: dict[str, Spread] = {}
+    default_cv: Variation = 0.2
+    draws: Annotated[int, Field(strict=True, ge=20, le=MAX_DRAWS)] = 1000
+    seed: Annotated[int, Field(strict=True, ge=0, le=2**63 - 1)] = 1
+
+
+class Prices(Input):
+    """The price of a unit of yield, and the cost of a unit of effort for a unit of time."""
+
+    price: Amount
+    cost: Amount = 0
+
+
+class Scenario(Input):
+    """Build one with `models_core.validate`, which also checks it against its model.
+
+    `along` adds parameters to the levers for tipping points, `map` picks the two of the region
+    map, and `ranges` sets how far either looks. The recommendation aims at `target`, by default
+    the model's wanted region, with the probability `confidence`. `economics` is by lever.
+    """
+
+    name: Annotated[str, Field(max_length=MAX_NAME)] = ""
+    model: str | Model
+    preset: str | None = None
+    forms: dict[str, str] = {}
+    parameters: dict[str, Amount] = {}
+    initial: dict[str, Amount] = {}
+    horizon: Annotated[float, Field(strict=True, gt=0, le=MAX_HORIZON)] | None = None
+    analyses: list[Analysis] | None = None
+    along: list[str] | None = None
+    map: tuple[str, str] | None = None
+    ranges: dict[str, tuple[Amount, Amount]] | None = None
+    uncertainty: UncertaintySettings | None = None
+    target: Region | None = None
+    confidence: Annotated[float, Field(strict=True, ge=0.5, le=0.99)] | None = None
+    economics: dict[str, Prices] | None = None

@@ -1,0 +1,59 @@
+"""Text in both of the service's languages, without Django."""
+
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from babel.lists import format_list
+from babel.messages.pofile import read_po
+from pydantic import BaseModel, ConfigDict, model_validator
+
+
+class Text(BaseModel):
+    """A label or message in English and Spanish. A plain string serves as both."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    en: str
+    es: str
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_plain(cls, data: Any) -> Any:
+        return {"en": data, "es": data} if isinstance(data, str) else data
+
+    def into(self, language: str | None) -> str:
+        return self.es if (language or "").lower().startswith("es") else self.en
+
+    def __str__(self) -> str:
+        return self.en
+
+
+Value = str | float | Text
+
+
+def say(template: str, **values: Value | Sequence[Value]) -> Text:
+    """Fill an English template and its translation. Sequences read "a, b and c"."""
+
+    def fill(pattern: str, language: str) -> str:
+        return pattern.format(**{key: _show(value, language) for key, value in values.items()})
+
+    return Text(en=fill(template, "en"), es=fill(spanish().get(template, template), "es"))
+
+
+@cache
+def spanish() -> dict[str, str]:
+    with files("models_core").joinpath("locale/es.po").open("rb") as file:
+        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.string}
+
+
+def _show(value: Value | Sequence[Value], language: str) -> str:
+    if isinstance(value, Text):
+        return value.into(language)
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Sequence):
+        return format_list([_show(item, language) for item in value], locale=language)
+    digits = f"{value:.12g}"
+    return digits.replace(".", ",") if language == "es" else digits
