@@ -1,0 +1,3 @@
+from fishery.cli import main
+
+main()

@@ -1,0 +1,87 @@
+"""Reading the installation's settings from the environment and the data folder."""
+
+import secrets
+import zoneinfo
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import environ
+import tzlocal
+from django.core.exceptions import ImproperlyConfigured
+from filelock import FileLock
+from platformdirs import user_data_path
+
+env = environ.Env()
+
+
+def data_folder() -> Path:
+    folder = Path(env.str("SUBIENDA_DATA", "") or user_data_path("subienda")).expanduser().resolve()
+    # Commands that store nothing must also work where nothing can be written.
+    with suppress(OSError):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder
+
+
+@cache
+def kept_secret(folder: Path) -> str:
+    """The installation's secret key, generated the first time it is needed."""
+    path = folder / "secret-key"
+    with FileLock(folder / "secret-key.lock"):
+        path.touch(mode=0o600)
+        if not path.read_text().strip():
+            path.write_text(secrets.token_urlsafe(50))
+        return path.read_text().strip()
+
+
+def database(folder: Path) -> dict[str, Any]:
+    url = address("DATABASE_URL", "postgresql", "postgres", "sqlite")
+    config = env.db_url_config(url) if url else {"ENGINE": "django.db.backends.sqlite3"}
+    if config["ENGINE"].endswith("sqlite3"):
+        # Web and workers are separate processes, so writers must queue for the file rather than fail.
+        options = {"transaction_mode": "IMMEDIATE", "timeout": 20, "init_command": "PRAGMA journal_mode=WAL"}
+        return {"NAME": folder / "subienda.sqlite3", **config, "OPTIONS": options}
+    options = {"connect_timeout": 5, **config.get("OPTIONS", {})}
+    return {**config, "OPTIONS": options, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+
+
+def address(name: str, *schemes: str) -> str:
+    url = env.str(name, "").strip()
+    if url and url.partition("://")[0] not in schemes:
+        raise ImproperlyConfigured(f"{name} must start with {schemes[0]}://")
+    return url
+
+
+def positive_integer(name: str, default: int) -> int:
+    text = env.str(name, "").strip() or str(default)
+    if not text.isdecimal() or int(text) == 0:
+        raise ImproperlyConfigured(f"{name} must be a whole number above zero, not {text!r}")
+    return int(text)
+
+
+def choice(name: str, *allowed: str) -> str:
+    """One of the allowed values; the first is the default."""
+    text = env.str(name, "").strip() or allowed[0]
+    if text not in allowed:
+        raise ImproperlyConfigured(f"{name} must be one of {', '.join(allowed)}, not {text!r}")
+    return text
+
+
+def existing_file(name: str) -> str:
+    path = env.str(name, "").strip()
+    if path and not Path(path).is_file():
+        raise ImproperlyConfigured(f"{name} names {path}, which is not a file")
+    return path
+
+
+def time_zone(name: str) -> str:
+    """The named time zone, else the machine's."""
+    zone = env.str(name, "").strip()
+    if not zone:
+        with suppress(LookupError, ValueError):
+            return tzlocal.get_localzone_name() or "UTC"
+        return "UTC"
+    if zone not in zoneinfo.available_timezones():
+        raise ImproperlyConfigured(f"{name} must be a time zone such as America/Bogota, not {zone!r}")
+    return zone

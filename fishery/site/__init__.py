@@ -1,0 +1,1 @@
+"""What every page shares: layout, styles, languages, numbers and the health check."""

@@ -1,0 +1,38 @@
+"""Points Django at a throwaway installation, and refuses skipped tests under CI."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+import django
+import pytest
+from django.conf import settings
+
+for name in list(os.environ):
+    if name in ("DATABASE_URL", "REDIS_URL") or (name.startswith("SUBIENDA_") and name != "SUBIENDA_CACHE"):
+        del os.environ[name]
+data = tempfile.mkdtemp(prefix="subienda-tests-")
+atexit.register(shutil.rmtree, data, ignore_errors=True)
+os.environ.update(DJANGO_SETTINGS_MODULE="fishery.settings", SUBIENDA_DATA=data, SUBIENDA_LANGUAGE="en")
+# A file, as in real use: threads cannot share a database in memory.
+settings.DATABASES["default"]["TEST"] = {"NAME": f"{data}/test.sqlite3"}
+settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+django.setup()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _fail_if_skipped((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_if_skipped((yield))
+
+
+def _fail_if_skipped(report):
+    if report.skipped and not hasattr(report, "wasxfail") and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"No test may skip under CI. {report.longrepr[-1]}"
+    return report
