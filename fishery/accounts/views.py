@@ -1,0 +1,76 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from fishery.accounts import actions
+from fishery.accounts.access import administrators_only, analyst
+from fishery.accounts.forms import AnalystForm, NewAnalystForm, OwnAccountForm
+from fishery.accounts.models import User
+
+
+def profile(request: HttpRequest) -> HttpResponse:
+    form = OwnAccountForm(request.POST or None, instance=analyst(request))
+    password = reverse("accounts:password")
+    return _form_page(request, form, _("My account"), "scenarios:list", password_url=password)
+
+
+def change_password(request: HttpRequest) -> HttpResponse:
+    def save(form: PasswordChangeForm) -> None:
+        update_session_auth_hash(request, form.save())
+
+    form = PasswordChangeForm(analyst(request), request.POST or None)
+    return _form_page(request, form, _("Change the password"), "accounts:profile", save)
+
+
+@administrators_only
+def analysts(request: HttpRequest) -> HttpResponse:
+    return render(request, "accounts/list.html", {"analysts": User.objects.order_by("username")})
+
+
+@administrators_only
+def add(request: HttpRequest) -> HttpResponse:
+    return _form_page(request, NewAnalystForm(request.POST or None), _("Add an analyst"), "accounts:list")
+
+
+@administrators_only
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    account = get_object_or_404(User, pk=pk)
+    if account == request.user:
+        return redirect("accounts:profile")
+    form = AnalystForm(request.POST or None, instance=account)
+    password = reverse("accounts:reset", args=[pk])
+    return _form_page(request, form, account.username, "accounts:list", password_url=password)
+
+
+@administrators_only
+def reset(request: HttpRequest, pk: int) -> HttpResponse:
+    account = get_object_or_404(User, pk=pk)
+    if account == request.user:
+        return redirect("accounts:password")
+    title = _("New password for %(name)s") % {"name": account.username}
+    form = SetPasswordForm(account, request.POST or None)
+    return _form_page(request, form, title, "accounts:list", actions.reset_password)
+
+
+def _form_page(
+    request: HttpRequest,
+    form: BaseForm,
+    title: str,
+    back: str,
+    save: Callable[[Any], object] = lambda form: form.save(),
+    password_url: str = "",
+) -> HttpResponse:
+    if form.is_valid():
+        save(form)
+        messages.success(request, _("The changes were saved."))
+        return redirect(back)
+    context = {"form": form, "title": title, "back": back, "password_url": password_url}
+    return render(request, "accounts/form.html", context)
