@@ -1,0 +1,30 @@
+"""The broker used without Redis: Kombu's SQLAlchemy transport on a SQLite file in the data folder."""
+
+from typing import Any
+
+from django.conf import settings
+from kombu.transport import sqlalchemy
+from sqlalchemy import URL, Engine, NullPool, create_engine
+
+
+class EmbeddedChannel(sqlalchemy.Channel):
+    def _engine_from_config(self) -> Engine:
+        url = URL.create("sqlite", database=str(settings.DATA_FOLDER / "queue.sqlite3"))
+        return create_engine(url, poolclass=NullPool, connect_args={"timeout": 5})
+
+    def _get(self, queue: str) -> Any:
+        message = super()._get(queue)
+        # Kombu only hides a delivered message, and the file would grow for ever.
+        self.session.query(self.message_cls).filter_by(visible=False).delete()
+        self.session.commit()
+        return message
+
+    def close(self) -> None:
+        super().close()
+        if self._session is not None:
+            self._session.close()
+
+
+class Transport(sqlalchemy.Transport):
+    Channel = EmbeddedChannel
+    polling_interval = 0.1

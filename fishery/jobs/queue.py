@@ -1,0 +1,75 @@
+"""The Celery application. Its one message names no job, so losing or repeating it does no harm."""
+
+import logging
+from typing import Any
+
+from celery import Celery, bootsteps
+from django import db
+from django.conf import settings
+from kombu import Connection
+
+from fishery.jobs.runner import TURN_SECONDS, take_turn
+
+log = logging.getLogger(__name__)
+
+# Shorter than a turn, so that a worker with a backlog always finds its next message waiting.
+TICK_SECONDS = TURN_SECONDS / 2
+
+app = Celery("subienda", fixups=[])
+app.conf.update(
+    broker_url=settings.REDIS_URL or "embedded://",
+    broker_transport=None if settings.REDIS_URL else "fishery.jobs.embedded:Transport",
+    broker_transport_options={"global_keyprefix": settings.REDIS_PREFIX},
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    task_ignore_result=True,
+    task_soft_time_limit=TURN_SECONDS + settings.JOB_TIME_LIMIT,
+    task_time_limit=2 * TURN_SECONDS + settings.JOB_TIME_LIMIT,
+    worker_prefetch_multiplier=1,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+    worker_redirect_stdouts=False,
+)
+
+
+@app.task(name="subienda.work")
+def work() -> None:
+    db.close_old_connections()
+    take_turn()
+
+
+def wake(processes: int = 1) -> None:
+    """Tell workers to look for jobs. Never raises or waits long: the next tick makes up for a failure."""
+    try:
+        with _impatient_connection() as connection:
+            for _ in range(processes):
+                work.apply_async(connection=connection, retry=False)
+    except Exception as error:
+        log.warning("The queue cannot be reached; jobs wait in the database: %s", error)
+
+
+def answers() -> bool:
+    try:
+        with _impatient_connection() as connection:
+            connection.default_channel.queue_declare(app.conf.task_default_queue)
+    except Exception:
+        return False
+    return True
+
+
+def _impatient_connection() -> Connection:
+    options = {"max_retries": 0, "socket_timeout": 0.5, "socket_connect_timeout": 0.5}
+    return app.connection_for_write(transport_options=options)
+
+
+class Tick(bootsteps.StartStopStep):
+    """Wakes the worker's processes regularly, which runs the sweep and makes up for lost messages."""
+
+    requires = {"celery.worker.components:Timer", "celery.worker.components:Pool"}
+
+    def start(self, worker: Any) -> None:
+        wake(worker.concurrency)
+        worker.timer.call_repeatedly(TICK_SECONDS, wake, (worker.concurrency,))
+
+
+app.steps["worker"].add(Tick)

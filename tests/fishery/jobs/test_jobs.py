@@ -1,0 +1,108 @@
+import sqlite3
+from contextlib import closing
+from datetime import timedelta
+
+import pytest
+from celery.exceptions import SoftTimeLimitExceeded
+from django.db import IntegrityError
+from django.utils import timezone
+
+from fishery.jobs import queue
+from fishery.jobs.lease import LeaseLost, claim_next
+from fishery.jobs.runner import take_turn
+from fishery.jobs.sweep import sweep
+from fishery.scenarios.actions import submit
+from fishery.scenarios.models import Submission
+from tests.fishery.processes import wait_for
+
+QUICK = {"model": "logistic", "analyses": []}
+
+
+@pytest.fixture
+def job(analyst):
+    return submit(analyst, QUICK)
+
+
+def expire_leases():
+    Submission.objects.update(leased_until=timezone.now() - timedelta(seconds=1))
+
+
+def test_a_job_is_claimed_once(job):
+    assert claim_next().job == job
+    assert claim_next() is None
+
+
+def test_the_highest_priority_runs_first_and_then_the_oldest(analyst):
+    first, second, urgent = (submit(analyst, QUICK) for _ in range(3))
+    Submission.objects.filter(pk=urgent.pk).update(priority=1)
+    assert [claim_next().job for _ in range(3)] == [urgent, first, second]
+
+
+def test_the_sweep_leaves_a_live_lease_alone(job):
+    claim_next()
+    sweep()
+    assert claim_next() is None
+
+
+def test_a_lost_workers_job_is_redone_and_its_late_answer_ignored(job):
+    lost = claim_next()
+    expire_leases()
+    take_turn()
+    with pytest.raises(LeaseLost):
+        lost.finish(region="extinction")
+    job.refresh_from_db()
+    assert (job.status, job.attempts, job.region) == ("done", 2, "persistence")
+
+
+def test_a_job_that_keeps_losing_its_worker_fails_with_a_reason(job, settings):
+    for _ in range(settings.JOB_ATTEMPTS):
+        assert claim_next()
+        expire_leases()
+        sweep()
+    job.refresh_from_db()
+    assert job.status == "failed"
+    assert "interrupted" in job.failure["en"]
+    assert "interrumpió" in job.failure["es"]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_lease_is_renewed_while_the_job_runs(job, settings):
+    settings.JOB_LEASE = 0.2
+    lease = claim_next()
+    first = Submission.objects.get().leased_until
+    with lease.renewed():
+        assert wait_for(lambda: Submission.objects.get().leased_until > first, "a renewal")
+
+
+@pytest.mark.parametrize(
+    ("error", "reason"), [(KeyError, "unexpected"), (SoftTimeLimitExceeded, "time limit")]
+)
+def test_a_job_that_raises_fails_and_the_queue_goes_on(analyst, job, monkeypatch, error, reason):
+    run = Submission.run
+
+    def raise_once(self, lease):
+        monkeypatch.setattr(Submission, "run", run)
+        raise error
+
+    monkeypatch.setattr(Submission, "run", raise_once)
+    following = submit(analyst, QUICK)
+    take_turn()
+    assert reason in Submission.objects.get(pk=job.pk, status="failed").reason
+    assert Submission.objects.get(pk=following.pk).status == "done"
+
+
+@pytest.mark.parametrize("status", ["done", "running", "paused"])
+def test_the_database_refuses_an_impossible_state(job, status):
+    with pytest.raises(IntegrityError):
+        Submission.objects.update(status=status)
+
+
+def test_the_embedded_broker_keeps_no_delivered_message(settings):
+    queue.wake(3)
+    delivered = 0
+    with queue.app.connection_for_read() as connection:
+        while connection.default_channel.basic_get("celery", no_ack=True):
+            delivered += 1
+    assert delivered >= 3
+    with closing(sqlite3.connect(settings.DATA_FOLDER / "queue.sqlite3")) as file:
+        assert file.execute("SELECT count(*) FROM kombu_message").fetchone() == (0,)
