@@ -1,0 +1,26 @@
+"""The words that head a report: what happens, what to change, and how sure that is."""
+
+from django.utils.translation import gettext as _
+
+from fishery.reports import words
+from fishery.reports.advice.action import what_to_change
+from fishery.reports.advice.doubt import cautions, how_sure
+from fishery.reports.advice.outcome import what_happens
+from fishery.reports.document import Badge, Block, Bullets, Section, Verdict
+from models_core import Result
+
+
+def advice(result: Result) -> Section:
+    if result.region == result.target:
+        remark = _("This is the wanted outcome.")
+    else:
+        remark = words.fill(_("The wanted outcome is “{region}”."), region=words.region(result.target))
+    statements = [
+        (_("What happens"), what_happens(result)),
+        (_("What to change"), what_to_change(result)),
+        (_("How sure"), how_sure(result)),
+    ]
+    blocks: list[Block] = [Verdict(Badge.of(result.region), remark, [pair for pair in statements if pair[1]])]
+    if items := cautions(result):
+        blocks.append(Bullets(items))
+    return Section("advice", _("Advice"), blocks)

@@ -1,0 +1,142 @@
+"""What happens: the fate of each species, and the other outcomes that lie in wait."""
+
+from collections.abc import Collection
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from fishery.reports import words
+from fishery.reports.rounding import DOWN, UP, percent
+from fishery.reports.words import fill
+from models_core import Model, Result
+from models_core.definition.result import Attractor
+
+
+def what_happens(result: Result) -> str:
+    if result.region is None:
+        reason = words.read(result.reason) if result.reason else ""
+        return words.sentences(_("The long-run outcome could not be determined."), reason)
+    model = result.model
+    fishing = any(model.parameters[n].catch and result.parameters[n] > 0 for n in model.levers)
+    template = _("If fishing stays as it is, {fates}.") if fishing else _("Under these conditions, {fates}.")
+    clause = fates(model, result.lost, words.absent(result), result.collapse)
+    return words.sentences(fill(template, fates=clause) if clause else "", _absence(result), _motion(result))
+
+
+def fates(
+    model: Model,
+    lost: Collection[str],
+    absent: Collection[str] = (),
+    collapse: dict[str, float] | None = None,
+) -> str:
+    """A clause with the fate of every valued species and nuisance that was there to begin with."""
+    present = [state for state in model.states if state not in absent]
+    gone = [state for state in present if state in lost]
+    losses = words.species(model, gone)
+    dates = {key: max(times) for key in losses if (times := _dates(model, key, collapse or {}))}
+    clauses = [
+        fill(
+            ngettext(
+                "{species} runs out after {time}", "{species} run out after {time}", words.count(model, [key])
+            ),
+            species=words.names(model, [key]),
+            time=words.duration(model, time, DOWN),
+        )
+        for key, time in dates.items()
+    ]
+    clauses.append(words.disappear(model, [key for key in losses if key not in dates]))
+    cleared = words.species(model, gone, ["nuisance"])
+    clauses.append(words.disappear(model, cleared))
+    kept = words.persist(model, [key for key in words.species(model, present) if key not in losses])
+    clause = words.all_of(filter(None, clauses))
+    clause = (
+        fill(_("{losses}, while {survivors}"), losses=clause, survivors=kept)
+        if clause and kept
+        else clause or kept
+    )
+    if pests := [key for key in words.species(model, present, ["nuisance"]) if key not in cleared]:
+        template = ngettext(
+            "{fates}, but {species} does not go away",
+            "{fates}, but {species} do not go away",
+            words.count(model, pests),
+        )
+        return (
+            fill(template, fates=clause, species=words.names(model, pests))
+            if clause
+            else words.persist(model, pests)
+        )
+    return clause
+
+
+def rivals(result: Result) -> str:
+    """The other outcomes at the same settings, and the least shock that leads to one."""
+    others = [attractor for attractor in result.attractors if not attractor.reached]
+    if not others or result.region is None or (words.absent(result) and len(result.attractors) < 2):
+        return ""
+    differences = dict.fromkeys(_difference(result, attractor) for attractor in others)
+    text = fill(
+        _("The outcome depends on the start: with the same settings and other starting levels, {outcomes}."),
+        outcomes=words.one_of(differences),
+    )
+    shocks = [
+        (shock.share, shock.species, result.attractors[shock.attractor])
+        for shock in (result.basins.shocks if result.basins else ())
+        if shock.share is not None and shock.attractor is not None
+    ]
+    harmful = [shock for shock in shocks if shock[2].region != result.target]
+    if not harmful:
+        return text
+    share, key, _attractor = min(harmful, key=lambda shock: shock[0])
+    template = _(
+        "Once the system has settled, a one-off loss of {share} of {species} is enough to tip it over."
+    )
+    return words.sentences(
+        text, fill(template, share=percent(share, DOWN), species=words.names(result.model, [key]))
+    )
+
+
+def shock_side(result: Result, attractor: Attractor) -> int:
+    return UP if attractor.region == result.target != result.region else DOWN
+
+
+def _difference(result: Result, attractor: Attractor) -> str:
+    if clause := words.shift(result.model, result.lost, attractor.lost):
+        return clause
+    if attractor.behaviour == "unbounded":
+        return _("growth has no limit")
+    return (
+        _("the populations settle at other levels")
+        if attractor.behaviour == "steady"
+        else _("the populations swing")
+    )
+
+
+def _dates(model: Model, key: str, collapse: dict[str, float]) -> list[float]:
+    members = model.members[key]
+    return [collapse[state] for state in members] if all(state in collapse for state in members) else []
+
+
+def _absence(result: Result) -> str:
+    model = result.model
+    keys = words.species(model, words.absent(result), ["prey", "predator", "stock", "nuisance"])
+    template = ngettext(
+        "{species} is absent from the start.",
+        "{species} are absent from the start.",
+        words.count(model, keys),
+    )
+    return words.capital(fill(template, species=words.names(model, keys))) if keys else ""
+
+
+def _motion(result: Result) -> str:
+    period = result.outcome.period if result.outcome else None
+    if result.behaviour == "cycle" and period:
+        template = _("Abundance does not settle: it rises and falls in a cycle of about {period}.")
+        return fill(template, period=words.duration(result.model, period))
+    if result.behaviour in ("cycle", "irregular"):
+        return _("Abundance does not settle: it rises and falls irregularly.")
+    if result.behaviour == "unbounded":
+        return _(
+            "In this model growth has no limit, which is true of no real population: trust only the short "
+            "term."
+        )
+    return ""

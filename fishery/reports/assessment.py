@@ -1,0 +1,34 @@
+"""The management report on one scenario."""
+
+import datetime
+
+from fishery.reports import words
+from fishery.reports.advice import advice
+from fishery.reports.document import Report
+from fishery.reports.formats.text import plain
+from fishery.reports.sections.annex import annex
+from fishery.reports.sections.confidence import confidence
+from fishery.reports.sections.limits import limits
+from fishery.reports.sections.options import options
+from fishery.reports.sections.outlook import outlook
+from fishery.reports.sections.stability import equilibria
+from fishery.reports.sections.status import status
+from models_core import Result
+
+SECTIONS = (advice, status, outlook, options, limits, confidence, annex)
+
+
+def build(result: Result, author: str = "", date: datetime.date | None = None) -> Report:
+    sections = [section(result) for section in SECTIONS]
+    return Report.of(words.title(result), _subtitle(result), sections, author, date)
+
+
+def to_text(result: Result) -> str:
+    """The advice, the status and the equilibria, for a terminal."""
+    blocks = [*advice(result).blocks, *status(result).blocks, next(equilibria(result))]
+    return plain(words.title(result), _subtitle(result), blocks)
+
+
+def _subtitle(result: Result) -> str:
+    parts = [words.fishery(result.model), words.origin(result)]
+    return " · ".join(part for part in parts if part and part != words.title(result))

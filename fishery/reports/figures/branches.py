@@ -1,0 +1,69 @@
+"""Bifurcation diagrams."""
+
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from fishery.reports import words
+from fishery.reports.figures.canvas import GUIDE, Canvas, area_key, line_key
+from fishery.reports.palette import ACCENT, INK, colour
+from models_core import Result
+from models_core.definition.sections import Profile
+
+STABLE: dict[str, Any] = {"color": ACCENT, "lw": 1.8, "zorder": 4}
+UNSTABLE: dict[str, Any] = {"color": "#7d8891", "lw": 0.9, "ls": (0, (3, 2)), "zorder": 3}
+SWING: dict[str, Any] = {"color": "#b5541c", "marker": ".", "ms": 2.5, "ls": "", "zorder": 3}
+TIPPING: dict[str, Any] = {"marker": "D", "ms": 3.8, "mfc": "white", "mec": INK, "ls": "", "zorder": 5}
+STRIP = 0.05
+
+
+def bifurcation(result: Result, lever: str, state: str) -> str:
+    """Under the branches runs a strip with the region that this scenario's start reaches."""
+    profile = (result.profiles or {})[lever]
+    points = [point for point in (result.tipping_points or {}).get(lever, []) if point.stable]
+    stability = {branch.stable for branch in profile.branches}
+    entries = [
+        (True in stability, _("Stable"), STABLE),
+        (False in stability, _("Unstable"), UNSTABLE),
+        (profile.swings, _("Range of a cycle"), SWING),
+        (points, _("Tipping point"), TIPPING),
+        (True, _("Now"), GUIDE),
+    ]
+    keys = [line_key(text, **style) for shown, text, style in entries if shown]
+    regions = dict.fromkeys(stretch.region for stretch in profile.stretches)
+    keys += [area_key(words.region(region), colour(region)) for region in regions]
+    canvas = Canvas(words.axis(result.model, lever), words.axis(result.model, state), keys, plot=104)
+    axes = canvas.axes
+    if profile.log:
+        canvas.log_x()
+    top = _top(profile, state)
+    axes.set(xlim=(profile.low, profile.high), ylim=(-1.8 * STRIP * top, top))
+    for region, group in groupby(profile.stretches, lambda stretch: stretch.region):
+        run = list(group)
+        axes.axvspan(run[0].low, run[-1].high, 0, STRIP, facecolor=colour(region), edgecolor=INK, lw=0.4)
+    for branch in profile.branches:
+        axes.plot(branch.values, branch.states[state], **STABLE if branch.stable else UNSTABLE)
+    if profile.swings:
+        values = [swing.value for swing in profile.swings]
+        lows, highs = [s.min[state] for s in profile.swings], [s.max[state] for s in profile.swings]
+        axes.vlines(values, lows, highs, color="#f0d9c9", lw=1.5, zorder=1)
+        axes.plot(values * 2, lows + highs, **SWING)
+    axes.plot([point.value for point in points], [point.state[state] for point in points], **TIPPING)
+    axes.axvline(result.parameters[lever], clip_on=False, **GUIDE)
+    return canvas.svg()
+
+
+def _top(profile: Profile, state: str) -> float:
+    """What is stable sets the scale; a branch that runs off to infinity is cut short."""
+    grid = (np.geomspace if profile.log else np.linspace)(profile.low, profile.high, 60)
+    levels = [swing.max[state] for swing in profile.swings]
+    for branch in sorted(profile.branches, key=lambda branch: not branch.stable):
+        if not branch.stable and any(levels):
+            break
+        order = np.argsort(branch.values)
+        values, heights = np.array(branch.values)[order], np.array(branch.states[state])[order]
+        levels += list(np.interp(np.unique(grid.clip(values[0], values[-1])), values, heights))
+    present = [level for level in levels if level > 0]
+    return 1.12 * min(max(present), 4 * float(np.percentile(present, 90))) if present else 1

@@ -1,0 +1,190 @@
+"""Pictures over two axes: regions, basins of attraction and probabilities."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from django.utils.translation import gettext as _
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from fishery.reports import words
+from fishery.reports.figures.canvas import ADVISED, PRESENT, Canvas, Frame, Key, Layout, area_key, line_key
+from fishery.reports.palette import INK, colour
+from fishery.reports.rounding import percent
+from models_core import Model, Result
+from models_core.definition.record import Axis
+from models_core.definition.sections import Basins, MapSection, ProbabilityMap
+
+MOST_CELLS = 600
+HATCH = "/////"
+_PAPER = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
+
+
+class Mark(NamedTuple):
+    """A point on a map, in the units of its two axes, with a few letters to write beside it."""
+
+    x: float
+    y: float
+    label: str = ""
+
+
+Pins = Sequence[tuple[str, Mapping[str, float], dict]]
+
+
+def map_svg(model: Model, map_section: MapSection, marks: Iterable[Mark | tuple] = ()) -> str:
+    """The region map. Each mark is `(x, y)` or `(x, y, label)`."""
+    canvas = _regions(model, map_section, [], points := [Mark(*mark) for mark in marks])
+    labels: dict[tuple[float, float], list[str]] = {}
+    for point in points:
+        labels.setdefault((point.x, point.y), []).append(point.label)
+    for (x, y), texts in labels.items():
+        if holds(map_section.x, x) and holds(map_section.y, y):
+            canvas.axes.plot(x, y, clip_on=False, zorder=6, **PRESENT)
+            if text := ", ".join(filter(None, texts)):
+                canvas.axes.annotate(
+                    text, (x, y), (4, 4), textcoords="offset points", weight="bold", bbox=_PAPER
+                )
+    return canvas.svg()
+
+
+def map_frame(model: Model, map_section: MapSection) -> Frame:
+    """Where `map_svg` puts the plot area, whose edges are the ends of the two axes."""
+    x, y = words.axis(model, map_section.x.name), words.axis(model, map_section.y.name)
+    return Layout(x, y, _region_keys(map_section)).frame
+
+
+def scenario_map(result: Result, section: MapSection) -> str:
+    pins = _pins(result, section.x, section.y)
+    marks = [Mark(values[section.x.name], values[section.y.name]) for _text, values, _style in pins]
+    canvas = _regions(
+        result.model, section, [line_key(text, **style) for text, _values, style in pins], marks
+    )
+    for mark, (_text, _values, style) in zip(marks, pins, strict=True):
+        canvas.axes.plot(mark.x, mark.y, clip_on=False, zorder=6, **style)
+    return canvas.svg()
+
+
+def probability_map(result: Result, section: ProbabilityMap) -> str:
+    levels = [0, 0.1, 0.5, 0.75, 0.9, 1]
+    shades = ["#f7f7f7", "#d9d9e3", "#b0aecb", "#8480b0", "#54508b"]
+    pins = _pins(result, section.x, section.y)
+    keys = [
+        area_key(words.fill(_("{low} to {high}"), low=percent(low), high=percent(high)), shade)
+        for low, high, shade in zip(levels, levels[1:], shades, strict=False)
+    ]
+    canvas = _plane(
+        result.model, section.x, section.y, keys + [line_key(t, **style) for t, _v, style in pins]
+    )
+    shares = np.clip(np.array(section.probability).T, 1e-9, 1 - 1e-9)
+    canvas.axes.contourf(section.x.values(), section.y.values(), shares, levels, colors=shades)
+    for _text, values, style in pins:
+        canvas.axes.plot(values[section.x.name], values[section.y.name], clip_on=False, zorder=6, **style)
+    return canvas.svg()
+
+
+def basin_map(result: Result, basins: Basins, outcomes: Sequence[str]) -> str:
+    """`outcomes` names each attractor. Two in one region share its colour and differ in pattern."""
+    cells = basins.attractors.cells()
+    regions = [attractor.region for attractor in result.attractors]
+    zones = {
+        int(index): (
+            outcomes[index],
+            colour(regions[index]),
+            ["", "...", "xxx"][regions[:index].count(regions[index]) % 3],
+        )
+        if index >= 0
+        else (_("None of these"), colour(None), "")
+        for index in np.unique(cells)
+    }
+    keys = [area_key(text, shade, hatch=hatch) for text, shade, hatch in zones.values()]
+    keys.append(line_key(_("This scenario's start"), **PRESENT))
+    canvas = _plane(result.model, basins.x, basins.y, keys)
+    y = basins.y or Axis(name="", low=0, high=1, count=2)
+    cells = cells if basins.y else np.repeat(cells, 2, axis=1)
+    for index, (_text, shade, hatch) in zones.items():
+        _paint(canvas, basins.x, y, cells == index, shade, hatch)
+    start = result.initial[basins.x.name], result.initial.get(y.name, 0.5)
+    if holds(basins.x, start[0]) and holds(y, start[1]):
+        canvas.axes.plot(*start, clip_on=False, zorder=6, **PRESENT)
+    return canvas.svg()
+
+
+def _pins(result: Result, x: Axis, y: Axis) -> Pins:
+    """The scenario and, if it lies in the plane of the map, the recommendation."""
+    pins = [(_("This scenario"), result.parameters, PRESENT)]
+    if result.recommendation and result.recommendation.status == "change":
+        levers = result.recommendation.option.levers
+        moved = {name for name, value in levers.items() if value != result.parameters[name]}
+        if moved <= {x.name, y.name}:
+            pins.append((_("Recommended"), result.parameters | levers, ADVISED))
+    return [pin for pin in pins if holds(x, pin[1][x.name]) and holds(y, pin[1][y.name])]
+
+
+def holds(axis: Axis, value: float) -> bool:
+    return axis.low <= value <= axis.high
+
+
+def _plane(model: Model, x: Axis, y: Axis | None, keys: Sequence[Key]) -> Canvas:
+    if y:
+        canvas = Canvas(words.axis(model, x.name), words.axis(model, y.name), keys)
+    else:
+        canvas = Canvas(words.axis(model, x.name), "", keys, plot=36)
+        canvas.axes.set_yticks([])
+    if x.log:
+        canvas.log_x()
+    if y and y.log:
+        canvas.log_y()
+    canvas.axes.set(xlim=(x.low, x.high), ylim=(y.low, y.high) if y else (0, 1))
+    canvas.axes.spines[:].set_visible(True)
+    return canvas
+
+
+def _region_keys(section: MapSection) -> list[Key]:
+    regions = [section.regions[code] for code in sorted({code for code, _length in section.codes.runs})]
+    keys = [area_key(words.region(region), colour(region)) for region in regions]
+    if any(several for several, _length in section.several.runs):
+        keys.append(area_key(_("Several outcomes"), "white", hatch=HATCH))
+    return keys
+
+
+def _regions(model: Model, section: MapSection, keys: list[Key], marks: Sequence[Mark]) -> Canvas:
+    x, y = section.x, section.y
+    canvas = _plane(model, x, y, _region_keys(section) + keys)
+    rows, columns = (
+        np.linspace(0, a.count - 1, min(a.count, MOST_CELLS)).round().astype(int) for a in (x, y)
+    )
+    codes = section.codes.cells()[np.ix_(rows, columns)]
+    for code in np.unique(codes):
+        _paint(canvas, x, y, codes == code, colour(section.regions[code]))
+        _name_zone(canvas, codes == code, words.region(section.regions[code]), marks)
+    if (several := section.several.cells()[np.ix_(rows, columns)] > 0).any():
+        _paint(canvas, x, y, several, "none", HATCH)
+    return canvas
+
+
+def _paint(canvas: Canvas, x: Axis, y: Axis, inside: NDArray[np.bool_], shade: str, hatch: str = "") -> None:
+    """Blurring rounds off the steps of the grid; the sharp half keeps every cell on its own side."""
+    field = 0.505 * inside + 0.495 * ndimage.gaussian_filter(inside.astype(float), 1.5, mode="nearest")
+    xs, ys = (a.model_copy(update={"count": n}).values() for a, n in zip((x, y), inside.shape, strict=True))
+    zone = canvas.axes.contourf(xs, ys, field.T, [0.5, 2], colors=[shade], hatches=[hatch or None])
+    zone.set(edgecolor=INK, linewidth=0.4, antialiased=True)
+
+
+def _name_zone(canvas: Canvas, inside: NDArray[np.bool_], text: str, marks: Sequence[Mark]) -> None:
+    """Write the region's name where it has most room, clear of the marks, if it fits anywhere."""
+    cells = 60
+    picks = [np.linspace(0, n - 1, cells).round().astype(int) for n in inside.shape]
+    free = inside[np.ix_(*picks)]
+    to_axes = canvas.axes.transData + canvas.axes.transAxes.inverted()
+    for i, j in (np.nan_to_num(to_axes.transform(mark[:2])).clip(-1, 2) * (cells - 1) for mark in marks):
+        free[max(0, int(i) - 2) : max(0, int(i) + 5), max(0, int(j) - 3) : max(0, int(j) + 7)] = False
+    for lines in ([text], text.rsplit(" ", 1)):
+        size = (round(max(map(len, lines)) * 1.25) + 2, 4 * len(lines) + 2)
+        room = ndimage.minimum_filter(free, size, mode="constant")
+        if room.any():
+            depth = ndimage.distance_transform_edt(room)
+            i, j = np.array(np.unravel_index(depth.argmax(), depth.shape)) / (cells - 1)
+            style = {"ha": "center", "va": "center", "size": 6.5, "bbox": _PAPER, "zorder": 5}
+            canvas.axes.text(i, j, "\n".join(lines), transform=canvas.axes.transAxes, **style)
+            return

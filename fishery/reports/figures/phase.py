@@ -1,0 +1,97 @@
+"""Phase portraits: the flow, its nullclines and equilibria, and this scenario's path."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+from numpy.typing import NDArray
+
+from fishery.reports import words
+from fishery.reports.figures.canvas import Canvas, Key, line_key, series
+from fishery.reports.palette import INK, MUTED
+from models_core import Result
+
+STABLE: dict[str, Any] = {"marker": "o", "ms": 5.5, "mfc": INK, "mec": INK, "ls": ""}
+UNSTABLE = STABLE | {"mfc": "white"}
+START: dict[str, Any] = {"marker": "s", "ms": 4.5, "color": series(0)["color"], "ls": ""}
+GRID = 81
+
+
+def held(result: Result) -> dict[str, float]:
+    """Where the states off the plane are kept: at their long-run mean, or else their start."""
+    means = result.outcome.mean if result.outcome else {}
+    return {
+        name: start if (mean := means.get(name)) is None else mean for name, start in result.initial.items()
+    }
+
+
+def portrait(result: Result, x: str, y: str) -> str:
+    model = result.model
+    styles = {x: series(1) | {"lw": 1}, y: series(2) | {"lw": 1.2}}
+    keys = [line_key(_("Path"), **series(0)), *_point_keys(result)]
+    keys += [
+        line_key(words.fill(_("{name} does not change"), name=n), **style) for n, style in styles.items()
+    ]
+    canvas = Canvas(words.axis(model, x), words.axis(model, y), keys, plot=140)
+    width, height = _reach(result, x), _reach(result, y)
+    xs, ys = np.meshgrid(np.linspace(1e-6, 1, GRID) * width, np.linspace(1e-6, 1, GRID) * height)
+    rates = {name: _rate(result, name, {x: xs, y: ys}) for name in (x, y)}
+    for name, rate in rates.items():
+        if rate.min() < 0 < rate.max():
+            style = styles[name]
+            canvas.axes.contour(
+                xs, ys, rate, [0], colors=[style["color"]], linestyles=[style["ls"]], linewidths=style["lw"]
+            )
+    some = np.s_[4::8, 4::8]
+    across, up = rates[x][some] / width, rates[y][some] / height
+    speed = np.hypot(across, up).clip(1e-300)
+    arrows = (xs[some], ys[some], across / speed * width, up / speed * height)
+    canvas.axes.quiver(
+        *arrows, angles="xy", scale_units="xy", scale=22, color="#aab4bd", width=0.004, pivot="mid"
+    )
+    canvas.axes.plot(result.trajectory.states[x], result.trajectory.states[y], **series(0) | {"lw": 1.1})
+    canvas.axes.plot(result.initial[x], result.initial[y], **START)
+    for point in sorted(result.equilibria, key=lambda point: point.stability == "stable"):
+        canvas.axes.plot(
+            point.state[x], point.state[y], **STABLE if point.stability == "stable" else UNSTABLE
+        )
+    canvas.axes.set(xlim=(-0.03 * width, width), ylim=(-0.03 * height, height))
+    return canvas.svg()
+
+
+def phase_line(result: Result, x: str) -> str:
+    """With one state, its rate of change against its level."""
+    keys = [line_key(_("Net growth"), **series(0)), *_point_keys(result)]
+    title = words.in_unit(_("Net growth"), words.yield_unit(result.model, x))
+    canvas = Canvas(words.axis(result.model, x), title, keys)
+    xs = np.linspace(1e-6, 1, 200) * _reach(result, x)
+    canvas.axes.axhline(0, color=MUTED, lw=0.6)
+    canvas.axes.plot(xs, _rate(result, x, {x: xs}), **series(0))
+    canvas.axes.plot(result.initial[x], 0, **START)
+    for point in result.equilibria:
+        canvas.axes.plot(point.state[x], 0, **STABLE if point.stability == "stable" else UNSTABLE)
+    return canvas.svg()
+
+
+def _point_keys(result: Result) -> list[Key]:
+    stable = {point.stability == "stable" for point in result.equilibria}
+    keys = [line_key(_("Start"), **START)]
+    keys += [line_key(_("Stable equilibrium"), **STABLE)] if True in stable else []
+    return keys + ([line_key(_("Other equilibrium"), **UNSTABLE)] if False in stable else [])
+
+
+def _reach(result: Result, state: str) -> float:
+    """Far enough for the path and the equilibria, but not for one so remote that it hides the path."""
+    path = max(result.trajectory.states[state])
+    points = [
+        p.state[state] for p in result.equilibria if p.stability == "stable" or p.state[state] < 5 * path
+    ]
+    return min(1e100, 1.12 * max([path, *points])) or 1
+
+
+def _rate(result: Result, state: str, plane: Mapping[str, NDArray[np.float64]]) -> NDArray[np.float64]:
+    """A state held at zero would have no rate at all, so it is held just above."""
+    others = {name: value or 1e-12 for name, value in held(result).items()}
+    rate = result.model.evaluate(result.model.states[state].rate, {**result.parameters, **others, **plane})
+    return np.nan_to_num(np.broadcast_to(rate, plane[state].shape), posinf=0, neginf=0)

@@ -1,0 +1,45 @@
+"""Risk along a lever, and the influence of each parameter."""
+
+from django.utils.translation import gettext as _
+
+from fishery.reports import words
+from fishery.reports.figures.canvas import GUIDE, Canvas, as_percent, line_key, series
+from fishery.reports.palette import ACCENT, INK
+from fishery.reports.rounding import percent
+from models_core import Result
+from models_core.definition.sections import RiskCurve, Sensitivity
+
+MOST_BARS = 8
+
+
+def risk_curve(result: Result, lever: str, curve: RiskCurve) -> str:
+    keys = [line_key(_("Now"), **GUIDE)]
+    aim = series(1) | {"lw": 0.9}
+    if advice := result.recommendation:
+        keys.append(line_key(words.fill(_("Aim: {wanted}"), wanted=percent(advice.confidence)), **aim))
+    title = words.fill(_("Probability of “{region}”"), region=words.region(result.target))
+    canvas = Canvas(words.axis(result.model, lever), title, keys, plot=96)
+    if result.model.parameters[lever].log and min(curve.values) > 0:
+        canvas.log_x()
+    canvas.from_zero(1)
+    as_percent(canvas.axes.yaxis)
+    canvas.axes.plot(curve.values, curve.probability, **series(0))
+    canvas.axes.axvline(result.parameters[lever], clip_on=False, **GUIDE)
+    if advice:
+        canvas.axes.axhline(advice.confidence, **aim)
+    canvas.axes.margins(x=0)
+    return canvas.svg()
+
+
+def influences(sensitivity: Sensitivity) -> str:
+    bars = sensitivity.influences[:MOST_BARS][::-1]
+    left = 12 + 5 * min(14, max(len(bar.parameter) for bar in bars))
+    canvas = Canvas(_("Total effect"), "", plot=12 * len(bars) + 8, left=left)
+    places, totals = range(len(bars)), [min(1, max(0, bar.total)) for bar in bars]
+    canvas.axes.barh(places, totals, height=0.62, color=ACCENT, alpha=0.6)
+    canvas.axes.errorbar(totals, places, xerr=[bar.error for bar in bars], ls="", color=INK, lw=0.7)
+    canvas.axes.set_yticks(places, [bar.parameter for bar in bars])
+    canvas.axes.set_xlim(0, min(1.05, canvas.axes.get_xlim()[1]))
+    canvas.axes.grid(axis="x")
+    as_percent(canvas.axes.xaxis)
+    return canvas.svg()

@@ -1,0 +1,101 @@
+"""Yield curves, Kobe plots and the frontier between two fisheries."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from fishery.reports import words
+from fishery.reports.figures.canvas import ADVISED, GUIDE, PRESENT, Canvas, area_key, line_key, series
+from fishery.reports.figures.phase import START
+from fishery.reports.palette import INK, MUTED
+from models_core import Result
+from models_core.definition.sections import Kobe, Recommendation, ReferencePoints
+
+PEAK: dict[str, Any] = {"marker": "^", "ms": 6, "mfc": "white", "mec": INK, "ls": ""}
+COSTLY: dict[str, Any] = {"hatch": "\\\\\\\\", "edgecolor": "#b9c1c8", "linewidth": 0}
+
+
+def yield_curve(result: Result, lever: str, points: ReferencePoints) -> str:
+    model, curve, present = result.model, points.curve, result.parameters[lever]
+    keys = [line_key(_("Now"), **GUIDE), line_key(_("Greatest yield"), **PEAK)]
+    lost = words.disappear(model, words.species(model, points.lost_at_loss))
+    if points.F_loss is not None and lost:
+        keys.append(area_key(words.capital(lost), "none", **COSTLY))
+    if points.F_mey is not None:
+        keys.append(line_key(_("Greatest profit"), **series(1)))
+    canvas = Canvas(words.axis(model, lever), _yield_axis(result, points.state), keys)
+    canvas.from_zero(max([*curve.yields, points.msy or 0]))
+    low, high = min([*curve.values, present]), max([*curve.values, present])
+    if points.F_crash:
+        high = min(high, 1.25 * max(points.F_crash, present))
+    canvas.axes.set_xlim(low, high if high > low else low + 1)
+    canvas.axes.plot(curve.values, curve.yields, **series(0))
+    if points.F_loss is not None and lost:
+        canvas.axes.axvspan(points.F_loss, high, facecolor="none", **COSTLY)
+    if points.F_mey is not None:
+        canvas.axes.axvline(points.F_mey, **series(1) | {"lw": 1})
+    canvas.axes.axvline(present, clip_on=False, **GUIDE)
+    canvas.axes.plot([points.F_msy], [points.msy], clip_on=False, **PEAK)
+    return canvas.svg()
+
+
+def kobe(path: Kobe) -> str:
+    """The quadrants have their customary colours, pale so as not to pass for regions, and names."""
+    keys = [line_key(_("Start"), **START), line_key(_("End"), **PRESENT)]
+    canvas = Canvas(
+        _("Abundance relative to MSY (B/B_MSY)"), _("Harvest rate relative to MSY (F/F_MSY)"), keys
+    )
+    width, height = (max(2, 1.15 * min(1e100, max(values))) for values in (path.biomass, path.pressure))
+    # Under a quota the harvest rate of a vanishing stock has no bound.
+    height = min(height, max(6, 1.5 * path.pressure[0]))
+    for xs, ys, shade in (
+        ((0, 1), (1, height), "#f6d9d4"),
+        ((1, width), (1, height), "#fbe8cf"),
+        ((0, 1), (0, 1), "#fbf6d3"),
+        ((1, width), (0, 1), "#dceedd"),
+    ):
+        canvas.axes.fill_between(xs, *ys, color=shade, lw=0)
+    canvas.axes.axhline(1, color=MUTED, lw=0.6)
+    canvas.axes.axvline(1, color=MUTED, lw=0.6)
+    note: dict[str, Any] = {"size": 6.5, "color": MUTED, "transform": canvas.axes.transAxes}
+    canvas.axes.text(0.015, 0.98, _("Overfished, overfishing"), va="top", **note)
+    canvas.axes.text(0.985, 0.02, _("Healthy"), ha="right", va="bottom", **note)
+    canvas.axes.plot(path.biomass, path.pressure, **series(0))
+    canvas.axes.plot(path.biomass[0], path.pressure[0], clip_on=False, **START)
+    canvas.axes.plot(path.biomass[-1], min(height, path.pressure[-1]), clip_on=False, **PRESENT)
+    canvas.axes.set(xlim=(0, width), ylim=(0, height))
+    return canvas.svg()
+
+
+def frontier(result: Result, advice: Recommendation) -> str:
+    x, y = advice.frontier[0].yields
+    spots = [(_("Now"), result.yields, PRESENT)]
+    if advice.status == "change":
+        spots.append((_("Recommended"), advice.option.yields, ADVISED))
+    if advice.most_value:
+        spots.append(
+            (
+                _("Most profit") if result.scenario.economics else _("Most yield"),
+                advice.most_value.yields,
+                PEAK,
+            )
+        )
+    spots = [spot for spot in spots if None not in (spot[1].get(x), spot[1].get(y))]
+    keys = [
+        line_key(_("Frontier"), **series(0)),
+        *(line_key(text, **style) for text, _yields, style in spots),
+    ]
+    states = [catch.state for lever in (x, y) if (catch := result.model.parameters[lever].catch)]
+    canvas = Canvas(_yield_axis(result, states[0]), _yield_axis(result, states[1]), keys)
+    canvas.axes.plot(
+        *zip(*sorted((p.yields[x], p.yields[y]) for p in advice.frontier), strict=True), **series(0)
+    )
+    for _text, yields, style in spots:
+        canvas.axes.plot(yields[x] or 0, yields[y] or 0, clip_on=False, **style)
+    canvas.from_zero(canvas.axes.get_ylim()[1])
+    canvas.axes.set_xlim(left=0)
+    return canvas.svg()
+
+
+def _yield_axis(result: Result, state: str) -> str:
+    return f"{words.yield_name(result.model, state)} ({words.yield_unit(result.model, state)})"

@@ -1,0 +1,109 @@
+"""A workbook with a sheet a section: its words and its tables, with numbers as numbers."""
+
+import io
+import math
+import re
+from typing import Any
+
+import xlsxwriter
+from PIL import Image
+
+from fishery.reports import palette
+from fishery.reports.document import Badge, Bullets, Cell, Paragraph, Report, Section, Table, Verdict
+from fishery.reports.formats.logo import logo_file
+from fishery.reports.rounding import Number
+
+# In letters.
+FIRST_COLUMN, COLUMN, SPAN = 42, 22, 4
+
+
+def to_xlsx(report: Report) -> bytes:
+    with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
+        book.set_properties({"title": report.title, "author": report.author, "company": report.institution})
+        sections = [s for s in report.sections if any(isinstance(b, Table | Verdict) for b in s.blocks)]
+        for section in sections:
+            sheet = _Sheet(book, re.sub(r"[][:*?/\\]", " ", section.title)[:31])
+            if section is sections[0]:
+                sheet.head(report)
+            sheet.section(section)
+    return file.getvalue()
+
+
+class _Sheet:
+    """Writes downwards. Text goes in by `write_string` alone, so it never becomes a formula."""
+
+    def __init__(self, book: Any, name: str) -> None:
+        self.book, self.sheet, self.row = book, book.add_worksheet(name), 0
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_column(0, 0, FIRST_COLUMN)
+        self.sheet.set_column(1, 20, COLUMN)
+        self.sheet.set_landscape()
+        self.sheet.fit_to_pages(1, 0)
+
+    def head(self, report: Report) -> None:
+        if logo := logo_file(report):
+            scale = 48 / Image.open(io.BytesIO(logo)).height
+            options = {"image_data": io.BytesIO(logo), "x_scale": scale, "y_scale": scale}
+            self.sheet.insert_image(0, 0, "logo.png", options | {"description": report.institution})
+            self.row = 3
+        self.line(report.institution, bold=True, font_color=palette.ACCENT)
+        self.line(report.title, bold=True, font_size=15)
+        self.line(report.subtitle)
+        self.line(report.byline, font_color=palette.MUTED)
+        self.row += 1
+
+    def section(self, section: Section) -> None:
+        self.line(section.title, bold=True, font_size=13, font_color=palette.ACCENT)
+        for block in section.blocks:
+            match block:
+                case Verdict():
+                    self.line(block.badge.text, bold=True, bg_color=palette.tint(block.badge.code))
+                    self.line(block.remark)
+                    for lead, text in block.statements:
+                        self.line(f"{lead}. {text}")
+                case Paragraph():
+                    self.line(block.text)
+                case Bullets():
+                    for item in block.items:
+                        self.line(f"• {item}")
+                case Table():
+                    self.table(block)
+
+    def line(self, text: str, **style: Any) -> None:
+        """Across several columns. Excel does not fit the height of merged cells by itself."""
+        if not text:
+            return
+        size = style.get("font_size", 11)
+        look = self.book.add_format({"text_wrap": True, "valign": "top", **style})
+        self.sheet.merge_range(self.row, 0, self.row, SPAN, "", look)
+        self.sheet.write_string(self.row, 0, text, look)
+        lines = math.ceil(len(text) * size / 11 / (FIRST_COLUMN + SPAN * COLUMN))
+        self.sheet.set_row(self.row, lines * size * 1.4 + 2)
+        self.row += 1
+
+    def table(self, table: Table) -> None:
+        self.row += 1
+        self.line(table.title, bold=True)
+        numeric = table.numeric
+        for index, cells in enumerate([table.header, *table.rows], start=-1):
+            strong = {"bold": True, "bg_color": palette.WASH} if index < 0 or index in table.strong else {}
+            for column, cell in enumerate(cells):
+                self.cell(
+                    column, cell, {"align": "right" if numeric[column] else "left", "indent": 1, **strong}
+                )
+            self.row += 1
+        self.line(table.note, font_color=palette.MUTED, font_size=10)
+        self.row += 1
+
+    def cell(self, column: int, cell: Cell, style: dict[str, Any]) -> None:
+        style |= {"bottom": 1, "bottom_color": palette.LINE, "valign": "top", "text_wrap": True}
+        if isinstance(cell, Badge):
+            style |= {"bg_color": palette.tint(cell.code), "left": 5, "left_color": palette.colour(cell.code)}
+        if isinstance(cell, Number):
+            self.sheet.write_number(
+                self.row, column, cell.value, self.book.add_format(style | {"num_format": cell.pattern})
+            )
+        elif cell:
+            self.sheet.write_string(self.row, column, str(cell), self.book.add_format(style))
+        else:
+            self.sheet.write_blank(self.row, column, None, self.book.add_format(style))

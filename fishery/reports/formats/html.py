@@ -1,0 +1,50 @@
+"""The body of a page, with no script and no inline style."""
+
+from base64 import b64encode
+
+from django.template.loader import render_to_string
+from django.utils import translation
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString, mark_safe
+
+from fishery.reports.document import Badge, Block, Equations, Gallery, Report, Table, shown
+from fishery.reports.formulas import Box
+
+
+def to_html(report: Report) -> SafeString:
+    sections = [
+        (section, [(block, _parts(block)) for block in section.layout()]) for section in report.sections
+    ]
+    with translation.override(report.language):
+        return mark_safe(render_to_string("reports/report.html", {"report": report, "sections": sections}))
+
+
+def _parts(block: Block | Gallery) -> object:
+    """What the template cannot work out from the block itself."""
+    match block:
+        case Gallery():
+            return [(figure, b64encode(figure.svg.encode()).decode()) for figure in block.figures]
+        case Equations():
+            return [_mathml(line) for line in block.lines]
+        case Table():
+            numeric = block.numeric
+            rows = [
+                [
+                    {
+                        "text": shown(cell),
+                        "region": cell.code if isinstance(cell, Badge) else "",
+                        "numeric": right,
+                    }
+                    for cell, right in zip(row, numeric, strict=True)
+                ]
+                for row in block.rows
+            ]
+            return {"header": list(zip(block.header, numeric, strict=True)), "rows": rows}
+    return None
+
+
+def _mathml(box: Box) -> SafeString:
+    inside = format_html_join("", "{}", ([_mathml(part)] for part in box.parts)) if box.parts else box.text
+    if box.tag == "fence":
+        return format_html("<mrow><mo>(</mo>{}<mo>)</mo></mrow>", inside)
+    return format_html("<{0}>{1}</{0}>", box.tag, inside)

@@ -1,0 +1,70 @@
+"""PDF by Typst. The report goes in as JSON, so no text of it is ever read as markup."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+from typing import Any, cast
+
+import matplotlib
+import typst
+
+from fishery.reports import palette
+from fishery.reports.document import Badge, Block, Cell, Gallery, Report, Table, shown
+from fishery.reports.formats.logo import logo_file
+
+TEMPLATE = Path(__file__).with_name("report.typ")
+_PICTURES = b"""#set page(width: auto, height: auto, margin: 0pt)
+#for svg in json(bytes(sys.inputs.pictures)) { page(image(bytes(svg))) }"""
+
+
+def to_pdf(report: Report) -> bytes:
+    data = {
+        "title": report.title,
+        "subtitle": report.subtitle,
+        "author": report.author,
+        "byline": report.byline,
+        "language": report.language,
+        "institution": report.institution,
+        "logo": list(logo_file(report)),
+        "colours": {
+            name: getattr(palette, name.upper()) for name in ("ink", "muted", "line", "wash", "accent")
+        },
+        "regions": {code: [palette.colour(code), palette.tint(code)] for code in palette.REGION_COLOURS},
+        "sections": [
+            {"title": section.title, "annex": section.annex, "blocks": [_block(b) for b in section.layout()]}
+            for section in report.sections
+        ],
+    }
+    compiler = typst.Compiler(TEMPLATE.read_bytes(), font_paths=_fonts())
+    return cast(bytes, compiler.compile(sys_inputs={"report": json.dumps(data)}))
+
+
+def rasterise(pictures: Sequence[str]) -> list[bytes]:
+    """Each SVG as a PNG fine enough to print, for formats that take no SVG."""
+    if not pictures:
+        return []
+    compiler = typst.Compiler(_PICTURES, font_paths=_fonts())
+    pages = compiler.compile(format="png", ppi=220, sys_inputs={"pictures": json.dumps(pictures)})
+    return pages if isinstance(pages, list) else [cast(bytes, pages)]
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    """Only fonts that come with our packages, so that a report looks the same from any server."""
+    return typst.Fonts(
+        include_system_fonts=False, font_paths=[Path(matplotlib.get_data_path(), "fonts", "ttf")]
+    )
+
+
+def _block(block: Block | Gallery) -> dict[str, Any]:
+    fields = {"kind": block.kind, **asdict(block)}
+    if isinstance(block, Table):
+        fields |= {"numeric": block.numeric, "rows": [[_cell(cell) for cell in row] for row in block.rows]}
+        fields["widths"] = block.widths()
+    return fields
+
+
+def _cell(cell: Cell) -> str | dict[str, str]:
+    return asdict(cell) if isinstance(cell, Badge) else shown(cell)

@@ -1,0 +1,112 @@
+"""How far each lever is from changing where this scenario's start ends up."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from fishery.reports import words
+from fishery.reports.rounding import DOWN, NEAREST, UP, Number, given, number, percent
+from models_core import Result
+from models_core.definition.sections import Option, Profile, Stretch
+
+ON_THE_LIMIT = 1e-5
+
+
+@dataclass(frozen=True)
+class Edge:
+    """Moving `lever` from `present` in `direction`, the stretch `beyond` starts at `value`.
+
+    `sought` says that crossing is the aim, so rounding goes past the edge and not short of it.
+    `end` is where that stretch stops, if it does within the range.
+    """
+
+    lever: str
+    present: float
+    direction: int
+    value: float
+    end: float | None
+    beyond: Stretch
+    sought: bool
+
+    @property
+    def distance(self) -> float:
+        """As a share of the present value; infinite from zero."""
+        return abs(self.value / self.present - 1) if self.present else (math.inf if self.value else 0)
+
+    @property
+    def side(self) -> int:
+        return self.direction if self.sought else -self.direction
+
+    def level(self) -> Number:
+        return limit_level(self.value, self.present, self.side, self.end if self.sought else None)
+
+    def change(self) -> Number | None:
+        return limit_change(self.value, self.present, self.side, self.end if self.sought else None)
+
+    def outcome(self, result: Result) -> str:
+        if self.beyond.region is None:
+            return _("the outcome could not be determined")
+        return words.shift(result.model, result.lost, self.beyond.lost) or words.lower(
+            words.region(self.beyond.region)
+        )
+
+
+def setting(result: Result, option: Option, lever: str) -> tuple[Number, Number | None]:
+    """An option's value of a lever and its change, rounded so that following them is no less safe."""
+    value, present = option.levers[lever], result.parameters[lever]
+    if value == present or not value:
+        return given(value), limit_change(value, present, NEAREST) if value != present else None
+    away = UP if value > present else DOWN
+    sides = {"recommended": away, "single": away, "limit": -away if result.region == result.target else away}
+    side = sides.get(option.kind, DOWN if option.kind in ("msy", "most-value") else NEAREST)
+    return limit_level(value, present, side), limit_change(value, present, side)
+
+
+def limit_level(value: float, present: float, side: int, end: float | None = None) -> Number:
+    """Rounded to `side`, with more digits if that would pass the present value or `end`."""
+    for digits in range(3, 7):
+        shown = number(value, digits, side)
+        if not any(
+            min(value, shown.value) <= mark <= max(value, shown.value) for mark in (present, end) if mark
+        ):
+            break
+    return shown if abs(value - present) > ON_THE_LIMIT * present else number(value, 4)
+
+
+def limit_change(value: float, present: float, side: int, end: float | None = None) -> Number | None:
+    if not present:
+        return None
+    width = abs(end - value) / present if end is not None else 1
+    finer = min(3, max(0, math.ceil(-math.log10(width * 30)))) if width else 0
+    return percent(value / present - 1, side, signed=True, finer=finer)
+
+
+def edges(result: Result) -> list[Edge]:
+    """Nearest first: where the wanted region ends if the scenario is in it, else where it starts."""
+    inside = result.region == result.target
+    found = []
+    for lever, profile in (result.profiles or {}).items():
+        for direction in (DOWN, UP):
+            ahead = _ahead(lever, result.parameters[lever], profile, direction, sought=not inside)
+            found += [edge for edge in ahead if (edge.beyond.region == result.target) != inside][:1]
+    return sorted(found, key=lambda edge: edge.distance) if result.region else []
+
+
+def lever_edges(result: Result) -> list[Edge]:
+    """The nearest edge of each lever, without the parameters that nobody can set."""
+    nearest: dict[str, Edge] = {}
+    for edge in edges(result):
+        if edge.lever in result.model.levers:
+            nearest.setdefault(edge.lever, edge)
+    return list(nearest.values())
+
+
+def _ahead(lever: str, present: float, profile: Profile, direction: int, *, sought: bool) -> Iterator[Edge]:
+    slack = ON_THE_LIMIT * present
+    for stretch in profile.stretches[::direction]:
+        near, far = (stretch.low, stretch.high)[::direction]
+        if direction * (near - present) >= -slack and direction * (far - present) > 0:
+            last = math.isclose(far, profile.high if direction == UP else profile.low, abs_tol=1e-12)
+            yield Edge(lever, present, direction, near, None if last else far, stretch, sought)

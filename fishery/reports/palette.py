@@ -1,0 +1,26 @@
+"""One colour a region, from the Okabe-Ito set for colour-blind readers. report.css repeats them."""
+
+REGION_COLOURS = {
+    "extinction": "#d55e00",
+    "predator-loss": "#e69f00",
+    "prey-loss": "#f0e442",
+    "stock-loss": "#cc79a7",
+    "algae-free": "#56b4e9",
+    "coexistence": "#009e73",
+    "persistence": "#0072b2",
+    "undetermined": "#bbbbbb",
+}
+INK = "#1c2733"
+MUTED = "#55626e"
+LINE = "#d5dbe0"
+WASH = "#f2f5f7"
+ACCENT = "#14506b"
+
+
+def colour(region: str | None) -> str:
+    return REGION_COLOURS[region or "undetermined"]
+
+
+def tint(region: str | None) -> str:
+    """The region's colour, pale enough to carry text."""
+    return "#" + bytes(round(255 - (255 - part) * 0.18) for part in bytes.fromhex(colour(region)[1:])).hex()

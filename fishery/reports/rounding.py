@@ -1,0 +1,100 @@
+"""Numbers as a reader sees them: few digits, rounded to the safe side, with the language's comma."""
+
+import math
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+from django.utils.translation import get_language
+
+DOWN, NEAREST, UP = -1, 0, 1
+_MODES = {DOWN: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, UP: ROUND_CEILING}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+SPACE = "\u00a0"
+
+
+@dataclass(frozen=True)
+class Number:
+    """`text` is for reading. A spreadsheet holds `value` and shows it by `pattern`."""
+
+    value: float
+    text: str
+    pattern: str = "General"
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def language() -> str:
+    return "es" if (get_language() or "").startswith("es") else "en"
+
+
+def number(value: float, digits: int = 3, side: int = NEAREST) -> Number:
+    """To so many significant digits. A limit names its safe `side`, and its value is rounded too."""
+    rounded = _round(value, digits, side)
+    text = _write(rounded)
+    places = max(0, -int(rounded.as_tuple().exponent))
+    pattern = "0.00E+00" if "10" in text and any(c in text for c in "⁻¹²³⁴⁵⁶⁷⁸⁹") else f"{0:.{places}f}"
+    return Number(float(rounded) if side else value, text, pattern)
+
+
+def optional(value: float | None, digits: int = 3) -> Number | None:
+    return None if value is None else number(value, digits)
+
+
+def given(value: float, digits: int = 6) -> Number:
+    """An input, as it was typed."""
+    return Number(value, _write(_round(value, digits, NEAREST).normalize()))
+
+
+def percent(share: float, side: int = NEAREST, *, signed: bool = False, finer: int = 0) -> Number:
+    """In whole per cents, with decimals only where they tell it from nothing or from everything."""
+    points = abs(share) * 100
+    gap = min(points, abs(100 - points)) if points < 100 else 1
+    places = finer + (min(4, -math.floor(math.log10(gap))) if 1e-4 <= gap < 1 else 0)
+    rounded = _round(share * 100, max(1, _round(points, 6, NEAREST).adjusted() + 1 + places), side)
+    rounded = Decimal(0) if points < 1e-4 else rounded
+    sign = "+" if signed and rounded > 0 else ""
+    digits = f"{0:.{places}f}%"
+    pattern = f"+{digits};-{digits};0%" if signed else digits
+    return Number(float(rounded) / 100, sign + _write(rounded) + _percent_sign(), pattern)
+
+
+def chance(share: float, draws: int, side: int = NEAREST) -> Number:
+    """A probability from so many draws, which can show neither certainty nor impossibility.
+
+    An outcome never seen in n draws may still have a probability of up to 3/n.
+    """
+    least = max(1, math.ceil(300 / draws))
+    for beyond, sign, points in (
+        (share * 100 < least, "<", least),
+        (share * 100 > 100 - least, ">", 100 - least),
+    ):
+        if beyond and (least == 1 or share in (0, 1)):
+            text = f"{sign}{SPACE}{points}{_percent_sign()}"
+            return Number(share, text, f'"{text}"')
+    points = min(99, max(1, int(_round(share * 100, 6, NEAREST).to_integral_value(_MODES[side]))))
+    return Number(points / 100, f"{points}{_percent_sign()}", "0%")
+
+
+def _percent_sign() -> str:
+    return f"{SPACE}%" if language() == "es" else "%"
+
+
+def _round(value: float, digits: int, side: int) -> Decimal:
+    # Limits are located to a millionth, so 0.49999999 is 0.5 and must not be rounded down to 0.499.
+    exact = Decimal(f"{value:.{max(digits, 6)}g}")
+    if not exact:
+        return Decimal(0)
+    return exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), _MODES[side])
+
+
+def _write(value: Decimal) -> str:
+    power = value.adjusted()
+    if value and not -5 < power < 9:
+        mantissa = f"{value.scaleb(-power).normalize():f}"
+        text = f"{mantissa}{SPACE}×{SPACE}10".removeprefix(f"1{SPACE}×{SPACE}") + str(power).translate(
+            _RAISED
+        )
+    else:
+        text = f"{value:,f}".replace(",", SPACE if power > 3 else "")
+    return text.replace("-", "−").replace(".", "," if language() == "es" else ".")

@@ -1,0 +1,137 @@
+"""How far the verdict can be trusted, and what would make it surer."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from fishery.reports import words
+from fishery.reports.advice.doubt import RESTATED, measure_next, shares
+from fishery.reports.document import Badge, Block, Bullets, Cell, Figure, Heading, Paragraph, Section, Table
+from fishery.reports.figures import courses, maps, risks
+from fishery.reports.rounding import UP, Number, given, number, percent
+from fishery.reports.sections.reference import spread, spread_header
+from fishery.reports.words import fill
+from models_core import Result
+from models_core.definition.sections import Risk, Sensitivity, Uncertainty
+
+
+def confidence(result: Result) -> Section:
+    blocks: list[Block] = []
+    if warnings := [words.read(notice.text) for notice in result.warnings if notice.code in RESTATED]:
+        blocks.append(Bullets(warnings))
+    if not words.varied(result):
+        blocks.append(
+            Paragraph(_("No parameter was given an uncertainty, so this report has no probabilities."))
+        )
+    else:
+        blocks += _draws(result, result.uncertainty) if result.uncertainty else []
+        blocks += _risk(result, result.risk) if result.risk else []
+        blocks += _influences(result, result.sensitivity) if result.sensitivity else []
+    return Section("confidence", _("Confidence"), blocks)
+
+
+def _draws(result: Result, uncertainty: Uncertainty) -> Iterator[Block]:
+    model = result.model
+    template = _("The scenario was assessed {draws} times, each with parameter values drawn at random.")
+    parts = [fill(template, draws=given(uncertainty.draws))]
+    if defaulted := uncertainty.defaulted:
+        template = _(
+            "No uncertainty was given for {names}, so a coefficient of variation (CV) of {cv} was supposed; "
+            "that figure is a convention, not a measurement."
+        )
+        parts.append(
+            fill(
+                template,
+                names=words.all_of(defaulted),
+                cv=percent(uncertainty.parameters[defaulted[0]].cv or 0),
+            )
+        )
+    parts.append(_("The probabilities do not allow for the model itself being wrong."))
+    yield Paragraph(words.sentences(*parts))
+    rows: list[list[Cell]] = [
+        [
+            Badge.of(code),
+            words.probability(result, share, code),
+            number(100 * error, 1, UP) if (error := uncertainty.errors.get(code or "")) else None,
+            Number(count := round(share * uncertainty.draws), given(count).text),
+        ]
+        for code, share in shares(result, uncertainty).items()
+    ]
+    header = [_("Region"), _("Probability"), _("Sampling error (± points)"), _("Draws")]
+    note = _("The wanted outcome is rounded down and the others up.")
+    yield Table(_("Probability of each region"), header, rows, note).trimmed()
+    for members in model.members.values():
+        if model.states[state := members[-1]].role != "pressure" and uncertainty.bands.t:
+            caption = _("The range of its course over the draws.")
+            alt = f"{words.label(model, state)}. {caption}"
+            yield Figure(
+                words.label(model, state), caption, alt, courses.band(result, uncertainty.bands, state)
+            )
+
+
+def _risk(result: Result, risk: Risk) -> Iterator[Block]:
+    model, wanted = result.model, words.region(result.target)
+    if not risk.curves and not risk.map:
+        return
+    yield Heading(_("How the controls change the odds"))
+    rows: list[list[Cell]] = [
+        [words.named(model, lever), name, number(interval.median), *spread(interval)]
+        for lever, curve in risk.curves.items()
+        for name, interval in ((_("Lower limit"), curve.lower_limit), (_("Upper limit"), curve.upper_limit))
+        if interval
+    ]
+    if rows:
+        title = fill(_("Where the limits of “{region}” may lie"), region=wanted)
+        note = _("9 draws in 10 fall between the low and the high value.")
+        yield Table(title, [_("Control"), _("Limit"), _("Median"), *spread_header()], rows, note).trimmed()
+    for lever, curve in risk.curves.items():
+        caption = fill(_("Probability of “{region}”, with the other controls held."), region=wanted)
+        template = _("Along {lever} it ranges from {low} to {high}.")
+        low, high = (words.probability(result, pick(curve.probability)) for pick in (min, max))
+        alt = words.sentences(caption, fill(template, lever=lever, low=low, high=high))
+        yield Figure(
+            fill(_("Risk along {lever}"), lever=lever), caption, alt, risks.risk_curve(result, lever, curve)
+        )
+    if risk.map:
+        template = _("Probability of “{region}” over {x} and {y}. Darker is safer.")
+        caption = fill(template, region=wanted, x=risk.map.x.name, y=risk.map.y.name)
+        yield Figure(_("Probability map"), caption, caption, maps.probability_map(result, risk.map))
+
+
+def _influences(result: Result, sensitivity: Sensitivity) -> Iterator[Block]:
+    if not sensitivity.influences:
+        return
+    model = result.model
+    yield Heading(_("What to measure next"))
+    if sensitivity.state:
+        template = _(
+            "Nearly every draw gives the same region, so the parameters are ranked by their effect on the "
+            "long-run level of “{state}”."
+        )
+        subject = fill(template, state=words.label(model, sensitivity.state))
+    else:
+        subject = _("The parameters are ranked by their effect on which region is reached.")
+    if first := measure_next(result):
+        template = _("Measuring this one would do most to narrow the doubt: {parameter}.")
+        advice = fill(template, parameter=words.lower(words.named(model, first.parameter)))
+    else:
+        advice = _("None stands out from the sampling error.")
+    yield Paragraph(words.sentences(subject, advice))
+    rows: list[list[Cell]] = [
+        [words.named(model, one.parameter), _share(one.total), _share(one.first), _share(one.error)]
+        for one in sensitivity.influences
+    ]
+    header = [_("Parameter"), _("Total effect"), _("Effect alone"), _("Error of the total (±)")]
+    note = _(
+        "Sobol indices: shares of the variation in the result. Total effects overlap, so they can add up to "
+        "more than the whole."
+    )
+    yield Table(_("Influence of each parameter"), header, rows, note)
+    caption = _("Total effect of each, with its sampling error.")
+    alt = words.sentences(_("Bar chart."), caption, advice)
+    yield Figure(_("Parameters that matter most"), caption, alt, risks.influences(sensitivity))
+
+
+def _share(index: float) -> Number:
+    """An estimate of a share can stray a little outside 0 to 1."""
+    return percent(round(min(1, max(0, index)), 2))

@@ -1,0 +1,172 @@
+"""The options side by side, and the recommendation in figures."""
+
+from collections.abc import Iterator, Sequence
+
+from django.utils.translation import gettext as _
+
+from fishery.reports import words
+from fishery.reports.document import Badge, Block, Cell, Figure, Section, Table
+from fishery.reports.figures.yields import frontier
+from fishery.reports.margins import setting
+from fishery.reports.rounding import NEAREST, UP, Number, number, optional, percent
+from fishery.reports.words import fill
+from models_core import Result
+from models_core.definition.sections import Option, Recommendation
+
+
+def options(result: Result) -> Section:
+    return Section("options", _("Options"), list(_blocks(result)))
+
+
+def risk(result: Result, probability: float) -> Number | None:
+    return words.probability(result, 1 - probability, None) if words.varied(result) else None
+
+
+def _blocks(result: Result) -> Iterator[Block]:
+    advice, listed = result.recommendation, list(result.options or [])
+    if advice and advice.status in ("change", "unsure") and _moves(result, advice.option):
+        yield _recommendation(result, advice)
+    if advice:
+        for option in [advice.option, *advice.singles, *filter(None, [advice.most_value])]:
+            if not any(
+                other.levers == option.levers and option.kind in (other.kind, "single") for other in listed
+            ):
+                listed.append(option)
+    if listed:
+        strong = [i for i, option in enumerate(listed) if option.kind == "recommended" and _followed(result)]
+        yield _outcomes(result, listed, strong)
+        yield _harvests(result, listed, strong)
+    if advice and len(advice.frontier) > 1 and len(advice.frontier[0].yields) == 2:
+        template = _(
+            "The most that one fishery can yield for each yield of the other, keeping a probability of "
+            "{wanted} of the wanted outcome."
+        )
+        caption = fill(template, wanted=percent(advice.confidence))
+        yield Figure(_("Trade-off between the fisheries"), caption, caption, frontier(result, advice))
+
+
+def _followed(result: Result) -> bool:
+    return not result.recommendation or result.recommendation.status != "unreachable"
+
+
+def _moves(result: Result, option: Option) -> bool:
+    return any(value != result.parameters[lever] for lever, value in option.levers.items())
+
+
+def _recommendation(result: Result, advice: Recommendation) -> Table:
+    rows: list[list[Cell]] = []
+    notes = []
+    for lever in advice.option.levers:
+        present = result.parameters[lever]
+        level, change = setting(result, advice.option, lever)
+        efforts: list[Cell] = [None, None]
+        if (catchability := result.catchability.get(lever)) and (
+            names := result.model.parameters[lever].effort
+        ):
+            side = NEAREST if change is None else (UP if change.value > 0 else -UP)
+            efforts = [
+                number(present / catchability),
+                number(advice.option.levers[lever] / catchability, side=side),
+            ]
+            own = names.catchability in result.scenario.parameters
+            template = (
+                _("Effort for {lever} is in the units of the catchability given.")
+                if own
+                else _("An effort of 1 is that of the reference case.")
+            )
+            notes.append(fill(template, lever=lever))
+        rows.append([words.axis(result.model, lever), number(present, 4), level, change, *efforts])
+    header = [_("Control"), _("Now"), _("Proposed"), _("Change"), _("Effort now"), _("Effort proposed")]
+    return Table(_name(result, advice.option), header, rows, words.sentences(*dict.fromkeys(notes))).trimmed()
+
+
+def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -> Table:
+    model = result.model
+    rows: list[list[Cell]] = [
+        [
+            _name(result, option),
+            *(setting(result, option, lever)[0] for lever in model.levers),
+            Badge.of(option.region),
+            risk(result, option.probability),
+            number(option.recovery, 2, UP) if option.recovery and result.region != result.target else None,
+        ]
+        for option in listed
+    ]
+    recovery = words.timed(model, _("Recovery"))
+    notes = [f"{lever}: {words.lower(words.label(model, lever))}." for lever in model.levers]
+    if words.varied(result):
+        notes.append(
+            fill(_("Risk is the probability of missing “{region}”."), region=words.region(result.target))
+        )
+    if any(row[-1] for row in rows):
+        notes.append(
+            _(
+                "Recovery is the time until every species stays above half its long-run low, and any "
+                "nuisance under a hundredth of its start."
+            )
+        )
+    header = [_("Option"), *model.levers, _("Region"), _("Risk"), recovery]
+    return Table(
+        _("Outcome and risk of each option"), header, rows, words.sentences(*notes), strong
+    ).trimmed()
+
+
+def _harvests(result: Result, listed: Sequence[Option], strong: Sequence[int]) -> Table:
+    model, catches = result.model, words.catches(result.model)
+    priced = bool(result.scenario.economics)
+    rows: list[list[Cell]] = [
+        [
+            _name(result, option),
+            *(optional(option.abundance.get(state)) for state in model.states),
+            *(optional(option.yields.get(lever)) for lever in catches),
+            optional(option.value) if priced else None,
+        ]
+        for option in listed
+    ]
+    header = [
+        _("Option"),
+        *(words.label(model, state) for state in model.states),
+        *(words.yield_name(model, state) for state in catches.values()),
+        _("Profit"),
+    ]
+    units = dict.fromkeys(filter(None, (words.unit(model, state) for state in model.states)))
+    notes = [fill(_("Levels: {units}."), units=words.all_of(units))] if units else []
+    fished = [
+        state for lever, state in catches.items() if any(o.yields.get(lever) is not None for o in listed)
+    ]
+    if fished:
+        notes.append(
+            fill(
+                _("Yields: {units}."),
+                units=words.all_of(dict.fromkeys(words.yield_unit(model, s) for s in fished)),
+            )
+        )
+    if any(option.behaviour in ("cycle", "irregular") for option in listed):
+        notes.append(_("Where abundance swings, these are means."))
+    if any(option.behaviour == "unbounded" for option in listed):
+        notes.append(_("Where growth has no limit, there is no figure."))
+    title = _("Long-run levels and yields of each option") if fished else _("Long-run levels of each option")
+    return Table(title, header, rows, words.sentences(*notes), strong).trimmed()
+
+
+def _name(result: Result, option: Option) -> str:
+    status = result.recommendation.status if result.recommendation else "change"
+    change = percent((option.factor or 1) - 1, signed=True)
+    fishing = any(result.model.parameters[lever].catch for lever in result.model.levers)
+    names = {
+        "no-fishing": _("No fishing"),
+        "present": _("As now"),
+        "scaled": _("{lever} {change}")
+        if option.lever
+        else _("Fishing {change}")
+        if fishing
+        else _("Controls {change}"),
+        "msy": _("{lever} at MSY"),
+        "limit": _("{lever} at its limit"),
+        "recommended": _("Recommended") if status in ("keep", "change") else _("Best available"),
+        "single": _("Changing only {lever}"),
+        "most-value": _("Most profit within the risk")
+        if result.scenario.economics
+        else _("Most yield within the risk"),
+    }
+    return fill(names[option.kind], lever=option.lever, change=change)

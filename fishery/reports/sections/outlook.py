@@ -1,0 +1,122 @@
+"""Populations over time, the region map, and the outcomes that compete."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from fishery.reports import words
+from fishery.reports.advice.outcome import fates, shock_side, what_happens
+from fishery.reports.document import Badge, Block, Cell, Figure, Heading, Section, Table
+from fishery.reports.figures import courses, maps
+from fishery.reports.rounding import DOWN, UP, number, optional, percent
+from fishery.reports.words import fill
+from models_core import Model, Result
+from models_core.definition.result import Attractor
+from models_core.definition.sections import Basins, MapSection
+
+
+def outlook(result: Result) -> Section:
+    return Section("outlook", _("Outlook"), [*_figures(result), *_competing(result)])
+
+
+def map_alt(model: Model, section: MapSection) -> str:
+    regions = [section.regions[code] for code in sorted({code for code, _length in section.codes.runs})]
+    return fill(
+        _("Map over {x} and {y}, with these regions: {regions}."),
+        x=words.lower(words.named(model, section.x.name)),
+        y=words.lower(words.named(model, section.y.name)),
+        regions=words.all_of(words.lower(words.region(region)) for region in regions),
+    )
+
+
+def behaviour(code: str) -> str:
+    names = {
+        "steady": _("Steady"),
+        "cycle": _("Cycle"),
+        "irregular": _("Irregular"),
+        "unbounded": _("Unbounded"),
+    }
+    return names.get(code) or words.region(None)
+
+
+def _figures(result: Result) -> Iterator[Figure]:
+    alt = words.sentences(_("Line chart of each level over time."), what_happens(result))
+    yield Figure(
+        _("Course over time"), _("With the settings held as they are."), alt, courses.trajectory(result)
+    )
+    if section := result.region_map:
+        caption = _("Where this start ends up under other settings.")
+        if any(several for several, _length in section.several.runs):
+            caption = words.sentences(caption, _("In the hatched zone another start can end differently."))
+        yield Figure(
+            _("Region map"), caption, map_alt(result.model, section), maps.scenario_map(result, section)
+        )
+    if floor := courses.hidden_depth(result):
+        caption = _("A logarithmic scale shows the low levels that the first chart flattens against zero.")
+        yield Figure(_("The same course, magnified"), caption, alt, courses.trajectory(result, floor))
+
+
+def _competing(result: Result) -> Iterator[Block]:
+    if len(result.attractors) < 2:
+        return
+    model = result.model
+    yield Heading(_("Competing outcomes"))
+    rows = [_outcome_row(model, index, attractor) for index, attractor in enumerate(result.attractors)]
+    header = [_("Outcome"), _("Region"), _("Behaviour"), words.timed(model, _("Period"))]
+    yield Table(
+        _("Long-run outcomes open with these settings"),
+        header + [words.label(model, name) for name in model.states],
+        rows,
+        strong=[index for index, attractor in enumerate(result.attractors) if attractor.reached],
+    ).trimmed()
+    if basins := result.basins:
+        if basins.shocks:
+            yield _shocks(result, basins)
+        names = [
+            f"{_letter(i)}: {words.region(attractor.region)}" for i, attractor in enumerate(result.attractors)
+        ]
+        caption = _("Which outcome each start leads to.")
+        if len(model.states) > 2:
+            caption = words.sentences(caption, _("The other components start as in this scenario."))
+        alt = words.sentences(
+            caption, *(f"{_letter(i)}: {fates(model, a.lost)}." for i, a in enumerate(result.attractors))
+        )
+        yield Figure(_("Basins of attraction"), caption, alt, maps.basin_map(result, basins, names))
+
+
+def _outcome_row(model: Model, index: int, attractor: Attractor) -> list[Cell]:
+    name = fill(_("{letter} (this start)"), letter=_letter(index)) if attractor.reached else _letter(index)
+    levels: list[Cell] = []
+    for state in model.states:
+        low, high = attractor.min[state], attractor.max[state]
+        if low is not None and high is not None and high > 1.001 * low:
+            levels.append(fill(_("{low} to {high}"), low=number(low, side=DOWN), high=number(high, side=UP)))
+        else:
+            levels.append(optional(attractor.mean[state]))
+    return [
+        name,
+        Badge.of(attractor.region),
+        behaviour(attractor.behaviour),
+        optional(attractor.period),
+        *levels,
+    ]
+
+
+def _shocks(result: Result, basins: Basins) -> Table:
+    rows: list[list[Cell]] = []
+    for shock in basins.shocks:
+        name = words.capital(words.names(result.model, [shock.species]))
+        if shock.share is None:
+            rows.append([name, None, _("No partial loss tips it over")])
+        elif shock.attractor is None:
+            rows.append([name, percent(shock.share, DOWN), words.region(None)])
+        else:
+            attractor = result.attractors[shock.attractor]
+            outcome = f"{_letter(shock.attractor)}: {fates(result.model, attractor.lost)}"
+            rows.append([name, percent(shock.share, shock_side(result, attractor)), outcome])
+    header = [_("Species"), _("Least one-off loss"), _("Leads to")]
+    return Table(_("Shocks that tip the settled system over"), header, rows).trimmed()
+
+
+def _letter(index: int) -> str:
+    return chr(ord("A") + index)

@@ -1,0 +1,120 @@
+"""Maximum sustainable yield and its kin, lever by lever."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from fishery.reports import words
+from fishery.reports.document import Block, Bullets, Cell, Figure, Heading, Paragraph, Table
+from fishery.reports.figures.yields import kobe, yield_curve
+from fishery.reports.rounding import DOWN, NEAREST, given, number, optional, percent
+from fishery.reports.words import fill
+from models_core import Result
+from models_core.definition.sections import Interval, ReferencePoints
+
+NEARLY_ALL = 0.99
+
+
+def reference_points(result: Result) -> Iterator[Block]:
+    model = result.model
+    for lever, points in (result.reference_points or {}).items():
+        yield Heading(fill(_("Reference points for {lever}"), lever=words.noun(model, lever)))
+        if points.msy is None:
+            template = _(
+                "With the other controls as they are, no level of {lever} gives a lasting yield that is "
+                "finite and above zero, so there is no maximum sustainable yield."
+            )
+            yield Paragraph(fill(template, lever=words.noun(model, lever)))
+            continue
+        yield _table(result, lever, points)
+        if remarks := list(_remarks(result, points)):
+            yield Bullets(remarks)
+        caption = _("The yield that can be taken for ever at each level, with the other controls held.")
+        alt = fill(
+            _("Yield curve with its highest point, {msy}, at {lever} = {level}."),
+            msy=number(points.msy),
+            lever=lever,
+            level=optional(points.F_msy),
+        )
+        yield Figure(_("Yield curve"), caption, alt, yield_curve(result, lever, points))
+        if (path := points.kobe) and path.t:
+            caption = _(
+                "Left of 1 the stock is overfished; above 1 there is overfishing. It judges this stock "
+                "alone, not the other species."
+            )
+            template = _(
+                "Kobe plot. The path ends at {biomass} times the abundance and {pressure} times the harvest "
+                "rate at MSY."
+            )
+            alt = fill(template, biomass=number(path.biomass[-1]), pressure=number(path.pressure[-1]))
+            yield Figure(_("Kobe plot"), caption, alt, kobe(path))
+
+
+def spread(interval: Interval | None) -> list[Cell]:
+    """The two ends of an interval, and the share of draws behind it unless that is nearly all."""
+    if interval is None:
+        return [None, None, None]
+    share = percent(interval.share, DOWN) if interval.share < NEARLY_ALL else None
+    return [number(interval.low, 2, DOWN), number(interval.high, 2, -DOWN), share]
+
+
+def spread_header() -> list[str]:
+    return [_("Low"), _("High"), _("Draws in which it exists")]
+
+
+def _table(result: Result, lever: str, points: ReferencePoints) -> Table:
+    model = result.model
+    curve = result.risk.curves.get(lever) if result.risk and words.varied(result) else None
+    intervals = curve.reference_points if curve else {}
+    own, stock, catch = (
+        words.unit(model, lever),
+        words.unit(model, points.state),
+        words.yield_unit(model, points.state),
+    )
+    lost = words.disappear(model, words.species(model, points.lost_at_loss))
+    entries = [
+        (
+            "msy",
+            _("Greatest yield in the range") if points.at_edge else _("Maximum sustainable yield (MSY)"),
+            catch,
+            NEAREST,
+        ),
+        ("F_msy", _("{lever} that gives it (F_MSY)"), own, DOWN),
+        ("B_msy", _("Abundance that it leaves (B_MSY)"), stock, NEAREST),
+        ("F_loss", _("{lever} at which {outcome}"), own, DOWN),
+        ("F_crash", _("{lever} at which the fished stock vanishes (F_crash)"), own, DOWN),
+        ("mey", _("Greatest profit (MEY)"), "", NEAREST),
+        ("F_mey", _("{lever} that gives it (F_MEY)"), own, DOWN),
+        ("B_mey", _("Abundance that it leaves (B_MEY)"), stock, NEAREST),
+    ]
+    rows: list[list[Cell]] = [
+        [fill(_("{lever} now"), lever=lever), given(result.parameters[lever]), *spread(None), own]
+    ]
+    if (present := result.yields.get(lever)) is not None:
+        rows.append([_("Long-run yield now"), number(present), *spread(None), catch])
+    rows += [
+        [fill(name, lever=lever, outcome=lost), number(value, side=side), *spread(intervals.get(key)), unit]
+        for key, name, unit, side in entries
+        if (value := getattr(points, key)) is not None and (key != "F_loss" or lost)
+    ]
+    note = _("9 draws in 10 fall between the low and the high value.") if intervals else ""
+    header = [_("Quantity"), _("Value"), *spread_header(), _("Unit")]
+    return Table(words.label(model, points.state), header, rows, note).trimmed()
+
+
+def _remarks(result: Result, points: ReferencePoints) -> Iterator[str]:
+    model = result.model
+    if points.msy_costs and (lost := words.species(model, points.lost_at_loss)):
+        yield fill(
+            _("This yield costs another species: at that level, {outcome}."),
+            outcome=words.disappear(model, lost),
+        )
+    if points.at_edge:
+        yield _("The yield is still rising at the end of the range examined, so this is not a true maximum.")
+    if not points.from_start:
+        yield _("From this scenario's start the system does not reach that yield: it settles elsewhere.")
+    if points.F_msy and points.F_crash and 0 <= points.F_crash - points.F_msy < 0.05 * points.F_msy:
+        yield _(
+            "The stock collapses at or just past this level, so it is a limit to stay well clear of, not a "
+            "target."
+        )

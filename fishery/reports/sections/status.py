@@ -1,0 +1,80 @@
+"""Each species' fate, and each lever's margin."""
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from fishery.reports import words
+from fishery.reports.document import Cell, Section, Table
+from fishery.reports.margins import edges
+from fishery.reports.rounding import DOWN, UP, given, number, optional
+from fishery.reports.words import fill
+from models_core import Result
+
+
+def status(result: Result) -> Section:
+    tables = [populations(result), *([margins(result)] if result.profiles and result.region else [])]
+    return Section("status", _("Status"), tables)
+
+
+def populations(result: Result) -> Table:
+    model = result.model
+    means = result.outcome.mean if result.outcome else {}
+    rows: list[list[Cell]] = [
+        [
+            words.state(model, name),
+            given(result.initial[name], 4),
+            optional(result.final[name]),
+            optional(means.get(name)),
+            _fate(result, name),
+        ]
+        for name in model.states
+    ]
+    after = fill(_("After {time}"), time=f"{given(result.horizon)} {words.read(model.time_unit)}")
+    long_run = _("Long-run mean") if result.behaviour in ("cycle", "irregular") else _("Long run")
+    title = words.in_unit(_("Levels"), words.shared_unit(model))
+    return Table(title, [_("Component"), _("At the start"), after, long_run, _("Fate")], rows).trimmed()
+
+
+def margins(result: Result) -> Table:
+    model, found, inside = result.model, edges(result), result.region == result.target
+    rows: list[list[Cell]] = []
+    for lever, profile in (result.profiles or {}).items():
+        now: list[Cell] = [words.named(model, lever), given(result.parameters[lever])]
+        own = [edge for edge in found if edge.lever == lever]
+        rows += [[*now, edge.level(), edge.change(), words.capital(edge.outcome(result))] for edge in own]
+        if not own:
+            template = (
+                _("No limit from {low} to {high}") if inside else _("Not enough alone, from {low} to {high}")
+            )
+            rows.append(
+                [*now, None, None, fill(template, low=given(profile.low, 3), high=given(profile.high, 3))]
+            )
+    title = (
+        _("Margins, moving one control at a time")
+        if inside
+        else _("Least changes, moving one control at a time")
+    )
+    return Table(
+        title, [_("Control"), _("Now"), _("Limit"), _("Change"), _("Past the limit")], rows
+    ).trimmed()
+
+
+def _fate(result: Result, name: str) -> str:
+    model, outcome = result.model, result.outcome
+    count = words.count(model, [model.states[name].species or name])
+    if result.region is None:
+        return words.region(None)
+    if name in words.absent(result):
+        return ngettext("Is absent", "Are absent", count)
+    if name in result.collapse and name in result.lost:
+        template = ngettext("Runs out after {time}", "Run out after {time}", count)
+        return fill(template, time=words.duration(model, result.collapse[name], DOWN))
+    if name in result.lost:
+        return ngettext("Disappears", "Disappear", count)
+    low, high = (outcome.min[name], outcome.max[name]) if outcome else (0, 0)
+    if low is None or high is None:
+        return ngettext("Grows without limit", "Grow without limit", count)
+    if high > 1.001 * low:
+        template = ngettext("Swings between {low} and {high}", "Swing between {low} and {high}", count)
+        return fill(template, low=number(low, side=DOWN), high=number(high, side=UP))
+    return ngettext("Persists", "Persist", count)
