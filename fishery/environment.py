@@ -37,7 +37,7 @@ def kept_secret(folder: Path) -> str:
 
 def database(folder: Path) -> dict[str, Any]:
     url = address("DATABASE_URL", "postgresql", "postgres", "sqlite")
-    config = env.db_url_config(url) if url else {"ENGINE": "django.db.backends.sqlite3"}
+    config: dict[str, Any] = env.db_url_config(url) if url else {"ENGINE": "django.db.backends.sqlite3"}
     if config["ENGINE"].endswith("sqlite3"):
         # Web and workers are separate processes, so writers must queue for the file rather than fail.
         options = {"transaction_mode": "IMMEDIATE", "timeout": 20, "init_command": "PRAGMA journal_mode=WAL"}

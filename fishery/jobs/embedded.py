@@ -12,7 +12,7 @@ class EmbeddedChannel(sqlalchemy.Channel):
         url = URL.create("sqlite", database=str(settings.DATA_FOLDER / "queue.sqlite3"))
         return create_engine(url, poolclass=NullPool, connect_args={"timeout": 5})
 
-    def _get(self, queue: str) -> Any:
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
         message = super()._get(queue)
         # Kombu only hides a delivered message, and the file would grow for ever.
         self.session.query(self.message_cls).filter_by(visible=False).delete()

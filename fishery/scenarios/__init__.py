@@ -1,0 +1,1 @@
+"""Scenarios: the form, the stored submission, its page and its downloads."""

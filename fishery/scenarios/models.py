@@ -1,0 +1,92 @@
+import json
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils.translation import get_language
+
+import models_core
+from fishery.accounts.models import User
+from fishery.jobs.lease import Lease
+from fishery.jobs.models import Job, Status
+
+
+class Submission(Job):
+    """A submitted scenario and, in time, its result. Neither is edited afterwards.
+
+    Both are JSON kept as text, because PostgreSQL's JSON type would reorder states and parameters.
+    The other columns repeat what the list shows and filters on.
+    """
+
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="submissions")
+    scenario_json = models.TextField()
+    result_json = models.TextField(default="")
+    name = models.TextField()
+    model = models.CharField(max_length=100)
+    preset = models.CharField(max_length=100)
+    region = models.CharField(max_length=30, default="", help_text="Empty until there is a verdict.")
+    search_text = models.TextField()
+
+    class Meta(Job.Meta):
+        indexes = [*Job.Meta.indexes, models.Index(fields=["owner", "-created_at"], name="submission_list")]
+        constraints = [
+            *Job.Meta.constraints,
+            models.CheckConstraint(
+                condition=~Q(status=Status.DONE) | ~Q(result_json=""), name="submission_done_has_result"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        """Its name or, failing that, its preset's."""
+        model = models_core.models().get(self.model)
+        preset = model.presets.get(self.preset) if model else None
+        return self.name or (preset.label.into(get_language()) if preset else self.model)
+
+    def get_absolute_url(self) -> str:
+        return reverse("scenarios:detail", args=[self.pk])
+
+    @classmethod
+    def visible_to(cls, user: User) -> models.QuerySet["Submission"]:
+        """The one rule on who may see a scenario."""
+        return cls.objects.filter(owner=user)
+
+    @property
+    def scenario(self) -> dict[str, Any]:
+        return json.loads(self.scenario_json)
+
+    @property
+    def result(self) -> models_core.Result | None:
+        return models_core.Result.model_validate_json(self.result_json) if self.result_json else None
+
+    @property
+    def fishery(self) -> str:
+        model = models_core.models().get(self.model)
+        return model.label.into(get_language()) if model else self.model
+
+    @property
+    def stage(self) -> str:
+        """Changes whenever its page has something new to show."""
+        return f"{self.status}.{self.region}"
+
+    def run(self, lease: Lease) -> None:
+        scenario = self.scenario
+        try:
+            if scenario.get("analyses") != []:
+                # The verdict takes milliseconds and the rest seconds, so the page gets it first.
+                lease.save(**_columns(models_core.assess({**scenario, "analyses": []})))
+            lease.finish(**_columns(models_core.assess(scenario)))
+        except models_core.ComputationError as error:
+            lease.fail(error.message.model_dump())
+        except models_core.InvalidScenario as error:
+            # The catalogue changed between submission and now.
+            languages = dict(settings.LANGUAGES)
+            lease.fail({code: " ".join(p.into(code) for p in error.problems) for code in languages})
+
+
+UNDETERMINED = "undetermined"
+
+
+def _columns(result: models_core.Result) -> dict[str, str]:
+    return {"result_json": result.model_dump_json(), "region": result.region or UNDETERMINED}

@@ -1,0 +1,16 @@
+from django.urls import path
+
+from fishery.scenarios.views import browse, compose, downloads
+
+app_name = "scenarios"
+urlpatterns = [
+    path("", browse.listing, name="list"),
+    path("new/", compose.choose, name="choose"),
+    path("new/<slug:model>/", compose.new, name="new"),
+    path("new/<slug:model>/preview/", compose.preview, name="preview"),
+    path("<uuid:pk>/", browse.detail, name="detail"),
+    path("<uuid:pk>/copy/", compose.copy, name="copy"),
+    path("<uuid:pk>/report.<slug:kind>", downloads.report, name="report"),
+    path("<uuid:pk>/result.json", downloads.result, name="result"),
+    path("<uuid:pk>/trajectory.csv", downloads.trajectory, name="trajectory"),
+]

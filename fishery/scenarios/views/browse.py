@@ -1,0 +1,43 @@
+"""The list of scenarios, and the page of one."""
+
+from uuid import UUID
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+import models_core
+from fishery import reports
+from fishery.accounts.access import analyst
+from fishery.scenarios.exports import report_of
+from fishery.scenarios.models import Submission
+from fishery.scenarios.search import SearchForm
+
+PAGE_SIZE = 25
+
+
+def find(request: HttpRequest, pk: UUID) -> Submission:
+    """Somebody else's scenario is as absent as one that does not exist."""
+    return get_object_or_404(Submission.visible_to(analyst(request)), pk=pk)
+
+
+def listing(request: HttpRequest) -> HttpResponse:
+    submissions = Submission.visible_to(analyst(request))
+    if not submissions.exists():
+        return render(request, "scenarios/empty.html", {"models": models_core.models().values()})
+    form = SearchForm(request.GET)
+    rows = form.narrow(submissions).defer("scenario_json", "result_json").order_by("-created_at")
+    page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    context = {"form": form, "page": page, "pending": any(row.is_pending for row in page)}
+    return render(request, "scenarios/list.html", context)
+
+
+def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
+    submission = find(request, pk)
+    if request.GET.get("shown") == submission.stage and request.headers.get("HX-Request"):
+        return HttpResponse(status=204)
+    context: dict[str, object] = {"submission": submission}
+    if result := submission.result:
+        context["report"] = reports.to_html(report_of(submission, result))
+        context["has_final_state"] = None not in result.final.values()
+    return render(request, "scenarios/detail.html", context)

@@ -1,0 +1,74 @@
+"""Making a new scenario, from a preset or from an earlier one."""
+
+from typing import Any
+from uuid import UUID
+
+from django.conf import settings
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import translation
+from django.views.decorators.http import require_POST
+
+import models_core
+from fishery.accounts.access import analyst
+from fishery.scenarios import actions
+from fishery.scenarios.forms import ScenarioForm
+from fishery.scenarios.preview import outlook
+from fishery.scenarios.views.browse import find
+
+
+def choose(request: HttpRequest) -> HttpResponse:
+    return render(request, "scenarios/choose.html", {"models": models_core.models().values()})
+
+
+def new(request: HttpRequest, model: str) -> HttpResponse:
+    return _form_page(request, model, request.GET.get("preset"))
+
+
+def copy(request: HttpRequest, pk: UUID) -> HttpResponse:
+    original = find(request, pk)
+    base = original.scenario
+    if request.GET.get("start") == "final":
+        result = original.result
+        if result is None or None in result.final.values():
+            raise Http404
+        base["initial"] = result.final
+    return _form_page(request, original.model, original.preset, base, original=original)
+
+
+@require_POST
+def preview(request: HttpRequest, model: str) -> HttpResponse:
+    form = _form(request, model, request.GET.get("preset"))
+    context = outlook(form.scenario) if form.is_valid() else {"form": form}
+    return render(request, "scenarios/outlook.html", context)
+
+
+def _form(
+    request: HttpRequest, model: str, preset: str | None, base: dict[str, Any] | None = None
+) -> ScenarioForm:
+    family = models_core.models().get(model)
+    if family is None or (preset and preset not in family.presets):
+        raise Http404
+    data = request.POST if request.method == "POST" else None
+    return ScenarioForm(family, preset or next(iter(family.presets)), data, base)
+
+
+def _form_page(
+    request: HttpRequest,
+    model: str,
+    preset: str | None,
+    base: dict[str, Any] | None = None,
+    **context: object,
+) -> HttpResponse:
+    """Changing the language or the equations posts the form too, so that nothing typed is lost."""
+    language = request.POST.get("language", "")
+    if switching := language in dict(settings.LANGUAGES):
+        translation.activate(language)
+    form = _form(request, model, preset, base)
+    if not switching and "redraw" not in request.POST and form.is_valid():
+        return redirect(actions.submit(analyst(request), form.scenario))
+    response = render(request, "scenarios/form.html", {"form": form, **context})
+    if switching:
+        age = settings.LANGUAGE_COOKIE_AGE
+        response.set_cookie(settings.LANGUAGE_COOKIE_NAME, language, max_age=age, samesite="Lax")
+    return response

@@ -1,0 +1,42 @@
+import pytest
+
+from fishery.scenarios.actions import submit
+from fishery.scenarios.models import Submission
+
+
+def names(client, **query):
+    return [row.name for row in client.get("/scenarios/", query).context["page"]]
+
+
+def test_the_empty_list_offers_each_preset_in_one_click(client, analyst):
+    address = "/scenarios/new/river/?preset=magdalena"
+    assert f'formaction="{address}"' in client.get("/scenarios/").text
+    assert "<h1>Magdalena" in client.post(address, follow=True).text
+
+
+@pytest.mark.parametrize(
+    ("query", "found"),
+    [
+        ({}, ["Arrecife 100%", "Ciénaga Grande"]),
+        ({"q": "grande CIENAGA"}, ["Ciénaga Grande"]),
+        ({"q": "bagre"}, ["Ciénaga Grande"]),
+        ({"q": "%"}, ["Arrecife 100%"]),
+        ({"q": "\0"}, []),
+        ({"model": "reef"}, ["Arrecife 100%"]),
+        ({"region": "extinction"}, ["Ciénaga Grande"]),
+        ({"model": "reef", "region": "extinction"}, []),
+    ],
+)
+def test_search_and_filters_narrow_the_list(client, analyst, query, found):
+    submit(analyst, {"model": "river", "name": "Ciénaga Grande"})
+    Submission.objects.update(region="extinction")
+    submit(analyst, {"model": "reef", "name": "Arrecife 100%"})
+    assert names(client, **query) == found
+
+
+def test_paging_keeps_the_search_and_a_constant_number_of_queries(client, analyst, django_assert_num_queries):
+    for number in range(27):
+        submit(analyst, {"model": "river", "name": f"run {number}"})
+    with django_assert_num_queries(5):
+        assert 'href="?q=run&amp;page=2"' in client.get("/scenarios/?q=run").text
+    assert names(client, q="run", page=2) == ["run 1", "run 0"]
