@@ -1,0 +1,1 @@
+"""The commands that start the web server and the workers."""

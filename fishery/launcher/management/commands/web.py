@@ -1,0 +1,55 @@
+import os
+import signal
+import sys
+from argparse import ArgumentParser
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+from waitress import create_server
+
+from fishery.accounts.actions import create_first_administrator
+from fishery.launcher.database import migrate
+from fishery.launcher.warmup import warm_up
+
+
+class Command(BaseCommand):
+    help = "Run the web server alone."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, default=8000, help="default: 8000; 0 picks a free one")
+        parser.add_argument("--host", default="127.0.0.1", help="address to listen on; default: 127.0.0.1")
+
+    def alongside(self) -> AbstractContextManager[None]:
+        """What runs for as long as the web server does."""
+        return nullcontext()
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        host = options["host"]
+        server = _listen(host, options["port"])
+        migrate()
+        if account := create_first_administrator():
+            self.stdout.write("An administrator was created. This is the only time its password is shown.")
+            self.stdout.write(f"  User: {account[0]}\n  Password: {account[1]}")
+        port = getattr(server, "effective_port", options["port"])
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        warm_up()
+        with self.alongside():
+            self.stdout.write(f"Subienda is at http://{host}:{port}/ (Ctrl-C stops it)")
+            self.stdout.flush()
+            server.run()
+        # An ordinary exit would tear the compiler down under the thread that may still be using it.
+        sys.stderr.flush()
+        os._exit(0)
+
+
+def _listen(host: str, port: int) -> Any:
+    from fishery.wsgi import application
+
+    if not 0 <= port <= 65535:
+        raise CommandError(f"--port must be between 0 and 65535, not {port}.", returncode=2)
+    try:
+        return create_server(application, host=host, port=port, threads=8, connection_limit=500, ident=None)
+    except (OSError, ValueError) as error:
+        advice = "Choose another with --port or --host."
+        raise CommandError(f"Cannot listen on {host}:{port}: {error}. {advice}", returncode=2) from error

@@ -1,0 +1,65 @@
+import os
+import re
+import signal
+import socket
+import stat
+from urllib.error import HTTPError
+
+import pytest
+
+from tests.fishery.processes import wait_for
+from tests.fishery.visitor import Visitor
+
+
+def group_is_gone(process):
+    try:
+        os.killpg(process.pid, 0)
+    except ProcessLookupError:
+        return True
+    return False
+
+
+def test_the_first_run_makes_an_administrator_and_a_key_that_later_runs_keep(embedded):
+    with embedded.serving() as service:
+        password = re.search(r"Password: (\S+)", embedded.log.read_text())[1]
+        visitor = Visitor(embedded.url, "admin", password)
+        page, _content = visitor.post("/scenarios/new/logistic/", {})
+        assert visitor.ending(page) == "done"
+        os.killpg(service.pid, signal.SIGINT)
+        assert service.wait() == 0
+        wait_for(lambda: group_is_gone(service), "Ctrl-C to stop every process")
+        assert "Traceback" not in embedded.log.read_text()
+    assert stat.S_IMODE((embedded.folder / "data" / "secret-key").stat().st_mode) == 0o600
+
+    with embedded.serving("web"):
+        assert "Password" not in embedded.log.read_text()
+        visitor.url = embedded.url
+        assert b"Add an analyst" in visitor.get("/analysts/")
+
+
+def test_a_scenario_submitted_while_redis_is_frozen_is_computed_afterwards(on_servers, redis_server):
+    on_servers.run("adduser", "analyst")
+    with on_servers.serving("web"):
+        visitor = Visitor(on_servers.url, "analyst")
+        assert b'"queue": true' in visitor.get("/healthz")
+        redis_server.send_signal(signal.SIGSTOP)
+        page, content = visitor.post("/scenarios/new/logistic/", {})
+        assert b'data-status="queued"' in content
+        with pytest.raises(HTTPError, match="503"):
+            visitor.get("/healthz")
+        redis_server.send_signal(signal.SIGCONT)
+        with on_servers.running("worker"):
+            assert visitor.ending(page) == "done"
+
+
+def test_a_port_in_use_is_named(embedded):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        run = embedded.run("serve", "--port", port)
+    assert run.returncode == 2
+    assert f"Cannot listen on 127.0.0.1:{port}" in run.stderr
+
+
+def test_a_bad_setting_is_named(embedded):
+    run = embedded.run("worker", REDIS_URL="localhost:6379")
+    assert (run.returncode, run.stderr) == (2, "subienda: REDIS_URL must start with redis://\n")
