@@ -83,11 +83,14 @@ class Table:
 
     def widths(self) -> list[float]:
         """Shares of the page: each column gets its longest word, and the rest goes to longer texts."""
-        least, wanted = [], []
+        least, wanted, numeric = [], [], self.numeric
         for index, title in enumerate(self.header):
             texts = [shown(row[index]) + "___" * isinstance(row[index], Badge) for row in self.rows]
-            least.append(3 + max(len(word) for text in (title, *texts) for word in text.split(" ")))
-            wanted.append(max(least[-1], 3 + len(title) // 2, *(3 + min(60, len(text)) for text in texts)))
+            gap = 5 if index and numeric[index - 1] and not numeric[index] else 3
+            least.append(gap + max(len(word) for text in (title, *texts) for word in text.split(" ")))
+            wanted.append(
+                max(least[-1], gap + len(title) // 2, *(gap + min(60, len(text)) for text in texts))
+            )
         spare = min(1, max(0, PAGE_LETTERS - sum(least)) / max(1, sum(wanted) - sum(least)))
         letters = [low + spare * (high - low) for low, high in zip(least, wanted, strict=True)]
         return [count / sum(letters) for count in letters]

@@ -18,7 +18,7 @@ def what_to_change(result: Result) -> str:
         )
     if result.region != result.target and (missing := words.species(result.model, words.absent(result))):
         template = _(
-            "No change of the controls brings back {species}. Give it a starting level above zero to see "
+            "No change of the levers brings back {species}. Give it a starting level above zero to see "
             "whether it could persist."
         )
         return fill(template, species=words.names(result.model, missing))
@@ -32,7 +32,7 @@ def what_to_change(result: Result) -> str:
         return fill(
             _("To {goal}, {actions}. That leaves no room for error."), goal=_goal(result), actions=ways
         )
-    return fill(_("No single control, within the range examined, is enough to {goal}."), goal=_goal(result))
+    return fill(_("No single lever, within the range examined, is enough to {goal}."), goal=_goal(result))
 
 
 def moves(result: Result, option: Option) -> str:
@@ -67,19 +67,19 @@ def _recommended(result: Result, advice: Recommendation) -> str:
     if advice.status == "keep":
         return sentences(_("No change is needed."), _margin(result))
     if advice.status == "unreachable":
-        text = fill(_("No setting of the controls, within the ranges examined, can {goal}."), **values)
+        text = fill(_("No setting of the levers, within the ranges examined, can {goal}."), **values)
         if not values["actions"] or option.region is None or set(option.lost) == set(result.lost):
             return text
         template = _("The best that can be done is to {actions}; then {fates}.")
         return sentences(text, fill(template, fates=fates(result.model, option.lost), **values))
     if advice.status == "unsure" and values["actions"]:
         template = _(
-            "No setting of the controls can {goal} with a probability of {wanted}. The best, {best}, is to "
+            "No setting of the levers can {goal} with a probability of {wanted}. The best, {best}, is to "
             "{actions}."
         )
     elif advice.status == "unsure":
         template = _(
-            "No setting of the controls can {goal} with a probability of {wanted}. The present one is the "
+            "No setting of the levers can {goal} with a probability of {wanted}. The present one is the "
             "best, with {best}."
         )
     elif not words.varied(result):
@@ -160,7 +160,7 @@ def _way(result: Result, edge: Edge) -> str:
 def _margin(result: Result) -> str:
     if not (found := lever_edges(result)):
         examined = result.profiles and result.model.levers
-        return _("No single control, within the range examined, changes this outcome.") if examined else ""
+        return _("No single lever, within the range examined, changes this outcome.") if examined else ""
     edge = found[0]
     up = edge.direction == UP
     if edge.distance < ON_THE_LIMIT:

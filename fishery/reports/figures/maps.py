@@ -1,7 +1,7 @@
 """Pictures over two axes: regions, basins of attraction and probabilities."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -185,6 +185,6 @@ def _name_zone(canvas: Canvas, inside: NDArray[np.bool_], text: str, marks: Sequ
         if room.any():
             depth = ndimage.distance_transform_edt(room)
             i, j = np.array(np.unravel_index(depth.argmax(), depth.shape)) / (cells - 1)
-            style = {"ha": "center", "va": "center", "size": 6.5, "bbox": _PAPER, "zorder": 5}
+            style: dict[str, Any] = {"ha": "center", "va": "center", "size": 6.5, "bbox": _PAPER, "zorder": 5}
             canvas.axes.text(i, j, "\n".join(lines), transform=canvas.axes.transAxes, **style)
             return

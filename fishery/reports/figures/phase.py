@@ -50,7 +50,7 @@ def portrait(result: Result, x: str, y: str) -> str:
     canvas.axes.quiver(
         *arrows, angles="xy", scale_units="xy", scale=22, color="#aab4bd", width=0.004, pivot="mid"
     )
-    canvas.axes.plot(result.trajectory.states[x], result.trajectory.states[y], **series(0) | {"lw": 1.1})
+    canvas.axes.plot(result.trajectory.states[x], result.trajectory.states[y], lw=1.1, **series(0))
     canvas.axes.plot(result.initial[x], result.initial[y], **START)
     for point in sorted(result.equilibria, key=lambda point: point.stability == "stable"):
         canvas.axes.plot(

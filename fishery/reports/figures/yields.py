@@ -35,7 +35,7 @@ def yield_curve(result: Result, lever: str, points: ReferencePoints) -> str:
     if points.F_mey is not None:
         canvas.axes.axvline(points.F_mey, **series(1) | {"lw": 1})
     canvas.axes.axvline(present, clip_on=False, **GUIDE)
-    canvas.axes.plot([points.F_msy], [points.msy], clip_on=False, **PEAK)
+    canvas.axes.plot(points.F_msy or 0, points.msy or 0, clip_on=False, **PEAK)
     return canvas.svg()
 
 

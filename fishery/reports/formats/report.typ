@@ -15,7 +15,7 @@
   footer: context small(grid(
     columns: (1fr, auto),
     column-gutter: 2em,
-    box(height: 1.2em, clip: true, inset: (top: 0.2em), report.title),
+    if report.title.len() < 100 { report.title },
     counter(page).display("1 / 1", both: true),
   )),
 )
@@ -51,7 +51,11 @@
   table(
     columns: item.widths.map(share => share * 1fr),
     align: (x, y) => (if item.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: 4pt, y: 3.6pt),
+    inset: (x, y) => (
+      left: if x > 0 and item.numeric.at(x - 1) and not item.numeric.at(x) { 11pt } else { 4pt },
+      right: 4pt,
+      y: 3.6pt,
+    ),
     stroke: (x, y) => (bottom: if y == 0 { 0.6pt + muted } else { 0.4pt + rule }),
     fill: (x, y) => if y - 1 in item.strong { wash },
     table.header(..item.header.map(title => text(fill: muted, weight: "semibold", title))),

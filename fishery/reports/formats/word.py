@@ -34,14 +34,14 @@ from fishery.reports.formulas import Box
 
 TEXT_WIDTH = 174
 _STYLES = {
-    "Normal": (10.5, palette.INK, 0, 6),
-    "Title": (20, palette.INK, 0, 4),
+    "Normal": (10, palette.INK, 0, 6),
+    "Title": (18, palette.INK, 0, 4),
     "Subtitle": (11, palette.MUTED, 0, 2),
-    "Heading 1": (14, palette.ACCENT, 12, 4),
-    "Heading 2": (11.5, palette.INK, 10, 4),
-    "Caption": (10, palette.INK, 8, 3),
-    "Table Text": (9, palette.INK, 1.5, 1.5),
-    "Note": (8.5, palette.MUTED, 3, 8),
+    "Heading 1": (13, palette.ACCENT, 12, 4),
+    "Heading 2": (11, palette.INK, 10, 4),
+    "Caption": (9.5, palette.INK, 8, 3),
+    "Table Text": (8, palette.INK, 1.5, 1.5),
+    "Note": (8, palette.MUTED, 3, 8),
 }
 _MATH = {
     "mfrac": ("m:f", "m:num", "m:den"),
@@ -161,7 +161,9 @@ def _set_styles(document: Document, language: str) -> None:
         document.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = document.styles["Normal"]
     for name, (size, colour, before, after) in _STYLES.items():
         style = document.styles[name]
-        style.font.name, style.font.size, style.font.italic = "Calibri", Pt(size), False
+        # The template's headings name a font of its theme, which would win over ours.
+        style.element.get_or_add_rPr().get_or_add_rFonts().attrib.clear()
+        style.font.name, style.font.size, style.font.italic = "Arial", Pt(size), False
         style.font.color.rgb = _rgb(colour)
         style.paragraph_format.space_before, style.paragraph_format.space_after = Pt(before), Pt(after)
         style.paragraph_format.line_spacing = 1

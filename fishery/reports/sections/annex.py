@@ -139,7 +139,7 @@ def _portraits(result: Result) -> Iterator[Figure]:
                 "Both are drawn with {others}; the path and the equilibria are projected onto that plane."
             )
             caption = words.sentences(caption, fill(template, others=words.all_of(others)))
-        title = fill(_("Phase portrait of {x} and {y}"), x=x, y=y)
+        title = fill(_("Phase portrait ({x}, {y})"), x=x, y=y)
         yield Figure(title, caption, f"{title}. {caption}", phase.portrait(result, x, y))
 
 

@@ -73,7 +73,7 @@ def _risk(result: Result, risk: Risk) -> Iterator[Block]:
     model, wanted = result.model, words.region(result.target)
     if not risk.curves and not risk.map:
         return
-    yield Heading(_("How the controls change the odds"))
+    yield Heading(_("How the levers change the odds"))
     rows: list[list[Cell]] = [
         [words.named(model, lever), name, number(interval.median), *spread(interval)]
         for lever, curve in risk.curves.items()
@@ -83,9 +83,9 @@ def _risk(result: Result, risk: Risk) -> Iterator[Block]:
     if rows:
         title = fill(_("Where the limits of “{region}” may lie"), region=wanted)
         note = _("9 draws in 10 fall between the low and the high value.")
-        yield Table(title, [_("Control"), _("Limit"), _("Median"), *spread_header()], rows, note).trimmed()
+        yield Table(title, [_("Lever"), _("Limit"), _("Median"), *spread_header()], rows, note).trimmed()
     for lever, curve in risk.curves.items():
-        caption = fill(_("Probability of “{region}”, with the other controls held."), region=wanted)
+        caption = fill(_("Probability of “{region}”, with the other levers held."), region=wanted)
         template = _("Along {lever} it ranges from {low} to {high}.")
         low, high = (words.probability(result, pick(curve.probability)) for pick in (min, max))
         alt = words.sentences(caption, fill(template, lever=lever, low=low, high=high))

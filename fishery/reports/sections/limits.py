@@ -30,9 +30,9 @@ def _tipping(result: Result) -> Iterator[Block]:
         _row(result, lever, profile, limit) for lever, profile in profiles.items() for limit in profile.limits
     ]
     if rows:
-        header = [_("Control"), _("Limit"), _("Change"), _("Past the limit"), _("Does going back undo it?")]
+        header = [_("Lever"), _("Limit"), _("Change"), _("Past the limit"), _("Does going back undo it?")]
         note = words.sentences(
-            _("For a system that has settled, as one control moves slowly."),
+            _("For a system that has settled, as one lever moves slowly."),
             _(
                 "The figures under Status are for this scenario's start, and can differ where outcomes "
                 "compete."

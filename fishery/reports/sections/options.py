@@ -76,7 +76,7 @@ def _recommendation(result: Result, advice: Recommendation) -> Table:
             )
             notes.append(fill(template, lever=lever))
         rows.append([words.axis(result.model, lever), number(present, 4), level, change, *efforts])
-    header = [_("Control"), _("Now"), _("Proposed"), _("Change"), _("Effort now"), _("Effort proposed")]
+    header = [_("Lever"), _("Now"), _("Proposed"), _("Change"), _("Effort now"), _("Effort proposed")]
     return Table(_name(result, advice.option), header, rows, words.sentences(*dict.fromkeys(notes))).trimmed()
 
 
@@ -160,7 +160,7 @@ def _name(result: Result, option: Option) -> str:
         if option.lever
         else _("Fishing {change}")
         if fishing
-        else _("Controls {change}"),
+        else _("Levers {change}"),
         "msy": _("{lever} at MSY"),
         "limit": _("{lever} at its limit"),
         "recommended": _("Recommended") if status in ("keep", "change") else _("Best available"),

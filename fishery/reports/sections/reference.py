@@ -21,7 +21,7 @@ def reference_points(result: Result) -> Iterator[Block]:
         yield Heading(fill(_("Reference points for {lever}"), lever=words.noun(model, lever)))
         if points.msy is None:
             template = _(
-                "With the other controls as they are, no level of {lever} gives a lasting yield that is "
+                "With the other levers as they are, no level of {lever} gives a lasting yield that is "
                 "finite and above zero, so there is no maximum sustainable yield."
             )
             yield Paragraph(fill(template, lever=words.noun(model, lever)))
@@ -29,7 +29,7 @@ def reference_points(result: Result) -> Iterator[Block]:
         yield _table(result, lever, points)
         if remarks := list(_remarks(result, points)):
             yield Bullets(remarks)
-        caption = _("The yield that can be taken for ever at each level, with the other controls held.")
+        caption = _("The yield that can be taken for ever at each level, with the other levers held.")
         alt = fill(
             _("Yield curve with its highest point, {msy}, at {lever} = {level}."),
             msy=number(points.msy),

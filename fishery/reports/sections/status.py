@@ -22,17 +22,17 @@ def populations(result: Result) -> Table:
     rows: list[list[Cell]] = [
         [
             words.state(model, name),
+            _fate(result, name),
             given(result.initial[name], 4),
             optional(result.final[name]),
             optional(means.get(name)),
-            _fate(result, name),
         ]
         for name in model.states
     ]
     after = fill(_("After {time}"), time=f"{given(result.horizon)} {words.read(model.time_unit)}")
     long_run = _("Long-run mean") if result.behaviour in ("cycle", "irregular") else _("Long run")
     title = words.in_unit(_("Levels"), words.shared_unit(model))
-    return Table(title, [_("Component"), _("At the start"), after, long_run, _("Fate")], rows).trimmed()
+    return Table(title, [_("Component"), _("Fate"), _("At the start"), after, long_run], rows).trimmed()
 
 
 def margins(result: Result) -> Table:
@@ -50,13 +50,9 @@ def margins(result: Result) -> Table:
                 [*now, None, None, fill(template, low=given(profile.low, 3), high=given(profile.high, 3))]
             )
     title = (
-        _("Margins, moving one control at a time")
-        if inside
-        else _("Least changes, moving one control at a time")
+        _("Margins, moving one lever at a time") if inside else _("Least changes, moving one lever at a time")
     )
-    return Table(
-        title, [_("Control"), _("Now"), _("Limit"), _("Change"), _("Past the limit")], rows
-    ).trimmed()
+    return Table(title, [_("Lever"), _("Now"), _("Limit"), _("Change"), _("Past the limit")], rows).trimmed()
 
 
 def _fate(result: Result, name: str) -> str:

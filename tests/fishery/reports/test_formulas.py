@@ -1,0 +1,30 @@
+import pytest
+
+from fishery.reports.formulas import layout
+from models_core.definition.expression import parse
+
+SHAPES = {"fence": "({})", "mfrac": "[{} over {}]", "msup": "{}^[{}]", "msub": "{}_{}", "msqrt": "√[{}]"}
+
+
+def spelled(box):
+    parts = [spelled(part) for part in box.parts]
+    return SHAPES[box.tag].format(*parts) if box.tag in SHAPES else box.text + "".join(parts)
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("a-(b-c)", "a−(b−c)"),
+        ("(a-b)-c", "a−b−c"),
+        ("(mu1+F1)*y", "(μ_1+F_1)·y"),
+        ("alpha*x/(beta+x)", "[α·x over β+x]"),
+        ("(x/K)^theta", "([x over K])^[θ]"),
+        ("(a^b)^c", "(a^[b])^[c]"),
+        ("(-x)^2", "(−x)^[2]"),
+        ("-x^2", "−x^[2]"),
+        ("a*-b", "a·(−b)"),
+        ("min(lambda, sqrt(a_star))", "min(λ,√[a_star])"),
+    ],
+)
+def test_brackets_are_kept_exactly_where_the_meaning_needs_them(formula, expected):
+    assert spelled(layout(parse(formula))) == expected
