@@ -7,7 +7,7 @@ from babel.lists import format_list
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fishery.reports.rounding import DOWN, NEAREST, UP, Number, chance, language, number
+from fishery.reports.rounding import DOWN, NEAREST, UP, Number, chance, given, language, number
 from models_core import Model, Result, Text, region_name
 from models_core.definition.regions import VALUED_ROLES
 from models_core.definition.scenario import UncertaintySettings
@@ -111,6 +111,12 @@ def title(result: Result) -> str:
 
 def duration(model: Model, time: float, side: int = NEAREST) -> str:
     return f"{number(time, 2 if time < 100 else 3, side)} {read(model.time_unit)}"
+
+
+def horizon(result: Result) -> str:
+    """Time units come in the plural only, which "1.0" takes and "1" does not."""
+    time = number(1, 2) if result.horizon == 1 else given(result.horizon)
+    return f"{time} {read(result.model.time_unit)}"
 
 
 def varied(result: Result) -> bool:

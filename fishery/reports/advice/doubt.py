@@ -12,8 +12,8 @@ from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition.sections import Influence, Uncertainty
 
-# The advice makes these two points in its own words.
-RESTATED = ("assumed-parameters", "multistable")
+# The advice makes these points in its own words.
+RESTATED = ("assumed-parameters", "multistable", "undetermined", "unbounded", "collapse", "absent-at-start")
 WORTH_NAMING = 0.05
 
 

@@ -75,7 +75,10 @@ def rivals(result: Result) -> str:
         return ""
     differences = dict.fromkeys(_difference(result, attractor) for attractor in others)
     text = fill(
-        _("The outcome depends on the start: with the same settings and other starting levels, {outcomes}."),
+        _(
+            "The outcome depends on the start: with the same settings but from certain other levels, "
+            "{outcomes}."
+        ),
         outcomes=words.one_of(differences),
     )
     shocks = [

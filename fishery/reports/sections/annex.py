@@ -173,7 +173,7 @@ def _record(result: Result) -> Table:
         [_("Model"), f"{words.fishery(model)} ({model.name})"],
         [_("Reference case"), f"{words.preset(result)} ({result.preset})" if result.preset else None],
         [_("Source"), model.source],
-        [_("Horizon"), f"{given(result.horizon, EXACT)} {words.read(model.time_unit)}"],
+        [_("Horizon"), words.horizon(result)],
         [_("Software"), f"Subienda {result.software.removeprefix('subienda').strip()}"],
         [_("Random seed"), None if seed is None else str(seed)],
     ]

@@ -6,9 +6,11 @@ from django.utils.translation import ngettext
 from fishery.reports import words
 from fishery.reports.document import Cell, Section, Table
 from fishery.reports.margins import edges
-from fishery.reports.rounding import DOWN, UP, given, number, optional
+from fishery.reports.rounding import DOWN, SPACE, UP, Number, given, number, optional
 from fishery.reports.words import fill
 from models_core import Result
+
+REMNANT = 1e-3
 
 
 def status(result: Result) -> Section:
@@ -24,12 +26,12 @@ def populations(result: Result) -> Table:
             words.state(model, name),
             _fate(result, name),
             given(result.initial[name], 4),
-            optional(result.final[name]),
+            _final(result, name),
             optional(means.get(name)),
         ]
         for name in model.states
     ]
-    after = fill(_("After {time}"), time=f"{given(result.horizon)} {words.read(model.time_unit)}")
+    after = fill(_("After {time}"), time=words.horizon(result))
     long_run = _("Long-run mean") if result.behaviour in ("cycle", "irregular") else _("Long run")
     title = words.in_unit(_("Levels"), words.shared_unit(model))
     return Table(title, [_("Component"), _("Fate"), _("At the start"), after, long_run], rows).trimmed()
@@ -53,6 +55,14 @@ def margins(result: Result) -> Table:
         _("Margins, moving one lever at a time") if inside else _("Least changes, moving one lever at a time")
     )
     return Table(title, [_("Lever"), _("Now"), _("Limit"), _("Change"), _("Past the limit")], rows).trimmed()
+
+
+def _final(result: Result, name: str) -> Number | None:
+    """The digits of a remnant on its way to zero mean nothing."""
+    final = result.final[name]
+    if final and name in result.lost and final < REMNANT * result.initial[name]:
+        return Number(final, f"≈{SPACE}0", "0")
+    return optional(final)
 
 
 def _fate(result: Result, name: str) -> str:
