@@ -18,30 +18,31 @@ _compiling = threading.Lock()
 def outlook(scenario: Mapping[str, Any]) -> dict[str, object]:
     """What the panel beside the form shows for a valid scenario."""
     case = resolve(scenario)
+    untouched = {key: scenario[key] for key in ("model", "preset", "forms") if key in scenario}
     if not models_core.is_prepared(case.scenario):
         if _compiling.acquire(blocking=False):
-            threading.Thread(target=_compile, args=[case.scenario], daemon=True).start()
+            threading.Thread(target=_compile, args=[untouched], daemon=True).start()
         return {"preparing": True}
     try:
         verdict = models_core.preview(case.scenario)
     except models_core.ComputationError as error:
         return {"failure": words(error.message)}
-    untouched = resolve({key: scenario[key] for key in ("model", "preset", "forms") if key in scenario})
+    preset = resolve(untouched).parameters
     return {
         "verdict": verdict,
         "region": verdict.region or UNDETERMINED,
         "lost": [words(case.model.states[name].label) for name in verdict.lost],
         "levers": [
-            {"name": name, "value": case.parameters[name], "preset": untouched.parameters[name]}
+            {"name": name, "value": case.parameters[name], "preset": preset[name]}
             for name in case.model.levers
         ],
     }
 
 
-def _compile(scenario: models_core.Scenario) -> None:
+def _compile(scenario: Mapping[str, Any]) -> None:
     try:
-        models_core.preview(scenario)
+        models_core.assess({**scenario, "analyses": []})
     except Exception:
-        log.exception("The model %s could not be prepared", scenario.model)
+        log.exception("The model %s could not be prepared", scenario["model"])
     finally:
         _compiling.release()

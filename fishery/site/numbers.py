@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from decimal import Decimal
 
 from django.utils.formats import get_format
 from django.utils.text import Truncator
@@ -46,6 +47,8 @@ def read_number(text: str, usual: Range | None = None) -> float:
 def write_number(number: float, usual: Range | None = None) -> str:
     """Text in the active language that `read_number` turns back into exactly this number."""
     text = repr(float(number)).removesuffix(".0")
+    if 1e-7 <= abs(number) < 1:
+        text = f"{Decimal(text):f}"
     if AMBIGUOUS.fullmatch(text) and not _surely_decimal(number, usual):
         text += "0"
     return text.replace(".", get_format("DECIMAL_SEPARATOR"))

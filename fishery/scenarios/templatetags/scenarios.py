@@ -2,12 +2,14 @@ from django import template
 from django.utils.formats import number_format
 from django.utils.html import format_html
 
+from fishery.scenarios.changes import changes, rounded
 from fishery.scenarios.fields import words
-from fishery.site.numbers import write_number
+from fishery.scenarios.models import Submission
 from models_core import region_name
 
 register = template.Library()
 register.filter(words)
+register.filter(rounded)
 
 
 @register.simple_tag
@@ -16,8 +18,8 @@ def region_badge(code: str) -> str:
 
 
 @register.filter
-def rounded(number: float) -> str:
-    return write_number(float(f"{number:.6g}"))
+def differences(submission: Submission) -> str:
+    return " · ".join(changes(submission))
 
 
 @register.filter

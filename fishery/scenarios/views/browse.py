@@ -26,7 +26,7 @@ def listing(request: HttpRequest) -> HttpResponse:
     if not submissions.exists():
         return render(request, "scenarios/empty.html", {"models": models_core.models().values()})
     form = SearchForm(request.GET)
-    rows = form.narrow(submissions).defer("scenario_json", "result_json").order_by("-created_at")
+    rows = form.narrow(submissions).defer("result_json").order_by("-created_at")
     page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {"form": form, "page": page, "pending": any(row.is_pending for row in page)}
     return render(request, "scenarios/list.html", context)

@@ -40,3 +40,10 @@ def test_paging_keeps_the_search_and_a_constant_number_of_queries(client, analys
     with django_assert_num_queries(5):
         assert 'href="?q=run&amp;page=2"' in client.get("/scenarios/?q=run").text
     assert names(client, q="run", page=2) == ["run 1", "run 0"]
+
+
+def test_a_row_says_how_it_differs_from_its_preset(client, analyst):
+    given = {"parameters": {"F": 0.25, "H": 30}, "forms": {"growth": "gompertz"}, "initial": {"x": 5}}
+    submit(analyst, {"model": "logistic", "horizon": 12, **given})
+    page = " ".join(client.get("/scenarios/").text.split())
+    assert ">H = 30 · Gompertz · other starting populations · 12 years<" in page

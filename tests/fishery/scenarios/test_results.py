@@ -31,7 +31,7 @@ def test_the_page_polls_until_there_is_something_new(client, analyst):
     take_turn()
     page = client.get(poll, headers={"HX-Request": "true"}).text
     assert "Predator loss" in page
-    assert "?shown=" not in page
+    assert "hx-get" not in page
 
 
 def test_the_verdict_is_stored_before_the_slower_analyses_and_outlives_their_failure(

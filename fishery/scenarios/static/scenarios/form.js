@@ -20,6 +20,7 @@ function connect(slider) {
     slider.setAttribute("aria-valuetext", field.value);
   });
   field.addEventListener("input", followField);
+  slider.value = slider.min;
   followField();
   slider.parentElement.hidden = false;
 }
