@@ -1,9 +1,9 @@
 import threading
 
-from django.conf import settings
 from filelock import FileLock
 
 import models_core
+from models_core.dynamics import cache
 
 
 def warm_up(**_signal: object) -> None:
@@ -13,5 +13,5 @@ def warm_up(**_signal: object) -> None:
 
 def _prepare() -> None:
     # One process compiles; the others wait, then only load what it cached.
-    with FileLock(settings.DATA_FOLDER / "prepare.lock"):
+    with FileLock(cache.folder() / "prepare.lock"):
         models_core.prepare()
