@@ -1,5 +1,6 @@
 """The science behind Subienda: assess a scenario, simulate it, map its regions."""
 
+from models_core.assessment import assess, is_prepared, prepare, preview
 from models_core.catalog import models
 from models_core.definition.errors import ComputationError, InvalidScenario, Problem
 from models_core.definition.model import Model
@@ -19,7 +20,11 @@ __all__ = [
     "Scenario",
     "Text",
     "Verdict",
+    "assess",
+    "is_prepared",
     "models",
+    "prepare",
+    "preview",
     "region_name",
     "validate",
 ]

@@ -104,8 +104,7 @@ def _choice_problems(scenario: Scenario, model: Model) -> Iterator[Problem]:
 def _name_problems(scenario: Scenario, model: Model) -> Iterator[Problem]:
     if _UNPRINTABLE.search(scenario.name):
         yield Problem("name", say("Must not contain control characters."))
-    efforts = [parameter.effort for parameter in model.parameters.values() if parameter.effort]
-    known = [*model.parameters, *(name for e in efforts for name in (e.effort, e.catchability))]
+    known = [*model.parameters, *model.efforts]
     for name in scenario.parameters:
         if name not in known:
             yield unknown(f"parameters.{name}", name, known)
@@ -114,9 +113,7 @@ def _name_problems(scenario: Scenario, model: Model) -> Iterator[Problem]:
             yield unknown(f"initial.{name}", name, model.states)
 
 
-def _fishing(
-    given: Values, model: Model, defaults: Values, problems: list[Problem]
-) -> tuple[Values, Values]:
+def _fishing(given: Values, model: Model, defaults: Values, problems: list[Problem]) -> tuple[Values, Values]:
     """The fishing mortalities given as effort, and the catchability of each that can be."""
     mortalities, catchabilities = {}, {}
     for name, parameter in model.parameters.items():
@@ -142,9 +139,7 @@ def _fishing(
                     message = say("Must be at most {limit}.", limit=MAX_VALUE / catchabilities[name])
                 problems.append(Problem(f"parameters.{effort}", message))
         elif catchability in given and name not in given:
-            message = say(
-                "A catchability needs its effort: give {effort} too.", effort=effort
-            )
+            message = say("A catchability needs its effort: give {effort} too.", effort=effort)
             problems.append(Problem(f"parameters.{catchability}", message))
     return mortalities, catchabilities
 
@@ -186,9 +181,7 @@ def _study_problems(case: Case) -> Iterator[Problem]:
         yield unknown("target", scenario.target, model.regions)
 
 
-def _range_problems(
-    field: str, low: float, high: float, model: Model, name: str
-) -> Iterator[Problem]:
+def _range_problems(field: str, low: float, high: float, model: Model, name: str) -> Iterator[Problem]:
     if low >= high:
         yield Problem(field, say("The lower end must be below the upper end."))
     elif low == 0 and name in model.parameters and model.parameters[name].positive:

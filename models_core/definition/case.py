@@ -1,8 +1,6 @@
 """A scenario with every value filled in: what the engine works on."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 from models_core.definition.model import Model, Provenance
 from models_core.definition.record import Axis, Values
@@ -27,8 +25,11 @@ class Case:
     def target(self) -> Region:
         return self.scenario.target or self.model.target
 
-    def changed(self, parameters: Mapping[str, float]) -> Self:
-        return replace(self, parameters=self.parameters | dict(parameters))
+    @property
+    def used(self) -> Values:
+        """Every value used: the parameters, and any effort or catchability that was given."""
+        given = self.scenario.parameters
+        return self.parameters | {name: given[name] for name in self.model.efforts if name in given}
 
     def axis(self, name: str, count: int) -> Axis:
         """The analyst's range for a parameter, else the model's, widened to hold its value."""

@@ -12,6 +12,7 @@ from models_core.definition.regions import REGIONS, Region, Role, region_of
 from models_core.language import Text
 
 MAX_STATES = 8
+MAX_PARAMETERS = 64
 BLANK = Text(en="", es="")
 
 Provenance = Literal["measured", "literature", "assumed", "proposed", "analyst"]
@@ -139,7 +140,7 @@ class Model(Part):
     states: Annotated[dict[str, State], Field(min_length=1, max_length=MAX_STATES)]
     species: dict[str, Text] = {}
     plural: list[str] = []
-    parameters: dict[str, Parameter] = {}
+    parameters: Annotated[dict[str, Parameter], Field(max_length=MAX_PARAMETERS)] = {}
     terms: dict[str, str] = {}
     forms: dict[str, Form] = {}
     presets: dict[str, Preset] = {}
@@ -160,6 +161,12 @@ class Model(Part):
     @property
     def levers(self) -> list[str]:
         return [name for name, parameter in self.parameters.items() if parameter.lever]
+
+    @property
+    def efforts(self) -> list[str]:
+        """The names of the efforts and catchabilities that may stand in for fishing mortalities."""
+        efforts = [parameter.effort for parameter in self.parameters.values() if parameter.effort]
+        return [name for effort in efforts for name in (effort.effort, effort.catchability)]
 
     @property
     def members(self) -> dict[str, list[str]]:

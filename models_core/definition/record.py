@@ -1,5 +1,6 @@
 """What the parts of a result share."""
 
+import math
 from typing import Literal, Self
 
 import numpy as np
@@ -8,6 +9,10 @@ from pydantic import BaseModel, ConfigDict
 
 Behaviour = Literal["steady", "cycle", "irregular", "unbounded", "undetermined"]
 Values = dict[str, float]
+
+
+def finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
 
 
 class Record(BaseModel):

@@ -244,9 +244,7 @@ class Option(Record):
     null unless the option reaches the target.
     """
 
-    kind: Literal[
-        "no-fishing", "present", "scaled", "msy", "limit", "recommended", "single", "most-value"
-    ]
+    kind: Literal["no-fishing", "present", "scaled", "msy", "limit", "recommended", "single", "most-value"]
     lever: str | None = None
     factor: float | None = None
     levers: Values

@@ -1,0 +1,1 @@
+"""From dynamics to decisions: regions, limits, reference points, uncertainty and advice."""

@@ -1,0 +1,183 @@
+"""The warnings: what a reader must know before trusting the verdict."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from models_core.advice.indicators import indicators
+from models_core.advice.outlook import outlook
+from models_core.advice.study import Study
+from models_core.definition.regions import VALUED_ROLES, region_name
+from models_core.definition.result import Notice
+from models_core.dynamics.equilibria import leading_rate
+from models_core.dynamics.outcomes import losses
+from models_core.dynamics.trajectories import path
+from models_core.language import Text, say
+
+DEEP_DIP = 0.01
+STILL_FAR = 0.1
+NUDGE = 0.01
+
+Warnings = Iterator[tuple[str, Text]]
+
+
+def notices(study: Study) -> list[Notice]:
+    sources = (_outcome, _competition, _borderline, _transient, _search, _inputs)
+    return [Notice(code=code, message=text.en, text=text) for s in sources for code, text in s(study)]
+
+
+def _labels(study: Study, states: Iterable[str]) -> list[Text]:
+    return [
+        label if (label := study.model.states[name].label).en else Text(en=name, es=name) for name in states
+    ]
+
+
+def _rounded(value: float, digits: int = 3) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _outcome(study: Study) -> Warnings:
+    fate = study.fate
+    if fate.reason:
+        yield "undetermined", say("The outcome could not be determined. {reason}", reason=fate.reason)
+    if fate.behaviour == "unbounded":
+        yield (
+            "unbounded",
+            say("A population grows without limit, so the model stops describing anything real."),
+        )
+    for name, t in study.system.values(fate.collapse).items():
+        if np.isfinite(t):
+            text = say(
+                "{state}: reaches zero after {t} {unit} and stays there; its catch stops.",
+                state=_labels(study, [name]),
+                t=_rounded(t),
+                unit=study.model.time_unit,
+            )
+            yield "collapse", text
+    if absent := [s for s in study.lost(fate.lost) if study.case.initial[s] == 0]:
+        text = say(
+            "Absent from the start, and so from the outcome: {states}. "
+            "The verdict does not say whether it could live here.",
+            states=_labels(study, absent),
+        )
+        yield "absent-at-start", text
+
+
+def _competition(study: Study) -> Warnings:
+    if len(study.attractors) > 1:
+        regions = dict.fromkeys(region_name(study.region(fate.lost)) for fate in study.attractors)
+        text = say(
+            "These values allow {count} long-run outcomes ({regions}). Which one comes about depends "
+            "on the starting populations, and a shock can switch it.",
+            count=len(study.attractors),
+            regions=[Text(en=name.en.lower(), es=name.es.lower()) for name in regions],
+        )
+        yield "multistable", text
+
+
+def _borderline(study: Study) -> Warnings:
+    if study.fate.behaviour == "undetermined":
+        return
+    values = {name: study.case.parameters[name] for name in study.system.parameters} | study.case.initial
+    factors = 1 + NUDGE * np.vstack([np.eye(len(values)), -np.eye(len(values))])
+    found = study.explore({name: value * factors[:, i] for i, (name, value) in enumerate(values.items())})
+    changed = np.array([study.region(m) != study.region(study.fate.lost) for m in losses(found).tolist()])
+    names = [name for name, flips in zip(values, changed.reshape(2, -1).any(axis=0), strict=True) if flips]
+    names = [f"{name}(0)" if name in study.system.states else name for name in names]
+    if study.resting_rate == 0:
+        yield (
+            "borderline",
+            say("The scenario lies exactly on a threshold: the least change can alter the outcome."),
+        )
+    elif names:
+        text = say(
+            "The scenario is close to a threshold: a change of 1% in any one of these alters the region: {names}.",
+            names=", ".join(names),
+        )
+        yield "borderline", text
+
+
+def _transient(study: Study) -> Warnings:
+    fate, view = study.fate, outlook(study)
+    if not view.is_reproducible:
+        text = say("The trajectory is so sensitive that its later part shows a pattern, not a forecast.")
+        yield "sensitive-trajectory", text
+    if not fate.is_bounded:
+        return
+    stays = fate.high > 0
+    valued = np.array([state.role in VALUED_ROLES for state in study.model.states.values()])
+    lowest = view.check.lowest
+    if fate.t > study.case.horizon:
+        later = np.array([min(fate.t, 100 * study.model.horizon)])
+        lowest = np.minimum(lowest, path(study.system, study.parameters, study.start, later, 1e-7).lowest)
+    lowest = np.where(study.start > 0, np.minimum(lowest, fate.low), fate.low)
+    for i in np.flatnonzero(stays & valued & (lowest < DEEP_DIP * fate.mean)):
+        text = say(
+            "{state}: falls to {share} of its long-run level before it recovers. "
+            "A real population might not come back from so low.",
+            state=_labels(study, [study.system.states[i]]),
+            share=_share(lowest[i] / fate.mean[i]),
+        )
+        yield "near-extinction", text
+
+    final = view.states[-1]
+    outside = (final < (1 - STILL_FAR) * fate.low) | (final > (1 + STILL_FAR) * fate.high)
+    far = np.where(stays, outside, final > STILL_FAR * view.check.highest)
+    if far.any():
+        text = say(
+            "Still far from the long-run outcome after {t} {unit}: {states}. "
+            "The verdict is about where the populations end up, not where the chart ends.",
+            t=study.case.horizon,
+            unit=study.model.time_unit,
+            states=_labels(study, np.array(study.system.states)[far].tolist()),
+        )
+        yield "slow-transient", text
+
+
+def _share(share: float) -> Text:
+    if share < 1e-5:
+        return say("less than {percent}%", percent=0.001)
+    return say("{percent}%", percent=_rounded(100 * share, 2))
+
+
+def _search(study: Study) -> Warnings:
+    census = study.census
+    explained = (
+        census["fragile"]
+        or any(leading_rate(study.system, point) == 0 for point in study.equilibria)
+        or any(fate.behaviour == "unbounded" for fate in [study.fate, *study.attractors])
+    )
+    if census["continuum"]:
+        text = say("These values allow a continuous range of equilibria, which the list leaves out.")
+        yield "continuum", text
+    elif not census["complete"] and not explained:
+        yield "incomplete-equilibria", say("The list of equilibria may be incomplete for these values.")
+
+
+def _inputs(study: Study) -> Warnings:
+    case, model = study.case, study.model
+    for check in model.checks:
+        if not check.refuses and model.evaluate(check.when, case.parameters, condition=True):
+            yield check.code, check.message
+    region = study.region(study.fate.lost)
+    for name, value in indicators(case).items():
+        claimed = next((c.region for c in model.indicators[name].cases if c.value == value), region)
+        if claimed != region and study.fate.is_bounded and study.start.all():
+            text = say(
+                "The published rule ({value}: {claimed}) disagrees with the analysis. "
+                "The rule is not proved for these forms and values; trust the analysis.",
+                value=str(value),
+                claimed=region_name(claimed),
+            )
+            yield "indicator-disagrees", text
+    if unused := [name for name in case.scenario.parameters if name not in case.used]:
+        yield "unused-parameters", say("The chosen forms do not use: {names}.", names=", ".join(unused))
+    if assumed := [name for name, source in case.provenance.items() if source == "assumed"]:
+        text = say(
+            "Assumed, not measured: {count} of the {total} parameters ({names}). "
+            "The result illustrates the model; it is not an estimate for a real stock.",
+            count=len(assumed),
+            total=len(case.provenance),
+            names=", ".join(assumed),
+        )
+        yield "assumed-parameters", text

@@ -1,0 +1,1 @@
+"""How a model moves: trajectories, equilibria, attractors and their branches."""

@@ -1,0 +1,67 @@
+"""Every long-run outcome open to a start that has all the states."""
+
+from typing import Any
+
+import numpy as np
+
+from models_core.dynamics.compiled.roots import SPREAD
+from models_core.dynamics.equilibria import leading_rate
+from models_core.dynamics.fates import Fate, fate_of
+from models_core.dynamics.outcomes import ROOM_FOR_OTHERS, Records, outcomes
+from models_core.dynamics.system import QUICK, Floats, System
+
+SCATTERED = 16
+TRACE = 1e-7
+
+
+def find_attractors(
+    system: System, parameters: Floats, census: Any, equilibria: Records, known: list[Fate]
+) -> list[Fate]:
+    """The stable equilibria, and whatever else is reached from near each unstable one or from
+    starts scattered over the whole space. `known` fates were reached from such a start already."""
+    size = len(system.states)
+    found = [_resting(p, size) for p in equilibria if leading_rate(system, p) < 0]
+    found += [fate for fate in known if not any(fate.is_like(other) for other in found)]
+    scale = census["scale"][:size]
+    starts = _probes(system, equilibria, scale)
+    rows = np.tile(parameters, (len(starts), 1))
+    records = [
+        *outcomes(system, rows[:1], starts[:1], QUICK, room=ROOM_FOR_OTHERS)[0],
+        *outcomes(system, rows[1:], starts[1:], QUICK)[:, 0],
+    ]
+    tried = list(found)
+    for rough in (Fate.of(record, size) for record in records if record["ending"]):
+        if rough.behaviour == "undetermined" or any(rough.is_like(other) for other in tried):
+            continue
+        tried.append(rough)
+        if census["continuum"] and rough.behaviour == "steady" and any(f.lost == rough.lost for f in found):
+            continue
+        fate = rough
+        if rough.behaviour in ("cycle", "irregular"):
+            fate = fate_of(system, parameters, with_traces(rough, scale), equilibria)
+        if fate.behaviour != "undetermined" and not any(fate.is_like(other) for other in found):
+            found.append(fate)
+    return sorted(found, key=lambda fate: (fate.lost.bit_count(), fate.lost, -fate.mean.sum()))
+
+
+def with_traces(fate: Fate, scale: Floats) -> Floats:
+    """A point of the attractor, with a remnant of each lost state: those only tend to zero."""
+    return np.where(fate.x > 0, fate.x, TRACE * scale)
+
+
+def _resting(point: Any, size: int) -> Fate:
+    x = np.array(point["x"][:size])
+    lost = ~int(point["present"]) & ((1 << size) - 1)
+    return Fate("steady", lost, 0.0, np.nan, x, x, x, x, np.full(size, np.nan))
+
+
+def _probes(system: System, equilibria: Records, scale: Floats) -> Floats:
+    size = len(system.states)
+    largest = np.vstack([equilibria["x"][:, :size], system.typical]).max(axis=0)
+    shares = np.arange(1, SCATTERED + 1)[:, None] * SPREAD[:size] % 1
+    probes = list(1e-3 * scale * (3e3 * largest / scale) ** shares)
+    for point in equilibria:
+        if point["inner"] >= 0:
+            x = np.where(point["x"][:size] > 0, point["x"][:size], 1e-4 * scale)
+            probes += [x * (1 + side * 0.01 * SPREAD[:size]) for side in (-1, 1)]
+    return np.array(probes)

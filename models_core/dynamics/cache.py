@@ -1,0 +1,64 @@
+"""Where compiled code is kept, and the decorators that put it there."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Full `fastmath` would assume that there is no NaN, and so defeat every check for failure.
+_OPTIONS = {"cache": True, "error_model": "numpy", "fastmath": {"contract"}}
+
+
+@cache
+def folder() -> Path:
+    """A folder named after the engine's source, as Numba misses changes to a function's callees."""
+    here = Path(__file__).parent
+    digest = hashlib.sha256(numba.__version__.encode())
+    for file in [here / "cache.py", here / "symbolic.py", *sorted(here.glob("compiled/*.py"))]:
+        digest.update(file.read_bytes())
+    root = Path(os.environ.get("SUBIENDA_CACHE") or user_cache_path("subienda"))
+    path = root / digest.hexdigest()[:16]
+    try:
+        path.mkdir(parents=True, exist_ok=True, mode=0o700)
+        tempfile.TemporaryFile(dir=path).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="subienda-"))
+    return path
+
+
+@contextmanager
+def _numba_cache() -> Iterator[None]:
+    config: Any = numba.config
+    before, config.CACHE_DIR = config.CACHE_DIR, str(folder())
+    try:
+        yield
+    finally:
+        config.CACHE_DIR = before
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls. Other threads run meanwhile."""
+    with _numba_cache():
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only compiled code calls, and that is cached inside its callers."""
+    options = _OPTIONS | {"cache": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Callable[..., None]) -> Any:
+    """Compile a model's `function(state, parameters, out)` of three pointers."""
+    pointer = numba.types.CPointer(numba.float64)
+    with _numba_cache():
+        return numba.cfunc(numba.void(pointer, pointer, pointer), **_OPTIONS)(function)

@@ -1,0 +1,75 @@
+"""Equilibria as the result describes them: eigenvalues, type and Routh-Hurwitz conditions."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models_core.definition.record import finite
+from models_core.definition.result import Condition, Equilibrium
+from models_core.dynamics.system import Floats, System
+
+
+def absent_of(system: System, point: Any) -> list[int]:
+    return [i for i in range(len(system.states)) if not point["present"] >> i & 1]
+
+
+def leading_rate(system: System, point: Any) -> float:
+    """The largest real part of an eigenvalue: exactly zero on a threshold."""
+    return float(max([point["inner"], *point["invasion"][absent_of(system, point)]]))
+
+
+def describe(system: System, parameters: Floats, point: Any) -> Equilibrium:
+    """`point` is a row of the census."""
+    x = np.array(point["x"][: len(system.states)])
+    jacobian = system.jacobian(x, parameters)
+    # An infinite slope belongs to a state at zero, and so sits in a triangular part of the matrix.
+    infinite = np.isinf(np.diag(jacobian))
+    regular = np.nan_to_num(jacobian[~infinite][:, ~infinite], posinf=0, neginf=0)
+    values = np.r_[np.linalg.eigvals(regular), np.diag(jacobian)[infinite]].astype(complex)
+    rates = np.array([point["inner"], *point["invasion"][absent_of(system, point)]])
+    if np.any(rates == 0):
+        nearest = np.abs(values.real).min()
+        values.real[np.abs(values.real) <= nearest * (1 + 1e-9)] = 0
+    values = values[np.lexsort((-values.imag, -values.real))]
+    leading = leading_rate(system, point)
+    with np.errstate(invalid="ignore"):
+        polynomial = np.poly(values).real[1:]
+        conditions = _routh_hurwitz(polynomial)
+    if leading == 0 and values.imag[0]:
+        # A pair on the imaginary axis makes the last determinant zero, but for rounding.
+        conditions[-2] = Condition(name=conditions[-2].name, value=0, holds=False)
+    return Equilibrium(
+        state=system.values(x),
+        eigenvalues=[(finite(value.real), float(value.imag)) for value in values],
+        stability="unstable" if leading > 0 else "stable" if leading < 0 else "non-hyperbolic",
+        type=_type(values),
+        polynomial=[finite(a) for a in polynomial],
+        routh_hurwitz=[] if infinite.any() else conditions,
+    )
+
+
+def _type(
+    values: NDArray[np.complex128],
+) -> Literal["node", "focus", "saddle", "saddle-focus", "centre", "degenerate"]:
+    if np.any(values == 0):
+        return "degenerate"
+    if np.any(values.real == 0):
+        return "centre"
+    if values.real.min() < 0 < values.real.max():
+        return "saddle-focus" if values.imag.any() else "saddle"
+    return "focus" if values.imag.any() else "node"
+
+
+def _routh_hurwitz(polynomial: Floats) -> list[Condition]:
+    """The Hurwitz determinants up to the last but one, then the last coefficient."""
+    size = len(polynomial)
+    a = np.r_[1.0, polynomial]
+    indices = 2 * np.arange(size) - np.arange(size)[:, None] + 1
+    hurwitz = np.where((indices >= 0) & (indices <= size), a[np.clip(indices, 0, size)], 0.0)
+    names = {1: "a1", 2: "a1·a2 − a3"}
+    values = {names.get(k, f"H{k}"): np.linalg.det(hurwitz[:k, :k]) for k in range(1, size)}
+    values[f"a{size}"] = a[size]
+    return [
+        Condition(name=name, value=finite(value), holds=bool(value > 0)) for name, value in values.items()
+    ]

@@ -1,0 +1,147 @@
+"""The long-run fate of one start, worked out thoroughly."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.optimize import root
+
+from models_core.definition.record import Behaviour
+from models_core.dynamics.compiled.records import CYCLE, EXHAUSTED, STEADY, UNBOUNDED, UNSETTLED
+from models_core.dynamics.outcomes import Records, outcomes
+from models_core.dynamics.system import THOROUGH, Floats, System
+from models_core.dynamics.trajectories import path
+from models_core.language import Text, say
+
+BEHAVIOURS: dict[int, Behaviour] = {STEADY: "steady", CYCLE: "cycle", UNBOUNDED: "unbounded"}
+
+
+@dataclass(frozen=True)
+class Fate:
+    """`x` is a point of the attractor, known by the time `t`. `span` is a cycle's period, or else a
+    time long enough to average over. `collapse` is NaN but for states that hit zero."""
+
+    behaviour: Behaviour
+    lost: int
+    t: float
+    span: float
+    x: Floats
+    low: Floats
+    high: Floats
+    mean: Floats
+    collapse: Floats
+    reason: Text | None = None
+
+    @classmethod
+    def of(cls, record: Any, size: int) -> "Fate":
+        """Take a compiled outcome at its word. Motion that has not repeated counts as irregular."""
+        ending = int(record["ending"])
+        behaviour = BEHAVIOURS.get(ending, "irregular" if ending == UNSETTLED else "undetermined")
+        lost = int(record["lost"]) if ending <= UNSETTLED else 0
+        vectors = (np.array(record[name][:size]) for name in ("x", "low", "high", "mean", "collapse"))
+        return cls(behaviour, lost, float(record["t"]), float(record["period"]), *vectors)
+
+    @property
+    def is_bounded(self) -> bool:
+        return self.behaviour not in ("unbounded", "undetermined")
+
+    def is_like(self, other: "Fate") -> bool:
+        """Whether two solves found the same attractor, though one may be rough."""
+        if not (self.is_bounded and other.is_bounded):
+            return self.behaviour == other.behaviour
+        if self.lost != other.lost:
+            return False
+        kinds = {self.behaviour, other.behaviour}
+        if "irregular" in kinds:
+            return bool(np.all((self.low <= other.high) & (other.low <= self.high)))
+        margin = 1e-6 if kinds == {"steady"} else 0.02
+        return bool(np.allclose(self.high, other.high, rtol=margin, atol=0))
+
+
+def fate_of(system: System, parameters: Floats, start: Floats, equilibria: Records) -> Fate:
+    record = outcomes(system, parameters[None], start[None], THOROUGH)[0, 0]
+    fate = Fate.of(record, len(start))
+    if fate.behaviour == "irregular" and not _separates(system, parameters, fate):
+        return _fading(system, parameters, fate, equilibria) or _closed(system, parameters, fate) or replace(
+            fate,
+            behaviour="undetermined",
+            lost=0,
+            reason=say("The populations keep swinging without repeating, and without clear chaos."),
+        )  # fmt: skip
+    if record["ending"] == EXHAUSTED:
+        reason = say(
+            "The populations were still changing at time {t}, when the solver ran out of steps.",
+            t=float(f"{fate.t:.3g}"),
+        )
+        return replace(fate, reason=reason)
+    if fate.behaviour == "undetermined":
+        reason = say("The rates stop being finite numbers at time {t}.", t=float(f"{fate.t:.3g}"))
+        return replace(fate, reason=reason)
+    return fate
+
+
+def _separates(system: System, parameters: Floats, fate: Fate) -> bool:
+    """Whether a neighbour draws away exponentially, in each half of a long run."""
+    gap, present, leg = 1e-6, fate.x > 0, np.array([fate.span / 40])
+    x, direction, gains = fate.x, np.where(present, 1.0, 0.0), []
+    for _ in range(400):
+        twin = x * np.exp(gap * direction / np.linalg.norm(direction))
+        here, there = (path(system, parameters, start, leg).logs[0] for start in (x, twin))
+        direction[present] = there[present] - here[present]
+        x = np.exp(here)
+        gains.append(np.log(np.linalg.norm(direction) / gap + 1e-300))
+    return bool(min(sum(gains[:200]), sum(gains[200:])) > 10)
+
+
+def _fading(system: System, parameters: Floats, fate: Fate, equilibria: Records) -> Fate | None:
+    """The equilibrium that a small swing is dying down to, too slowly to wait for."""
+    present = fate.x > 0
+    swing = np.log(fate.high[present] / fate.low[present]).max()
+    later = np.exp(path(system, parameters, fate.x, np.array([10 * fate.span])).logs[0])
+    then = path(system, parameters, later, np.array([fate.span]))
+    if swing > 0.5 or np.log(then.highest[present] / then.lowest[present]).max() >= swing:
+        return None
+    for point in equilibria:
+        x = np.array(point["x"][: len(present)])
+        if point["inner"] <= 0 and np.all((fate.low <= x) & (x <= fate.high)):
+            return replace(fate, behaviour="steady", span=np.nan, x=x, low=x, high=x, mean=x)
+    return None
+
+
+def _closed(system: System, parameters: Floats, fate: Fate) -> Fate | None:
+    """The cycle that the motion is closing on, too slowly to wait for, found by shooting."""
+    present = fate.x > 0
+    times = np.linspace(0, fate.span / 8, 4000)
+    logs = path(system, parameters, fate.x, times).logs[:, present]
+    pivot = int(np.argmax(np.ptp(logs, axis=0)))
+    level = logs[:, pivot].mean()
+    ups = np.flatnonzero((logs[:-1, pivot] < level) & (logs[1:, pivot] >= level))
+    if len(ups) < 2:
+        return None
+
+    def start(u: Floats) -> Floats:
+        x = np.zeros(len(present))
+        x[present] = np.exp(np.clip(u, -600, 300))
+        return x
+
+    def image(u: Floats, period: float) -> Floats:
+        return path(system, parameters, start(u), np.array([period]), 1e-13).logs[0, present]
+
+    def miss(unknowns: Floats) -> Floats:
+        u, period = unknowns[:-1], float(np.clip(unknowns[-1], 0, fate.span))
+        return np.r_[image(u, period) - u, u[pivot] - logs[ups[0], pivot]]
+
+    guess = np.r_[logs[ups[0]], times[ups[1]] - times[ups[0]]]
+    solution = root(miss, guess, options={"eps": 1e-11, "xtol": 1e-11})
+    u, period = solution.x[:-1], float(solution.x[-1])
+    if not np.abs(solution.fun).max() < 1e-10 or not 0.5 < period / guess[-1] < 2:
+        return None
+    nudges = 1e-5 * np.eye(len(u))
+    monodromy = np.array([image(u + nudge, period) - image(u - nudge, period) for nudge in nudges]) / 2e-5
+    loop = path(system, parameters, start(u), np.linspace(0, period, 512, endpoint=False))
+    if np.abs(np.linalg.eigvals(monodromy)).max() > 1 + 1e-4 or np.ptp(loop.logs[:, present]) < 1e-5:
+        return None
+    mean = np.exp(loop.logs).mean(axis=0)
+    return replace(
+        fate, behaviour="cycle", span=period, x=start(u), low=loop.lowest, high=loop.highest, mean=mean
+    )

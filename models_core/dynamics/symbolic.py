@@ -1,0 +1,163 @@
+"""From a model's equations to the source of its kernels. Only our own names reach that source.
+
+Each kernel is `kernel(state, p, out)` for n states:
+
+    rates    x -> the n rates, then their Jacobian by rows
+    growth   u -> the n rates per head, where u = ln x
+    slopes   u -> those, then the sum of the sizes of each one's terms, then d(growth)/du by rows
+    lanes    x -> the rates of LANES scenarios at once; `p` has the reciprocals after the values
+"""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import sympy
+from sympy.codegen.cfunctions import expm1
+from sympy.printing.pycode import PythonCodePrinter
+
+from models_core.definition.expression import Name, Node, Number
+from models_core.dynamics.compiled.records import LANES
+
+Expr = Any
+
+# Under this, ln x stops mattering to any rate but through the powers that are kept exact.
+_FLOOR = -230.0
+
+
+def _subtract(left: Expr, right: Expr) -> Expr:
+    """1 - exp(z) would lose every digit at low density, just where persistence is decided."""
+    if left == 1 and right.func == sympy.exp:
+        return -expm1(right.args[0])
+    if right == 1 and left.func == sympy.exp:
+        return expm1(left.args[0])
+    return left - right
+
+
+def _power(base: Expr, exponent: Expr) -> Expr:
+    """Numbers are raised in floating point: exact arithmetic would never finish 9^9^9."""
+    if base.is_number and exponent.is_number:
+        return sympy.Float(float(base) ** float(exponent), 17)
+    return base**exponent
+
+
+_SYMPY: dict[str, Callable[..., Expr]] = {
+    "+": operator.add,
+    "-": _subtract,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": _power,
+    "neg": operator.neg,
+    "exp": sympy.exp,
+    "ln": sympy.log,
+    "log": sympy.log,
+    "sqrt": sympy.sqrt,
+    "min": sympy.Min,
+    "max": sympy.Max,
+}
+
+
+def to_sympy(node: Node, symbols: Mapping[str, Expr]) -> Expr:
+    if isinstance(node, Number):
+        return sympy.Rational(node.digits)
+    if isinstance(node, Name):
+        return symbols[node.name]
+    return _SYMPY[node.operator](*(to_sympy(part, symbols) for part in node.operands))
+
+
+def kernel_source(rates: Sequence[Node], states: Sequence[str], parameters: Sequence[str]) -> str:
+    x = [sympy.Symbol(f"x{i}", positive=True) for i in range(len(states))]
+    u = [sympy.Symbol(f"u{i}", real=True) for i in range(len(states))]
+    p = [sympy.Symbol(f"p{i}", positive=True) for i in range(len(parameters))]
+    symbols = dict(zip([*states, *parameters], x + p, strict=True))
+    written = [to_sympy(rate, symbols) for rate in rates]
+    terms = [_terms(rate) for rate in written]
+    jacobian = [sum(sympy.powsimp(term.diff(by)) for term in row) for row in terms for by in x]
+    per_head = [[_per_head(term, i, x, u) for term in row] for i, row in enumerate(terms)]
+    growth = [sympy.Add(*row) for row in per_head]
+    sizes = [sympy.Add(*(sympy.Abs(term, evaluate=False) for term in row)) for row in per_head]
+    slopes = [g.diff(u[j]) + x[j] * g.diff(x[j]) for g in growth for j in range(len(x))]
+
+    given = [f"p{i} = p[{i}]" for i in range(len(p))]
+    plain = given + [f"x{i} = state[{i}]" for i in range(len(x))]
+    logs = given + [f"u{i} = state[{i}]" for i in range(len(x))]
+    logs += [f"x{i} = math.exp(max(u{i}, {_FLOOR}))" for i in range(len(x))]
+    functions = {
+        "rates": plain + _assignments(written + jacobian),
+        "growth": logs + _assignments(growth),
+        "slopes": logs + _assignments(growth + sizes + slopes),
+        "lanes": _lanes(written, len(x), p),
+    }
+    return "import math\n" + "".join(
+        f"\n\ndef {name}(state, p, out):\n" + "".join(f"    {line}\n" for line in lines)
+        for name, lines in functions.items()
+    )
+
+
+def _terms(expression: Expr) -> list[Expr]:
+    """The sum multiplied out, leaving alone what is inside denominators and functions."""
+    if expression.is_Add:
+        return [term for part in expression.args for term in _terms(part)]
+    if expression.is_Mul:
+        products = [sympy.S.One]
+        for factor in expression.args:
+            products = [done * term for done in products for term in _terms(factor)]
+        return products
+    if expression.is_Pow:
+        return [sympy.expand_power_base(expression, deep=False)]
+    return [expression]
+
+
+def _per_head(term: Expr, own: int, x: Sequence[Expr], u: Sequence[Expr]) -> Expr:
+    """A term divided by its own state, in a form that stays exact when populations underflow."""
+    powers, rest = [sympy.S.Zero] * len(x), sympy.S.One
+    for factor in sympy.Mul.make_args(term):
+        base, exponent = factor.as_base_exp()
+        if base in x and not exponent.has(*x):
+            powers[x.index(base)] += exponent
+        else:
+            rest *= factor
+    if powers[own] == 0 and rest.subs(x[own], 0) == 0:
+        rest /= x[own]
+    else:
+        powers[own] -= 1
+    rest = sympy.expand_log(rest).subs({sympy.log(s): log for s, log in zip(x, u, strict=True)})
+    if all(power.is_Integer and power >= 0 for power in powers):
+        return rest * sympy.Mul(*(s**power for s, power in zip(x, powers, strict=True)))
+    # A zero power is left out, for zero times the logarithm of an absent state is not a number.
+    bounded = [sympy.Max(log, -1e300, evaluate=False) if power.free_symbols else log
+               for log, power in zip(u, powers, strict=True)]  # fmt: skip
+    return rest * sympy.exp(sum(power * log for power, log in zip(powers, bounded, strict=True)))
+
+
+def _lanes(rates: Sequence[Expr], count: int, p: Sequence[Expr]) -> list[str]:
+    """A loop with constant strides and no branches, which LLVM turns into vector instructions."""
+    reciprocals = {1 / value: sympy.Symbol(f"p{len(p) + i}") for i, value in enumerate(p)}
+    body = [f"x{i} = state[{i * LANES} + lane]" for i in range(count)]
+    body += [f"p{i} = p[{i * LANES} + lane]" for i in range(2 * len(p))]
+    body += _assignments([rate.xreplace(reciprocals) for rate in rates], "out[{} + lane]", LANES)
+    return [f"for lane in range({LANES}):", *(f"    {line}" for line in body)]
+
+
+def _assignments(expressions: Sequence[Expr], target: str = "out[{}]", stride: int = 1) -> list[str]:
+    shared, results = sympy.cse(list(map(sympy.S, expressions)), sympy.numbered_symbols("s"))
+    code = _Printer().doprint
+    lines = [f"{name} = {code(value)}" for name, value in shared]
+    return lines + [f"{target.format(i * stride)} = {code(v)}" for i, v in enumerate(results)]
+
+
+class _Printer(PythonCodePrinter):
+    def _print_Integer(self, number: Expr) -> str:
+        return repr(float(number))
+
+    _print_Rational = _print_Half = _print_Float = _print_Zero = _print_Integer
+
+    def _print_Pow(self, power: Expr, rational: bool = False) -> str:
+        base = f"({self._print(power.base)})"
+        if power.exp.is_Integer and abs(power.exp) <= 6:
+            product = "*".join([base] * abs(int(power.exp)))
+            return f"({product})" if power.exp > 0 else f"(1.0/({product}))"
+        return f"math.pow({base}, {self._print(power.exp)})"
+
+    def _print_Heaviside(self, step: Expr) -> str:
+        return f"(1.0 if {self._print(step.args[0])} > 0.0 else 0.0)"
