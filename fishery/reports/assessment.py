@@ -2,6 +2,8 @@
 
 import datetime
 
+from django.utils import timezone
+
 from fishery.reports import words
 from fishery.reports.advice import advice
 from fishery.reports.document import Report
@@ -15,20 +17,23 @@ from fishery.reports.sections.stability import equilibria
 from fishery.reports.sections.status import status
 from models_core import Result
 
-SECTIONS = (advice, status, outlook, options, limits, confidence, annex)
+SECTIONS = (advice, status, outlook, options, limits, confidence)
 
 
 def build(result: Result, author: str = "", date: datetime.date | None = None) -> Report:
-    sections = [section(result) for section in SECTIONS]
-    return Report.of(words.title(result), _subtitle(result), sections, author, date)
+    date = date or timezone.localdate()
+    sections = [*(section(result) for section in SECTIONS), annex(result, author, date)]
+    return Report.of(*_headings(result), sections, author, date)
 
 
 def to_text(result: Result) -> str:
     """The advice, the status and the equilibria, for a terminal."""
     blocks = [*advice(result).blocks, *status(result).blocks, next(equilibria(result))]
-    return plain(words.title(result), _subtitle(result), blocks)
+    return plain(*_headings(result), blocks)
 
 
-def _subtitle(result: Result) -> str:
-    parts = [words.fishery(result.model), words.origin(result)]
-    return " · ".join(part for part in parts if part and part != words.title(result))
+def _headings(result: Result) -> tuple[str, str]:
+    title, *rest = dict.fromkeys(
+        filter(None, [result.name, words.fishery(result.model), words.origin(result)])
+    )
+    return title, " · ".join(rest)

@@ -87,22 +87,23 @@ def _summary(results: Group, *, mixed: bool) -> Iterator[Block]:
     rows: list[list[Cell]] = [
         [
             _name(index, result),
+            words.fishery(result.model) if mixed else None,
             Badge.of(result.region),
             *_margin(result),
             risk(result, result.uncertainty.regions.get(result.target, 0)) if result.uncertainty else None,
         ]
         for index, result in results.items()
     ]
-    header = [_("Scenario"), _("Region"), _("Nearest limit"), _("Change to reach it"), _("Risk")]
+    header = [_("Scenario"), _("Model"), _("Region"), _("Nearest limit"), _("Change to reach it"), _("Risk")]
     notes = []
-    if any(row[2] for row in rows):
+    if any(row[3] for row in rows):
         notes.append(
             _(
                 "The nearest limit is where the wanted outcome ends or, for a scenario outside it, where it "
                 "begins."
             )
         )
-    if any(row[4] for row in rows):
+    if any(row[5] for row in rows):
         notes.append(_("Risk is the probability of missing the wanted outcome."))
     yield Table(
         _("Outcome, margin and risk"), header, rows, words.sentences(*notes), [i - 1 for i in reaching]

@@ -163,8 +163,6 @@ class Report:
         cls, title: str, subtitle: str, sections: Iterable[Section], author: str, date: datetime.date | None
     ) -> "Report":
         """In the active language, under the institution's name, without the empty sections."""
-        if isinstance(date, datetime.datetime):
-            date = timezone.localdate(date) if timezone.is_aware(date) else date.date()
         return cls(
             title=title,
             subtitle=subtitle,

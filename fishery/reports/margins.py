@@ -72,7 +72,7 @@ def limit_level(value: float, present: float, side: int, end: float | None = Non
             min(value, shown.value) <= mark <= max(value, shown.value) for mark in (present, end) if mark
         ):
             break
-    return shown if abs(value - present) > ON_THE_LIMIT * present else number(value, 4)
+    return shown if abs(value - present) > ON_THE_LIMIT * present else given(value)
 
 
 def limit_change(value: float, present: float, side: int, end: float | None = None) -> Number | None:

@@ -131,7 +131,12 @@ def probability(result: Result, share: float, code: str | None = "wanted") -> Nu
 
 
 def timed(model: Model, text: str) -> str:
-    return in_unit(text, read(model.time_unit))
+    """With the unit of time, unless the model names none."""
+    return (
+        text
+        if model.time_unit == Model.model_fields["time_unit"].default
+        else in_unit(text, read(model.time_unit))
+    )
 
 
 def yield_name(model: Model, state: str) -> str:

@@ -27,7 +27,7 @@ def what_to_change(result: Result) -> str:
     if not result.profiles:
         return ""
     if result.region == result.target:
-        return sentences(_("No change is needed if the parameters are right."), _margin(result))
+        return _margin(result)
     if ways := _ways(result):
         return fill(
             _("To {goal}, {actions}. That leaves no room for error."), goal=_goal(result), actions=ways
@@ -65,7 +65,7 @@ def _recommended(result: Result, advice: Recommendation) -> str:
         "best": words.probability(result, option.probability),
     }
     if advice.status == "keep":
-        return sentences(_("No change is needed."), _margin(result))
+        return sentences(fill(_("No change is needed to {goal}."), **values), _margin(result))
     if advice.status == "unreachable":
         text = fill(_("No setting of the levers, within the ranges examined, can {goal}."), **values)
         if not values["actions"] or option.region is None or set(option.lost) == set(result.lost):
@@ -160,7 +160,7 @@ def _way(result: Result, edge: Edge) -> str:
 def _margin(result: Result) -> str:
     if not (found := lever_edges(result)):
         examined = result.profiles and result.model.levers
-        return _("No single lever, within the range examined, changes this outcome.") if examined else ""
+        return _("No single lever, within the range examined, changes the region.") if examined else ""
     edge = found[0]
     up = edge.direction == UP
     if edge.distance < ON_THE_LIMIT:

@@ -1,13 +1,15 @@
 """How sure the verdict is, and what else a manager must know before acting on it."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports import words
 from fishery.reports.advice.outcome import rivals
-from fishery.reports.rounding import percent
+from fishery.reports.advice.tipping import cliff
+from fishery.reports.rounding import DOWN, given, number, percent
 from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition.sections import Influence, Uncertainty
@@ -34,10 +36,25 @@ def how_sure(result: Result) -> str:
 
 def cautions(result: Result) -> list[str]:
     warnings = [words.read(notice.text) for notice in result.warnings if notice.code not in RESTATED]
-    return list(filter(None, [rivals(result), *warnings, *msy_costs(result)]))
+    return list(
+        filter(None, [rivals(result), cliff(result), *warnings, *_overfishing(result), *_msy_costs(result)])
+    )
 
 
-def msy_costs(result: Result) -> list[str]:
+def _overfishing(result: Result) -> Iterator[str]:
+    """Being in the wanted region does not mean being well fished."""
+    for lever, points in (result.reference_points or {}).items():
+        sound = result.region == result.target and points.from_start and not points.msy_costs
+        if sound and points.F_msy and result.parameters[lever] > 1.02 * points.F_msy:
+            template = _(
+                "There is overfishing: the long-run yield would be greater with {lever} at {level}, not "
+                "{now}."
+            )
+            noun, now = words.noun(result.model, lever), given(result.parameters[lever])
+            yield fill(template, lever=noun, level=number(points.F_msy, side=DOWN), now=now)
+
+
+def _msy_costs(result: Result) -> list[str]:
     model = result.model
     template = _(
         "Do not aim at the maximum sustainable yield (MSY) of {fished}: at that level of fishing, {outcome}."

@@ -73,7 +73,7 @@ def rivals(result: Result) -> str:
     others = [attractor for attractor in result.attractors if not attractor.reached]
     if not others or result.region is None or (words.absent(result) and len(result.attractors) < 2):
         return ""
-    differences = dict.fromkeys(_difference(result, attractor) for attractor in others)
+    differences = dict.fromkeys(difference(result, attractor) for attractor in others)
     text = fill(
         _(
             "The outcome depends on the start: with the same settings but from certain other levels, "
@@ -91,7 +91,7 @@ def rivals(result: Result) -> str:
         return text
     share, key, _attractor = min(harmful, key=lambda shock: shock[0])
     template = _(
-        "Once the system has settled, a one-off loss of {share} of {species} is enough to tip it over."
+        "Once the system has settled, a one-off loss of more than {share} of {species} can tip it over."
     )
     return words.sentences(
         text, fill(template, share=percent(share, DOWN), species=words.names(result.model, [key]))
@@ -102,7 +102,7 @@ def shock_side(result: Result, attractor: Attractor) -> int:
     return UP if attractor.region == result.target != result.region else DOWN
 
 
-def _difference(result: Result, attractor: Attractor) -> str:
+def difference(result: Result, attractor: Attractor) -> str:
     if clause := words.shift(result.model, result.lost, attractor.lost):
         return clause
     if attractor.behaviour == "unbounded":

@@ -44,7 +44,7 @@ matplotlib.rcParams.update(
 
 # In points.
 WIDTH, LEFT, RIGHT, PLOT_HEIGHT, TICKS, ROW = 240, 36, 10, 122, 16, 10
-LINE_LETTERS, COLUMN_LETTERS = 55, 23
+LINE_LETTERS, COLUMN_LETTERS = 56, 23
 
 _COLOURS = ["#14506b", "#b5541c", "#7b4b94", "#4d7c2a", "#222222", "#a3195b"]
 _DASHES: list[Any] = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2))]
@@ -84,8 +84,8 @@ class Layout:
     def __init__(
         self, x: str, y: str, keys: Sequence[Key], plot: float = PLOT_HEIGHT, left: float = LEFT
     ) -> None:
-        self.x = textwrap.wrap(f"{x}\u00a0→", LINE_LETTERS - 6)
-        self.y = textwrap.wrap(f"↑\u00a0{y}" if y else "", LINE_LETTERS)
+        self.x = _wrap(f"{x}\u00a0→")
+        self.y = _wrap(f"↑\u00a0{y}") if y else []
         self.columns = 2 if all(len(text) <= COLUMN_LETTERS for text, _handle in keys) else 1
         self.keys = [textwrap.fill(text, LINE_LETTERS - 6) for text, _handle in keys]
         rows = -(-sum(text.count("\n") + 1 for text in self.keys) // self.columns)
@@ -111,7 +111,7 @@ class Canvas:
         self.axes.set_title("", y=1)
         for axis in (self.axes.xaxis, self.axes.yaxis):
             axis.set_label_coords(0, 0)
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(FuncFormatter(lambda value, _place: given(value).text))
         for row, text in enumerate(layout.y):
             self.figure.text(2 / WIDTH, 1 - ROW * (row + 0.9) / height, text)
@@ -157,6 +157,12 @@ class Canvas:
 
 def as_percent(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _place: percent(value).text))
+
+
+def _wrap(label: str) -> list[str]:
+    """A label too long for a line breaks before its unit."""
+    parts = label.replace(" (", "\n(").split("\n") if len(label) > LINE_LETTERS else [label]
+    return [line for part in parts for line in textwrap.wrap(part, LINE_LETTERS)]
 
 
 def _logarithmic(axis: Axis) -> None:

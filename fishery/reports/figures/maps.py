@@ -164,8 +164,10 @@ def _regions(model: Model, section: MapSection, keys: list[Key], marks: Sequence
 
 
 def _paint(canvas: Canvas, x: Axis, y: Axis, inside: NDArray[np.bool_], shade: str, hatch: str = "") -> None:
-    """Blurring rounds off the steps of the grid; the sharp half keeps every cell on its own side."""
-    field = 0.505 * inside + 0.495 * ndimage.gaussian_filter(inside.astype(float), 1.5, mode="nearest")
+    """Blurring rounds off the steps of the grid; a cell that it would hand to another zone is put back."""
+    field = ndimage.gaussian_filter(inside.astype(float), 1.2, mode="nearest")
+    strayed = np.where(inside, 0.5 - field, field - 0.5)
+    field = np.where(strayed > 0.05, inside, np.where(strayed >= 0, 0.49 + 0.02 * inside, field))
     xs, ys = (a.model_copy(update={"count": n}).values() for a, n in zip((x, y), inside.shape, strict=True))
     zone = canvas.axes.contourf(xs, ys, field.T, [0.5, 2], colors=[shade], hatches=[hatch or None])
     zone.set(edgecolor=INK, linewidth=0.4, antialiased=True)

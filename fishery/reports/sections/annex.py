@@ -1,5 +1,6 @@
 """What a reviewer needs to reproduce the result."""
 
+import datetime
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -27,7 +28,7 @@ from models_core import Result
 EXACT = 10
 
 
-def annex(result: Result) -> Section:
+def annex(result: Result, author: str, date: datetime.date) -> Section:
     blocks = [
         Heading(_("Model")),
         *_model(result),
@@ -37,7 +38,7 @@ def annex(result: Result) -> Section:
         *_portraits(result),
         Heading(_("Method")),
         Bullets(list(_method(result))),
-        _record(result),
+        _record(result, author, date),
     ]
     return Section("annex", _("Annex"), blocks, annex=True)
 
@@ -166,7 +167,7 @@ def _method(result: Result) -> Iterator[str]:
     yield _("Limits and recommendations are rounded to their safe side.")
 
 
-def _record(result: Result) -> Table:
+def _record(result: Result, author: str, date: datetime.date) -> Table:
     model = result.model
     seed = result.uncertainty.seed if result.uncertainty else None
     rows: list[list[Cell]] = [
@@ -174,7 +175,9 @@ def _record(result: Result) -> Table:
         [_("Reference case"), f"{words.preset(result)} ({result.preset})" if result.preset else None],
         [_("Source"), model.source],
         [_("Horizon"), words.horizon(result)],
-        [_("Software"), f"Subienda {result.software.removeprefix('subienda').strip()}"],
+        [_("Author"), author],
+        [_("Date"), date.isoformat()],
+        [_("Software"), result.software],
         [_("Random seed"), None if seed is None else str(seed)],
     ]
     return Table(_("Record"), [_("Item"), _("Detail")], [row for row in rows if row[1]])

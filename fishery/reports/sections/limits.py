@@ -1,15 +1,15 @@
 """Tipping points: what is lost at each, and whether going back undoes it."""
 
-import math
 from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
+from fishery.reports.advice import tipping
 from fishery.reports.document import Block, Cell, Figure, Section, Table
 from fishery.reports.figures.branches import bifurcation
 from fishery.reports.margins import limit_change, limit_level
-from fishery.reports.rounding import DOWN, UP, given
+from fishery.reports.rounding import given
 from fishery.reports.sections.reference import reference_points
 from fishery.reports.words import fill
 from models_core import Result
@@ -27,12 +27,14 @@ def limits(result: Result) -> Section:
 def _tipping(result: Result) -> Iterator[Block]:
     model, profiles = result.model, result.profiles or {}
     rows = [
-        _row(result, lever, profile, limit) for lever, profile in profiles.items() for limit in profile.limits
+        _row(result, lever, profile, limit)
+        for lever, profile in profiles.items()
+        for limit in tipping.limits_along(result, lever, profile)
     ]
     if rows:
         header = [_("Lever"), _("Limit"), _("Change"), _("Past the limit"), _("Does going back undo it?")]
         note = words.sentences(
-            _("For a system that has settled, as one lever moves slowly."),
+            _("For a system that has settled, as one lever moves slowly within the range examined."),
             _(
                 "The figures under Status are for this scenario's start, and can differ where outcomes "
                 "compete."
@@ -43,7 +45,8 @@ def _tipping(result: Result) -> Iterator[Block]:
         for state in _telling_states(result, lever, profile):
             title = fill(_("{state} along {lever}"), state=words.label(model, state), lever=lever)
             caption = _(
-                "Long-run levels. The system can rest on a solid line, and moves away from a dashed one."
+                "The system can rest on a solid line and leaves a dashed one. The strip is the region that "
+                "this start reaches."
             )
             alt = fill(
                 _("Bifurcation diagram: the equilibria of “{state}” as {lever} goes from {low} to {high}."),
@@ -56,48 +59,14 @@ def _tipping(result: Result) -> Iterator[Block]:
 
 
 def _row(result: Result, lever: str, profile: Profile, limit: Limit) -> list[Cell]:
-    present, direction = result.parameters[lever], UP if limit.direction == "up" else DOWN
-    side = direction if limit.region == result.target != result.region else -direction
+    present, side = result.parameters[lever], tipping.side(result, limit)
     return [
         words.named(result.model, lever),
         limit_level(limit.value, present, side),
         limit_change(limit.value, present, side),
-        _effect(result, profile, limit, direction),
-        _return(limit, direction),
+        words.capital(tipping.effect(result, profile, limit)),
+        tipping.undoing(limit),
     ]
-
-
-def _effect(result: Result, profile: Profile, limit: Limit, direction: int) -> str:
-    if limit.region is None:
-        return words.capital(_("the outcome could not be determined"))
-    clause = words.shift(result.model, limit.gained, limit.lost)
-    if not clause and limit.kind == "hopf":
-        settles = any(
-            branch.stable
-            and any(
-                math.isclose(end, limit.value, rel_tol=1e-4) for end in (branch.values[0], branch.values[-1])
-            )
-            and max(direction * (value - limit.value) for value in branch.values) > 1e-4 * limit.value
-            for branch in profile.branches
-        )
-        clause = (
-            _("the cycles die down")
-            if settles and not limit.abrupt
-            else _("abundance starts to swing in cycles")
-        )
-    clause = clause or _("the levels change, with no species lost")
-    return words.capital(fill(_("{outcome}, abruptly"), outcome=clause) if limit.abrupt else clause)
-
-
-def _return(limit: Limit, direction: int) -> str:
-    if limit.returns_at is None:
-        return _("No, not within the range examined")
-    if math.isclose(limit.returns_at, limit.value, rel_tol=1e-5):
-        return _("Yes, if some individuals remain") if limit.lost else _("Yes")
-    template = (
-        _("Only by going back below {level}") if direction == UP else _("Only by going back above {level}")
-    )
-    return fill(template, level=limit_level(limit.returns_at, limit.value, -direction))
 
 
 def _telling_states(result: Result, lever: str, profile: Profile) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.advice.outcome import fates, shock_side, what_happens
+from fishery.reports.advice.outcome import difference, fates, shock_side, what_happens
 from fishery.reports.document import Badge, Block, Cell, Figure, Heading, Section, Table
 from fishery.reports.figures import courses, maps
 from fishery.reports.rounding import DOWN, UP, number, optional, percent
@@ -112,7 +112,7 @@ def _shocks(result: Result, basins: Basins) -> Table:
             rows.append([name, percent(shock.share, DOWN), words.region(None)])
         else:
             attractor = result.attractors[shock.attractor]
-            outcome = f"{_letter(shock.attractor)}: {fates(result.model, attractor.lost)}"
+            outcome = f"{_letter(shock.attractor)}: {difference(result, attractor)}"
             rows.append([name, percent(shock.share, shock_side(result, attractor)), outcome])
     header = [_("Species"), _("Least one-off loss"), _("Leads to")]
     return Table(_("Shocks that tip the settled system over"), header, rows).trimmed()

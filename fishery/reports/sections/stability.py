@@ -1,5 +1,6 @@
 """The annex's tables of equilibria and bifurcations."""
 
+import re
 from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
@@ -39,10 +40,10 @@ def equilibria(result: Result) -> Iterator[Block]:
             "With the characteristic polynomial written {polynomial}, a point is stable when all of these "
             "are above zero."
         )
-        note = words.fill(template, polynomial=_polynomial(len(states)))
+        note = words.fill(template, polynomial=_subscripts(_polynomial(len(states))))
         header = [
             _("Point"),
-            *(name.replace("*", "·").replace("-", "−") for name in names),
+            *map(_subscripts, names),
             _("All above zero"),
         ]
         yield Table(_("Routh-Hurwitz conditions"), header, rows, note, stable)
@@ -87,6 +88,11 @@ def _eigenvalues(point: Equilibrium) -> str:
         for real, imaginary in point.eigenvalues
         if imaginary >= 0
     )
+
+
+def _subscripts(text: str) -> str:
+    """The coefficient a₁ must not pass for a parameter called a1."""
+    return re.sub(r"(?<=\ba)\d", lambda digit: chr(ord("₀") + int(digit[0])), text)
 
 
 def _polynomial(degree: int) -> str:

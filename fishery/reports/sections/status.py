@@ -14,7 +14,9 @@ REMNANT = 1e-3
 
 
 def status(result: Result) -> Section:
-    tables = [populations(result), *([margins(result)] if result.profiles and result.region else [])]
+    tables = [populations(result)]
+    if result.profiles and result.region and not words.species(result.model, words.absent(result)):
+        tables.append(margins(result))
     return Section("status", _("Status"), tables)
 
 
@@ -46,7 +48,9 @@ def margins(result: Result) -> Table:
         rows += [[*now, edge.level(), edge.change(), words.capital(edge.outcome(result))] for edge in own]
         if not own:
             template = (
-                _("No limit from {low} to {high}") if inside else _("Not enough alone, from {low} to {high}")
+                _("The region holds from {low} to {high}")
+                if inside
+                else _("Not enough alone, from {low} to {high}")
             )
             rows.append(
                 [*now, None, None, fill(template, low=given(profile.low, 3), high=given(profile.high, 3))]
@@ -54,7 +58,7 @@ def margins(result: Result) -> Table:
     title = (
         _("Margins, moving one lever at a time") if inside else _("Least changes, moving one lever at a time")
     )
-    return Table(title, [_("Lever"), _("Now"), _("Limit"), _("Change"), _("Past the limit")], rows).trimmed()
+    return Table(title, [_("Lever"), _("Now"), _("Limit"), _("Change"), _("Effect")], rows).trimmed()
 
 
 def _final(result: Result, name: str) -> Number | None:

@@ -1,0 +1,119 @@
+"""Tipping points of the settled system in words: what happens there, and whether it can be undone."""
+
+import math
+
+from django.utils.translation import gettext as _
+
+from fishery.reports import words
+from fishery.reports.margins import limit_level
+from fishery.reports.rounding import DOWN, UP
+from fishery.reports.words import fill
+from models_core import Result
+from models_core.definition.sections import Limit, Profile
+
+
+def limits_along(result: Result, lever: str, profile: Profile) -> list[Limit]:
+    """Nearest first, with the gentle onsets of cycles that this scenario would meet."""
+    present, found = result.parameters[lever], list(profile.limits)
+    for point in (result.tipping_points or {}).get(lever, []):
+        absent = {state for state, level in point.state.items() if not level}
+        met = [s for s in profile.stretches if s.low < point.value < s.high and set(s.lost) == absent]
+        listed = any(math.isclose(limit.value, point.value, rel_tol=1e-4) for limit in found)
+        if point.stable and point.onset == "soft" and met and not listed:
+            found.append(
+                Limit(
+                    value=point.value,
+                    direction="up" if point.value > present else "down",
+                    kind="hopf",
+                    region=met[0].region,
+                    lost=[],
+                    gained=[],
+                    abrupt=False,
+                    returns_at=point.value,
+                )
+            )
+    return sorted(found, key=lambda limit: abs(limit.value - present))
+
+
+def direction(limit: Limit) -> int:
+    return UP if limit.direction == "up" else DOWN
+
+
+def side(result: Result, limit: Limit) -> int:
+    """Short of a limit that costs something, and past one that only gives."""
+    model = result.model
+    gives = words.species(model, limit.gained) or words.species(model, limit.lost, ["nuisance"])
+    return direction(limit) if gives and not words.species(model, limit.lost) else -direction(limit)
+
+
+def effect(result: Result, profile: Profile, limit: Limit) -> str:
+    if limit.region is None:
+        return _("the outcome could not be determined")
+    clause = words.shift(result.model, limit.gained, limit.lost)
+    if not clause and limit.kind == "hopf" and not limit.abrupt:
+        clause = (
+            _("the cycles die down")
+            if _steadies(profile, limit)
+            else _("abundance starts to swing in cycles")
+        )
+    clause = clause or _("the levels shift")
+    return fill(_("{outcome} abruptly"), outcome=clause) if limit.abrupt else clause
+
+
+def undoing(limit: Limit) -> str:
+    if limit.returns_at is None:
+        return _("No")
+    if _reversible(limit):
+        return _("Yes, if some individuals remain") if limit.lost else _("Yes")
+    template = (
+        _("Only by going back below {level}")
+        if direction(limit) == UP
+        else _("Only by going back above {level}")
+    )
+    return fill(template, level=limit_level(limit.returns_at, limit.value, -direction(limit)))
+
+
+def cliff(result: Result) -> str:
+    """The nearest fall from the wanted region that a step back does not undo."""
+    cliffs = [
+        (abs(limit.value / present - 1), lever, profile, limit)
+        for lever, profile in (result.profiles or {}).items()
+        for limit in {limit.direction: limit for limit in reversed(profile.limits)}.values()
+        if lever in result.model.levers and (present := result.parameters[lever])
+        if limit.abrupt and limit.region and not _reversible(limit)
+    ]
+    if not cliffs or result.region != result.target:
+        return ""
+    _distance, lever, profile, limit = min(cliffs, key=lambda entry: entry[0])
+    up, back = direction(limit) == UP, -direction(limit)
+    template = (
+        _("Even a settled system tips over if {lever} rises above {level}: {outcome}.")
+        if up
+        else _("Even a settled system tips over if {lever} falls below {level}: {outcome}.")
+    )
+    level = limit_level(limit.value, result.parameters[lever], back)
+    text = fill(
+        template, lever=words.noun(result.model, lever), level=level, outcome=effect(result, profile, limit)
+    )
+    if limit.returns_at is None:
+        return words.sentences(text, _("Going back does not undo that."))
+    template = (
+        _("Undoing that takes a return to below {level}.")
+        if up
+        else _("Undoing that takes a return to above {level}.")
+    )
+    return words.sentences(text, fill(template, level=limit_level(limit.returns_at, limit.value, back)))
+
+
+def _reversible(limit: Limit) -> bool:
+    return limit.returns_at is not None and math.isclose(limit.returns_at, limit.value, rel_tol=1e-5)
+
+
+def _steadies(profile: Profile, limit: Limit) -> bool:
+    """Whether a stable branch starts at the limit and runs on beyond it."""
+    return any(
+        any(math.isclose(end, limit.value, rel_tol=1e-4) for end in (branch.values[0], branch.values[-1]))
+        and max(direction(limit) * (value - limit.value) for value in branch.values) > 1e-4 * limit.value
+        for branch in profile.branches
+        if branch.stable
+    )
