@@ -1,5 +1,7 @@
 """The science behind Subienda: assess a scenario, simulate it, map its regions."""
 
+from models_core.advice.maps import RegionMap
+from models_core.arrays import region_map, simulate
 from models_core.assessment import assess, is_prepared, prepare, preview
 from models_core.catalog import models
 from models_core.definition.errors import ComputationError, InvalidScenario, Problem
@@ -16,6 +18,7 @@ __all__ = [
     "InvalidScenario",
     "Model",
     "Problem",
+    "RegionMap",
     "Result",
     "Scenario",
     "Text",
@@ -25,6 +28,8 @@ __all__ = [
     "models",
     "prepare",
     "preview",
+    "region_map",
     "region_name",
+    "simulate",
     "validate",
 ]

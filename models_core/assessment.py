@@ -8,9 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from models_core.advice.basins import basins
 from models_core.advice.indicators import indicators
+from models_core.advice.maps import map_section
 from models_core.advice.notices import notices
 from models_core.advice.outlook import outlook
+from models_core.advice.profiles import profiles, tipping_points
 from models_core.advice.study import Study
 from models_core.catalog import models
 from models_core.definition.record import finite
@@ -22,7 +25,11 @@ from models_core.dynamics.system import Floats, is_loaded
 from models_core.validation import ScenarioLike, resolve
 
 # For each optional analysis, the sections of the result that it fills.
-_SECTIONS: dict[str, dict[str, Callable[[Study], Any]]] = {}
+_SECTIONS: dict[str, dict[str, Callable[[Study], Any]]] = {
+    "tipping_points": {"tipping_points": tipping_points, "profiles": profiles},
+    "region_map": {"region_map": map_section},
+    "basins": {"basins": basins},
+}
 
 _engine_ready = threading.Event()
 
@@ -71,9 +78,9 @@ def preview(scenario: ScenarioLike) -> Verdict:
     """The verdict alone, quickly enough to follow a slider."""
     study = Study(resolve(scenario))
     study.explore.trust = False
-    found = study.explore({}, others=True)[0]
-    mask, behaviour = int(losses(found)[0]), Fate.of(found[0], study.size).behaviour
-    several = np.count_nonzero(found["ending"]) > (1 if study.start.all() else 2)
+    found = study.explore({}, others=True)
+    mask, behaviour = int(losses(found)[0, 0]), Fate.of(found[0, 0], study.size).behaviour
+    several = bool(study.several(found)[0])
     return Verdict(region=study.region(mask), lost=study.lost(mask), behaviour=behaviour, several=several)
 
 

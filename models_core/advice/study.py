@@ -70,6 +70,11 @@ class Study:
     def region(self, mask: int) -> Region | None:
         return None if mask == UNKNOWN else self.model.region(self.lost(mask))
 
+    def several(self, found: Records) -> NDArray[np.bool_]:
+        """Which rows of outcomes have competing ones. A start that lacks a species is no rival."""
+        count = np.count_nonzero(found["ending"][:, 1:], axis=1)
+        return np.asarray(count + (self.start.all() & (losses(found[:, 0]) != UNKNOWN)) > 1)
+
     def on_target(self, found: Records) -> NDArray[np.bool_]:
         """Which outcomes are in the region that is wanted."""
         return np.asarray(self._on_target[losses(found)])

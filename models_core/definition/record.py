@@ -1,7 +1,7 @@
 """What the parts of a result share."""
 
 import math
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,11 @@ Values = dict[str, float]
 
 def finite(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
+
+
+def drawable(values: NDArray[np.float64]) -> list[Any]:
+    """Nested lists with six digits: more than a figure shows, in a third of the space."""
+    return [drawable(value) if np.ndim(value) else float(f"{value:.6g}") for value in values]
 
 
 class Record(BaseModel):
@@ -32,6 +37,17 @@ class Axis(Record):
 
     def values(self) -> NDArray[np.float64]:
         return (np.geomspace if self.log else np.linspace)(self.low, self.high, self.count)
+
+    def at(self, share: float) -> float:
+        """The value at a share of the way from `low` to `high`."""
+        if self.log:
+            return float(self.low * (self.high / self.low) ** share)
+        return float(self.low + share * (self.high - self.low))
+
+    def share(self, value: float) -> float:
+        if self.log:
+            return math.log(value / self.low) / math.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
 
 
 class Raster(Record):

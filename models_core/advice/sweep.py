@@ -1,0 +1,66 @@
+"""What the analyses along one parameter share: its tipping points, and values that miss none."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from models_core.advice.study import Study, shared
+from models_core.definition.record import Axis
+from models_core.definition.sections import Branch, TippingPoint
+from models_core.dynamics.bifurcations import bifurcations
+from models_core.dynamics.outcomes import Records
+from models_core.dynamics.system import Floats
+
+VALUES = 49
+# Outcomes are taken this far to either side of a tipping point, as a share of its value.
+BESIDE = 2e-5
+
+
+@dataclass
+class Sweep:
+    study: Study
+    axis: Axis
+    branches: list[Branch]
+    points: list[TippingPoint]
+
+    @cached_property
+    def values(self) -> Floats:
+        """An even grid, the scenario's own value, and both sides of each point that matters."""
+        turns = np.array(
+            [point.value for point in self.points if point.kind != "hopf" or point.onset == "hard"]
+        )
+        grid = np.r_[self.axis.values(), (turns[1:] + turns[:-1]) / 2]
+        grid = grid[np.all(np.abs(grid[:, None] - turns) > BESIDE * turns, axis=1)]
+        own = self.study.case.parameters[self.axis.name]
+        values = np.r_[grid, turns * (1 - BESIDE), turns * (1 + BESIDE), own]
+        return np.unique(np.clip(values, self.axis.low, self.axis.high))
+
+    @cached_property
+    def outcomes(self) -> Records:
+        """Records [value, k]: this start's outcome, then the other attractors."""
+        return self.study.explore({self.axis.name: self.values}, others=True)
+
+    def point_between(self, a: float, b: float) -> TippingPoint | None:
+        """The tipping point that two values stand right beside."""
+        low, high = min(a, b) * (1 - 1e-9), max(a, b) * (1 + 1e-9)
+        inside = [point for point in self.points if low <= point.value <= high]
+        close = inside and high - low <= 2.01 * BESIDE * high
+        return max(inside, key=lambda point: point.stable) if close else None
+
+    def gap(self, a: float, b: float) -> float:
+        return abs(self.axis.share(a) - self.axis.share(b))
+
+    def is_tight(self, a: float, b: float) -> bool:
+        """Whether a change between two values is located well enough."""
+        return bool(self.point_between(a, b)) or abs(a - b) < 1e-4 * max(a, b) or self.gap(a, b) < 1e-6
+
+    def edge(self, a: float, b: float) -> float:
+        point = self.point_between(a, b)
+        return point.value if point else (a + b) / 2
+
+
+@shared
+def sweep(study: Study, name: str) -> Sweep:
+    axis = study.case.axis(name, VALUES)
+    return Sweep(study, axis, *bifurcations(study.system, study.parameters, axis))

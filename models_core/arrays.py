@@ -1,0 +1,114 @@
+"""Many scenarios at once, as NumPy arrays."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models_core.advice.maps import RegionMap, map_regions
+from models_core.advice.study import Study
+from models_core.definition.case import Case
+from models_core.definition.errors import ComputationError, InvalidScenario, Problem
+from models_core.dynamics.system import Floats, system_of
+from models_core.dynamics.trajectories import TOLERANCE, solve
+from models_core.language import say
+from models_core.validation import resolve
+
+Arrays = Mapping[str, ArrayLike]
+
+
+def simulate(
+    model: str | Mapping[str, Any],
+    parameters: Arrays | None = None,
+    times: ArrayLike | None = None,
+    *,
+    initial: Arrays | None = None,
+    preset: str | None = None,
+    forms: Mapping[str, str] | None = None,
+    tolerance: float = TOLERANCE,
+) -> Floats:
+    """Populations [scenario, time, state], by default at the model's horizon.
+
+    Each parameter and starting value is one number for all scenarios, or an array with one for
+    each. `tolerance` is the error allowed in a step, relative to each population. A population
+    that outgrows floating point is infinite from then on.
+    """
+    varied, starts = _arrays("parameters", parameters or {}), _arrays("initial", initial or {})
+    sizes = {array.size for array in (varied | starts).values()} - {1}
+    if len(sizes) > 1:
+        raise InvalidScenario([Problem("parameters", say("The arrays must all have the same length."))])
+    if not 1e-14 <= tolerance <= 1e-3:
+        raise InvalidScenario([Problem("tolerance", say("Must be between 1e-14 and 0.001."))])
+    case = _case({"model": model, "preset": preset, "forms": forms}, varied, starts)
+    moments = _arrays("", {"times": case.horizon if times is None else times})["times"]
+    if moments.min() < 0:
+        raise InvalidScenario([Problem("times", say("Must be zero or more."))])
+    ascending, order = np.unique(moments, return_inverse=True)
+    system = system_of(case.model)
+    rows = system.rows(case.parameters | _as_mortalities(case, varied), case.initial | starts)
+    states = solve(system, *rows, ascending, tolerance)
+    if len(failed := np.flatnonzero(np.isnan(states[:, -1, 0]))):
+        raise ComputationError(
+            say("Scenario {number} changes too violently to follow.", number=int(failed[0]))
+        )
+    return states[:, order]
+
+
+def region_map(
+    model: str | Mapping[str, Any],
+    axes: Arrays,
+    *,
+    parameters: Mapping[str, float] | None = None,
+    initial: Mapping[str, float] | None = None,
+    preset: str | None = None,
+    forms: Mapping[str, str] | None = None,
+) -> RegionMap:
+    """The region for every pair of values of two parameters, from one start."""
+    grid = _arrays("axes", axes)
+    if len(grid) != 2:
+        raise InvalidScenario([Problem("axes", say("Choose two different parameters."))])
+    given = _arrays("parameters", parameters or {})
+    scenario = {"model": model, "preset": preset, "forms": forms}
+    case = _case(scenario, given | grid, _arrays("initial", initial or {}))
+    mortalities = [_as_mortalities(case, given | {name: values}, name) for name, values in grid.items()]
+    if len(named := mortalities[0] | mortalities[1]) != 2 or not named.keys() <= case.parameters.keys():
+        raise InvalidScenario([Problem("axes", say("Choose two different parameters."))])
+    found = map_regions(Study(case), named)
+    return RegionMap(grid, found.codes, found.several)
+
+
+def _arrays(field: str, given: Arrays) -> dict[str, Floats]:
+    arrays = {}
+    for name, values in given.items():
+        try:
+            arrays[name] = np.asarray(values, dtype=float).ravel()
+        except (TypeError, ValueError):
+            arrays[name] = np.empty(0)
+        if not arrays[name].size or not np.isfinite(arrays[name]).all():
+            path = f"{field}.{name}".lstrip(".")
+            raise InvalidScenario([Problem(path, say("Must be one or more finite numbers."))])
+    return arrays
+
+
+def _case(
+    scenario: Mapping[str, Any], parameters: Mapping[str, Floats], starts: Mapping[str, Floats]
+) -> Case:
+    """Check the least and the greatest values as a scenario's, which checks all between."""
+    for extreme in (np.min, np.max):
+        values = {
+            key: {name: float(extreme(array)) for name, array in arrays.items()}
+            for key, arrays in (("parameters", parameters), ("initial", starts))
+        }
+        case = resolve({**scenario, **values})
+    return case
+
+
+def _as_mortalities(case: Case, values: Mapping[str, Floats], only: str | None = None) -> dict[str, Floats]:
+    """The values, or `only` one, with each effort turned into its fishing mortality."""
+    found = {name: array for name, array in values.items() if only in (None, name)}
+    for name, parameter in case.model.parameters.items():
+        if parameter.effort and parameter.effort.effort in found:
+            catchability = values.get(parameter.effort.catchability, case.catchability[name])
+            found[name] = catchability * found.pop(parameter.effort.effort)
+    return found

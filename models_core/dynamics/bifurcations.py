@@ -1,0 +1,168 @@
+"""Every branch of non-negative equilibria along a parameter, and the tipping points on them."""
+
+from collections.abc import Iterator
+from itertools import combinations, groupby, pairwise, product
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+from scipy.sparse.csgraph import connected_components
+
+from models_core.definition.record import Axis, drawable
+from models_core.definition.sections import Branch, TippingPoint
+from models_core.dynamics.continuation import LENGTH, Curve
+from models_core.dynamics.hopf import is_soft
+from models_core.dynamics.outcomes import census
+from models_core.dynamics.system import Floats, System
+
+SEARCHES = 24
+FOLD, HOPF, FIRST_INVADER = range(3)
+
+
+def bifurcations(system: System, parameters: Floats, axis: Axis) -> tuple[list[Branch], list[TippingPoint]]:
+    """Curves start from full searches along the range, and beside each point where a state enters."""
+    own = axis.share(parameters[system.parameters.index(axis.name)])
+    shares = [*((np.arange(SEARCHES) + 0.382) / SEARCHES), 1e-4, 1 - 1e-4, own]
+    curves: list[Curve] = []
+    branches: list[Branch] = []
+    found: list[TippingPoint] = []
+    while shares:
+        share = float(np.clip(shares.pop(0), 1e-9, 1 - 1e-9))
+        for curve in _new_curves(system, parameters, axis, share, curves):
+            tests = _Tests(curve)
+            for point in tests.tipping_points():
+                if not any(_same(point, other) for other in found):
+                    found.append(point)
+                    shares += [axis.share(point.value) + side * 1e-6 for side in (-1, 1) if point.states]
+            branches += tests.branches()
+    return branches, sorted(found, key=lambda point: point.value)
+
+
+def _new_curves(
+    system: System, base: Floats, axis: Axis, share: float, curves: list[Curve]
+) -> Iterator[Curve]:
+    parameters = base.copy()
+    parameters[system.parameters.index(axis.name)] = axis.at(share)
+    for point in census(system, parameters)[1]:
+        present = np.flatnonzero(point["x"]).tolist()
+        seed = np.r_[np.log(point["x"][present]), share * LENGTH]
+        if not any(curve.present == present and curve.holds(seed) for curve in curves):
+            curves.append(Curve(system, base, axis, present))
+            curves[-1].follow(seed)
+            yield curves[-1]
+
+
+def _same(one: TippingPoint, other: TippingPoint) -> bool:
+    mine, theirs = ([point.value, *point.state.values()] for point in (one, other))
+    return one.kind == other.kind and bool(np.allclose(mine, theirs, rtol=1e-5, atol=0))
+
+
+class _Tests:
+    """Functions along a curve that change sign at its tipping points: the determinant, the product
+    of the sums of pairs of eigenvalues, and the growth rate of each absent species when rare."""
+
+    def __init__(self, curve: Curve) -> None:
+        self.curve = curve
+        self.invaders = self._invaders(curve.points[len(curve.points) // 2])
+        self.rows = [(point, *self._measure(point)) for point in curve.points]
+
+    def _jacobian(self, point: Floats) -> Floats:
+        jacobian = self.curve.system.jacobian(np.exp(self.curve.logs(point)), self.curve.parameters(point))
+        return np.nan_to_num(jacobian, posinf=1e100, neginf=-1e100)
+
+    def _invaders(self, point: Floats) -> list[list[int]]:
+        """The absent states, in groups that feed each other."""
+        absent = np.setdiff1d(range(len(self.curve.system.states)), self.curve.present)
+        if not len(absent):
+            return []
+        count, groups = connected_components(
+            self._jacobian(point)[absent][:, absent] > 0, connection="strong"
+        )
+        return [absent[groups == group].tolist() for group in range(count)]
+
+    def _eigenvalues(self, point: Floats) -> Floats:
+        return np.linalg.eigvals(np.nan_to_num(self.curve.slopes(point)[1]))
+
+    def _measure(self, point: Floats) -> tuple[Floats, bool]:
+        """The test functions, and whether the point is stable."""
+        values = self._eigenvalues(point)
+        # Each sum is relative, so that a centre's rounding errors can be told from a real crossing.
+        sums = [(a + b) / (abs(a) + abs(b) + 1e-300) for a, b in combinations(values, 2)]
+        jacobian = self._jacobian(point) if self.invaders else np.empty(0)
+        invasion = [
+            np.linalg.eigvals(jacobian[group][:, group]).real.max()
+            if group[1:]
+            else jacobian[group[0], group[0]]
+            for group in self.invaders
+        ]
+        tests = np.array([np.prod(values).real, np.prod(sums).real, *invasion])
+        return tests, max([*values.real, *invasion]) < 0
+
+    def _along(self, share: float, start: Floats, end: Floats, test: int, sign: float = 1.0) -> float:
+        return float(sign * self._measure(self.curve.between(start, end, share))[0][test])
+
+    def _look_into_dips(self) -> None:
+        """Where a test nears zero and turns back, it may have crossed twice within one step."""
+        tests = np.array([row[1] for row in self.rows])
+        sizes, extra = np.abs(tests), []
+        lowest = (sizes[1:-1] < sizes[:-2]) & (sizes[1:-1] < sizes[2:])
+        near = 1.5 * sizes[1:-1] < np.maximum(sizes[:-2], sizes[2:])
+        for (k, test), side in product(np.argwhere(lowest & near & (tests[:-2] * tests[2:] > 0)), (0, 1)):
+            ends = self.rows[k + side][0], self.rows[k + side + 1][0]
+            least = minimize_scalar(
+                self._along, bounds=(0, 1), args=(*ends, test, np.sign(tests[k + 1, test]))
+            )
+            if least.fun < -1e-13:
+                extra.append((k + side + least.x, self.curve.between(*ends, least.x)))
+        for position, point in sorted(extra, key=lambda entry: -entry[0]):
+            self.rows.insert(int(position) + 1, (point, *self._measure(point)))
+
+    def tipping_points(self) -> list[TippingPoint]:
+        """Also puts each into `rows`, so that the branches meet there."""
+        self._look_into_dips()
+        found, rows = [], self.rows[:1]
+        for (start, before, _), (end, after, stable) in pairwise(self.rows):
+            crossed = ((before > 0) != (after > 0)) & (np.maximum(abs(before), abs(after)) > 1e-13)
+            shares = {
+                t: brentq(self._along, 0, 1, (start, end, t), xtol=1e-13) for t in np.flatnonzero(crossed)
+            }
+            for test, share in sorted(shares.items(), key=lambda entry: entry[1]):
+                point = self.curve.between(start, end, share)
+                sides = [self._measure(self.curve.between(start, end, share + d))[1] for d in (-1e-3, 1e-3)]
+                if 0 < point[-1] < LENGTH and (tip := self._describe(point, test, start, end, any(sides))):
+                    found.append(tip)
+                rows += [(point, before, side) for side in sides]
+            rows.append((end, after, stable))
+        self.rows = rows
+        return found
+
+    def _describe(
+        self, point: Floats, test: int, start: Floats, end: Floats, stable: bool
+    ) -> TippingPoint | None:
+        curve = self.curve
+        state = curve.system.values(np.exp(curve.logs(point)))
+        tip = TippingPoint(value=curve.value(point), kind="transcritical", state=state, stable=stable)
+        if test >= FIRST_INVADER:
+            names = [curve.system.states[i] for i in self.invaders[test - FIRST_INVADER]]
+            return tip.model_copy(update={"states": names})
+        if test == FOLD:
+            turns = curve.tangent(start, end - start)[-1] * curve.tangent(end, end - start)[-1] < 0
+            return tip.model_copy(update={"kind": "fold"}) if turns else tip
+        # Two real eigenvalues of opposite sign also add up to zero, and that changes nothing.
+        pair = [value for value in self._eigenvalues(point) if abs(value.real) < 1e-6 * value.imag]
+        if not pair:
+            return None
+        onset = "soft" if is_soft(lambda u: curve.slopes(np.r_[u, point[-1]])[1], point[:-1]) else "hard"
+        return tip.model_copy(
+            update={"kind": "hopf", "onset": onset, "period": float(2 * np.pi / pair[0].imag)}
+        )
+
+    def branches(self) -> Iterator[Branch]:
+        for stable, rows in groupby(self.rows, key=lambda row: row[2]):
+            points = [row[0] for row in rows]
+            states = np.exp([self.curve.logs(point) for point in points]).T
+            if len(points) > 1:
+                yield Branch(
+                    stable=stable,
+                    values=[self.curve.value(point) for point in points],
+                    states=dict(zip(self.curve.system.states, drawable(states), strict=True)),
+                )

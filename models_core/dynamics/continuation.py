@@ -1,0 +1,149 @@
+"""Curves of equilibria along one parameter, by pseudo-arclength continuation.
+
+A curve keeps one set of present states. Its points are their logarithms followed by the
+parameter's position in its range, so a curve that loses a state runs off to minus infinity
+instead of turning negative.
+"""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from models_core.definition.record import Axis
+from models_core.dynamics.system import Floats, System
+
+# The whole range counts for as much length as this many e-folds of a population.
+LENGTH = 20.0
+LONGEST_STEP, LONGEST_STRIDE = 1.0, LENGTH / 80
+LEAST_ALIGNMENT = np.cos(0.15)
+MOST_POINTS = 3000
+
+
+@dataclass
+class Curve:
+    system: System
+    base: Floats
+    axis: Axis
+    present: list[int]
+    points: list[Floats] = field(default_factory=list)
+
+    def value(self, point: Floats) -> float:
+        return self.axis.at(point[-1] / LENGTH)
+
+    def parameters(self, point: Floats) -> Floats:
+        parameters = self.base.copy()
+        parameters[self.system.parameters.index(self.axis.name)] = self.value(point)
+        return parameters
+
+    def logs(self, point: Floats) -> Floats:
+        u = np.full(len(self.system.states), -np.inf)
+        u[self.present] = point[:-1]
+        return u
+
+    def slopes(self, point: Floats) -> tuple[Floats, Floats]:
+        """The rates per head of the present states, and their derivatives by the logarithms."""
+        rates, slopes = self.system.slopes(self.logs(point), self.parameters(point))
+        return rates[self.present], slopes[self.present][:, self.present]
+
+    def _bordered(self, point: Floats, direction: Floats) -> tuple[Floats, Floats]:
+        """The rates, and their derivatives by the whole point above one more row."""
+        rates, slopes = self.slopes(point)
+        ahead = point.copy()
+        ahead[-1] += 1e-7
+        matrix = np.empty((len(point), len(point)))
+        matrix[:-1, :-1], matrix[:-1, -1] = slopes, (self.slopes(ahead)[0] - rates) / 1e-7
+        matrix[-1] = direction
+        return rates, matrix
+
+    def correct(self, guess: Floats, direction: Floats) -> Floats | None:
+        """The point of the curve in the plane through `guess` square to `direction`."""
+        point, residual, previous = guess.copy(), np.zeros(len(guess)), np.inf
+        for _ in range(12):
+            residual[:-1], matrix = self._bordered(point, direction)
+            try:
+                step = np.linalg.solve(matrix, residual)
+            except np.linalg.LinAlgError:
+                return None
+            size = np.abs(step).max()
+            if not size < 2:
+                return None
+            point -= step
+            if size < 1e-8 or previous <= size < 1e-6:
+                return point
+            previous = size
+        return None
+
+    def tangent(self, point: Floats, like: Floats) -> Floats:
+        matrix = self._bordered(point, np.zeros(len(point)))[1]
+        if not np.isfinite(matrix).all():
+            return like
+        matrix /= np.abs(matrix).max(axis=1, keepdims=True) + 1e-300
+        tangent = np.linalg.svd(matrix)[2][-1]
+        return np.asarray(tangent if tangent @ like >= 0 else -tangent)
+
+    def between(self, start: Floats, end: Floats, share: float) -> Floats:
+        guess = start + share * (end - start)
+        point = self.correct(guess, end - start) if 0 < share < 1 else None
+        return guess if point is None else point
+
+    def holds(self, point: Floats) -> bool:
+        """Whether a point is on this curve."""
+        if len(self.points) < 2:
+            return False
+        starts, chords = np.array(self.points[:-1]), np.diff(self.points, axis=0)
+        shares = np.clip(((point - starts) * chords).sum(axis=1) / ((chords**2).sum(axis=1) + 1e-300), 0, 1)
+        gaps = np.linalg.norm(starts + shares[:, None] * chords - point, axis=1)
+        near = (self.between(starts[k], starts[k] + chords[k], shares[k]) for k in np.argsort(gaps)[:2])
+        return gaps.min() < 0.1 and any(np.abs(other - point).max() < 1e-4 for other in near)
+
+    def follow(self, seed: Floats) -> None:
+        """Fill `points`, going both ways from the seed."""
+        tangent = self.tangent(seed, np.eye(len(seed))[-1])
+        forward = self._walk(seed, tangent)
+        closed = len(forward) > 2 and forward[-1] is seed
+        backward = [] if closed else self._walk(seed, -tangent)
+        points = [*reversed(backward), seed, *forward]
+        self.points = points[:1] + [b for a, b in pairwise(points) if np.any(a != b)]
+
+    def _walk(self, seed: Floats, tangent: Floats) -> list[Floats]:
+        points: list[Floats] = []
+        here, step, upright = seed, 0.05, 0
+        # Once the parameter stands still, the curve is on its way to zero or to infinity.
+        while len(points) < MOST_POINTS and upright < 3 and np.abs(here).max() < 200:
+            step = min(step, LONGEST_STEP, LONGEST_STRIDE / (abs(tangent[-1]) + 1e-300))
+            moved = self._step(here, tangent, step) if step > 1e-8 else self._round_corner(here, tangent)
+            if moved is None and step <= 1e-8:
+                break
+            if moved is None:
+                step /= 3
+                continue
+            (here, tangent), step = moved, max(1.6 * step, 1e-6)
+            points.append(here)
+            upright = upright + 1 if abs(tangent[-1]) < 1e-6 else 0
+            if not 0 < here[-1] < LENGTH:
+                break
+            if len(points) > 10 and 0 < (seed - here) @ tangent > 0.98 * np.linalg.norm(seed - here) < step:
+                return [*points, seed]
+        return points
+
+    def _step(self, here: Floats, tangent: Floats, step: float) -> tuple[Floats, Floats] | None:
+        guess, plane = here + step * tangent, tangent
+        if not 0 <= guess[-1] <= LENGTH:
+            end = float(np.clip(guess[-1], 0, LENGTH))
+            guess, plane = here + (end - here[-1]) / tangent[-1] * tangent, np.eye(len(here))[-1]
+            guess[-1] = end
+        point = self.correct(guess, plane)
+        if point is None or np.linalg.norm(point - guess) > 0.15 * step + 1e-9:
+            return None
+        if plane is not tangent:
+            point[-1] = guess[-1]
+        onward = self.tangent(point, tangent)
+        return (point, onward) if onward @ tangent >= LEAST_ALIGNMENT and 0 <= point[-1] <= LENGTH else None
+
+    def _round_corner(self, here: Floats, tangent: Floats) -> tuple[Floats, Floats] | None:
+        """`min` and `max` put corners in a curve. Leave along the tangent of the far side."""
+        beyond = self.tangent(here + 1e-6 * tangent, tangent)
+        if beyond @ tangent > LEAST_ALIGNMENT:
+            return None
+        return self._step(here, beyond, 1e-5) or self._step(here, -beyond, 1e-5)
