@@ -14,7 +14,13 @@ from models_core.advice.maps import map_section
 from models_core.advice.notices import notices
 from models_core.advice.outlook import outlook
 from models_core.advice.profiles import profiles, tipping_points
+from models_core.advice.recommendation import recommendation
+from models_core.advice.reference import reference_points
+from models_core.advice.risk import risk
+from models_core.advice.sensitivity import sensitivity
 from models_core.advice.study import Study
+from models_core.advice.table import options
+from models_core.advice.uncertainty import uncertainty
 from models_core.catalog import models
 from models_core.definition.record import finite
 from models_core.definition.result import Attractor, Lowest, Result, Trajectory, Verdict
@@ -29,6 +35,12 @@ _SECTIONS: dict[str, dict[str, Callable[[Study], Any]]] = {
     "tipping_points": {"tipping_points": tipping_points, "profiles": profiles},
     "region_map": {"region_map": map_section},
     "basins": {"basins": basins},
+    "reference_points": {"reference_points": reference_points},
+    "uncertainty": {"uncertainty": uncertainty},
+    "risk": {"risk": risk},
+    "sensitivity": {"sensitivity": sensitivity},
+    "recommendation": {"recommendation": recommendation},
+    "options": {"options": options},
 }
 
 _engine_ready = threading.Event()
@@ -68,7 +80,7 @@ def assess(scenario: ScenarioLike) -> Result:
         final={name: x if reaches_horizon else None for name, x in system.values(view.states[-1]).items()},
         lowest=_lowest(study),
         warnings=notices(study),
-        **{key: section(study) for name in wanted for key, section in _SECTIONS.get(name, {}).items()},
+        **{key: section(study) for name in wanted for key, section in _SECTIONS[name].items()},
     )
     _engine_ready.set()
     return result

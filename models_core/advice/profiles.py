@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from models_core.advice.limits import limits
-from models_core.advice.study import Study
+from models_core.advice.study import Study, shared
 from models_core.advice.sweep import Sweep, sweep
 from models_core.definition.sections import Profile, Stretch, Swing, TippingPoint
 from models_core.dynamics.compiled.records import CYCLE, UNSETTLED
@@ -16,11 +16,11 @@ _MOST_VALUES = 400
 
 
 def tipping_points(study: Study) -> dict[str, list[TippingPoint]]:
-    return {name: sweep(study, name).points for name in _varied(study)}
+    return {name: sweep(study, name, None).points for name in _varied(study)}
 
 
 def profiles(study: Study) -> dict[str, Profile]:
-    return {name: _profile(study, sweep(study, name)) for name in _varied(study)}
+    return {name: _profile(study, sweep(study, name, None)) for name in _varied(study)}
 
 
 def _varied(study: Study) -> list[str]:
@@ -51,6 +51,7 @@ def _profile(study: Study, along: Sweep) -> Profile:
     )
 
 
+@shared
 def stretches(study: Study, along: Sweep) -> list[Stretch]:
     """Halve each gap between values with different outcomes, until it is tight."""
     masks = dict(zip(along.values.tolist(), losses(along.outcomes[:, 0]).tolist(), strict=True))

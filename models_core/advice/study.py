@@ -1,15 +1,17 @@
 """One scenario under examination, with what its analyses share."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property, wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from models_core.definition.case import Case
 from models_core.definition.regions import Region
 from models_core.dynamics.attractors import find_attractors
+from models_core.dynamics.compiled.records import CYCLE, STEADY, UNSETTLED
 from models_core.dynamics.equilibria import leading_rate
 from models_core.dynamics.fates import Fate, fate_of
 from models_core.dynamics.outcomes import UNKNOWN, Explorer, Records, census, losses
@@ -64,6 +66,20 @@ class Study:
         known = [self.fate] if attracts and self.start.all() else []
         return find_attractors(self.system, self.parameters, self.census, self.equilibria, known)
 
+    @property
+    def is_on_target(self) -> bool:
+        return self.fate.behaviour != "undetermined" and self.region(self.fate.lost) == self.case.target
+
+    def at(self, changes: Mapping[str, float]) -> "Study":
+        """The same scenario with other parameter values."""
+        values = self.case.parameters | dict(changes)
+        if values == self.case.parameters:
+            return self
+        key = tuple(values.items())
+        if key not in self.memory:
+            self.memory[key] = Study(replace(self.case, parameters=values))
+        return cast(Study, self.memory[key])
+
     def lost(self, mask: int) -> list[str]:
         return [] if mask == UNKNOWN else self.system.names(mask)
 
@@ -94,6 +110,25 @@ class Study:
             for name, catch in catches.items()
             if catch and self.model.evaluate(catch.formula, values) is not None
         }
+
+    def closed(self, lever: str) -> float:
+        """The lever's value when there is no fishing."""
+        return float(self.model.evaluate(self.fished[lever].closed, self.case.parameters))
+
+    def effort(self, lever: str, values: ArrayLike) -> Floats:
+        fishing = np.asarray(values) - (self.closed(lever) if lever in self.fished else 0)
+        return np.asarray(fishing / (self.case.catchability.get(lever) or 1))
+
+    def yields(self, lever: str, found: Records, changes: Mapping[str, Floats]) -> Floats:
+        """`mean_yield` for a column of outcomes, with the parameters that each was found at."""
+        catch, steady = self.fished[lever], found["ending"] == STEADY
+        states = dict(zip(self.system.states, found["x"].T, strict=False))
+        at_rest = self.model.evaluate(catch.formula, self.case.parameters | dict(changes) | states)
+        yields = np.where(steady, np.where(states[catch.state] > 0, at_rest, 0.0), np.nan)
+        for k in np.flatnonzero(np.isin(found["ending"], (CYCLE, UNSETTLED))):
+            own = {name: values[k] for name, values in changes.items()}
+            yields[k] = self.mean_yield(lever, Fate.of(found[k], self.size), own)
+        return yields
 
     def mean_yield(self, lever: str, fate: Fate, changes: Mapping[str, float]) -> float:
         """The long-run mean yield. The catch stops when its stock is gone."""

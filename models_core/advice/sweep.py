@@ -17,7 +17,7 @@ VALUES = 49
 BESIDE = 2e-5
 
 
-@dataclass
+@dataclass(eq=False)
 class Sweep:
     study: Study
     axis: Axis
@@ -61,6 +61,8 @@ class Sweep:
 
 
 @shared
-def sweep(study: Study, name: str) -> Sweep:
+def sweep(study: Study, name: str, high: float | None) -> Sweep:
+    """Over the parameter's range, or on to a higher end."""
     axis = study.case.axis(name, VALUES)
+    axis = axis.model_copy(update={"high": high or axis.high})
     return Sweep(study, axis, *bifurcations(study.system, study.parameters, axis))

@@ -1,0 +1,100 @@
+"""Random draws of the uncertain parameters, which every analysis of risk shares."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri
+
+from models_core.advice.study import Study, shared
+from models_core.definition.scenario import Spread, UncertaintySettings
+from models_core.dynamics.outcomes import Records
+from models_core.dynamics.system import Floats
+
+# What finding a scenario's equilibria costs, in solver steps.
+_SEARCH_COST = 60
+
+
+@dataclass
+class Draws:
+    """`quantiles` has a row a draw and a column for each of `spreads`."""
+
+    study: Study
+    settings: UncertaintySettings
+    spreads: dict[str, Spread]
+    quantiles: Floats
+
+    def __len__(self) -> int:
+        return len(self.quantiles)
+
+    def values(self, quantiles: Floats, levers: Mapping[str, ArrayLike]) -> dict[str, ArrayLike]:
+        """Drawn parameters around the given settings. An uncertain lever keeps its relative error."""
+        own = self.study.case.parameters
+        values = dict(levers)
+        for (name, spread), quantile in zip(self.spreads.items(), quantiles.T, strict=True):
+            centre = np.asarray(levers.get(name, own[name]))
+            if spread.low is None or spread.high is None:
+                values[name] = centre * np.exp(np.sqrt(np.log1p((spread.cv or 0) ** 2)) * ndtri(quantile))
+            else:
+                drawn = spread.low + quantile * (spread.high - spread.low)
+                values[name] = drawn * (centre / own[name]) if own[name] else drawn + centre
+        return values
+
+    def outcomes(self, levers: Mapping[str, ArrayLike], count: int, first: int = 0) -> Records:
+        """Records [setting, draw], for one or more settings of the levers and the same draws for each."""
+        columns = {name: np.reshape(values, (-1, 1)) for name, values in levers.items()}
+        found = self.study.explore(self.values(self.quantiles[first:count], columns))
+        settings = max((len(column) for column in columns.values()), default=1)
+        return np.broadcast_to(found.reshape(settings, -1), (settings, min(count, len(self)) - first))
+
+    def hits(self, levers: Mapping[str, ArrayLike], count: int, first: int = 0) -> NDArray[np.bool_]:
+        return self.study.on_target(self.outcomes(levers, count, first))
+
+    @cached_property
+    def present(self) -> Records:
+        """Every draw's outcome at the scenario's own levers."""
+        return self.outcomes({}, len(self))[0]
+
+    @cached_property
+    def cost(self) -> float:
+        """The solver steps that one draw takes, over the levers' ranges."""
+        case, shares = self.study.case, np.random.default_rng(0).random((len(self.study.model.levers), 16))
+        levers = {
+            name: [case.axis(name, 2).at(share) for share in column]
+            for name, column in zip(case.model.levers, shares, strict=True)
+        }
+        steps = np.median(self.outcomes(levers, 4)["steps"].mean(axis=1)), self.present["steps"][:64].mean()
+        return float(_SEARCH_COST + np.mean(steps))
+
+    def affordable(self, steps: float, runs_each: float, least: int = 20) -> int:
+        """How many draws fit in so many solver steps. Counting steps, not seconds, keeps it repeatable."""
+        return int(min(max(steps / (self.cost * runs_each), least), len(self)))
+
+
+@shared
+def draws(study: Study) -> Draws:
+    case = study.case
+    settings = case.scenario.uncertainty or UncertaintySettings()
+    defaults = {
+        name: Spread(cv=settings.default_cv)
+        for name in study.system.parameters
+        if case.provenance[name] != "measured" and name not in case.model.levers
+    }
+    chosen = defaults | settings.parameters
+    spreads = {
+        name: spread
+        for name in case.parameters
+        if (spread := chosen.get(name)) and (spread.cv is None or spread.cv * case.parameters[name] > 0)
+    }
+    # A column for every parameter, so that making one uncertain leaves the others' draws alone.
+    names = list(case.model.parameters)
+    quantiles = np.random.default_rng(settings.seed).uniform(1e-12, 1 - 1e-12, (settings.draws, len(names)))
+    return Draws(study, settings, spreads, quantiles[:, [names.index(name) for name in spreads]])
+
+
+def standard_error(share: float, count: int) -> float:
+    """The binomial error, kept above zero when no draw or every draw agrees."""
+    share = float(np.clip(share, 1 / (count + 2), 1 - 1 / (count + 2)))
+    return float(np.sqrt(share * (1 - share) / count))

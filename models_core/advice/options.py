@@ -1,0 +1,93 @@
+"""Settings of the levers, each assessed from the scenario's own start."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models_core.advice.draws import draws, standard_error
+from models_core.advice.study import Study, shared
+from models_core.definition.record import Values, finite
+from models_core.definition.regions import VALUED_ROLES
+from models_core.definition.sections import Option
+from models_core.dynamics.fates import Fate
+from models_core.dynamics.system import Floats
+from models_core.dynamics.trajectories import path
+
+_STEPS = 3e5
+
+
+def present_levers(study: Study) -> Values:
+    return {name: study.case.parameters[name] for name in study.model.levers}
+
+
+@shared
+def _hits(study: Study, levers: tuple[float, ...], count: int) -> float:
+    return float(draws(study).hits(dict(zip(study.model.levers, levers, strict=True)), count).mean())
+
+
+def probability(study: Study, levers: Values, count: int) -> float:
+    """The share of the first `count` draws that reach the target. It is what assessing would find."""
+    if levers == present_levers(study):
+        return float(study.on_target(draws(study).present[:count]).mean())
+    return _hits(study, tuple(levers[name] for name in study.model.levers), count)
+
+
+def value_of(study: Study, levers: Mapping[str, ArrayLike], yields: Mapping[str, ArrayLike]) -> Floats:
+    """Income less costs. Without prices, the total yield; with some, an unpriced yield is worth nothing."""
+    economics = study.case.scenario.economics
+    incomes, costs = {}, 0.0
+    for lever, catch in study.fished.items():
+        if not economics:
+            incomes[catch.formula] = np.asarray(yields[lever])
+        elif prices := economics.get(lever):
+            # Two levers may share one yield, which must not be sold twice.
+            incomes.setdefault(catch.formula, prices.price * np.asarray(yields[lever]))
+            costs = costs + prices.cost * study.effort(lever, levers[lever])
+    return np.asarray(sum(incomes.values()) - costs)
+
+
+def option(study: Study, changes: Mapping[str, float], *, all_draws: bool = False, **labels: Any) -> Option:
+    """`labels` are the option's `kind`, `lever` and `factor`."""
+    present, sample = present_levers(study), draws(study)
+    levers = present | {name: float(value) for name, value in changes.items()}
+    there = study.at(levers)
+    fate, known = there.fate, there.fate.behaviour != "undetermined"
+    region = study.region(fate.lost) if known else None
+    count = len(sample) if all_draws or levers == present else sample.affordable(_STEPS, 1, least=200)
+    share = probability(study, levers, count)
+    yields = {lever: there.mean_yield(lever, fate, {}) for lever in study.fished}
+    means = study.system.values(fate.mean)
+    return Option(
+        levers=levers,
+        efforts={name: float(study.effort(name, levers[name])) for name in study.case.catchability},
+        changes={name: levers[name] / value - 1 if value else None for name, value in present.items()},
+        region=region,
+        lost=study.lost(fate.lost),
+        behaviour=fate.behaviour,
+        abundance={name: mean if fate.is_bounded else None for name, mean in means.items()},
+        yields={lever: finite(amount) for lever, amount in yields.items()},
+        value=finite(float(value_of(study, levers, yields))) if yields else None,
+        probability=share,
+        error=standard_error(share, count) if sample.spreads else 0,
+        recovery=_recovery(there, fate) if region == study.case.target and fate.is_bounded else None,
+        **labels,
+    )
+
+
+def _recovery(study: Study, fate: Fate) -> float | None:
+    roles = np.array([state.role for state in study.model.states.values()])
+    floor = np.where(np.isin(roles, VALUED_ROLES), fate.low / 2, 0)
+    ceiling = np.where((roles == "nuisance") & (fate.high == 0), study.start / 100, np.inf)
+
+    def last_lapse(times: Floats) -> int:
+        x = np.exp(path(study.system, study.parameters, study.start, times, 1e-7).logs)
+        lapses = np.flatnonzero(~np.all((x >= floor) & (x <= ceiling), axis=1))
+        return int(lapses[-1]) if len(lapses) else -1
+
+    # By `fate.t` the solution has settled, so nothing later can undo the recovery.
+    end = min(max(fate.t, study.model.horizon), 1000 * study.model.horizon)
+    times = np.r_[0, np.geomspace(end * 1e-6, end, 3000)]
+    lapse = last_lapse(times)
+    return None if lapse == len(times) - 1 else float(f"{times[lapse + 1]:.3g}")

@@ -1,0 +1,130 @@
+"""Reference points for each lever that has a yield."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from models_core.advice.harvest import Flags, Harvest, edge, harvest, peak
+from models_core.advice.outlook import outlook
+from models_core.advice.study import Study, shared
+from models_core.advice.sweep import sweep
+from models_core.definition.record import drawable
+from models_core.definition.regions import VALUED_ROLES
+from models_core.definition.sections import Kobe, ReferencePoints, YieldCurve
+from models_core.dynamics.outcomes import UNKNOWN
+from models_core.dynamics.system import Floats
+
+_FURTHER = np.array([1, 1.5, 2, 3, 4, 6, 8, 12, 16])
+_HALVINGS = 30
+
+
+@shared
+def reference_points(study: Study) -> dict[str, ReferencePoints]:
+    return {lever: _Fishery(study, lever).points() for lever in study.fished}
+
+
+class _Fishery:
+    """One lever, from no fishing upwards."""
+
+    def __init__(self, study: Study, lever: str) -> None:
+        self.study, self.lever = study, lever
+        self.along = sweep(study, lever, self._top())
+        closed = study.closed(lever)
+        self.grid = np.r_[closed, self.along.values[self.along.values > closed]]
+        self.scan = self.at(self.grid)
+
+    def at(self, values: Floats) -> Harvest:
+        return harvest(self.study, self.lever, {self.lever: values})
+
+    def _top(self) -> float | None:
+        """A higher end for the range, if the stock's crash or its greatest yield lies beyond it."""
+        values = self.study.case.axis(self.lever, 2).high * _FURTHER
+        further = self.at(values)
+        if further.biomass[0] > 0 and np.any(further.biomass == 0):
+            return float(values[np.argmax(further.biomass == 0)])
+        best = np.nan_to_num(further.yields).argmax()
+        return float(values[best + 1]) if 0 < best < len(values) - 1 else None
+
+    def points(self) -> ReferencePoints:
+        state = self.study.fished[self.lever].state
+        if not np.any(self.scan.yields > 0):
+            return ReferencePoints(state=state, curve=self._curve(self.grid))
+        best = peak(lambda values: self.at(values).yields, self.grid, self.scan.yields[None], _HALVINGS)
+        level, top = float(best[0]), self.at(best)
+        msy, biomass = float(top.yields[0]), float(top.biomass[0])
+        crash = self._first(lambda found: found.biomass == 0, level)
+        end = min(self.grid[0] + 1.15 * ((crash or np.inf) - self.grid[0]), self.grid[-1])
+        return ReferencePoints(
+            state=state,
+            F_msy=level,
+            msy=msy,
+            B_msy=biomass,
+            F_crash=crash,
+            at_edge=level >= self.grid[-1],
+            from_start=bool(top.from_start[0]),
+            curve=self._curve(np.r_[np.linspace(self.grid[0], end, 97), self.grid[self.grid < end], level]),
+            kobe=self._kobe(msy, biomass),
+            **self._other_losses(state, level),
+            **self._most_profit(),
+        )
+
+    def _first(self, happens: Callable[[Harvest], Flags], beyond: float) -> float | None:
+        """The least level above `beyond` at which something happens."""
+        hits = np.flatnonzero(happens(self.scan) & (self.grid > beyond))
+        if not len(hits):
+            return None
+        before, after = self.grid[hits[0] - 1 : hits[0]], self.grid[hits[0] : hits[0] + 1]
+        if point := self.along.point_between(before[0], after[0]):
+            return point.value
+        return float(edge(lambda values: ~happens(self.at(values)), before, after, 20)[0])
+
+    def _other_losses(self, fished: str, msy_level: float) -> dict[str, Any]:
+        """Where fishing first loses another valued species that lighter fishing would keep."""
+        model = self.study.model
+        own = next(states for states in model.members.values() if fished in states)
+        others = [name not in own and state.role in VALUED_ROLES for name, state in model.states.items()]
+        known = self.scan.lost != UNKNOWN
+        kept = ~np.bitwise_and.accumulate(self.scan.lost) & sum(1 << i for i in np.flatnonzero(others))
+        going = np.flatnonzero(known & (self.scan.lost & kept > 0))
+        if not len(going):
+            return {}
+        lost = int(self.scan.lost[going[0]] & kept[going[0]])
+        level = self._first(lambda h: (h.lost != UNKNOWN) & (h.lost & lost > 0), self.grid[going[0] - 1])
+        costs = level is not None and msy_level >= level * (1 - 1e-4)
+        return {"F_loss": level, "lost_at_loss": self.study.lost(lost), "msy_costs": costs}
+
+    def _most_profit(self) -> dict[str, Any]:
+        prices = (self.study.case.scenario.economics or {}).get(self.lever)
+        if prices is None:
+            return {}
+
+        def profit(values: Floats) -> Floats:
+            return prices.price * self.at(values).yields - prices.cost * self.study.effort(self.lever, values)
+
+        best = peak(profit, self.grid, profit(self.grid)[None], _HALVINGS)
+        return {"F_mey": best[0], "mey": profit(best)[0], "B_mey": self.at(best).biomass[0]}
+
+    def _curve(self, values: Floats) -> YieldCurve:
+        values = np.unique(values)
+        found = self.at(values)
+        known = ~np.isnan(found.yields)
+        return YieldCurve(
+            values=drawable(values[known]),
+            yields=drawable(found.yields[known]),
+            biomass=drawable(found.biomass[known]),
+        )
+
+    def _kobe(self, msy: float, biomass_at_msy: float) -> Kobe:
+        study, view, catch = self.study, outlook(self.study), self.study.fished[self.lever]
+        every = slice(None, None, max(len(view.times) // 250, 1))
+        states = dict(zip(study.system.states, view.states[every].T, strict=True))
+        biomass = states[catch.state] / biomass_at_msy
+        with np.errstate(all="ignore"):
+            pressure = study.model.evaluate(catch.formula, study.case.parameters | states) / msy / biomass
+        there = np.isfinite(pressure) & np.isfinite(biomass)
+        return Kobe(
+            t=drawable(view.times[every][there]),
+            biomass=drawable(biomass[there]),
+            pressure=drawable(pressure[there]),
+        )

@@ -1,0 +1,53 @@
+"""The options table: the settings that a manager would ask about."""
+
+from models_core.advice.options import option, present_levers
+from models_core.advice.profiles import stretches
+from models_core.advice.recommendation import recommendation
+from models_core.advice.reference import reference_points
+from models_core.advice.search import rounded
+from models_core.advice.study import Study
+from models_core.advice.sweep import sweep
+from models_core.definition.sections import Option
+
+FACTORS = (0.75, 0.9, 1.1, 1.25)
+
+
+def options(study: Study) -> list[Option] | None:
+    """The factors scale all the fishing together or, where nothing is fished, the first lever."""
+    if not study.model.levers:
+        return None
+    present = present_levers(study)
+    closed = {lever: study.closed(lever) for lever in study.fished}
+    rows = [option(study, closed, kind="no-fishing")] if closed else []
+    rows.append(option(study, {}, kind="present"))
+    scaled = closed or {study.model.levers[0]: 0.0}
+    only = None if closed else study.model.levers[0]
+    for factor in FACTORS if any(present[name] != zero for name, zero in scaled.items()) else ():
+        levers = {name: zero + factor * (present[name] - zero) for name, zero in scaled.items()}
+        rows.append(option(study, levers, kind="scaled", factor=factor, lever=only))
+    for lever, points in reference_points(study).items():
+        if points.F_msy is not None and not points.at_edge:
+            # At a corner the best level is itself a threshold, and is shown as one.
+            level = points.F_loss if points.msy_costs and points.F_loss else 0
+            exact = level if abs(level - points.F_msy) < 1e-4 * level else points.F_msy
+            rows.append(option(study, {lever: exact}, kind="msy", lever=lever))
+    for lever in study.model.levers:
+        if (level := _limit(study, lever)) is not None:
+            rows.append(option(study, {lever: level}, kind="limit", lever=lever))
+    advice = recommendation(study)
+    return [*rows, advice.option] if advice and advice.option.levers != present else rows
+
+
+def _limit(study: Study, lever: str) -> float | None:
+    """The nearest edge of the target region along a lever, rounded into the region."""
+    own, along = study.case.parameters[lever], sweep(study, lever, None)
+    parts = stretches(study, along)
+    edges = [
+        (below.high, below.region == study.case.target)
+        for below, above in zip(parts, parts[1:], strict=False)
+        if (below.region == study.case.target) != (above.region == study.case.target)
+    ]
+    if not edges:
+        return None
+    value, inside_below = min(edges, key=lambda edge: along.gap(edge[0], own))
+    return float(rounded(value * (1 - 2e-4 if inside_below else 1 + 2e-4), up=not inside_below))
