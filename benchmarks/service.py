@@ -51,17 +51,24 @@ def measure(visitor: Visitor) -> list[tuple[str, float | None, list[float]]]:
     def slide(fishing: float) -> bool:
         return b'class="region' in visitor.post(f"{FORM}preview/", {"parameters.F1": f"{fishing:.4f}"})[1]
 
+    verdicts = []
+
     def submit_and_download(fishing: float) -> None:
+        start = time.perf_counter()
         page, _content = visitor.post(FORM, {"parameters.F1": f"{fishing:.4f}"})
+        visitor.watch(page, 'class="region')
+        verdicts.append(time.perf_counter() - start)
         assert visitor.ending(page) == "done"
         assert visitor.get(f"{page}report.pdf").startswith(b"%PDF")
 
     wait_for(lambda: slide(0.5), "the model to be prepared")
-    seconds(submit_and_download, 2)
+    seconds(submit_and_download, 1)
+    reports = seconds(submit_and_download, 5)
     return [
         ("Peer: one trajectory by solve_ivp", None, seconds(peer(), 40)),
         ("Region under a slider", 0.15, seconds(slide, 40)),
-        ("Submission, result page and PDF", 3.0, seconds(submit_and_download, 7)),
+        ("Submission to the verdict on its page", None, verdicts[-len(reports) :]),
+        ("Submission to the PDF", 3.0, reports),
     ]
 
 

@@ -3,7 +3,7 @@
 import re
 from http.cookiejar import CookieJar
 from urllib.parse import urlencode, urljoin
-from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 from tests.fishery.processes import PASSWORD, wait_for
 
@@ -16,8 +16,10 @@ class Visitor:
         page, _content = self.post("/login/", {"username": name, "password": password})
         assert page.endswith("/scenarios/"), "The log-in was refused"
 
-    def get(self, path):
-        with self.opener.open(urljoin(self.url, path), timeout=60) as response:
+    def get(self, path, headers=None):
+        with self.opener.open(
+            Request(urljoin(self.url, path), headers=headers or {}), timeout=60
+        ) as response:
             return response.read()
 
     def post(self, path, fields):
@@ -27,7 +29,19 @@ class Visitor:
         with self.opener.open(urljoin(self.url, path), body, timeout=60) as response:
             return response.url, response.read()
 
+    def watch(self, page, pattern):
+        """Poll a scenario's page as a browser does, until `pattern` is on it."""
+        address = page
+
+        def look():
+            nonlocal address
+            content = self.get(address, {"HX-Request": "true"}).decode()
+            if poll := re.search(r'hx-get="(.+?)"', content):
+                address = poll[1]
+            return re.search(pattern, content)
+
+        return wait_for(look, pattern)
+
     def ending(self, page):
         """Wait for a scenario to end, and return its status."""
-        ended = re.compile(rb'data-status="(done|failed)"')
-        return wait_for(lambda: ended.search(self.get(page)), "the scenario to end")[1].decode()
+        return self.watch(page, 'data-status="(done|failed)"')[1]
