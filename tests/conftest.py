@@ -19,6 +19,8 @@ os.environ.update(DJANGO_SETTINGS_MODULE="fishery.settings", SUBIENDA_DATA=data,
 settings.DATABASES["default"]["TEST"] = {"NAME": f"{data}/test.sqlite3"}
 settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 django.setup()
+# Inherited, it would have a parallel test process load Django before choosing its own data folder.
+del os.environ["DJANGO_SETTINGS_MODULE"]
 
 
 @pytest.hookimpl(wrapper=True)
