@@ -32,6 +32,11 @@ INSTALLED_APPS = [
     "fishery.jobs",
     "fishery.scenarios",
     "fishery.reports",
+    "fishery.maps",
+    "fishery.comparisons",
+    "fishery.sheets",
+    "fishery.batches",
+    "fishery.api",
     "fishery.launcher",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -39,6 +44,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django_htmx",
+    "ninja",
     "axes",
 ]
 
