@@ -24,6 +24,7 @@ REDIS_PREFIX = env.str("SUBIENDA_REDIS_PREFIX", "subienda:")
 WORKER_PROCESSES = environment.positive_integer("SUBIENDA_WORKERS", 2)
 JOB_TIME_LIMIT = environment.positive_integer("SUBIENDA_TIME_LIMIT", 600)
 JOB_LEASE = environment.positive_integer("SUBIENDA_LEASE", 30)
+JOB_PENDING_LIMIT = environment.positive_integer("SUBIENDA_PENDING_LIMIT", 100_000)
 JOB_ATTEMPTS = 3
 
 INSTALLED_APPS = [

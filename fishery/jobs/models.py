@@ -22,8 +22,14 @@ class Status(models.TextChoices):
     CANCELLED = "cancelled", pgettext_lazy("job", "Cancelled")
 
 
+PENDING = (Status.QUEUED, Status.RUNNING)
+
+
 class Job(models.Model):
     """Subclass this and write `run`. Workers and the sweep find every subclass by themselves."""
+
+    # The lookup that leads to the analyst who asked for the job, such as "map__owner".
+    OWNER = "owner"
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)
@@ -56,7 +62,7 @@ class Job(models.Model):
 
     @property
     def is_pending(self) -> bool:
-        return self.status in (Status.QUEUED, Status.RUNNING)
+        return self.status in PENDING
 
     @property
     def reason(self) -> str:

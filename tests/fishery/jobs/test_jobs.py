@@ -5,10 +5,13 @@ from datetime import timedelta
 import pytest
 from celery.exceptions import SoftTimeLimitExceeded
 from django.db import IntegrityError
-from django.utils import timezone
+from django.utils import timezone, translation
 
+from fishery.accounts.models import User
 from fishery.jobs import queue
+from fishery.jobs.actions import cancel
 from fishery.jobs.lease import LeaseLost, claim_next
+from fishery.jobs.limits import TooManyJobs, ensure_room
 from fishery.jobs.runner import take_turn
 from fishery.jobs.sweep import sweep
 from fishery.scenarios.actions import submit
@@ -106,3 +109,24 @@ def test_the_embedded_broker_keeps_no_delivered_message(settings):
     assert delivered >= 3
     with closing(sqlite3.connect(settings.DATA_FOLDER / "queue.sqlite3")) as file:
         assert file.execute("SELECT count(*) FROM kombu_message").fetchone() == (0,)
+
+
+def test_cancelling_stops_queued_and_running_jobs_and_keeps_finished_ones(analyst, job):
+    take_turn()
+    submit(analyst, QUICK)
+    submit(analyst, QUICK)
+    running = claim_next()
+    assert cancel(Submission.objects.all()) == 2
+    with pytest.raises(LeaseLost):
+        running.finish(result_json="{}")
+    assert sorted(Submission.objects.values_list("status", flat=True)) == ["cancelled", "cancelled", "done"]
+
+
+def test_only_an_analysts_own_pending_jobs_count_towards_the_limit(analyst, job, settings):
+    submit(User.objects.create_user("second"), QUICK)
+    settings.JOB_PENDING_LIMIT = 3
+    ensure_room(analyst, 2)
+    with translation.override("es"), pytest.raises(TooManyJobs, match=r"hasta 3 .* tiene 1, .* añadiría 3"):
+        ensure_room(analyst, 3)
+    cancel(Submission.objects.filter(owner=analyst))
+    ensure_room(analyst, 3)
