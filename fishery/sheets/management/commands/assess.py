@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 import models_core
 from fishery import reports
 from fishery.scenarios.exports import REPORTS
-from fishery.scenarios.files import UnreadableFile, read_scenarios
+from fishery.sheets.files import UnreadableFile, read_scenarios
 
 FAILED, BAD_INPUT = 1, 2
 

@@ -3,7 +3,7 @@ import json
 import pytest
 from django.core.management import call_command
 
-from fishery.scenarios.files import read_scenarios
+from fishery.sheets.files import read_scenarios
 from tests.fishery.processes import ROOT
 
 RIVERS = ROOT / "examples" / "rivers.toml"
