@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from babel.dates import format_date
 from django.conf import settings
@@ -53,14 +53,25 @@ class Bullets:
     items: Sequence[str]
 
 
+class Statement(NamedTuple):
+    """`text` is what a hurried reader must see; `detail` follows in smaller type."""
+
+    lead: str
+    text: str
+    detail: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.lead}. {self.text} {self.detail}".strip()
+
+
 @dataclass(frozen=True)
 class Verdict:
-    """A region with a remark on it, then statements, each as its lead words and its text."""
+    """A region with a remark on it, then statements."""
 
     kind: ClassVar = "verdict"
     badge: Badge
     remark: str
-    statements: Sequence[tuple[str, str]]
+    statements: Sequence[Statement]
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,9 @@ def setting(result: Result, option: Option, lever: str) -> tuple[Number, Number 
     value, present = option.levers[lever], result.parameters[lever]
     if value == present or not value:
         return given(value), limit_change(value, present, NEAREST) if value != present else None
+    if option.kind == "msy" and option.region != result.target:
+        # It can lie on the limit itself, and must not print as the last safe value does.
+        return number(value, 4, UP), limit_change(value, present, UP)
     away = UP if value > present else DOWN
     sides = {"recommended": away, "single": away, "limit": -away if result.region == result.target else away}
     side = sides.get(option.kind, DOWN if option.kind in ("msy", "most-value") else NEAREST)

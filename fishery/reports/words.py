@@ -124,9 +124,12 @@ def varied(result: Result) -> bool:
     return not result.uncertainty or any(s.cv != 0 for s in result.uncertainty.parameters.values())
 
 
-def probability(result: Result, share: float, code: str | None = "wanted") -> Number:
+def probability(result: Result, share: float, code: str | None = "wanted", error: float = 0) -> Number:
     """Rounded down for the wanted region and up for any other, so that hope is never overstated."""
     draws = (result.uncertainty or result.scenario.uncertainty or UncertaintySettings()).draws
+    if error and share in (0, 1):
+        # A share may come from fewer draws. Where all n agree, its error is about 1/n.
+        draws = min(draws, round(1 / error))
     return chance(share, draws, DOWN if code in ("wanted", result.target) else UP)
 
 

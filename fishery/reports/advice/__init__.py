@@ -6,7 +6,7 @@ from fishery.reports import words
 from fishery.reports.advice.action import what_to_change
 from fishery.reports.advice.doubt import cautions, how_sure
 from fishery.reports.advice.outcome import what_happens
-from fishery.reports.document import Badge, Block, Bullets, Section, Verdict
+from fishery.reports.document import Badge, Block, Bullets, Section, Statement, Verdict
 from models_core import Result
 
 
@@ -15,12 +15,15 @@ def advice(result: Result) -> Section:
         remark = _("This is the wanted outcome.")
     else:
         remark = words.fill(_("The wanted outcome is “{region}”."), region=words.region(result.target))
+    parts = {
+        _("What happens"): [what_happens(result)],
+        _("What to change"): what_to_change(result),
+        _("How sure"): how_sure(result),
+    }
     statements = [
-        (_("What happens"), what_happens(result)),
-        (_("What to change"), what_to_change(result)),
-        (_("How sure"), how_sure(result)),
+        Statement(lead, text, words.sentences(*rest)) for lead, (text, *rest) in parts.items() if text
     ]
-    blocks: list[Block] = [Verdict(Badge.of(result.region), remark, [pair for pair in statements if pair[1]])]
+    blocks: list[Block] = [Verdict(Badge.of(result.region), remark, statements)]
     if items := cautions(result):
         blocks.append(Bullets(items))
     return Section("advice", _("Advice"), blocks)

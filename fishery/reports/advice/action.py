@@ -3,39 +3,40 @@
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.advice.outcome import fates
 from fishery.reports.margins import ON_THE_LIMIT, Edge, lever_edges, limit_change, limit_level, setting
-from fishery.reports.rounding import DOWN, UP, Number, percent
-from fishery.reports.words import fill, sentences
+from fishery.reports.rounding import DOWN, UP, Number, number, percent
+from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition.sections import Option, Recommendation
 
+BRIEF = 0.02
 
-def what_to_change(result: Result) -> str:
+
+def what_to_change(result: Result) -> list[str]:
+    """The sentence to act on, then any that qualify it."""
     if result.region is None:
-        return _(
-            "Do not set effort from this scenario. Try slightly different values, and compare the results."
-        )
+        return [
+            _("Do not set effort from this scenario."),
+            _("Try slightly different values, and compare the results."),
+        ]
     if result.region != result.target and (missing := words.species(result.model, words.absent(result))):
-        template = _(
-            "No change of the levers brings back {species}. Give it a starting level above zero to see "
-            "whether it could persist."
+        text = fill(
+            _("No change of the levers brings back {species}."), species=words.names(result.model, missing)
         )
-        return fill(template, species=words.names(result.model, missing))
-    if result.recommendation:
-        return _recommended(result, result.recommendation)
-    if not result.profiles:
-        return ""
-    if result.region == result.target:
-        return _margin(result)
-    if ways := _ways(result):
-        return fill(
-            _("To {goal}, {actions}. That leaves no room for error."), goal=_goal(result), actions=ways
-        )
-    return fill(_("No single lever, within the range examined, is enough to {goal}."), goal=_goal(result))
+        return [text, _("Give a starting level above zero to see whether persistence is possible.")]
+    limits = _margin(result) if result.region == result.target else _least_changes(result)
+    if advice := result.recommendation:
+        if advice.status == "unreachable":
+            return _out_of_reach(result, advice.option)
+        return [_recommended(result, advice), _recovery(result, advice.option), limits]
+    if result.profiles and not limits:
+        return [
+            fill(_("No single lever, within the range examined, is enough to {goal}."), goal=_goal(result))
+        ]
+    return [limits]
 
 
-def moves(result: Result, option: Option) -> str:
+def _moves(result: Result, option: Option) -> str:
     """The option as things to do; empty if it changes nothing."""
     actions = []
     for lever, value in option.levers.items():
@@ -57,51 +58,53 @@ def moves(result: Result, option: Option) -> str:
 
 
 def _recommended(result: Result, advice: Recommendation) -> str:
-    option, inside = advice.option, result.region == result.target
-    values = {
-        "goal": _goal(result),
-        "actions": moves(result, option),
-        "wanted": percent(advice.confidence),
-        "best": words.probability(result, option.probability),
-    }
+    actions = _moves(result, advice.option)
     if advice.status == "keep":
-        return sentences(fill(_("No change is needed to {goal}."), **values), _margin(result))
-    if advice.status == "unreachable":
-        text = fill(_("No setting of the levers, within the ranges examined, can {goal}."), **values)
-        if not values["actions"] or option.region is None or set(option.lost) == set(result.lost):
-            return text
-        template = _("The best that can be done is to {actions}; then {fates}.")
-        return sentences(text, fill(template, fates=fates(result.model, option.lost), **values))
-    if advice.status == "unsure" and values["actions"]:
+        template = _("No change is needed to {goal}.")
+    elif advice.status == "unsure" and actions:
         template = _(
-            "No setting of the levers can {goal} with a probability of {wanted}. The best, {best}, is to "
-            "{actions}."
+            "No setting was found to {goal} with a probability of {wanted}. The best gives {best}: {actions}."
         )
     elif advice.status == "unsure":
         template = _(
-            "No setting of the levers can {goal} with a probability of {wanted}. The present one is the "
-            "best, with {best}."
+            "No setting was found to {goal} with a probability of {wanted}. The present one is the best, "
+            "with {best}."
         )
     elif not words.varied(result):
         template = _("To {goal}, {actions}.")
-    elif inside:
-        template = _(
-            "The margin is too thin for what is known. To {goal} with a probability of {wanted}, {actions}."
-        )
+    elif result.region == result.target:
+        template = _("It is not yet safe enough. To {goal} with a probability of {wanted}, {actions}.")
     else:
         template = _("To {goal} with a probability of {wanted}, {actions}.")
-    if inside:
-        return sentences(fill(template, **values), _margin(result))
-    parts = [fill(template, **values)]
-    if option.recovery and option.region == result.target:
-        parts.append(
-            fill(
-                _("Recovery would take about {time}."), time=words.duration(result.model, option.recovery, UP)
-            )
+    best = words.probability(result, advice.option.probability)
+    return fill(template, goal=_goal(result), actions=actions, wanted=percent(advice.confidence), best=best)
+
+
+def _out_of_reach(result: Result, option: Option) -> list[str]:
+    model, actions = result.model, _moves(result, option)
+    texts = [fill(_("No setting of the levers, within the ranges examined, can {goal}."), goal=_goal(result))]
+    if not actions or option.region is None:
+        return texts
+    gains = [words.shift(model, result.lost, option.lost)]
+    for name, state in model.states.items():
+        now, then = result.outcome.mean[name] if result.outcome else None, option.abundance[name]
+        if state.role == "nuisance" and now and then and then < now:
+            template = _("the level of {species} falls from {now} to {then}")
+            species = words.names(model, [state.species or name])
+            gains.append(fill(template, species=species, now=number(now), then=number(then)))
+    if gain := words.all_of(filter(None, gains)):
+        texts.append(
+            fill(_("The best that can be done is to {actions}; then {gain}."), actions=actions, gain=gain)
         )
-    if ways := _ways(result):
-        parts.append(fill(_("The bare minimum, with no room for error, is to {actions}."), actions=ways))
-    return sentences(*parts)
+    return texts
+
+
+def _recovery(result: Result, option: Option) -> str:
+    """A start that is not depleted "recovers" at once, which would mislead."""
+    if result.region == result.target or (option.recovery or 0) < BRIEF * result.model.horizon:
+        return ""
+    time = words.duration(result.model, option.recovery or 0, UP)
+    return fill(_("From this scenario's start, recovery would take about {time}."), time=time)
 
 
 def _goal(result: Result) -> str:
@@ -127,8 +130,13 @@ def _goal(result: Result) -> str:
     return words.all_of(aims) or fill(_("reach “{region}”"), region=words.region(result.target))
 
 
-def _ways(result: Result) -> str:
-    return words.one_of(_way(result, edge) for edge in lever_edges(result))
+def _least_changes(result: Result) -> str:
+    ways = words.one_of(_way(result, edge) for edge in lever_edges(result))
+    if result.recommendation:
+        template = _("If the parameters were exact, it would be enough to {actions}.")
+    else:
+        template = _("To {goal}, {actions}. That leaves no room for error.")
+    return fill(template, goal=_goal(result), actions=ways) if ways else ""
 
 
 def _way(result: Result, edge: Edge) -> str:
@@ -170,11 +178,20 @@ def _margin(result: Result) -> str:
             else _("The scenario is right on a limit: with any fall in {lever}, {outcome}.")
         )
     elif edge.change() is None:
-        template = _("The nearest limit is a rise in {lever} to {level}; past it, {outcome}.")
+        template = _(
+            "If the parameters are exact, the nearest limit is a rise in {lever} to {level}; past it, "
+            "{outcome}."
+        )
     elif up:
-        template = _("The nearest limit is a rise of {share} in {lever}; past it, {outcome}.")
+        template = _(
+            "If the parameters are exact, the nearest limit is a rise of {share} in {lever}; past it, "
+            "{outcome}."
+        )
     else:
-        template = _("The nearest limit is a fall of {share} in {lever}; past it, {outcome}.")
+        template = _(
+            "If the parameters are exact, the nearest limit is a fall of {share} in {lever}; past it, "
+            "{outcome}."
+        )
     lever = words.noun(result.model, edge.lever)
     return fill(
         template, lever=lever, share=_size(edge.change()), level=edge.level(), outcome=edge.outcome(result)

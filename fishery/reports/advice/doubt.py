@@ -9,7 +9,7 @@ from django.utils.translation import ngettext
 from fishery.reports import words
 from fishery.reports.advice.outcome import rivals
 from fishery.reports.advice.tipping import cliff
-from fishery.reports.rounding import DOWN, given, number, percent
+from fishery.reports.rounding import DOWN, number, percent
 from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition.sections import Influence, Uncertainty
@@ -19,19 +19,15 @@ RESTATED = ("assumed-parameters", "multistable", "undetermined", "unbounded", "c
 WORTH_NAMING = 0.05
 
 
-def how_sure(result: Result) -> str:
-    parts = [
-        _odds(result, result.uncertainty) if result.uncertainty and words.varied(result) else "",
-        _basis(result),
-    ]
-    if influence := measure_next(result):
-        parts.append(
-            fill(
-                _("Measure this next: {parameter}."),
-                parameter=words.lower(words.named(result.model, influence.parameter)),
-            )
-        )
-    return words.sentences(*parts)
+def how_sure(result: Result) -> list[str]:
+    """The odds if there are any, then what they rest on."""
+    texts = [_basis(result)]
+    if (uncertainty := result.uncertainty) and words.varied(result):
+        texts = [_odds(result, uncertainty), _supposition(uncertainty), *texts]
+    if result.sensitivity and not result.sensitivity.state and (first := measure_next(result)):
+        name = words.lower(words.named(result.model, first.parameter))
+        texts.append(fill(_("Measure this next: {parameter}."), parameter=name))
+    return texts
 
 
 def cautions(result: Result) -> list[str]:
@@ -47,11 +43,11 @@ def _overfishing(result: Result) -> Iterator[str]:
         sound = result.region == result.target and points.from_start and not points.msy_costs
         if sound and points.F_msy and result.parameters[lever] > 1.02 * points.F_msy:
             template = _(
-                "There is overfishing: the long-run yield would be greater with {lever} at {level}, not "
-                "{now}."
+                "There is overfishing: {lever} is above the level that gives the greatest long-run yield, "
+                "{level}."
             )
-            noun, now = words.noun(result.model, lever), given(result.parameters[lever])
-            yield fill(template, lever=noun, level=number(points.F_msy, side=DOWN), now=now)
+            noun = words.noun(result.model, lever)
+            yield fill(template, lever=noun, level=number(points.F_msy, side=DOWN))
 
 
 def _msy_costs(result: Result) -> list[str]:
@@ -86,24 +82,33 @@ def shares(result: Result, uncertainty: Uncertainty) -> dict[str | None, float]:
 
 
 def _odds(result: Result, uncertainty: Uncertainty) -> str:
-    odds = "; ".join(
-        f"{words.lower(words.region(code))}, {words.probability(result, share, code)}"
+    odds = ", ".join(
+        f"{words.lower(words.region(code))} {words.probability(result, share, code)}"
         for code, share in shares(result, uncertainty).items()
         if share >= WORTH_NAMING or code in (result.target, result.region)
     )
-    if set(uncertainty.defaulted) == set(uncertainty.parameters):
-        template = _("Probabilities, supposing an uncertainty of {cv} in each unmeasured parameter: {odds}.")
-        return fill(template, cv=percent(uncertainty.parameters[uncertainty.defaulted[0]].cv or 0), odds=odds)
-    return fill(_("Probabilities, with the uncertainty set for this scenario: {odds}."), odds=odds)
+    return fill(_("With no change, the probabilities are: {odds}."), odds=odds)
+
+
+def _supposition(uncertainty: Uncertainty) -> str:
+    if not uncertainty.defaulted:
+        return _("They rest on the uncertainty set for this scenario.")
+    cv = percent(uncertainty.parameters[uncertainty.defaulted[0]].cv or 0)
+    if len(uncertainty.defaulted) == len(uncertainty.parameters):
+        return fill(_("They suppose an uncertainty of {cv} (CV) in the unmeasured parameters."), cv=cv)
+    return fill(
+        _("They suppose an uncertainty of {cv} (CV) in the unmeasured parameters that were given none."),
+        cv=cv,
+    )
 
 
 def _basis(result: Result) -> str:
     origins, total = Counter(result.provenance.values()), len(result.provenance)
     if count := origins["assumed"]:
         template = ngettext(
-            "{count} of the {total} parameters is assumed, not measured, so this is not an estimate for a "
+            "Of the {total} parameters, {count} is assumed, not measured, so this is not an estimate for a "
             "real stock.",
-            "{count} of the {total} parameters are assumed, not measured, so this is not an estimate for a "
+            "Of the {total} parameters, {count} are assumed, not measured, so this is not an estimate for a "
             "real stock.",
             count,
         )
@@ -113,8 +118,10 @@ def _basis(result: Result) -> str:
             )
     elif count := origins["literature"]:
         template = ngettext(
-            "{count} of the {total} parameters comes from other studies and was not measured for this stock.",
-            "{count} of the {total} parameters come from other studies and were not measured for this stock.",
+            "Of the {total} parameters, {count} comes from other studies and was not measured for this "
+            "stock.",
+            "Of the {total} parameters, {count} come from other studies and were not measured for this "
+            "stock.",
             count,
         )
         if count == total:

@@ -38,8 +38,9 @@ def bifurcation(result: Result, lever: str, state: str) -> str:
     axes = canvas.axes
     if profile.log:
         canvas.log_x()
-    top = _top(profile, state)
-    axes.set(xlim=(profile.low, profile.high), ylim=(-1.8 * STRIP * top, top))
+    high = _reach(profile, [result.parameters[lever], *(point.value for point in points)])
+    top = _top(profile, high, state)
+    axes.set(xlim=(profile.low, high), ylim=(-1.8 * STRIP * top, top))
     for region, group in groupby(profile.stretches, lambda stretch: stretch.region):
         run = list(group)
         axes.axvspan(run[0].low, run[-1].high, 0, STRIP, facecolor=colour(region), edgecolor=INK, lw=0.4)
@@ -55,9 +56,20 @@ def bifurcation(result: Result, lever: str, state: str) -> str:
     return canvas.svg()
 
 
-def _top(profile: Profile, state: str) -> float:
+def _reach(profile: Profile, values: list[float]) -> float:
+    """Where the axis ends: short of the range's end if everything happens near its start."""
+    changes = [
+        *(stretch.low for stretch in profile.stretches[1:]),
+        *(limit.value for limit in profile.limits),
+    ]
+    if profile.log or not changes or (last := max(*changes, *values)) <= profile.low:
+        return profile.high
+    return min(profile.high, profile.low + 1.8 * (last - profile.low))
+
+
+def _top(profile: Profile, high: float, state: str) -> float:
     """What is stable sets the scale; a branch that runs off to infinity is cut short."""
-    grid = (np.geomspace if profile.log else np.linspace)(profile.low, profile.high, 60)
+    grid = (np.geomspace if profile.log else np.linspace)(profile.low, high, 60)
     levels = [swing.max[state] for swing in profile.swings]
     for branch in sorted(profile.branches, key=lambda branch: not branch.stable):
         if not branch.stable and any(levels):

@@ -34,7 +34,9 @@ Pins = Sequence[tuple[str, Mapping[str, float], dict]]
 
 def map_svg(model: Model, map_section: MapSection, marks: Iterable[Mark | tuple] = ()) -> str:
     """The region map. Each mark is `(x, y)` or `(x, y, label)`."""
-    canvas = _regions(model, map_section, [], points := [Mark(*mark) for mark in marks])
+    canvas = _regions(
+        model, map_section, _region_keys(map_section), points := [Mark(*mark) for mark in marks]
+    )
     labels: dict[tuple[float, float], list[str]] = {}
     for point in points:
         labels.setdefault((point.x, point.y), []).append(point.label)
@@ -57,9 +59,8 @@ def map_frame(model: Model, map_section: MapSection) -> Frame:
 def scenario_map(result: Result, section: MapSection) -> str:
     pins = _pins(result, section.x, section.y)
     marks = [Mark(values[section.x.name], values[section.y.name]) for _text, values, _style in pins]
-    canvas = _regions(
-        result.model, section, [line_key(text, **style) for text, _values, style in pins], marks
-    )
+    keys = [line_key(text, **style) for text, _values, style in pins]
+    canvas = _regions(result.model, section, _region_keys(section, result.target) + keys, marks)
     for mark, (_text, _values, style) in zip(marks, pins, strict=True):
         canvas.axes.plot(mark.x, mark.y, clip_on=False, zorder=6, **style)
     return canvas.svg()
@@ -140,9 +141,15 @@ def _plane(model: Model, x: Axis, y: Axis | None, keys: Sequence[Key]) -> Canvas
     return canvas
 
 
-def _region_keys(section: MapSection) -> list[Key]:
+def _region_keys(section: MapSection, wanted: str = "") -> list[Key]:
     regions = [section.regions[code] for code in sorted({code for code, _length in section.codes.runs})]
-    keys = [area_key(words.region(region), colour(region)) for region in regions]
+    keys = [
+        area_key(
+            (_("{region} (wanted)") if region == wanted else "{region}").format(region=words.region(region)),
+            colour(region),
+        )
+        for region in regions
+    ]
     if any(several for several, _length in section.several.runs):
         keys.append(area_key(_("Several outcomes"), "white", hatch=HATCH))
     return keys
@@ -150,7 +157,7 @@ def _region_keys(section: MapSection) -> list[Key]:
 
 def _regions(model: Model, section: MapSection, keys: list[Key], marks: Sequence[Mark]) -> Canvas:
     x, y = section.x, section.y
-    canvas = _plane(model, x, y, _region_keys(section) + keys)
+    canvas = _plane(model, x, y, keys)
     rows, columns = (
         np.linspace(0, a.count - 1, min(a.count, MOST_CELLS)).round().astype(int) for a in (x, y)
     )

@@ -27,8 +27,22 @@ def risk_curve(result: Result, lever: str, curve: RiskCurve) -> str:
     canvas.axes.axvline(result.parameters[lever], clip_on=False, **GUIDE)
     if advice:
         canvas.axes.axhline(advice.confidence, **aim)
-    canvas.axes.margins(x=0)
+    canvas.axes.set_xlim(
+        curve.values[0], _reach(curve, result.parameters[lever], canvas.axes.get_xscale() == "log")
+    )
     return canvas.svg()
+
+
+def _reach(curve: RiskCurve, present: float, log: bool) -> float:
+    """Where the axis ends: soon after the curve has levelled off for good."""
+    moving = [
+        x
+        for x, p in zip(curve.values, curve.probability, strict=True)
+        if abs(p - curve.probability[-1]) > 0.01
+    ]
+    start, end = curve.values[0], curve.values[-1]
+    last = max([*moving, present])
+    return min(end, start + 1.4 * (last - start)) if moving and last > start and not log else end
 
 
 def influences(sensitivity: Sensitivity) -> str:

@@ -47,7 +47,7 @@ def kobe(path: Kobe) -> str:
     )
     width, height = (max(2, 1.15 * min(1e100, max(values))) for values in (path.biomass, path.pressure))
     # Under a quota the harvest rate of a vanishing stock has no bound.
-    height = min(height, max(6, 1.5 * path.pressure[0]))
+    height = min(1.15 * height, max(6, 1.5 * path.pressure[0]))
     for xs, ys, shade in (
         ((0, 1), (1, height), "#f6d9d4"),
         ((1, width), (1, height), "#fbe8cf"),
@@ -58,7 +58,7 @@ def kobe(path: Kobe) -> str:
     canvas.axes.axhline(1, color=MUTED, lw=0.6)
     canvas.axes.axvline(1, color=MUTED, lw=0.6)
     note: dict[str, Any] = {"size": 6.5, "color": MUTED, "transform": canvas.axes.transAxes}
-    canvas.axes.text(0.015, 0.98, _("Overfished, overfishing"), va="top", **note)
+    canvas.axes.text(0.015, 0.98, _("Overfished, overfishing").replace(", ", ",\n"), va="top", **note)
     canvas.axes.text(0.985, 0.02, _("Healthy"), ha="right", va="bottom", **note)
     canvas.axes.plot(path.biomass, path.pressure, **series(0))
     canvas.axes.plot(path.biomass[0], path.pressure[0], clip_on=False, **START)

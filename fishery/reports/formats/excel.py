@@ -59,8 +59,8 @@ class _Sheet:
                 case Verdict():
                     self.line(block.badge.text, bold=True, bg_color=palette.tint(block.badge.code))
                     self.line(block.remark)
-                    for lead, text in block.statements:
-                        self.line(f"{lead}. {text}")
+                    for statement in block.statements:
+                        self.line(str(statement))
                 case Paragraph():
                     self.line(block.text)
                 case Bullets():

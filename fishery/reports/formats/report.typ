@@ -39,7 +39,10 @@
     grid(
       columns: (auto, 1fr),
       gutter: 0.85em,
-      ..item.statements.map(((lead, words)) => (strong(text(fill: accent, lead)), words)).flatten(),
+      ..item.statements.map(((lead, words, detail)) => (strong(text(fill: accent, lead)), {
+        text(size: 11pt, words)
+        if detail != "" { block(above: 0.55em, par(leading: 0.45em, text(size: 9.5pt, fill: muted, detail))) }
+      })).flatten(),
     )
   },
 )

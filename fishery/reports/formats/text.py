@@ -16,8 +16,8 @@ def _lines(block: Block) -> Iterator[str]:
     match block:
         case Verdict():
             yield f"{block.badge.text}. {block.remark}"
-            for lead, text in block.statements:
-                yield from textwrap.wrap(f"{lead}: {text}", PAGE_LETTERS, subsequent_indent="  ")
+            for statement in block.statements:
+                yield from textwrap.wrap(str(statement), PAGE_LETTERS, subsequent_indent="  ")
         case Paragraph():
             yield from textwrap.wrap(block.text, PAGE_LETTERS)
         case Bullets():

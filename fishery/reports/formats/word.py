@@ -96,10 +96,13 @@ def _add_verdict(document: Document, verdict: Verdict) -> None:
     name = cell.paragraphs[0].add_run(verdict.badge.text)
     name.bold, name.font.size = True, Pt(14)
     cell.paragraphs[0].add_run(f"   {verdict.remark}")
-    for lead, text in verdict.statements:
+    for lead, text, detail in verdict.statements:
         paragraph = cell.add_paragraph()
         paragraph.add_run(f"{lead}. ").bold = True
         paragraph.add_run(text)
+        if detail:
+            paragraph.paragraph_format.space_after = Pt(0)
+            cell.add_paragraph(detail, "Note").runs[0].font.size = Pt(9)
 
 
 def _add_table(document: Document, table: Table) -> None:

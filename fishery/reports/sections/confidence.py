@@ -74,8 +74,9 @@ def _risk(result: Result, risk: Risk) -> Iterator[Block]:
     if not risk.curves and not risk.map:
         return
     yield Heading(_("How the levers change the odds"))
+    ends = [end for curve in risk.curves.values() for end in (curve.lower_limit, curve.upper_limit)]
     rows: list[list[Cell]] = [
-        [words.named(model, lever), name, number(interval.median), *spread(interval)]
+        [words.named(model, lever), name, number(interval.median), *spread(interval, ends)]
         for lever, curve in risk.curves.items()
         for name, interval in ((_("Lower limit"), curve.lower_limit), (_("Upper limit"), curve.upper_limit))
         if interval

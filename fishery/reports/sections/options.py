@@ -8,7 +8,7 @@ from fishery.reports import words
 from fishery.reports.document import Badge, Block, Cell, Figure, Section, Table
 from fishery.reports.figures.yields import frontier
 from fishery.reports.margins import setting
-from fishery.reports.rounding import NEAREST, UP, Number, number, optional, percent
+from fishery.reports.rounding import DOWN, NEAREST, UP, Number, given, number, optional, percent
 from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition.sections import Option, Recommendation
@@ -18,8 +18,8 @@ def options(result: Result) -> Section:
     return Section("options", _("Options"), list(_blocks(result)))
 
 
-def risk(result: Result, probability: float) -> Number | None:
-    return words.probability(result, 1 - probability, None) if words.varied(result) else None
+def risk(result: Result, probability: float, error: float = 0) -> Number | None:
+    return words.probability(result, 1 - probability, None, error) if words.varied(result) else None
 
 
 def _blocks(result: Result) -> Iterator[Block]:
@@ -63,7 +63,7 @@ def _recommendation(result: Result, advice: Recommendation) -> Table:
         if (catchability := result.catchability.get(lever)) and (
             names := result.model.parameters[lever].effort
         ):
-            side = NEAREST if change is None else (UP if change.value > 0 else -UP)
+            side = NEAREST if change is None else (UP if change.value > 0 else DOWN)
             efforts = [
                 number(present / catchability),
                 number(advice.option.levers[lever] / catchability, side=side),
@@ -75,7 +75,7 @@ def _recommendation(result: Result, advice: Recommendation) -> Table:
                 else _("An effort of 1 is that of the reference case.")
             )
             notes.append(fill(template, lever=lever))
-        rows.append([words.axis(result.model, lever), number(present, 4), level, change, *efforts])
+        rows.append([words.axis(result.model, lever), given(present), level, change, *efforts])
     header = [_("Lever"), _("Now"), _("Proposed"), _("Change"), _("Effort now"), _("Effort proposed")]
     return Table(_name(result, advice.option), header, rows, words.sentences(*dict.fromkeys(notes))).trimmed()
 
@@ -87,7 +87,7 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
             _name(result, option),
             *(setting(result, option, lever)[0] for lever in model.levers),
             Badge.of(option.region),
-            risk(result, option.probability),
+            risk(result, option.probability, option.error),
             number(option.recovery, 2, UP) if option.recovery and result.region != result.target else None,
         ]
         for option in listed
@@ -95,9 +95,11 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
     recovery = words.timed(model, _("Recovery"))
     notes = [f"{lever}: {words.lower(words.label(model, lever))}." for lever in model.levers]
     if words.varied(result):
-        notes.append(
-            fill(_("Risk is the probability of missing “{region}”."), region=words.region(result.target))
+        template = _(
+            "Risk is the probability of missing “{region}”, with a sampling error of up to {error} points."
         )
+        error = number(100 * max(option.error for option in listed), 1, UP)
+        notes.append(fill(template, region=words.region(result.target), error=error))
     if any(row[-1] for row in rows):
         notes.append(
             _(

@@ -1,13 +1,13 @@
 """Maximum sustainable yield and its kin, lever by lever."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
 from fishery.reports.document import Block, Bullets, Cell, Figure, Heading, Paragraph, Table
 from fishery.reports.figures.yields import kobe, yield_curve
-from fishery.reports.rounding import DOWN, NEAREST, given, number, optional, percent
+from fishery.reports.rounding import DOWN, NEAREST, UP, given, number, optional, percent
 from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition.sections import Interval, ReferencePoints
@@ -50,12 +50,13 @@ def reference_points(result: Result) -> Iterator[Block]:
             yield Figure(_("Kobe plot"), caption, alt, kobe(path))
 
 
-def spread(interval: Interval | None) -> list[Cell]:
-    """The two ends of an interval, and the share of draws behind it unless that is nearly all."""
+def spread(interval: Interval | None, among: Iterable[Interval | None] = ()) -> list[Cell]:
+    """The two ends of an interval and, if any in its table rests on only some draws, their share."""
     if interval is None:
         return [None, None, None]
-    share = percent(interval.share, DOWN) if interval.share < NEARLY_ALL else None
-    return [number(interval.low, 2, DOWN), number(interval.high, 2, -DOWN), share]
+    partial = any(other and other.share < NEARLY_ALL for other in among)
+    share = percent(interval.share, DOWN) if partial else None
+    return [number(interval.low, 2, DOWN), number(interval.high, 2, UP), share]
 
 
 def spread_header() -> list[str]:
@@ -93,7 +94,12 @@ def _table(result: Result, lever: str, points: ReferencePoints) -> Table:
     if (present := result.yields.get(lever)) is not None:
         rows.append([_("Long-run yield now"), number(present), *spread(None), catch])
     rows += [
-        [fill(name, lever=lever, outcome=lost), number(value, side=side), *spread(intervals.get(key)), unit]
+        [
+            fill(name, lever=lever, outcome=lost),
+            number(value, side=side),
+            *spread(intervals.get(key), intervals.values()),
+            unit,
+        ]
         for key, name, unit, side in entries
         if (value := getattr(points, key)) is not None and (key != "F_loss" or lost)
     ]
