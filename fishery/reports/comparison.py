@@ -25,7 +25,7 @@ from fishery.reports.figures import courses, maps
 from fishery.reports.margins import lever_edges
 from fishery.reports.rounding import given, optional
 from fishery.reports.sections.annex import forms
-from fishery.reports.sections.options import risk
+from fishery.reports.sections.options import levels_header, risk, units_note
 from fishery.reports.sections.outlook import map_alt
 from fishery.reports.words import fill
 from models_core import Result
@@ -160,15 +160,12 @@ def _long_run(group: Group) -> Table:
         ]
         for index, result in group.items()
     ]
-    header = [
-        _("Scenario"),
-        *(words.axis(model, state) for state in model.states),
-        *(
-            f"{words.yield_name(model, state)} ({words.yield_unit(model, state)})"
-            for state in catches.values()
-        ),
+    fished = [
+        s for lever, s in catches.items() if any(r.yields.get(lever) is not None for r in group.values())
     ]
-    return Table(_("In the long run"), header, rows).trimmed()
+    return Table(
+        _("In the long run"), [_("Scenario"), *levels_header(model)], rows, units_note(model, fished)
+    ).trimmed()
 
 
 def _figures(group: Group) -> Iterator[Figure]:

@@ -11,10 +11,9 @@ from models_core import Result
 
 
 def advice(result: Result) -> Section:
-    if result.region == result.target:
-        remark = _("This is the wanted outcome.")
-    else:
-        remark = words.fill(_("The wanted outcome is “{region}”."), region=words.region(result.target))
+    remarks = {None: _("The wanted outcome is “{region}”."), result.target: _("This is the wanted outcome.")}
+    template = remarks.get(result.region) or _("This is not the wanted outcome, which is “{region}”.")
+    remark = words.fill(template, region=words.region(result.target))
     parts = {
         _("What happens"): [what_happens(result)],
         _("What to change"): what_to_change(result),

@@ -48,11 +48,17 @@ def _moves(result: Result, option: Option) -> str:
         elif change is None:
             template = _("increase {lever} to {level}")
         elif value < result.parameters[lever]:
-            template = _("reduce {lever} by {share} (to {level})")
+            template = _("reduce {lever} by {share} (to {symbol} = {level})")
         else:
-            template = _("increase {lever} by {share} (to {level})")
+            template = _("increase {lever} by {share} (to {symbol} = {level})")
         actions.append(
-            fill(template, lever=words.noun(result.model, lever), share=_size(change), level=level)
+            fill(
+                template,
+                lever=words.noun(result.model, lever),
+                share=_size(change),
+                symbol=lever,
+                level=level,
+            )
         )
     return words.all_of(actions)
 
@@ -132,8 +138,10 @@ def _goal(result: Result) -> str:
 
 def _least_changes(result: Result) -> str:
     ways = words.one_of(_way(result, edge) for edge in lever_edges(result))
-    if result.recommendation:
+    if result.recommendation and words.varied(result):
         template = _("If the parameters were exact, it would be enough to {actions}.")
+    elif result.recommendation:
+        template = _("With a single lever, it is enough to {actions}.")
     else:
         template = _("To {goal}, {actions}. That leaves no room for error.")
     return fill(template, goal=_goal(result), actions=ways) if ways else ""

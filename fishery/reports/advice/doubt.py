@@ -87,7 +87,7 @@ def _odds(result: Result, uncertainty: Uncertainty) -> str:
         for code, share in shares(result, uncertainty).items()
         if share >= WORTH_NAMING or code in (result.target, result.region)
     )
-    return fill(_("With no change, the probabilities are: {odds}."), odds=odds)
+    return fill(_("As things are, the probabilities are: {odds}."), odds=odds)
 
 
 def _supposition(uncertainty: Uncertainty) -> str:

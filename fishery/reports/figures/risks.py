@@ -10,6 +10,7 @@ from models_core import Result
 from models_core.definition.sections import RiskCurve, Sensitivity
 
 MOST_BARS = 8
+FEWEST_POINTS = 8
 
 
 def risk_curve(result: Result, lever: str, curve: RiskCurve) -> str:
@@ -34,7 +35,7 @@ def risk_curve(result: Result, lever: str, curve: RiskCurve) -> str:
 
 
 def _reach(curve: RiskCurve, present: float, log: bool) -> float:
-    """Where the axis ends: soon after the curve has levelled off for good."""
+    """Where the axis ends: soon after the curve has levelled off, if that leaves enough points."""
     moving = [
         x
         for x, p in zip(curve.values, curve.probability, strict=True)
@@ -42,7 +43,7 @@ def _reach(curve: RiskCurve, present: float, log: bool) -> float:
     ]
     start, end = curve.values[0], curve.values[-1]
     last = max([*moving, present])
-    return min(end, start + 1.4 * (last - start)) if moving and last > start and not log else end
+    return min(end, start + 1.4 * (last - start)) if len(moving) >= FEWEST_POINTS and not log else end
 
 
 def influences(sensitivity: Sensitivity) -> str:

@@ -118,6 +118,9 @@ def _influences(result: Result, sensitivity: Sensitivity) -> Iterator[Block]:
     else:
         advice = _("None stands out from the sampling error.")
     yield Paragraph(words.sentences(subject, advice))
+    caption = _("Total effect of each, with its sampling error.")
+    alt = words.sentences(_("Bar chart."), caption, advice)
+    yield Figure(_("Parameters that matter most"), caption, alt, risks.influences(sensitivity))
     rows: list[list[Cell]] = [
         [words.named(model, one.parameter), _share(one.total), _share(one.first), _share(one.error)]
         for one in sensitivity.influences
@@ -128,9 +131,6 @@ def _influences(result: Result, sensitivity: Sensitivity) -> Iterator[Block]:
         "more than the whole."
     )
     yield Table(_("Influence of each parameter"), header, rows, note)
-    caption = _("Total effect of each, with its sampling error.")
-    alt = words.sentences(_("Bar chart."), caption, advice)
-    yield Figure(_("Parameters that matter most"), caption, alt, risks.influences(sensitivity))
 
 
 def _share(index: float) -> Number:

@@ -1,6 +1,6 @@
 """The options side by side, and the recommendation in figures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from django.utils.translation import gettext as _
 
@@ -10,7 +10,7 @@ from fishery.reports.figures.yields import frontier
 from fishery.reports.margins import setting
 from fishery.reports.rounding import DOWN, NEAREST, UP, Number, given, number, optional, percent
 from fishery.reports.words import fill
-from models_core import Result
+from models_core import Model, Result
 from models_core.definition.sections import Option, Recommendation
 
 
@@ -22,18 +22,32 @@ def risk(result: Result, probability: float, error: float = 0) -> Number | None:
     return words.probability(result, 1 - probability, None, error) if words.varied(result) else None
 
 
+def levels_header(model: Model) -> list[str]:
+    yields = [words.yield_name(model, state) for state in words.catches(model).values()]
+    return [words.state(model, name) for name in model.states] + yields
+
+
+def units_note(model: Model, fished: Collection[str]) -> str:
+    levels = words.shared_unit(model)
+    yields = words.all_of(dict.fromkeys(words.yield_unit(model, state) for state in fished))
+    notes = [(_("Levels: {units}."), levels), (_("Yields: {units}."), yields)]
+    return words.sentences(*(fill(template, units=units) for template, units in notes if units))
+
+
 def _blocks(result: Result) -> Iterator[Block]:
     advice, listed = result.recommendation, list(result.options or [])
     if advice and advice.status in ("change", "unsure") and _moves(result, advice.option):
         yield _recommendation(result, advice)
     if advice:
         for option in [advice.option, *advice.singles, *filter(None, [advice.most_value])]:
-            if not any(
-                other.levers == option.levers and option.kind in (other.kind, "single") for other in listed
-            ):
+            twins = {other.kind for other in listed if other.levers == option.levers}
+            if not twins or (option.kind not in twins and option.kind != "single" and _moves(result, option)):
                 listed.append(option)
     if listed:
-        strong = [i for i, option in enumerate(listed) if option.kind == "recommended" and _followed(result)]
+        kinds = {"keep": ["present", "recommended"], "unreachable": []}.get(
+            advice.status if advice else "", ["recommended"]
+        )
+        strong = [index for index, option in enumerate(listed) if option.kind in kinds]
         yield _outcomes(result, listed, strong)
         yield _harvests(result, listed, strong)
     if advice and len(advice.frontier) > 1 and len(advice.frontier[0].yields) == 2:
@@ -43,10 +57,6 @@ def _blocks(result: Result) -> Iterator[Block]:
         )
         caption = fill(template, wanted=percent(advice.confidence))
         yield Figure(_("Trade-off between the fisheries"), caption, caption, frontier(result, advice))
-
-
-def _followed(result: Result) -> bool:
-    return not result.recommendation or result.recommendation.status != "unreachable"
 
 
 def _moves(result: Result, option: Option) -> bool:
@@ -125,24 +135,9 @@ def _harvests(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
         ]
         for option in listed
     ]
-    header = [
-        _("Option"),
-        *(words.label(model, state) for state in model.states),
-        *(words.yield_name(model, state) for state in catches.values()),
-        _("Profit"),
-    ]
-    units = dict.fromkeys(filter(None, (words.unit(model, state) for state in model.states)))
-    notes = [fill(_("Levels: {units}."), units=words.all_of(units))] if units else []
-    fished = [
-        state for lever, state in catches.items() if any(o.yields.get(lever) is not None for o in listed)
-    ]
-    if fished:
-        notes.append(
-            fill(
-                _("Yields: {units}."),
-                units=words.all_of(dict.fromkeys(words.yield_unit(model, s) for s in fished)),
-            )
-        )
+    header = [_("Option"), *levels_header(model), _("Profit")]
+    fished = [s for lever, s in catches.items() if any(o.yields.get(lever) is not None for o in listed)]
+    notes = [units_note(model, fished)]
     if any(option.behaviour in ("cycle", "irregular") for option in listed):
         notes.append(_("Where abundance swings, these are means."))
     if any(option.behaviour == "unbounded" for option in listed):
@@ -157,7 +152,7 @@ def _name(result: Result, option: Option) -> str:
     fishing = any(result.model.parameters[lever].catch for lever in result.model.levers)
     names = {
         "no-fishing": _("No fishing"),
-        "present": _("As now"),
+        "present": _("As now (recommended)") if status == "keep" else _("As now"),
         "scaled": _("{lever} {change}")
         if option.lever
         else _("Fishing {change}")

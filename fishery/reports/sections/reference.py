@@ -27,7 +27,7 @@ def reference_points(result: Result) -> Iterator[Block]:
             yield Paragraph(fill(template, lever=words.noun(model, lever)))
             continue
         yield _table(result, lever, points)
-        if remarks := list(_remarks(result, points)):
+        if remarks := list(_remarks(result, lever, points)):
             yield Bullets(remarks)
         caption = _("The yield that can be taken for ever at each level, with the other levers held.")
         alt = fill(
@@ -108,13 +108,20 @@ def _table(result: Result, lever: str, points: ReferencePoints) -> Table:
     return Table(words.label(model, points.state), header, rows, note).trimmed()
 
 
-def _remarks(result: Result, points: ReferencePoints) -> Iterator[str]:
+def _remarks(result: Result, lever: str, points: ReferencePoints) -> Iterator[str]:
     model = result.model
     if points.msy_costs and (lost := words.species(model, points.lost_at_loss)):
         yield fill(
             _("This yield costs another species: at that level, {outcome}."),
             outcome=words.disappear(model, lost),
         )
+    elif (profile := (result.profiles or {}).get(lever)) and points.F_msy is not None:
+        there = {s.region for s in profile.stretches if s.low <= points.F_msy <= s.high}
+        if there and result.target not in there:
+            yield fill(
+                _("At that level the wanted outcome, “{region}”, is not reached."),
+                region=words.region(result.target),
+            )
     if points.at_edge:
         yield _("The yield is still rising at the end of the range examined, so this is not a true maximum.")
     if not points.from_start:

@@ -1,0 +1,55 @@
+"""Results and reports that several tests share."""
+
+import io
+import json
+from functools import cache
+
+from django.utils import translation
+from pypdf import PdfReader
+
+import models_core
+from fishery import reports
+from fishery.reports.advice import advice
+from fishery.reports.document import Table, shown
+from fishery.reports.formats.text import plain
+
+FEW_DRAWS = {"draws": 300}
+
+
+def assessed(model, *analyses, **scenario):
+    """Only the analyses named; `full` has them all."""
+    return _assess(json.dumps({"model": model, "analyses": analyses, **scenario}))
+
+
+def full(model, **scenario):
+    return _assess(json.dumps({"model": model, "uncertainty": FEW_DRAWS, **scenario}))
+
+
+@cache
+def full_report(model, language="en"):
+    with translation.override(language):
+        return reports.build(full(model), author="analyst")
+
+
+def advised(result, language="en"):
+    """The advice as one line of text."""
+    with translation.override(language):
+        return squeezed(plain("", "", advice(result).blocks))
+
+
+def rows(blocks, title):
+    table = next(block for block in blocks if isinstance(block, Table) and block.title.startswith(title))
+    return [dict(zip(table.header, map(shown, row), strict=True)) for row in table.rows]
+
+
+def pdf_pages(report):
+    return [squeezed(page.extract_text()) for page in PdfReader(io.BytesIO(reports.to_pdf(report))).pages]
+
+
+def squeezed(text):
+    return " ".join(text.split())
+
+
+@cache
+def _assess(scenario):
+    return models_core.assess(json.loads(scenario))

@@ -1,0 +1,152 @@
+import re
+
+import pytest
+from django.utils import translation
+
+from fishery import reports
+from fishery.reports.sections.limits import limits
+from fishery.reports.sections.options import options
+from fishery.reports.sections.status import status
+from models_core import Text, models
+from tests.fishery.reports.samples import advised, assessed, full, pdf_pages, rows
+
+PRESETS = [(name, preset) for name, model in models().items() for preset in model.presets]
+
+
+def test_the_orinoco_advice_names_the_loss_both_least_cuts_and_what_is_assumed():
+    english, spanish = (advised(full("river"), language) for language in ("en", "es"))
+    assert "the catfish disappears, while Prochilodus persists" in english
+    assert "fishing on Prochilodus by more than 15% or reduce fishing on catfish by more than 28%" in english
+    assert "To keep the catfish with a probability of 90%" in english
+    assert "Of the 9 parameters, 5 are assumed, not measured" in english
+    assert "Do not aim at the maximum sustainable yield (MSY) of Prochilodus" in english
+    assert "el bagre desaparece, mientras que el bocachico persiste" in spanish
+    assert "(RMS) del bocachico" in spanish
+
+
+@pytest.mark.parametrize("lever", ["F1", "F2"])
+def test_the_least_change_as_printed_does_reach_the_wanted_region(lever):
+    result = assessed("river", "tipping_points")
+    row = next(row for row in rows(status(result).blocks, "Least changes") if lever in row["Lever"])
+    cut = float(row["Change"].strip("−%")) / 100
+    for value in (float(row["Limit"]), result.parameters[lever] * (1 - cut)):
+        assert assessed("river", parameters={lever: value}).region == "coexistence"
+
+
+def test_a_margin_as_printed_can_be_used_up_without_loss():
+    result = assessed("river", "tipping_points", preset="orinoco-reduced")
+    table = rows(status(result).blocks, "Margins")
+    assert len(table) == 2
+    for lever, row in zip(("F1", "F2"), table, strict=True):
+        raised = result.parameters[lever] * (1 + float(row["Change"].strip("+%")) / 100)
+        assert assessed("river", preset="orinoco-reduced", parameters={lever: raised}).region == "coexistence"
+
+
+def test_a_cut_that_can_overshoot_is_given_with_both_ends():
+    text = advised(assessed("anchoveta", "tipping_points", parameters={"mu3": 0.3}))
+    assert "To keep the anchoveta, reduce anchoveta mortality by between 11% and 39%" in text
+
+
+def test_a_fold_says_how_far_back_one_must_go():
+    table = rows(limits(assessed("anchoveta", "tipping_points")).blocks, "Tipping points")
+    fold = next(row for row in table if row["Limit"] == "0.280")
+    assert fold["Past the limit"] == "The anchoveta disappears abruptly"
+    assert fold["Does going back undo it?"] == "Only by going back below 0.268"
+
+
+def test_a_competing_outcome_is_on_page_one_with_the_shock_that_leads_to_it():
+    text = advised(assessed("logistic", "basins", parameters={"F": 0, "H": 80}))
+    assert "from certain other levels, the stock disappears" in text
+    assert re.search(r"a one-off loss of more than 7[45]% of the stock", text)
+
+
+@pytest.mark.parametrize(
+    ("model", "scenario", "english", "spanish"),
+    [
+        (
+            "logistic",
+            {"parameters": {"F": 0, "H": 140}},
+            "runs out after 28 years",
+            "se agota al cabo de 28 años",
+        ),
+        ("logistic", {"forms": {"growth": "malthus"}}, "growth has no limit", "no tiene límite"),
+        (
+            "intraguild",
+            {"parameters": {"K": 10}},
+            "cycle of about 41 time units",
+            "ciclos de aproximadamente 41",
+        ),
+        ("reef", {}, "the algae disappear, while", "las algas desaparecen, mientras que"),
+        ("reef", {"preset": "crowded"}, "but the algae do not go away", "pero las algas no desaparecen"),
+        ("river", {"initial": {"z": 0}}, "The catfish is absent from the start", "El bagre está ausente"),
+    ],
+)
+def test_each_kind_of_outcome_has_its_own_words(model, scenario, english, spanish):
+    assert english in advised(assessed(model, **scenario))
+    assert spanish in advised(assessed(model, **scenario), "es")
+
+
+def test_an_undetermined_outcome_gives_its_reason_and_no_advice_on_effort():
+    reason = Text(en="It was still moving.", es="Seguía moviéndose.")
+    unknown = {"region": None, "lost": [], "behaviour": "undetermined", "outcome": None, "reason": reason}
+    page = pdf_pages(reports.build(full("river").model_copy(update=unknown)))[0]
+    assert "could not be determined. It was still moving." in page
+    assert "Do not set effort from this scenario" in page
+    assert "reduce" not in page and "Persists" not in page
+
+
+def test_a_target_out_of_reach_is_said_to_be_and_nothing_is_recommended():
+    result = assessed("reef", "recommendation", preset="algae-persist", uncertainty={"draws": 100})
+    assert "No setting of the levers, within the ranges examined, can get rid of the algae." in advised(
+        result
+    )
+    assert "the level of the algae falls from 192 to" in advised(result)
+    assert "Recommended" not in str(options(result))
+
+
+def test_a_probability_out_of_reach_is_said_to_be():
+    result = assessed("river", "recommendation", confidence=0.99, uncertainty={"draws": 200, "default_cv": 2})
+    assert "No setting was found to keep the catfish with a probability of 99%" in advised(result)
+
+
+def test_no_probability_is_quoted_when_nothing_is_uncertain():
+    text = advised(assessed("river", "uncertainty", "recommendation", uncertainty={"default_cv": 0}))
+    assert "To keep the catfish, reduce" in text
+    assert "robabilit" not in text
+
+
+def test_a_modified_scenario_does_not_pass_for_its_preset():
+    assert reports.build(assessed("logistic", parameters={"F": 0.1})).subtitle == "Baseline, modified"
+
+
+@pytest.mark.parametrize(("model", "preset"), PRESETS)
+def test_every_preset_reads_as_finished_spanish_with_decimal_commas(model, preset):
+    with translation.override("es"):
+        text = reports.to_text(assessed(model, "tipping_points", preset=preset))
+    assert "Qué cambiar" in text
+    assert not re.search(r"[{}]|\bNone\b|\bnan\b|\b(de|a) el\b|\bthe\b|\d\.\d", text)
+
+
+def test_a_fall_that_a_step_back_does_not_undo_is_on_page_one():
+    text = advised(assessed("anchoveta", "tipping_points", preset="baseline"))
+    assert "rises above 0.280: the anchoveta disappears abruptly" in text
+    assert "Undoing that takes a return to below 0.268." in text
+
+
+def test_the_onset_of_cycles_is_a_tipping_point_in_both_directions():
+    table = rows(limits(assessed("intraguild", "tipping_points", preset="baseline")).blocks, "Tipping points")
+    effects = {row["Limit"]: row["Past the limit"] for row in table}
+    assert effects["27.3"] == "Abundance starts to swing in cycles"
+    assert effects["8.34"] == "The cycles die down"
+
+
+@pytest.mark.parametrize(("effort", "overfishing"), [(0.25, False), (0.35, True)])
+def test_overfishing_is_named_even_though_the_stock_persists(effort, overfishing):
+    text = advised(assessed("logistic", "reference_points", parameters={"F": effort}))
+    assert ("There is overfishing" in text) == overfishing
+
+
+def test_an_option_that_loses_a_species_does_not_print_as_the_safe_limit_does():
+    table = {row["Option"]: row for row in rows(options(full("river")).blocks, "Outcome and risk")}
+    assert (table["F1 at MSY"]["F1"], table["F1 at MSY"]["Region"]) == ("0.6403", "Predator loss")
+    assert (table["F1 at its limit"]["F1"], table["F1 at its limit"]["Region"]) == ("0.640", "Coexistence")
