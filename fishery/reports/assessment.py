@@ -8,7 +8,7 @@ from fishery.reports import words
 from fishery.reports.advice import advice
 from fishery.reports.document import Report
 from fishery.reports.formats.text import plain
-from fishery.reports.sections.annex import annex
+from fishery.reports.sections.annex import annex, forms
 from fishery.reports.sections.confidence import confidence
 from fishery.reports.sections.limits import limits
 from fishery.reports.sections.options import options
@@ -33,7 +33,6 @@ def to_text(result: Result) -> str:
 
 
 def _headings(result: Result) -> tuple[str, str]:
-    title, *rest = dict.fromkeys(
-        filter(None, [result.name, words.fishery(result.model), words.origin(result)])
-    )
+    parts = [result.name, words.fishery(result.model), words.origin(result), *forms(result).values()]
+    title, *rest = dict.fromkeys(filter(None, parts))
     return title, " · ".join(rest)

@@ -8,7 +8,7 @@ from django.utils.translation import get_language
 
 DOWN, NEAREST, UP = -1, 0, 1
 _MODES = {DOWN: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, UP: ROUND_CEILING}
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 SPACE = "\u00a0"
 
 
@@ -33,7 +33,7 @@ def number(value: float, digits: int = 3, side: int = NEAREST) -> Number:
     rounded = _round(value, digits, side)
     text = _write(rounded)
     places = max(0, -int(rounded.as_tuple().exponent))
-    pattern = "0.00E+00" if "10" in text and any(c in text for c in "⁻¹²³⁴⁵⁶⁷⁸⁹") else f"{0:.{places}f}"
+    pattern = f"{0:.{places}f}" if _is_plain(rounded) else "0.00E+00"
     return Number(float(rounded) if side else value, text, pattern)
 
 
@@ -44,6 +44,12 @@ def optional(value: float | None, digits: int = 3) -> Number | None:
 def given(value: float, digits: int = 6) -> Number:
     """An input, as it was typed."""
     return Number(value, _write(_round(value, digits, NEAREST).normalize()))
+
+
+def tick(value: float) -> str:
+    """Short enough for the margin of a chart."""
+    text = given(value).text
+    return text if len(text) <= 7 else _power(_round(value, 3, NEAREST), "·")
 
 
 def percent(share: float, side: int = NEAREST, *, signed: bool = False, finer: int = 0) -> Number:
@@ -89,12 +95,17 @@ def _round(value: float, digits: int, side: int) -> Decimal:
 
 
 def _write(value: Decimal) -> str:
-    power = value.adjusted()
-    if value and not -5 < power < 9:
-        mantissa = f"{value.scaleb(-power).normalize():f}"
-        text = f"{mantissa}{SPACE}×{SPACE}10".removeprefix(f"1{SPACE}×{SPACE}") + str(power).translate(
-            _RAISED
-        )
-    else:
-        text = f"{value:,f}".replace(",", SPACE if power > 3 else "")
-    return text.replace("-", "−").replace(".", "," if language() == "es" else ".")
+    if not _is_plain(value):
+        return _power(value, f"{SPACE}×{SPACE}")
+    text = f"{value:,f}".replace(",", SPACE if value.adjusted() > 3 else "").replace("-", "−")
+    return text.replace(".", ",") if language() == "es" else text
+
+
+def _is_plain(value: Decimal) -> bool:
+    return not value or -5 < value.adjusted() < 9
+
+
+def _power(value: Decimal, times: str) -> str:
+    mantissa = value.scaleb(-value.adjusted()).normalize()
+    factor = "" if mantissa == 1 else _write(mantissa) + times
+    return f"{factor}10{str(value.adjusted()).translate(RAISED)}"

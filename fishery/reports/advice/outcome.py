@@ -127,7 +127,12 @@ def _absence(result: Result) -> str:
         "{species} are absent from the start.",
         words.count(model, keys),
     )
-    return words.capital(fill(template, species=words.names(model, keys))) if keys else ""
+    if not keys:
+        return ""
+    untested = (
+        _("This verdict does not say what would follow an arrival.") if result.region == result.target else ""
+    )
+    return words.sentences(words.capital(fill(template, species=words.names(model, keys))), untested)
 
 
 def _motion(result: Result) -> str:

@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from fishery.reports.palette import INK, LINE, MUTED
-from fishery.reports.rounding import given, percent
+from fishery.reports.rounding import percent, tick
 
 # Set once, as a context would not be safe between threads. Nor is the parser of `$…$`.
 matplotlib.rcParams.update(
@@ -43,7 +43,7 @@ matplotlib.rcParams.update(
 )
 
 # In points.
-WIDTH, LEFT, RIGHT, PLOT_HEIGHT, TICKS, ROW = 240, 36, 10, 122, 16, 10
+WIDTH, LEFT, RIGHT, PLOT_HEIGHT, TICKS, ROW = 240, 39, 13, 122, 16, 10
 LINE_LETTERS, COLUMN_LETTERS = 56, 23
 
 _COLOURS = ["#14506b", "#b5541c", "#7b4b94", "#4d7c2a", "#222222", "#a3195b"]
@@ -112,7 +112,7 @@ class Canvas:
         for axis in (self.axes.xaxis, self.axes.yaxis):
             axis.set_label_coords(0, 0)
             axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-            axis.set_major_formatter(FuncFormatter(lambda value, _place: given(value).text))
+            axis.set_major_formatter(FuncFormatter(lambda value, _place: tick(value)))
         for row, text in enumerate(layout.y):
             self.figure.text(2 / WIDTH, 1 - ROW * (row + 0.9) / height, text)
         for row, text in enumerate(layout.x):
@@ -168,4 +168,4 @@ def _wrap(label: str) -> list[str]:
 def _logarithmic(axis: Axis) -> None:
     axis.set_major_locator(LogLocator(numticks=6))
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(lambda value, _place: given(value).text))
+    axis.set_major_formatter(FuncFormatter(lambda value, _place: tick(value)))

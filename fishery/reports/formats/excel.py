@@ -3,18 +3,19 @@
 import io
 import math
 import re
+import textwrap
 from typing import Any
 
 import xlsxwriter
 from PIL import Image
 
 from fishery.reports import palette
-from fishery.reports.document import Badge, Bullets, Cell, Paragraph, Report, Section, Table, Verdict
+from fishery.reports.document import Badge, Bullets, Cell, Paragraph, Report, Section, Table, Verdict, shown
 from fishery.reports.formats.logo import logo_file
 from fishery.reports.rounding import Number
 
 # In letters.
-FIRST_COLUMN, COLUMN, SPAN = 42, 22, 4
+FIRST_COLUMN, COLUMN, SPAN = 46, 26, 3
 
 
 def to_xlsx(report: Report) -> bytes:
@@ -91,6 +92,11 @@ class _Sheet:
                 self.cell(
                     column, cell, {"align": "right" if numeric[column] else "left", "indent": 1, **strong}
                 )
+            widths = [FIRST_COLUMN - 3] + [COLUMN - 3] * len(cells)
+            lines = max(
+                len(textwrap.wrap(shown(cell), width)) for cell, width in zip(cells, widths, strict=False)
+            )
+            self.sheet.set_row(self.row, 15 * max(1, lines) + 2)
             self.row += 1
         self.line(table.note, font_color=palette.MUTED, font_size=10)
         self.row += 1

@@ -113,6 +113,8 @@ def _add_table(document: Document, table: Table) -> None:
         _element(f"w:{side}", val="single", sz="4", color=palette.LINE[1:]) for side in ("bottom", "insideH")
     )
     grid._tbl.tblPr.find(qn("w:tblLayout")).addprevious(_element("w:tblBorders", *lines))
+    margins = (_element(f"w:{side}", w="60", type="dxa") for side in ("left", "right"))
+    grid._tbl.tblPr.find(qn("w:tblLayout")).addnext(_element("w:tblCellMar", *margins))
     for column, share in zip(grid.columns, table.widths(), strict=True):
         column.width = Mm(TEXT_WIDTH * share)
     numeric, style = table.numeric, document.styles["Table Text"].style_id
@@ -124,7 +126,7 @@ def _add_table(document: Document, table: Table) -> None:
         for cell, value, right in zip(row.cells, values, numeric, strict=True):
             paragraph = cell.paragraphs[0]
             paragraph._p.style = style
-            paragraph.paragraph_format.keep_with_next = index < min(len(table.rows) - 1, 14)
+            paragraph.paragraph_format.keep_with_next = index < min(len(table.rows) - (not table.note), 14)
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if right else None
             if isinstance(value, Badge):
                 paragraph.add_run("■\u00a0").font.color.rgb = _rgb(palette.colour(value.code))

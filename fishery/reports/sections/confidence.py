@@ -94,7 +94,7 @@ def _risk(result: Result, risk: Risk) -> Iterator[Block]:
             fill(_("Risk along {lever}"), lever=lever), caption, alt, risks.risk_curve(result, lever, curve)
         )
     if risk.map:
-        template = _("Probability of “{region}” over {x} and {y}. Darker is safer.")
+        template = _("Probability of “{region}” over {x} and {y}, both taken as exact. Darker is safer.")
         caption = fill(template, region=wanted, x=risk.map.x.name, y=risk.map.y.name)
         yield Figure(_("Probability map"), caption, caption, maps.probability_map(result, risk.map))
 

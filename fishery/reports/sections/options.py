@@ -138,6 +138,14 @@ def _harvests(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
     header = [_("Option"), *levels_header(model), _("Profit")]
     fished = [s for lever, s in catches.items() if any(o.yields.get(lever) is not None for o in listed)]
     notes = [units_note(model, fished)]
+    if (
+        catches
+        and not fished
+        and (missing := [name for name in model.parameters if name not in result.parameters])
+    ):
+        notes.append(
+            fill(_("Yields need a value for {names}, which was not given."), names=words.all_of(missing))
+        )
     if any(option.behaviour in ("cycle", "irregular") for option in listed):
         notes.append(_("Where abundance swings, these are means."))
     if any(option.behaviour == "unbounded" for option in listed):

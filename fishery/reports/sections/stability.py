@@ -8,12 +8,10 @@ from django.utils.translation import pgettext
 
 from fishery.reports import words
 from fishery.reports.document import Block, Cell, Paragraph, Table
-from fishery.reports.rounding import SPACE, number, optional
+from fishery.reports.rounding import RAISED, SPACE, number, optional
 from models_core import Result
 from models_core.definition.result import Equilibrium
 from models_core.definition.sections import TippingPoint
-
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def equilibria(result: Result) -> Iterator[Block]:
@@ -96,7 +94,7 @@ def _subscripts(text: str) -> str:
 
 
 def _polynomial(degree: int) -> str:
-    powers = ["λ" + str(n).translate(_RAISED) * (n > 1) if n else "" for n in range(degree, -1, -1)]
+    powers = ["λ" + str(n).translate(RAISED) * (n > 1) if n else "" for n in range(degree, -1, -1)]
     return " + ".join("·".join(filter(None, [f"a{i}" if i else "", power])) for i, power in enumerate(powers))
 
 

@@ -116,7 +116,9 @@ def test_no_probability_is_quoted_when_nothing_is_uncertain():
 
 
 def test_a_modified_scenario_does_not_pass_for_its_preset():
-    assert reports.build(assessed("logistic", parameters={"F": 0.1})).subtitle == "Baseline, modified"
+    assert (
+        reports.build(assessed("logistic", parameters={"F": 0.1})).subtitle == "Baseline, modified · Logistic"
+    )
 
 
 @pytest.mark.parametrize(("model", "preset"), PRESETS)

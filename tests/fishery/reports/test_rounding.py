@@ -74,3 +74,12 @@ def test_a_cut_short_of_closure_does_not_read_as_closure():
 )
 def test_a_probability_claims_no_more_than_its_draws_show(share, draws, side, text):
     assert chance(share, draws, side).text == text
+
+
+def test_the_ticks_of_a_chart_stay_short_enough_not_to_be_cut_off():
+    assert [rounding.tick(value) for value in (0.25, 2_500_000, 1e6, 0.000025)] == [
+        "0.25",
+        "2.5·10⁶",
+        "10⁶",
+        "2.5·10⁻⁵",
+    ]
