@@ -1,21 +1,16 @@
 """A worker's exclusive, expiring hold on one job."""
 
-import logging
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
 
 from django import db
 from django.conf import settings
-from django.db.models import Expression
+from django.db.models import Expression, QuerySet
 from django.db.models.functions import Now
 from django.utils import timezone
 
-from fishery.jobs.models import Job, Status, kinds
-
-log = logging.getLogger(__name__)
+from fishery.jobs.lines import next_line
+from fishery.jobs.models import Job, Status
 
 
 class LeaseLost(Exception):
@@ -30,8 +25,17 @@ class Lease:
         self._held = type(job).objects.filter(pk=job.pk, status=Status.RUNNING, attempts=job.attempts)
 
     def save(self, **fields: Any) -> None:
-        if not self._held.update(**fields):
+        try:
+            written = self._held.update(**fields)
+        except (db.OperationalError, db.InterfaceError):
+            if db.connection.in_atomic_block:
+                raise
+            # A connection dropped during the computation shows only now, and need not cost the result.
+            db.connection.close()
+            written = self._held.update(**fields)
+        if not written:
             raise LeaseLost
+        self.job.status = fields.get("status", self.job.status)
 
     def finish(self, **fields: Any) -> None:
         self.save(**{"status": Status.DONE, "finished_at": timezone.now(), "leased_until": None, **fields})
@@ -39,32 +43,13 @@ class Lease:
     def fail(self, reason: dict[str, str]) -> None:
         self.finish(status=Status.FAILED, failure=reason)
 
-    @contextmanager
-    def renewed(self) -> Iterator[None]:
-        """Keep the lease from expiring for as long as the block runs."""
-        done = threading.Event()
-        thread = threading.Thread(target=self._renew_until, args=[done], daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            done.set()
-            thread.join()
-
-    def _renew_until(self, done: threading.Event) -> None:
-        while not done.wait(settings.JOB_LEASE / 4):
-            try:
-                self._held.update(leased_until=_expiry())
-            except db.Error as error:
-                log.warning("%s: the lease was not renewed: %s", self.job.pk, error)
-            finally:
-                db.connection.close()
+    def renew(self) -> None:
+        self._held.update(leased_until=_expiry())
 
 
-def claim_next() -> Lease | None:
-    """Take the most urgent queued job of any kind, if there is one."""
-    while waiting := [job for kind in kinds() if (job := _first_queued(kind))]:
-        job = min(waiting, key=lambda job: (-job.priority, job.created_at))
+def claim(line: QuerySet[Job]) -> Lease | None:
+    """Take the first job of a line, if any is left."""
+    while job := line.first():
         untaken = type(job).objects.filter(pk=job.pk, status=Status.QUEUED, attempts=job.attempts)
         job.status, job.attempts = Status.RUNNING, job.attempts + 1
         if untaken.update(status=job.status, attempts=job.attempts, leased_until=_expiry()):
@@ -72,8 +57,12 @@ def claim_next() -> Lease | None:
     return None
 
 
-def _first_queued(kind: type[Job]) -> Job | None:
-    return kind.objects.filter(status=Status.QUEUED).order_by("-priority", "created_at").first()
+def claim_next() -> Lease | None:
+    """Take the most urgent queued job of any kind, if there is one."""
+    while (line := next_line()) is not None:
+        if lease := claim(line):
+            return lease
+    return None
 
 
 def _expiry() -> Expression:

@@ -4,7 +4,7 @@ from django.conf import settings
 from django.utils.translation import gettext as _
 
 from fishery.accounts.models import User
-from fishery.jobs.models import PENDING, kinds
+from fishery.jobs.models import PENDING, kinds, owner_lookup
 
 
 class TooManyJobs(Exception):
@@ -13,7 +13,8 @@ class TooManyJobs(Exception):
 
 def ensure_room(user: User, count: int) -> None:
     """Raise `TooManyJobs` unless the analyst may queue `count` more jobs."""
-    pending = sum(kind.objects.filter(status__in=PENDING, **{kind.OWNER: user}).count() for kind in kinds())
+    own = (kind.objects.filter(**{owner_lookup(kind): user}) for kind in kinds())
+    pending = sum(jobs.filter(status__in=PENDING).count() for jobs in own)
     if pending + count > settings.JOB_PENDING_LIMIT:
         message = _(
             "An analyst may have up to %(limit)d computations waiting. You have %(pending)d, and this would "

@@ -1,12 +1,15 @@
-"""The columns that every kind of background job shares."""
+"""The columns that every kind of background job shares, and the workers' heartbeat."""
 
 import uuid
-from typing import TYPE_CHECKING
+from datetime import timedelta
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 from django.apps import apps
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Now
 from django.utils import timezone, translation
 from django.utils.translation import pgettext_lazy
 
@@ -27,9 +30,6 @@ PENDING = (Status.QUEUED, Status.RUNNING)
 
 class Job(models.Model):
     """Subclass this and write `run`. Workers and the sweep find every subclass by themselves."""
-
-    # The lookup that leads to the analyst who asked for the job, such as "map__owner".
-    OWNER = "owner"
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)
@@ -70,8 +70,39 @@ class Job(models.Model):
         return self.failure.get(translation.get_language()) or self.failure.get("en", "")
 
 
+class Heartbeat(models.Model):
+    """One row: when any worker was last heard from."""
+
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.at.isoformat()
+
+    @classmethod
+    def beat(cls) -> None:
+        if not cls.objects.update(at=Now()):
+            cls.objects.get_or_create(pk=1, defaults={"at": Now()})
+
+    @classmethod
+    def is_recent(cls) -> bool:
+        return cls.objects.filter(at__gt=Now() - timedelta(seconds=settings.JOB_LEASE)).exists()
+
+
 def kinds() -> list[type[Job]]:
     return [model for model in apps.get_models() if issubclass(model, Job)]
+
+
+@cache
+def owner_lookup(kind: type[Job]) -> str:
+    """How to filter jobs by analyst: the nearest `owner` along foreign keys, such as `map__owner`."""
+    paths: list[tuple[str, Any]] = [("", kind)]
+    for prefix, model in paths:
+        for field in model._meta.concrete_fields:
+            if field.name == "owner":
+                return f"{prefix}owner"
+            if field.related_model and all(field.related_model is not seen for _, seen in paths):
+                paths.append((f"{prefix}{field.name}__", field.related_model))
+    raise TypeError(f"{kind.__name__} needs an owner, or a foreign key that leads to one")
 
 
 def in_every_language(message: str) -> dict[str, str]:

@@ -23,8 +23,8 @@ app.conf.update(
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     task_ignore_result=True,
-    task_soft_time_limit=TURN_SECONDS + settings.JOB_TIME_LIMIT,
-    task_time_limit=2 * TURN_SECONDS + settings.JOB_TIME_LIMIT,
+    # Only for code that keeps the interpreter's lock, and so stops the thread that watches the time.
+    task_time_limit=3 * TURN_SECONDS + settings.JOB_TIME_LIMIT,
     worker_prefetch_multiplier=1,
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
@@ -35,7 +35,10 @@ app.conf.update(
 @app.task(name="subienda.work")
 def work() -> None:
     db.close_old_connections()
-    take_turn()
+    try:
+        take_turn()
+    except (db.OperationalError, db.InterfaceError) as error:
+        log.warning("The database cannot be reached; the next turn tries again: %s", error)
 
 
 def wake(processes: int = 1) -> None:

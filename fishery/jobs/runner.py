@@ -2,51 +2,61 @@
 
 import logging
 import time
-from contextlib import suppress
 
-from celery.exceptions import SoftTimeLimitExceeded
 from django import db
+from django.conf import settings
 from django.utils.translation import gettext_noop
 
-from fishery.jobs.lease import Lease, LeaseLost, claim_next
-from fishery.jobs.models import in_every_language
+from fishery.jobs.lease import Lease, LeaseLost, claim
+from fishery.jobs.lines import next_line
+from fishery.jobs.models import Heartbeat, in_every_language
 from fishery.jobs.sweep import sweep
+from fishery.jobs.watch import watched
 
 log = logging.getLogger(__name__)
 
-TURN_SECONDS = 10
-TOO_SLOW = gettext_noop(
-    "The computation ran past its time limit. Try a shorter horizon or less extreme values."
-)
+TURN_SECONDS = min(5, settings.JOB_LEASE / 4)
+# Choosing a line reads every queued row, so it is served for this long before choosing again.
+SHARE_SECONDS = 0.3
 UNEXPECTED = gettext_noop(
     "The computation met an unexpected error. Your administrator can find the details in the service's log."
 )
 
 
 def take_turn() -> None:
-    """Sweep, then run queued jobs until none is left or the turn is over.
-
-    Celery's time limit covers a whole turn, so no job is started late in one.
-    """
+    """Sweep, then run queued jobs until none is left or the turn is over."""
+    Heartbeat.beat()
     sweep()
-    end = time.monotonic() + TURN_SECONDS
-    while time.monotonic() < end and (lease := claim_next()):
-        with suppress(LeaseLost), lease.renewed():
+    turn_ends = time.monotonic() + TURN_SECONDS
+    while time.monotonic() < turn_ends and (line := next_line()) is not None:
+        share_ends = time.monotonic() + SHARE_SECONDS
+        while lease := claim(line):
+            _attempt(lease)
+            if time.monotonic() >= share_ends:
+                break
+
+
+def _attempt(lease: Lease) -> None:
+    job, start = lease.job, time.monotonic()
+    log.info("%s: %s started, attempt %d", job.pk, job._meta.model_name, job.attempts)
+    try:
+        with watched(lease):
             _run(lease)
+    except LeaseLost:
+        log.info("%s: dropped, as it was cancelled or given to another worker", job.pk)
+    else:
+        log.info("%s: %s after %.2f s", job.pk, job.status, time.monotonic() - start)
 
 
 def _run(lease: Lease) -> None:
-    job = lease.job
-    log.info("%s: %s started, attempt %d", job.pk, job._meta.model_name, job.attempts)
     try:
-        job.run(lease)
-    except (LeaseLost, db.OperationalError, db.InterfaceError):
-        # A lost database is not the job's fault: its lease expires and it is tried again.
-        log.warning("%s: dropped", job.pk)
+        lease.job.run(lease)
+    except LeaseLost:
         raise
-    except SoftTimeLimitExceeded:
-        log.warning("%s: ran past the time limit", job.pk)
-        lease.fail(in_every_language(TOO_SLOW))
+    except (db.OperationalError, db.InterfaceError):
+        # Not the job's fault: its lease expires and it is tried again.
+        log.warning("%s: dropped, as the database was lost", lease.job.pk)
+        raise
     except Exception:
-        log.exception("%s: failed", job.pk)
+        log.exception("%s: met an unexpected error", lease.job.pk)
         lease.fail(in_every_language(UNEXPECTED))

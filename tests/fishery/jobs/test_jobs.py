@@ -3,7 +3,6 @@ from contextlib import closing
 from datetime import timedelta
 
 import pytest
-from celery.exceptions import SoftTimeLimitExceeded
 from django.db import IntegrityError
 from django.utils import timezone, translation
 
@@ -14,6 +13,7 @@ from fishery.jobs.lease import LeaseLost, claim_next
 from fishery.jobs.limits import TooManyJobs, ensure_room
 from fishery.jobs.runner import take_turn
 from fishery.jobs.sweep import sweep
+from fishery.jobs.watch import watched
 from fishery.scenarios.actions import submit
 from fishery.scenarios.models import Submission
 from tests.fishery.processes import wait_for
@@ -39,6 +39,31 @@ def test_the_highest_priority_runs_first_and_then_the_oldest(analyst):
     first, second, urgent = (submit(analyst, QUICK) for _ in range(3))
     Submission.objects.filter(pk=urgent.pk).update(priority=1)
     assert [claim_next().job for _ in range(3)] == [urgent, first, second]
+
+
+def test_analysts_take_turns_within_a_priority(analyst):
+    second = User.objects.create_user("second")
+    for owner in [analyst] * 3 + [second] * 2:
+        submit(owner, QUICK)
+    owners = [claim_next().job.owner for _ in range(5)]
+    assert set(owners[:2]) == set(owners[2:4]) == {analyst, second}
+
+
+def test_a_single_scenario_overtakes_a_batch_that_is_under_way(analyst, monkeypatch):
+    batch = [submit(analyst, QUICK) for _ in range(3)]
+    Submission.objects.update(priority=-1)
+    order, single = [], []
+
+    def run(self, lease):
+        if not order:
+            single.append(submit(User.objects.create_user("second"), QUICK))
+        order.append(self)
+        lease.finish(result_json="{}")
+
+    monkeypatch.setattr(Submission, "run", run)
+    monkeypatch.setattr("fishery.jobs.runner.SHARE_SECONDS", 0)
+    take_turn()
+    assert order == [batch[0], *single, *batch[1:]]
 
 
 def test_the_sweep_leaves_a_live_lease_alone(job):
@@ -73,24 +98,21 @@ def test_a_lease_is_renewed_while_the_job_runs(job, settings):
     settings.JOB_LEASE = 0.2
     lease = claim_next()
     first = Submission.objects.get().leased_until
-    with lease.renewed():
+    with watched(lease):
         assert wait_for(lambda: Submission.objects.get().leased_until > first, "a renewal")
 
 
-@pytest.mark.parametrize(
-    ("error", "reason"), [(KeyError, "unexpected"), (SoftTimeLimitExceeded, "time limit")]
-)
-def test_a_job_that_raises_fails_and_the_queue_goes_on(analyst, job, monkeypatch, error, reason):
+def test_a_job_that_raises_fails_and_the_queue_goes_on(analyst, job, monkeypatch):
     run = Submission.run
 
     def raise_once(self, lease):
         monkeypatch.setattr(Submission, "run", run)
-        raise error
+        raise KeyError
 
     monkeypatch.setattr(Submission, "run", raise_once)
     following = submit(analyst, QUICK)
     take_turn()
-    assert reason in Submission.objects.get(pk=job.pk, status="failed").reason
+    assert "unexpected" in Submission.objects.get(pk=job.pk, status="failed").reason
     assert Submission.objects.get(pk=following.pk).status == "done"
 
 

@@ -1,0 +1,55 @@
+"""The thread beside a running job, which renews its lease and holds it to the time limit."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from django import db
+from django.conf import settings
+from django.utils.translation import gettext_noop
+
+from fishery.jobs.lease import Lease, LeaseLost
+from fishery.jobs.models import Heartbeat, in_every_language
+
+log = logging.getLogger(__name__)
+
+TOO_SLOW = gettext_noop(
+    "The computation ran past its time limit. Try a shorter horizon or less extreme values."
+)
+
+
+@contextmanager
+def watched(lease: Lease) -> Iterator[None]:
+    done = threading.Event()
+    thread = threading.Thread(target=_watch, args=[lease, done], daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def _watch(lease: Lease, done: threading.Event) -> None:
+    deadline = time.monotonic() + settings.JOB_TIME_LIMIT
+    while not done.wait(min(settings.JOB_LEASE / 4, deadline - time.monotonic())):
+        if time.monotonic() >= deadline:
+            _stop(lease)
+        try:
+            lease.renew()
+            Heartbeat.beat()
+        except db.Error as error:
+            log.warning("%s: the lease was not renewed: %s", lease.job.pk, error)
+        finally:
+            db.connection.close()
+
+
+def _stop(lease: Lease) -> None:
+    """No exception interrupts compiled code or its threads, so the process ends and Celery replaces it."""
+    log.warning("%s: ran past the time limit", lease.job.pk)
+    with suppress(LeaseLost, db.Error):
+        lease.fail(in_every_language(TOO_SLOW))
+    os._exit(1)
