@@ -1,16 +1,14 @@
 """Reading the installation's settings from the environment and the data folder."""
 
-import secrets
+import ipaddress
 import zoneinfo
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import environ
 import tzlocal
 from django.core.exceptions import ImproperlyConfigured
-from filelock import FileLock
 from platformdirs import user_data_path
 
 env = environ.Env()
@@ -24,17 +22,6 @@ def data_folder() -> Path:
     return folder
 
 
-@cache
-def kept_secret(folder: Path) -> str:
-    """The installation's secret key, generated the first time it is needed."""
-    path = folder / "secret-key"
-    with FileLock(folder / "secret-key.lock"):
-        path.touch(mode=0o600)
-        if not path.read_text().strip():
-            path.write_text(secrets.token_urlsafe(50))
-        return path.read_text().strip()
-
-
 def database(folder: Path) -> dict[str, Any]:
     url = address("DATABASE_URL", "postgresql", "postgres", "sqlite")
     config: dict[str, Any] = env.db_url_config(url) if url else {"ENGINE": "django.db.backends.sqlite3"}
@@ -42,7 +29,14 @@ def database(folder: Path) -> dict[str, Any]:
         # Web and workers are separate processes, so writers must queue for the file rather than fail.
         options = {"transaction_mode": "IMMEDIATE", "timeout": 20, "init_command": "PRAGMA journal_mode=WAL"}
         return {"NAME": folder / "subienda.sqlite3", **config, "OPTIONS": options}
-    options = {"connect_timeout": 5, **config.get("OPTIONS", {})}
+    # Keep-alives find a server that vanished without closing its connections, in about 30 seconds.
+    alive = {
+        "keepalives_idle": 15,
+        "keepalives_interval": 5,
+        "keepalives_count": 3,
+        "tcp_user_timeout": 30_000,
+    }
+    options = {"connect_timeout": 5, **alive, **config.get("OPTIONS", {})}
     return {**config, "OPTIONS": options, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 
 
@@ -51,6 +45,15 @@ def address(name: str, *schemes: str) -> str:
     if url and url.partition("://")[0] not in schemes:
         raise ImproperlyConfigured(f"{name} must start with {schemes[0]}://")
     return url
+
+
+def peer(name: str) -> str:
+    """An IP address, or * for any."""
+    text = env.str(name, "").strip()
+    try:
+        return text if text in ("", "*") else str(ipaddress.ip_address(text))
+    except ValueError:
+        raise ImproperlyConfigured(f"{name} must be an IP address or *, not {text!r}") from None
 
 
 def positive_integer(name: str, default: int) -> int:

@@ -6,12 +6,21 @@ from django.utils.functional import lazy
 
 from fishery import environment
 from fishery.environment import env
+from fishery.operations.secret import kept_key
 from fishery.site.catalogues import compiled_catalogues
 
 DATA_FOLDER = environment.data_folder()
-SECRET_KEY = env.str("SUBIENDA_SECRET_KEY", "") or lazy(environment.kept_secret, str)(DATA_FOLDER)
+SECRET_KEY = env.str("SUBIENDA_SECRET_KEY", "") or lazy(kept_key, str)()
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.str("SUBIENDA_HOSTS", "").replace(",", " ").split()]
+
+TLS_PROXY = environment.peer("SUBIENDA_TLS_PROXY")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = SECURE_SSL_REDIRECT = bool(TLS_PROXY)
+SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if TLS_PROXY else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+# Joining the browsers' HSTS preload list is hard to undo, and is for the domain's owner to decide.
+SILENCED_SYSTEM_CHECKS = ["security.W021"]
 
 INSTITUTION_NAME = env.str("SUBIENDA_INSTITUTION", "")
 INSTITUTION_LOGO = environment.existing_file("SUBIENDA_LOGO")
@@ -23,7 +32,7 @@ REDIS_URL = environment.address("REDIS_URL", "redis", "rediss")
 REDIS_PREFIX = env.str("SUBIENDA_REDIS_PREFIX", "subienda:")
 WORKER_PROCESSES = environment.positive_integer("SUBIENDA_WORKERS", 2)
 JOB_TIME_LIMIT = environment.positive_integer("SUBIENDA_TIME_LIMIT", 600)
-JOB_LEASE = environment.positive_integer("SUBIENDA_LEASE", 30)
+JOB_LEASE = environment.positive_integer("SUBIENDA_LEASE", 20)
 JOB_PENDING_LIMIT = environment.positive_integer("SUBIENDA_PENDING_LIMIT", 100_000)
 JOB_ATTEMPTS = 3
 
@@ -39,6 +48,7 @@ INSTALLED_APPS = [
     "fishery.batches",
     "fishery.api",
     "fishery.launcher",
+    "fishery.operations",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

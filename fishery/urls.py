@@ -1,6 +1,9 @@
 from django.urls import include, path
 
+from fishery.operations.health import health
+
 urlpatterns = [
+    path("healthz", health, name="health"),
     path("", include("fishery.site.urls")),
     path("", include("fishery.accounts.urls")),
     path("scenarios/", include("fishery.scenarios.urls")),

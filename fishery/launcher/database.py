@@ -1,4 +1,6 @@
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from django import db
 from django.conf import settings
@@ -9,16 +11,26 @@ from filelock import FileLock
 
 def migrate() -> None:
     """Bring the database up to date. Several processes may ask at once; one does it."""
-    if not os.access(settings.DATA_FOLDER, os.W_OK) or not settings.DATA_FOLDER.is_dir():
-        raise CommandError(f"Cannot write in {settings.DATA_FOLDER}. Set SUBIENDA_DATA.", returncode=2)
+    with one_at_a_time():
+        executor = MigrationExecutor(db.connection)
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+
+
+@contextmanager
+def one_at_a_time() -> Iterator[None]:
+    """Exclude the other processes that are starting on this database, on any machine."""
+    folder, on_postgres = settings.DATA_FOLDER, db.connection.vendor == "postgresql"
+    if not (on_postgres and settings.REDIS_URL) and not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise CommandError(f"Cannot write in {folder}. Set SUBIENDA_DATA.", returncode=2)
     try:
-        with FileLock(settings.DATA_FOLDER / "migrate.lock"):
-            if db.connection.vendor == "postgresql":
-                # Held until the connection closes; it excludes processes on other machines.
-                db.connection.cursor().execute("SELECT pg_advisory_lock(hashtext('subienda migrate'))")
-            executor = MigrationExecutor(db.connection)
-            if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-                call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+        if on_postgres:
+            # Held until the connection closes.
+            db.connection.cursor().execute("SELECT pg_advisory_lock(hashtext('subienda migrate'))")
+            yield
+        else:
+            with FileLock(folder / "migrate.lock"):
+                yield
     except db.OperationalError as error:
         raise CommandError(f"The database cannot be opened: {error}", returncode=2) from error
     finally:

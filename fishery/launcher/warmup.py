@@ -1,3 +1,5 @@
+"""Compiling or loading every model before it is asked for."""
+
 import threading
 
 from filelock import FileLock
@@ -6,9 +8,11 @@ import models_core
 from models_core.dynamics import cache
 
 
-def warm_up(**_signal: object) -> None:
-    """Compile or load every model in the background, while the process gets on with its work."""
-    threading.Thread(target=_prepare, name="warm-up", daemon=True).start()
+def warm_up() -> threading.Thread:
+    """Start in the background. The thread ends when the models are ready."""
+    thread = threading.Thread(target=_prepare, name="warm-up", daemon=True)
+    thread.start()
+    return thread
 
 
 def _prepare() -> None:

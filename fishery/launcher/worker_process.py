@@ -1,6 +1,7 @@
 """A worker that runs beside the web server."""
 
 import logging
+import os
 import signal
 import subprocess
 import sys
@@ -43,4 +44,5 @@ def _supervise(stopping: threading.Event) -> None:
 
 
 def _start() -> subprocess.Popen[bytes]:
-    return subprocess.Popen([sys.executable, "-m", "fishery", "worker"], stdin=subprocess.DEVNULL)
+    command = [sys.executable, "-m", "fishery", "worker", "--parent", str(os.getpid())]
+    return subprocess.Popen(command, stdin=subprocess.DEVNULL)

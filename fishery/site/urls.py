@@ -7,7 +7,6 @@ from fishery.site import views
 
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="scenarios:list"), name="home"),
-    path("healthz", views.health, name="health"),
     path("language/", login_not_required(set_language), name="set_language"),
     path("logo", views.logo, name="logo"),
 ]

@@ -2,10 +2,7 @@ from pathlib import Path
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.db import Error, connection
-from django.http import FileResponse, Http404, HttpRequest, JsonResponse
-
-from fishery.jobs import queue
+from django.http import FileResponse, Http404, HttpRequest
 
 
 def institution(request: HttpRequest) -> dict[str, object]:
@@ -17,18 +14,3 @@ def logo(request: HttpRequest) -> FileResponse:
     if not settings.INSTITUTION_LOGO:
         raise Http404
     return FileResponse(Path(settings.INSTITUTION_LOGO).open("rb"), headers={"Cache-Control": "max-age=3600"})
-
-
-@login_not_required
-def health(request: HttpRequest) -> JsonResponse:
-    checks = {"database": _database_answers(), "queue": queue.answers()}
-    return JsonResponse(checks, status=200 if all(checks.values()) else 503)
-
-
-def _database_answers() -> bool:
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-    except Error:
-        return False
-    return True

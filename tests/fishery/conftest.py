@@ -1,16 +1,15 @@
 import os
 import shutil
-import subprocess
 import uuid
 from urllib.parse import urlsplit
 
 import psycopg
 import pytest
-import redis
 from django.utils import translation
 
 from fishery.accounts.models import User
-from tests.fishery.processes import PASSWORD, Installation, free_port, wait_for
+from tests.fishery.processes import PASSWORD, Installation
+from tests.fishery.servers import Redis
 
 
 @pytest.fixture(autouse=True)
@@ -43,25 +42,10 @@ def postgres_url():
 
 
 @pytest.fixture
-def redis_server(tmp_path):
+def redis_server():
     """A Redis process of its own, which a test may freeze, flush or stop. Its address is in `url`."""
-    if not shutil.which("redis-server"):
-        pytest.skip("redis-server is not installed")
-    port = free_port()
-    command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL) as server:
-        server.url = f"redis://127.0.0.1:{port}/0"
-        wait_for(lambda: _answers(server.url), "Redis")
+    with Redis() as server:
         yield server
-        server.kill()
-
-
-def _answers(url):
-    try:
-        with redis.Redis.from_url(url) as client:
-            return client.ping()
-    except redis.ConnectionError:
-        return False
 
 
 @pytest.fixture

@@ -1,11 +1,23 @@
 """An analyst on a running service, without a browser."""
 
+import json
 import re
 from http.cookiejar import CookieJar
+from urllib.error import HTTPError
 from urllib.parse import urlencode, urljoin
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 from tests.fishery.processes import PASSWORD, wait_for
+
+
+def health(url):
+    """The status of /healthz, and the names of the parts that it says are not working."""
+    try:
+        response = build_opener(ProxyHandler({})).open(f"{url}/healthz", timeout=60)
+    except HTTPError as error:
+        response = error
+    with response:
+        return response.status, {name for name, works in json.load(response).items() if not works}
 
 
 class Visitor:

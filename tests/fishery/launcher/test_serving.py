@@ -3,20 +3,9 @@ import re
 import signal
 import socket
 import stat
-from urllib.error import HTTPError
 
-import pytest
-
-from tests.fishery.processes import wait_for
+from tests.fishery.processes import group_is_gone, wait_for
 from tests.fishery.visitor import Visitor
-
-
-def group_is_gone(process):
-    try:
-        os.killpg(process.pid, 0)
-    except ProcessLookupError:
-        return True
-    return False
 
 
 def test_the_first_run_makes_an_administrator_and_a_key_that_later_runs_keep(embedded):
@@ -35,21 +24,6 @@ def test_the_first_run_makes_an_administrator_and_a_key_that_later_runs_keep(emb
         assert "Password" not in embedded.log.read_text()
         visitor.url = embedded.url
         assert b"Add an analyst" in visitor.get("/analysts/")
-
-
-def test_a_scenario_submitted_while_redis_is_frozen_is_computed_afterwards(on_servers, redis_server):
-    on_servers.run("adduser", "analyst")
-    with on_servers.serving("web"):
-        visitor = Visitor(on_servers.url, "analyst")
-        assert b'"queue": true' in visitor.get("/healthz")
-        redis_server.send_signal(signal.SIGSTOP)
-        page, content = visitor.post("/scenarios/new/logistic/", {})
-        assert b'data-status="queued"' in content
-        with pytest.raises(HTTPError, match="503"):
-            visitor.get("/healthz")
-        redis_server.send_signal(signal.SIGCONT)
-        with on_servers.running("worker"):
-            assert visitor.ending(page) == "done"
 
 
 def test_a_port_in_use_is_named(embedded):

@@ -14,11 +14,6 @@ def test_pages_may_load_nothing_from_another_site(client):
     assert client.get("/login/")["Content-Security-Policy"].startswith("default-src 'self';")
 
 
-def test_health_needs_no_account(client):
-    response = client.get("/healthz")
-    assert (response.status_code, response.json()) == (200, {"database": True, "queue": True})
-
-
 def test_the_institution_is_named_as_text_and_its_logo_served(client, settings, tmp_path):
     settings.INSTITUTION_NAME = "Pesca <b>"
     settings.INSTITUTION_LOGO = str(tmp_path / "logo.svg")

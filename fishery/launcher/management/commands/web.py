@@ -6,10 +6,10 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
-from waitress import create_server
 
 from fishery.accounts.actions import create_first_administrator
-from fishery.launcher.database import migrate
+from fishery.launcher.database import migrate, one_at_a_time
+from fishery.launcher.server import listen
 from fishery.launcher.warmup import warm_up
 
 
@@ -28,7 +28,9 @@ class Command(BaseCommand):
         host = options["host"]
         server = _listen(host, options["port"])
         migrate()
-        if account := create_first_administrator():
+        with one_at_a_time():
+            account = create_first_administrator()
+        if account:
             self.stdout.write("An administrator was created. This is the only time its password is shown.")
             self.stdout.write(f"  User: {account[0]}\n  Password: {account[1]}")
         port = getattr(server, "effective_port", options["port"])
@@ -44,12 +46,10 @@ class Command(BaseCommand):
 
 
 def _listen(host: str, port: int) -> Any:
-    from fishery.wsgi import application
-
     if not 0 <= port <= 65535:
         raise CommandError(f"--port must be between 0 and 65535, not {port}.", returncode=2)
     try:
-        return create_server(application, host=host, port=port, threads=8, connection_limit=500, ident=None)
+        return listen(host, port)
     except (OSError, ValueError) as error:
         advice = "Choose another with --port or --host."
         raise CommandError(f"Cannot listen on {host}:{port}: {error}. {advice}", returncode=2) from error

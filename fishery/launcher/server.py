@@ -1,0 +1,44 @@
+"""Waitress, set up for the service."""
+
+from typing import Any
+
+from django.conf import settings
+from django.urls import reverse
+from waitress import create_server
+from waitress.task import ThreadedTaskDispatcher
+
+PAGE_THREADS = 8
+
+
+class Dispatcher(ThreadedTaskDispatcher):
+    """Keeps threads for health checks, which must answer while every page waits on a frozen database."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.set_thread_count(PAGE_THREADS)
+        self.health_path = reverse("health")
+        self.health = ThreadedTaskDispatcher()
+        self.health.set_thread_count(2)
+
+    def add_task(self, channel: Any) -> None:
+        if any(getattr(request, "path", "") == self.health_path for request in channel.requests[:1]):
+            self.health.add_task(channel)
+        else:
+            super().add_task(channel)
+
+
+def listen(host: str, port: int) -> Any:
+    from fishery.wsgi import application
+
+    # Waitress drops these headers from every other sender, so nobody chooses their own address.
+    forwarded = {"x-forwarded-for", "x-forwarded-proto"}
+    proxy = {"trusted_proxy": settings.TLS_PROXY, "trusted_proxy_headers": forwarded}
+    return create_server(
+        application,
+        _dispatcher=Dispatcher(),
+        host=host,
+        port=port,
+        connection_limit=500,
+        ident=None,
+        **(proxy if settings.TLS_PROXY else {}),
+    )
