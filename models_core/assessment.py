@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from itertools import product
 from typing import Any
@@ -22,12 +23,14 @@ from models_core.advice.study import Study
 from models_core.advice.table import options
 from models_core.advice.uncertainty import uncertainty
 from models_core.catalog import models
+from models_core.definition.errors import ComputationError
 from models_core.definition.record import finite
-from models_core.definition.result import Attractor, Lowest, Result, Trajectory, Verdict
+from models_core.definition.result import Attractor, Lowest, Notice, Result, Trajectory, Verdict
 from models_core.dynamics.equilibria import describe
 from models_core.dynamics.fates import Fate
-from models_core.dynamics.outcomes import losses
-from models_core.dynamics.system import Floats, is_loaded
+from models_core.dynamics.outcomes import ROOM_FOR_OTHERS, losses, outcomes
+from models_core.dynamics.system import BRISK, Floats, is_loaded
+from models_core.language import say
 from models_core.validation import ScenarioLike, resolve
 
 # For each optional analysis, the sections of the result that it fills.
@@ -51,7 +54,6 @@ def assess(scenario: ScenarioLike) -> Result:
     study = Study(resolve(scenario))
     case, fate, system, view = study.case, study.fate, study.system, outlook(study)
     known, reaches_horizon = fate.behaviour != "undetermined", view.times[-1] == case.horizon
-    wanted = _SECTIONS if case.scenario.analyses is None else case.scenario.analyses
     result = Result(
         software=_software(),
         name=case.scenario.name,
@@ -80,17 +82,32 @@ def assess(scenario: ScenarioLike) -> Result:
         final={name: x if reaches_horizon else None for name, x in system.values(view.states[-1]).items()},
         lowest=_lowest(study),
         warnings=notices(study),
-        **{key: section(study) for name in wanted for key, section in _SECTIONS[name].items()},
     )
     _engine_ready.set()
-    return result
+    return _with_sections(result, study)
+
+
+def _with_sections(result: Result, study: Study) -> Result:
+    """An analysis that cannot be done costs the result that section, not its verdict."""
+    wanted = study.case.scenario.analyses
+    added: dict[str, Any] = {}
+    for name, sections in _SECTIONS.items():
+        try:
+            if wanted is None or name in wanted:
+                added |= {key: section(study) for key, section in sections.items()}
+        except ComputationError as error:
+            text = say("Some analyses were left out. {reason}", reason=error.message)
+            added["warnings"] = [
+                *result.warnings,
+                Notice(code="analyses-left-out", message=text.en, text=text),
+            ]
+    return result.model_copy(update=added)
 
 
 def preview(scenario: ScenarioLike) -> Verdict:
     """The verdict alone, quickly enough to follow a slider."""
     study = Study(resolve(scenario))
-    study.explore.trust = False
-    found = study.explore({}, others=True)
+    found = outcomes(study.system, study.parameters[None], study.start[None], BRISK, room=ROOM_FOR_OTHERS)
     mask, behaviour = int(losses(found)[0, 0]), Fate.of(found[0, 0], study.size).behaviour
     several = bool(study.several(found)[0])
     return Verdict(region=study.region(mask), lost=study.lost(mask), behaviour=behaviour, several=several)
@@ -103,6 +120,7 @@ def prepare() -> None:
     for name, model in models().items():
         for choices in product(*(form.choices for form in model.forms.values())):
             Study(resolve({"model": name, "forms": dict(zip(model.forms, choices, strict=True))}))
+    import_module("SALib.analyze.sobol")
 
 
 def is_prepared(scenario: ScenarioLike) -> bool:

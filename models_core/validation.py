@@ -76,7 +76,7 @@ def _read(data: ScenarioLike) -> tuple[Scenario, list[Problem]]:
             if key in ("parameters", "initial") and inner and key in sound:
                 sound[key] = {n: value for n, value in sound[key].items() if n != inner[0]}
             else:
-                sound.pop(key, None)
+                sound.pop(str(key), None)
     try:
         return Scenario.model_validate(sound), problems
     except ValidationError:

@@ -13,8 +13,8 @@ from models_core.definition.scenario import Spread, UncertaintySettings
 from models_core.dynamics.outcomes import Records
 from models_core.dynamics.system import Floats
 
-# What finding a scenario's equilibria costs, in solver steps.
-_SEARCH_COST = 60
+# What handling one draw costs, in solver steps.
+_OVERHEAD = 30
 
 
 @dataclass
@@ -65,8 +65,13 @@ class Draws:
             name: [case.axis(name, 2).at(share) for share in column]
             for name, column in zip(case.model.levers, shares, strict=True)
         }
-        steps = np.median(self.outcomes(levers, 4)["steps"].mean(axis=1)), self.present["steps"][:64].mean()
-        return float(_SEARCH_COST + np.mean(steps))
+        steps = self.outcomes(levers, 4)["work"].mean(), self.present["work"][:64].mean()
+        return float(_OVERHEAD + np.mean(steps))
+
+    @property
+    def for_checks(self) -> int:
+        """The draws that a recommendation is checked with: all, unless that would take minutes."""
+        return self.affordable(5e6, 1, least=UncertaintySettings().draws)
 
     def affordable(self, steps: float, runs_each: float, least: int = 20) -> int:
         """How many draws fit in so many solver steps. Counting steps, not seconds, keeps it repeatable."""

@@ -15,6 +15,8 @@ from models_core.dynamics.system import Floats
 from models_core.dynamics.tiling import Integers, tile
 
 CELLS = 257
+# A model that takes more solver steps than this for a cell gets half as many each way.
+_CHEAP = 200
 # A label holds the start's losses, then a flag for competing outcomes, then a digest of theirs.
 _SEVERAL, _OTHERS = 1 << 9, 1 << 10
 
@@ -48,10 +50,12 @@ def map_regions(study: Study, axes: Mapping[str, Floats], coarse: int = 32) -> R
     return RegionMap(dict(axes), codes[labels % _SEVERAL], labels & _SEVERAL > 0)
 
 
-def map_section(study: Study, cells: int = CELLS) -> MapSection | None:
+def map_section(study: Study) -> MapSection | None:
     if not (names := study.case.map_names()):
         return None
-    x, y = (study.case.axis(name, cells) for name in names)
+    pilot = np.meshgrid(*(study.case.axis(name, 5).values() for name in names))
+    cheap = study.explore(dict(zip(names, pilot, strict=True)), others=True)["work"][:, 0].mean() < _CHEAP
+    x, y = (study.case.axis(name, CELLS if cheap else CELLS // 2 + 1) for name in names)
     found = map_regions(study, {x.name: x.values(), y.name: y.values()})
     shown, codes = np.unique(found.codes, return_inverse=True)
     return MapSection(

@@ -82,7 +82,7 @@ def _borderline(study: Study) -> Warnings:
     factors = 1 + NUDGE * np.vstack([np.eye(len(values)), -np.eye(len(values))])
     found = study.explore({name: value * factors[:, i] for i, (name, value) in enumerate(values.items())})
     changed = np.array([study.region(m) != study.region(study.fate.lost) for m in losses(found).tolist()])
-    names = [name for name, flips in zip(values, changed.reshape(2, -1).any(axis=0), strict=True) if flips]
+    names = [name for i, name in enumerate(values) if changed[i] or changed[len(values) + i]]
     names = [f"{name}(0)" if name in study.system.states else name for name in names]
     if study.resting_rate == 0:
         yield (
@@ -91,7 +91,8 @@ def _borderline(study: Study) -> Warnings:
         )
     elif names:
         text = say(
-            "The scenario is close to a threshold: a change of 1% in any one of these alters the region: {names}.",
+            "The scenario is close to a threshold: "
+            "a change of 1% in any one of these alters the region: {names}.",
             names=", ".join(names),
         )
         yield "borderline", text
@@ -110,7 +111,8 @@ def _transient(study: Study) -> Warnings:
     if fate.t > study.case.horizon:
         later = np.array([min(fate.t, 100 * study.model.horizon)])
         lowest = np.minimum(lowest, path(study.system, study.parameters, study.start, later, 1e-7).lowest)
-    lowest = np.where(study.start > 0, np.minimum(lowest, fate.low), fate.low)
+    # A population that merely starts low has not dipped.
+    lowest = np.where(lowest < study.start / 2, np.minimum(lowest, fate.low), fate.low)
     for i in np.flatnonzero(stays & valued & (lowest < DEEP_DIP * fate.mean)):
         text = say(
             "{state}: falls to {share} of its long-run level before it recovers. "
@@ -147,8 +149,8 @@ def _search(study: Study) -> Warnings:
         or any(leading_rate(study.system, point) == 0 for point in study.equilibria)
         or any(fate.behaviour == "unbounded" for fate in [study.fate, *study.attractors])
     )
-    if census["continuum"]:
-        text = say("These values allow a continuous range of equilibria, which the list leaves out.")
+    if study.search.continuum:
+        text = say("These values allow a continuous range of outcomes, of which only one is listed.")
         yield "continuum", text
     elif not census["complete"] and not explained:
         yield "incomplete-equilibria", say("The list of equilibria may be incomplete for these values.")

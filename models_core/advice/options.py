@@ -15,7 +15,7 @@ from models_core.dynamics.fates import Fate
 from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import path
 
-_STEPS = 3e5
+_STEPS = 1e5
 
 
 def present_levers(study: Study) -> Values:
@@ -37,25 +37,26 @@ def probability(study: Study, levers: Values, count: int) -> float:
 def value_of(study: Study, levers: Mapping[str, ArrayLike], yields: Mapping[str, ArrayLike]) -> Floats:
     """Income less costs. Without prices, the total yield; with some, an unpriced yield is worth nothing."""
     economics = study.case.scenario.economics
-    incomes, costs = {}, 0.0
+    incomes, costs = {}, []
     for lever, catch in study.fished.items():
         if not economics:
             incomes[catch.formula] = np.asarray(yields[lever])
         elif prices := economics.get(lever):
             # Two levers may share one yield, which must not be sold twice.
             incomes.setdefault(catch.formula, prices.price * np.asarray(yields[lever]))
-            costs = costs + prices.cost * study.effort(lever, levers[lever])
-    return np.asarray(sum(incomes.values()) - costs)
+            costs.append(prices.cost * study.effort(lever, levers[lever]))
+    return np.asarray(sum(incomes.values()) - sum(costs))
 
 
-def option(study: Study, changes: Mapping[str, float], *, all_draws: bool = False, **labels: Any) -> Option:
-    """`labels` are the option's `kind`, `lever` and `factor`."""
+def option(study: Study, changes: Mapping[str, float], *, checked: bool = False, **labels: Any) -> Option:
+    """`labels` are the option's `kind`, `lever` and `factor`. A `checked` one gets more draws."""
     present, sample = present_levers(study), draws(study)
     levers = present | {name: float(value) for name, value in changes.items()}
     there = study.at(levers)
     fate, known = there.fate, there.fate.behaviour != "undetermined"
     region = study.region(fate.lost) if known else None
-    count = len(sample) if all_draws or levers == present else sample.affordable(_STEPS, 1, least=200)
+    count = sample.for_checks if checked else sample.affordable(_STEPS, 1, least=200)
+    count = len(sample) if levers == present else count
     share = probability(study, levers, count)
     yields = {lever: there.mean_yield(lever, fate, {}) for lever in study.fished}
     means = study.system.values(fate.mean)

@@ -1,6 +1,6 @@
 """One parameter over its range: the branches, the cycles, and where this start's outcome changes."""
 
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -73,6 +73,5 @@ def stretches(study: Study, along: Sweep) -> list[Stretch]:
 
 
 def _middles(along: Sweep, masks: dict[float, int]) -> Floats:
-    values = sorted(masks)
-    pairs = zip(values, values[1:], strict=False)
+    pairs = pairwise(sorted(masks))
     return np.array([(a + b) / 2 for a, b in pairs if masks[a] != masks[b] and not along.is_tight(a, b)])

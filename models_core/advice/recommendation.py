@@ -18,7 +18,7 @@ Status = Literal["keep", "change", "unsure", "unreachable"]
 
 # Lengths along a direction, in relative change. The last ones reach every corner of the ranges.
 _LADDER = np.r_[np.geomspace(0.02, 20, 25), 60, 1e3, 1e6]
-_RACE_STEPS = 1e6
+_RACE_STEPS = 5e5
 
 
 @shared
@@ -33,7 +33,7 @@ def recommendation(study: Study) -> Recommendation | None:
         target=study.case.target,
         confidence=space.confidence,
         status=status,
-        option=option(study, space.levers(row), all_draws=True, kind="recommended"),
+        option=option(study, space.levers(row), checked=True, kind="recommended"),
         singles=_singles(space) if status == "change" and space.names[1:] else [],
         most_value=richest,
         frontier=frontier,
@@ -41,8 +41,8 @@ def recommendation(study: Study) -> Recommendation | None:
 
 
 def _advise(space: Space) -> tuple[Status, Floats]:
-    study, count = space.study, len(space.sample)
-    if study.is_on_target and probability(study, space.levers(space.present), count) >= space.confidence:
+    study, count = space.study, space.sample.for_checks
+    if study.is_on_target and study.on_target(space.sample.present).mean() >= space.confidence:
         return "keep", space.present
     if (row := _nearest(space, space.directions())) is not None:
         return "change", row
@@ -61,7 +61,7 @@ def _singles(space: Space) -> list[Option]:
         for name, way in zip(space.names, np.eye(len(space.names)), strict=True)
     }
     return [
-        option(space.study, space.levers(row), all_draws=True, kind="single", lever=name)
+        option(space.study, space.levers(row), checked=True, kind="single", lever=name)
         for name, row in rows.items()
         if row is not None
     ]
@@ -80,7 +80,7 @@ def _nearest(space: Space, directions: Floats) -> Floats | None:
     best = directions[first[0]]
     length = _shorten(space, best, _LADDER[first[1]])
     for way in directions[fresh[:, : first[1] + 1].any(axis=1)]:
-        shorter = 0.98 * space.distance(space.moved(best * length))
+        shorter = 0.98 * float(space.distance(space.moved(best * length)))
         if _passes(space, way * shorter):
             best, length = way, _shorten(space, way, shorter)
     return _confirm(space, best, length)

@@ -11,7 +11,7 @@ from models_core.definition.sections import Interval, ProbabilityMap, Risk, Risk
 from models_core.dynamics.system import Floats
 
 # Solver steps for all the curves together, for the reference points' intervals, and for the map.
-_CURVE_STEPS, _REFERENCE_STEPS, _MAP_STEPS = 3e6, 1.5e6, 3e6
+_CURVE_STEPS, _REFERENCE_STEPS, _MAP_STEPS = 1.2e6, 6e5, 1.2e6
 _VALUES = 13
 _HALVINGS = 9
 
@@ -27,7 +27,7 @@ def risk(study: Study) -> Risk | None:
 
 def _curve(study: Study, sample: Draws, lever: str) -> RiskCurve:
     """Each draw's edges are located between the grid's values, so the curve is finer than the grid."""
-    count = sample.affordable(_CURVE_STEPS / len(study.model.levers), _VALUES + _HALVINGS)
+    count = sample.affordable(_CURVE_STEPS / len(study.model.levers), _VALUES + _HALVINGS, least=60)
     grid = np.unique(np.r_[study.case.axis(lever, _VALUES).values(), study.case.parameters[lever]])
     hits = sample.hits({lever: grid}, count).T
     draw, gap = np.nonzero(hits[:, 1:] != hits[:, :-1])

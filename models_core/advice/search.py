@@ -14,7 +14,7 @@ from models_core.dynamics.outcomes import Records
 from models_core.dynamics.system import Floats
 
 DEFAULT_CONFIDENCE = 0.9
-_STEPS_A_TRIAL = 1.2e5
+_STEPS_A_TRIAL = 3e4
 
 
 def rounded(values: ArrayLike, *, up: ArrayLike) -> Floats:
@@ -91,8 +91,8 @@ class Space:
         return hits / done >= self.confidence
 
     def is_safe(self, row: Floats) -> bool:
-        """The full check: assessed, it is on target, and all the draws leave a standard error to spare."""
-        levers, count = self.levers(row), len(self.sample)
+        """The full check: assessed, it is on target, and the draws leave a standard error to spare."""
+        levers, count = self.levers(row), self.sample.for_checks
         if not self.study.at(levers).is_on_target:
             return False
         share = probability(self.study, levers, count)

@@ -10,7 +10,7 @@ from models_core.dynamics.compiled.records import UNSETTLED
 from models_core.dynamics.outcomes import Records, losses
 from models_core.dynamics.system import Floats
 
-_STEPS = 2.5e6
+_STEPS = 8e5
 # With less doubt than this about the region, too few runs differ to say why.
 _LEAST_DOUBT = 0.03
 

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from models_core.definition.case import Case
 from models_core.definition.regions import Region
-from models_core.dynamics.attractors import find_attractors
+from models_core.dynamics.attractors import Attractors, find_attractors
 from models_core.dynamics.compiled.records import CYCLE, STEADY, UNSETTLED
 from models_core.dynamics.equilibria import leading_rate
+from models_core.dynamics.explorer import Explorer
 from models_core.dynamics.fates import Fate, fate_of
-from models_core.dynamics.outcomes import UNKNOWN, Explorer, Records, census, losses
+from models_core.dynamics.outcomes import UNKNOWN, Records, census, losses
 from models_core.dynamics.system import Floats, system_of
 from models_core.dynamics.trajectories import solve
 
@@ -60,8 +61,12 @@ class Study:
                     return leading_rate(self.system, point)
         return None
 
-    @cached_property
+    @property
     def attractors(self) -> list[Fate]:
+        return self.search.fates
+
+    @cached_property
+    def search(self) -> Attractors:
         attracts = self.fate.behaviour != "undetermined" and (self.resting_rate or 0) <= 0
         known = [self.fate] if attracts and self.start.all() else []
         return find_attractors(self.system, self.parameters, self.census, self.equilibria, known)

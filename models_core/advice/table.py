@@ -1,5 +1,7 @@
 """The options table: the settings that a manager would ask about."""
 
+from itertools import pairwise
+
 from models_core.advice.options import option, present_levers
 from models_core.advice.profiles import stretches
 from models_core.advice.recommendation import recommendation
@@ -27,10 +29,10 @@ def options(study: Study) -> list[Option] | None:
         rows.append(option(study, levers, kind="scaled", factor=factor, lever=only))
     for lever, points in reference_points(study).items():
         if points.F_msy is not None and not points.at_edge:
-            # At a corner the best level is itself a threshold, and is shown as one.
-            level = points.F_loss if points.msy_costs and points.F_loss else 0
-            exact = level if abs(level - points.F_msy) < 1e-4 * level else points.F_msy
-            rows.append(option(study, {lever: exact}, kind="msy", lever=lever))
+            # Where yield peaks just as another species goes, the row must show that loss.
+            corner = points.F_loss and abs(points.F_loss - points.F_msy) < 1e-4 * points.F_loss
+            best = points.F_loss * (1 + 1e-9) if points.F_loss and corner else points.F_msy
+            rows.append(option(study, {lever: best}, kind="msy", lever=lever))
     for lever in study.model.levers:
         if (level := _limit(study, lever)) is not None:
             rows.append(option(study, {lever: level}, kind="limit", lever=lever))
@@ -44,7 +46,7 @@ def _limit(study: Study, lever: str) -> float | None:
     parts = stretches(study, along)
     edges = [
         (below.high, below.region == study.case.target)
-        for below, above in zip(parts, parts[1:], strict=False)
+        for below, above in pairwise(parts)
         if (below.region == study.case.target) != (above.region == study.case.target)
     ]
     if not edges:

@@ -27,13 +27,13 @@ def most_value(space: Space, safe: Floats) -> tuple[Option | None, list[Frontier
     )[0]
     finalists = np.vstack([close, rows[values < _worth(space, best[None])[1]]])
     richest = _first_safe(space, finalists[np.argsort(-_worth(space, finalists)[1])], safe)
-    chosen = option(space.study, space.levers(richest), all_draws=True, kind="most-value")
+    chosen = option(space.study, space.levers(richest), checked=True, kind="most-value")
     return chosen if chosen.value is not None else None, _frontier(space, rows, yields)
 
 
 def _grid(space: Space, low: Floats, high: Floats, safe: Floats, size: int = _ROWS) -> tuple[Floats, Floats]:
     """The rows of an even grid that are on target, with `safe` among them, and its spacing."""
-    count = min(int(size ** (1 / max(np.count_nonzero(high > low), 1))), 60)
+    count = min(int(size ** (1 / max(int(np.sum(high > low)), 1))), 60)
     lines = [
         np.unique(np.clip(rounded(np.linspace(a, b, count), up=False), least, b)) if a < b else [a]
         for a, b, least in zip(low, high, space.low, strict=True)

@@ -197,7 +197,8 @@ class Model(Part):
         """This model with one choice left in each form, and only the parameters that it needs."""
         if not self.forms:
             return self
-        kept, terms = {}, {}
+        kept: dict[str, Form] = {}
+        terms: dict[str, str] = {}
         for name, form in self.forms.items():
             key = forms.get(name) or next(iter(form.choices))
             kept[name] = Form(label=form.label, choices={key: form.choices[key]})

@@ -1,6 +1,7 @@
 """Every long-run outcome open to a start that has all the states."""
 
-from typing import Any
+from collections import Counter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,9 +15,16 @@ SCATTERED = 16
 TRACE = 1e-7
 
 
+class Attractors(NamedTuple):
+    """With a `continuum`, the end depends on the start without a break, and one end stands for all."""
+
+    fates: list[Fate]
+    continuum: bool
+
+
 def find_attractors(
     system: System, parameters: Floats, census: Any, equilibria: Records, known: list[Fate]
-) -> list[Fate]:
+) -> Attractors:
     """The stable equilibria, and whatever else is reached from near each unstable one or from
     starts scattered over the whole space. `known` fates were reached from such a start already."""
     size = len(system.states)
@@ -34,14 +42,19 @@ def find_attractors(
         if rough.behaviour == "undetermined" or any(rough.is_like(other) for other in tried):
             continue
         tried.append(rough)
-        if census["continuum"] and rough.behaviour == "steady" and any(f.lost == rough.lost for f in found):
-            continue
         fate = rough
         if rough.behaviour in ("cycle", "irregular"):
             fate = fate_of(system, parameters, with_traces(rough, scale), equilibria)
         if fate.behaviour != "undetermined" and not any(fate.is_like(other) for other in found):
             found.append(fate)
-    return sorted(found, key=lambda fate: (fate.lost.bit_count(), fate.lost, -fate.mean.sum()))
+    families = Counter((fate.lost, fate.behaviour) for fate in found)
+    endless = {family for family, count in families.items() if count >= (2 if census["continuum"] else 5)}
+    # One member stands for each continuous family: the first, which is the known one if any is.
+    firsts = {(fate.lost, fate.behaviour): fate for fate in reversed(found)}
+    found = [fate for fate in found if (fate.lost, fate.behaviour) not in endless]
+    found += [firsts[family] for family in endless]
+    found.sort(key=lambda fate: (fate.lost.bit_count(), fate.lost, -fate.mean.sum()))
+    return Attractors(found, bool(endless or census["continuum"]))
 
 
 def with_traces(fate: Fate, scale: Floats) -> Floats:

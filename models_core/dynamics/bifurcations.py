@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from itertools import combinations, groupby, pairwise, product
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import brentq, minimize_scalar
 from scipy.sparse.csgraph import connected_components
 
@@ -79,7 +81,7 @@ class _Tests:
         )
         return [absent[groups == group].tolist() for group in range(count)]
 
-    def _eigenvalues(self, point: Floats) -> Floats:
+    def _eigenvalues(self, point: Floats) -> NDArray[Any]:
         return np.linalg.eigvals(np.nan_to_num(self.curve.slopes(point)[1]))
 
     def _measure(self, point: Floats) -> tuple[Floats, bool]:
@@ -123,7 +125,8 @@ class _Tests:
         for (start, before, _), (end, after, stable) in pairwise(self.rows):
             crossed = ((before > 0) != (after > 0)) & (np.maximum(abs(before), abs(after)) > 1e-13)
             shares = {
-                t: brentq(self._along, 0, 1, (start, end, t), xtol=1e-13) for t in np.flatnonzero(crossed)
+                t: brentq(self._along, 0, 1, (start, end, t), xtol=1e-13)
+                for t in np.flatnonzero(crossed).tolist()
             }
             for test, share in sorted(shares.items(), key=lambda entry: entry[1]):
                 point = self.curve.between(start, end, share)

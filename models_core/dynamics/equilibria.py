@@ -34,7 +34,7 @@ def describe(system: System, parameters: Floats, point: Any) -> Equilibrium:
     values = values[np.lexsort((-values.imag, -values.real))]
     leading = leading_rate(system, point)
     with np.errstate(invalid="ignore"):
-        polynomial = np.poly(values).real[1:]
+        polynomial = np.poly(values).real[1:].astype(float)
         conditions = _routh_hurwitz(polynomial)
     if leading == 0 and values.imag[0]:
         # A pair on the imaginary axis makes the last determinant zero, but for rounding.

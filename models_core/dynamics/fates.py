@@ -37,9 +37,11 @@ class Fate:
         """Take a compiled outcome at its word. Motion that has not repeated counts as irregular."""
         ending = int(record["ending"])
         behaviour = BEHAVIOURS.get(ending, "irregular" if ending == UNSETTLED else "undetermined")
-        lost = int(record["lost"]) if ending <= UNSETTLED else 0
-        vectors = (np.array(record[name][:size]) for name in ("x", "low", "high", "mean", "collapse"))
-        return cls(behaviour, lost, float(record["t"]), float(record["period"]), *vectors)
+        lost = int(record["lost"]) if ending <= UNBOUNDED else 0
+        vectors: dict[str, Any] = {
+            name: np.array(record[name][:size]) for name in ("x", "low", "high", "mean", "collapse")
+        }
+        return cls(behaviour, lost, float(record["t"]), float(record["period"]), **vectors)
 
     @property
     def is_bounded(self) -> bool:
@@ -54,7 +56,7 @@ class Fate:
         kinds = {self.behaviour, other.behaviour}
         if "irregular" in kinds:
             return bool(np.all((self.low <= other.high) & (other.low <= self.high)))
-        margin = 1e-6 if kinds == {"steady"} else 0.02
+        margin = 1e-3 if kinds == {"steady"} else 0.02
         return bool(np.allclose(self.high, other.high, rtol=margin, atol=0))
 
 

@@ -1,13 +1,11 @@
 """Where starts end up, for one scenario or very many."""
 
 import os
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from models_core.dynamics.compiled.records import (
     CENSUS,
@@ -18,13 +16,12 @@ from models_core.dynamics.compiled.records import (
 )
 from models_core.dynamics.compiled.returns import WATCH
 from models_core.dynamics.compiled.survey import survey
-from models_core.dynamics.system import QUICK, THOROUGH, Care, Floats, System
+from models_core.dynamics.system import THOROUGH, Care, Floats, System
 
 Records = NDArray[Any]
 
 UNKNOWN = -1
 ROOM_FOR_OTHERS = 5
-_AUDITED = 32
 _THREADS = min(os.cpu_count() or 1, 4)
 
 
@@ -36,7 +33,8 @@ def census(system: System, parameters: Floats) -> tuple[Any, Records]:
     """The summary and the table of the equilibria at one row of parameters."""
     work = _workspace(system, THOROUGH)
     survey(work, np.array([parameters]), np.zeros((1, len(system.states))), False, np.zeros((1, 0), OUTCOME))
-    return work[1][0], work[2][: work[1][0]["count"]]
+    table = work[2][: work[1][0]["count"]]
+    return work[1][0], table[np.lexsort((table["x"].sum(axis=1), table["present"]))]
 
 
 def outcomes(
@@ -61,36 +59,4 @@ def outcomes(
 
 def losses(found: Records) -> NDArray[np.int64]:
     """The mask of the states that each outcome loses, or UNKNOWN."""
-    lost = np.where(found["ending"] == UNBOUNDED, 0, found["lost"])
-    return np.where((found["ending"] > UNBOUNDED) | (found["ending"] == 0), UNKNOWN, lost)
-
-
-@dataclass
-class Explorer:
-    """Outcomes at variations of one scenario.
-
-    Where the equilibria show one stable state and no sign of any other attractor, following the
-    start is skipped. A sample of each large batch is followed all the same, and one disagreement
-    ends the shortcut for good.
-    """
-
-    system: System
-    parameters: Mapping[str, float]
-    start: Mapping[str, float]
-    trust: bool = True
-    audits: int = 2
-
-    def __call__(self, changes: Mapping[str, ArrayLike], *, others: bool = False) -> Records:
-        """`changes` maps parameters and states to numbers or arrays that broadcast."""
-        parameters, starts = self.system.rows({**self.parameters, **changes}, {**self.start, **changes})
-        room = ROOM_FOR_OTHERS if others else 1
-        found = outcomes(self.system, parameters, starts, QUICK, room=room, trust=self.trust)
-        skipped = np.flatnonzero(found["steps"][:, 0] == 0)
-        if self.trust and self.audits and len(skipped) >= _AUDITED:
-            self.audits -= 1
-            sample = skipped[np.linspace(0, len(skipped) - 1, _AUDITED).astype(int)]
-            followed = losses(outcomes(self.system, parameters[sample], starts[sample], QUICK)[:, 0])
-            if np.any((followed != UNKNOWN) & (followed != losses(found[sample, 0]))):
-                self.trust = False
-                return self(changes, others=others)
-        return found if others else found[:, 0]
+    return np.where((found["ending"] > UNBOUNDED) | (found["ending"] == 0), UNKNOWN, found["lost"])

@@ -36,7 +36,8 @@ class Care:
     budget: int
 
 
-QUICK = Care(tolerance=1e-6, starts=6, patience=3_000, budget=150_000)
+QUICK = Care(tolerance=1e-5, starts=5, patience=4_000, budget=150_000)
+BRISK = Care(tolerance=1e-8, starts=60, patience=40_000, budget=150_000)
 THOROUGH = Care(tolerance=1e-10, starts=THOROUGH_STARTS, patience=400_000, budget=2_000_000)
 
 

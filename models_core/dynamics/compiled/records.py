@@ -49,6 +49,7 @@ RUN = np.dtype(
         ("h", np.float64),
         ("stiff", np.bool_),
         ("steps", np.int64),
+        ("iterations", np.int64),
         ("collapse", *_VECTOR),
         # The extremes and the integral of each state since they were last cleared.
         ("low", *_VECTOR),
@@ -78,7 +79,8 @@ EQUILIBRIUM = np.dtype(
         # The least -re/|eigenvalue| of the complex eigenvalues: 1 without any, negative if one grows.
         ("damping", np.float64),
         ("index", np.int64),
-        ("double", np.bool_),
+        # How far rounding could have moved it, as a share of each state. Just past a threshold, far.
+        ("blur", np.float64),
         # How near, as a share of each state, a solution must come to be sure to stay.
         ("radius", np.float64),
     ],
@@ -105,7 +107,8 @@ OUTCOME = np.dtype(
         ("lost", np.int64),
         ("t", np.float64),
         ("period", np.float64),
-        ("steps", np.int64),
+        # What it cost, in solver steps. Three of Newton's iterations take about as long as one.
+        ("work", np.int64),
         ("x", *_VECTOR),
         ("low", *_VECTOR),
         ("high", *_VECTOR),
@@ -116,8 +119,7 @@ OUTCOME = np.dtype(
 )
 
 
-@intrinsic
-def call(typing: Any, address: Any, state: Any, parameters: Any, out: Any) -> Any:
+def _call(typing: Any, address: Any, state: Any, parameters: Any, out: Any) -> Any:
     """Run the kernel at an address. Unlike a function argument, an address can be cached."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
@@ -127,6 +129,9 @@ def call(typing: Any, address: Any, state: Any, parameters: Any, out: Any) -> An
         builder.call(builder.inttoptr(values[0], shape.as_pointer()), pointers)
 
     return types.void(address, state, parameters, out), generate
+
+
+call: Any = intrinsic(_call)
 
 
 @entry

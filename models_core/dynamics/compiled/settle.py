@@ -17,7 +17,7 @@ from models_core.dynamics.compiled.records import (
     call,
 )
 from models_core.dynamics.compiled.returns import choose_section, find_period, is_negligible, note_return
-from models_core.dynamics.compiled.stability import distance, is_stable, resists
+from models_core.dynamics.compiled.stability import distance, is_balanced, is_stable, resists
 from models_core.dynamics.compiled.steps import advance, restart
 from models_core.dynamics.compiled.trace import clear, follow
 
@@ -75,7 +75,7 @@ def _captor(run: Record, census: Record, table: Array) -> int:
         if far < point.radius and is_stable(run, point, states):
             return k
         # Exactly on a threshold the eigenvalues are silent, and the approach itself is the proof.
-        if far < 1e-5 and point.inner <= 0.0 and resists(run, point, states):
+        if far < max(1e-5, 100 * run.tolerance) and point.inner <= 0.0 and resists(run, point, states):
             for i in range(run.n):
                 falling = falling and bool(point.present >> i & 1 or run.g[i] <= 0.0)
             if falling:
@@ -89,7 +89,7 @@ def _vanishing_at_rest(run: Record) -> int:
     call(run.slopes, run.u, run.p, run.out)
     lost = 0
     for i in range(run.n):
-        if run.u[i] > ABSENT and abs(run.g[i]) > 1e-14 * run.out[run.n + i]:
+        if run.u[i] > ABSENT and not is_balanced(run, i):
             if run.u[i] > -1000.0 or run.g[i] > 0.0:
                 return -1
             lost |= 1 << i
@@ -144,7 +144,9 @@ def _at_end_of_time(run: Record, watch: Record) -> int:
     for i in range(run.n):
         if run.u[i] > math.log(run.typical[i]) + 30.0 and run.g[i] > 0.0:
             return UNBOUNDED
-        if run.u[i] < math.log(run.typical[i]) - 30.0 and run.g[i] < 0.0:
+        if ABSENT < run.u[i] < math.log(run.typical[i]) - 30.0:
+            if run.g[i] > 0.0:
+                return EXHAUSTED
             watch.lost |= 1 << i
     return STEADY
 

@@ -3,11 +3,33 @@
 import math
 
 from models_core.dynamics.cache import inner
-from models_core.dynamics.compiled.linear import eigenvalues, gather
+from models_core.dynamics.compiled.linear import eigenvalues, factor, gather, solve
 from models_core.dynamics.compiled.records import Array, Record, call
 
 # A rate this small beside the terms that it is the difference of cannot be told from zero.
 NEUTRAL = 1e-12
+
+
+@inner
+def is_balanced(run: Record, state: int) -> bool:
+    """After the `slopes` kernel: whether the state's gains and losses are equal but for rounding."""
+    return bool(abs(run.out[state]) <= 1e-14 * run.out[run.n + state] + 1e-90)
+
+
+@inner
+def _blur(run: Record, present: int) -> float:
+    """How far a rounding error in any one rate would move the root."""
+    size, blur, row = gather(run, 2 * run.n, present), 0.0, 0
+    if factor(run, size):
+        for i in range(run.n):
+            if present >> i & 1:
+                for j in range(size):
+                    run.vector[j] = 1e-14 * run.out[run.n + i] * (j == row)
+                solve(run, size)
+                for j in range(size):
+                    blur = max(blur, abs(run.vector[j]))
+                row += 1
+    return blur
 
 
 @inner
@@ -35,13 +57,14 @@ def _linked(run: Record, absent: int, state: int) -> int:
 @inner
 def describe(run: Record, point: Record, present: int, double: bool) -> None:
     """Fill in the equilibrium at `run.u`."""
-    point.present, point.double = present, double
+    point.present = present
     for i in range(run.n):
         point.x[i] = math.exp(run.u[i])
         run.u_trial[i] = max(run.u[i], -220.0)
     call(run.slopes, run.u_trial, run.p, run.out)
     for i in range(run.n):
         run.g_trial[i] = run.out[run.n + i]
+    point.blur = 1e-6 if double else min(1e-7 + _blur(run, present), 0.05)
 
     size = gather(run, 2 * run.n, present)
     eigenvalues(run, size)
@@ -76,9 +99,10 @@ def _invade(run: Record, point: Record, state: int) -> None:
         call(run.rates, point.x, run.p, run.out)
         point.x[state] = 0.0
     stages = _linked(run, ~point.present, state)
-    rate, terms = _leading(run, gather(run, run.n, stages)), 0.0
+    rate, terms = _leading(run, gather(run, run.n, stages)), math.inf
     for i in range(run.n):
-        terms = max(terms, run.g_trial[i] * (stages >> i & 1))
+        if stages >> i & 1:
+            terms = min(terms, run.g_trial[i])
     point.invasion[state] = 0.0 if abs(rate) <= NEUTRAL * terms and math.isfinite(rate) else rate
 
 
@@ -121,4 +145,4 @@ def measure_reach(run: Record, census: Record, table: Array) -> None:
         for other in range(census.count):
             if other != k:
                 reach = min(reach, distance(run, census, table[k], table[other].x))
-        table[k].radius = min(0.05 * reach, 20.0 * math.sqrt(run.tolerance))
+        table[k].radius = max(min(0.05 * reach, 20.0 * math.sqrt(run.tolerance)), table[k].blur)

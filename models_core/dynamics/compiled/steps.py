@@ -167,7 +167,7 @@ def attempt(run: Record, h: float) -> float:
             if not (math.isfinite(error) and math.isfinite(run.g_trial[i])):
                 return math.inf
             # A population may not leap from negligible to large between two stages, unseen.
-            if run.u_trial[i] > max(run.u_before[i] + 5.0, math.log(run.typical[i]) - 30.0):
+            if run.u_trial[i] > run.u_before[i] + 5.0 and run.u_trial[i] > math.log(run.typical[i]) - 30.0:
                 error = max(error, 8.0)
             worst = max(worst, error)
     return worst

@@ -4,10 +4,11 @@ import math
 
 from models_core.dynamics.cache import entry, inner
 from models_core.dynamics.compiled.records import (
-    ABSENT,
+    CYCLE,
     NOTHING,
     STEADY,
     UNBOUNDED,
+    UNSETTLED,
     Array,
     Record,
 )
@@ -15,6 +16,9 @@ from models_core.dynamics.compiled.roots import find_equilibria
 from models_core.dynamics.compiled.settle import present_states, rest_at, settle
 from models_core.dynamics.compiled.stability import is_stable
 from models_core.dynamics.compiled.steps import begin, restart
+from models_core.dynamics.compiled.trace import follow
+
+TRACE = -150.0
 
 
 @inner
@@ -41,7 +45,7 @@ def _keep_if_new(run: Record, outcomes: Array, count: int) -> int:
         same = other.lost == found.lost and (other.ending == UNBOUNDED) == (found.ending == UNBOUNDED)
         if same and found.ending == STEADY and other.ending == STEADY:
             for i in range(run.n):
-                same = same and abs(other.x[i] - found.x[i]) <= 1e-6 * found.x[i]
+                same = same and abs(other.x[i] - found.x[i]) <= 1e-3 * found.x[i]
         new = new and not same
     if not new:
         found.ending = NOTHING
@@ -70,6 +74,25 @@ def _place_probe(run: Record, census: Record, table: Array, probe: int) -> bool:
 
 
 @inner
+def _resists(run: Record, watch: Record, cycle: Record, absent: int) -> bool:
+    """Whether a trace of each absent state shrinks along a cycle: its mean growth is negative.
+
+    The first turn lets the stages of one species find their proportions.
+    """
+    for i in range(run.n):
+        run.u[i] = TRACE if absent >> i & 1 else math.log(cycle.x[i])
+    restart(run)
+    follow(run, run.t + cycle.period, run.steps + run.budget)
+    for i in range(run.n):
+        watch.mean[i] = run.u[i]
+    follow(run, run.t + cycle.period, run.steps + run.budget)
+    shrinks = True
+    for i in range(run.n):
+        shrinks = shrinks and bool(not absent >> i & 1 or run.u[i] <= watch.mean[i])
+    return shrinks
+
+
+@inner
 def _find_others(run: Record, census: Record, table: Array, watch: Record, outcomes: Array) -> None:
     count = 1
     for k in range(census.count):
@@ -79,21 +102,15 @@ def _find_others(run: Record, census: Record, table: Array, watch: Record, outco
     for probe in range(census.count + run.n + 1):
         if count == len(outcomes) or not _place_probe(run, census, table, probe):
             continue
-        # Settle among the states of the start, then see whether a trace of the others invades.
         absent, found = ~present_states(run) & ((1 << run.n) - 1), outcomes[count]
         known = False
         for k in range(count):
             known = known or (absent != 0 and outcomes[k].lost == absent)
-        if known:
-            continue
-        settle(run, census, table, watch, found)
-        if absent and found.ending < UNBOUNDED:
-            for i in range(run.n):
-                trace = math.log(1e-7 * census.scale[i]) if math.isnan(run.collapse[i]) else ABSENT
-                run.u[i] = math.log(found.x[i]) if found.x[i] else trace
-            restart(run)
+        if not known:
             settle(run, census, table, watch, found)
-        count = _keep_if_new(run, outcomes, count)
+            if absent and not (found.ending in (CYCLE, UNSETTLED) and _resists(run, watch, found, absent)):
+                found.ending = NOTHING
+            count = _keep_if_new(run, outcomes, count)
 
 
 @entry
@@ -124,4 +141,4 @@ def survey(
             settle(run, census, table, watch, outcomes[row, 0])
             if outcomes.shape[1] > 1:
                 _find_others(run, census, table, watch, outcomes[row])
-        outcomes[row, 0].steps = run.steps
+        outcomes[row, 0].work = run.steps + run.iterations // 3
