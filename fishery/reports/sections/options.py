@@ -98,7 +98,7 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
             *(setting(result, option, lever)[0] for lever in model.levers),
             Badge.of(option.region),
             risk(result, option.probability, option.error),
-            number(option.recovery, 2, UP) if option.recovery and result.region != result.target else None,
+            _recovery(result, option),
         ]
         for option in listed
     ]
@@ -113,14 +113,20 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
     if any(row[-1] for row in rows):
         notes.append(
             _(
-                "Recovery is the time until every species stays above half its long-run low, and any "
-                "nuisance under a hundredth of its start."
+                "Recovery, given for the advised options, is the time until every species stays above half "
+                "its long-run low, and any nuisance under a hundredth of its start."
             )
         )
     header = [_("Option"), *model.levers, _("Region"), _("Risk"), recovery]
     return Table(
         _("Outcome and risk of each option"), header, rows, words.sentences(*notes), strong
     ).trimmed()
+
+
+def _recovery(result: Result, option: Option) -> Number | None:
+    """Only for what is advised: near a limit, a species "recovers" to a level that is almost nothing."""
+    advised = option.kind in ("recommended", "single", "most-value") and result.region != result.target
+    return number(option.recovery, 2, UP) if advised and option.recovery is not None else None
 
 
 def _harvests(result: Result, listed: Sequence[Option], strong: Sequence[int]) -> Table:
