@@ -1,0 +1,1 @@
+"""The HTTP API for scripts, and the tokens that open it."""

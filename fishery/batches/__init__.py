@@ -1,0 +1,1 @@
+"""Many scenarios submitted as one: from a spreadsheet, from ranges of levers or through the API."""

@@ -1,0 +1,50 @@
+"""The API's first version, put together."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from ninja import NinjaAPI, Swagger
+from ninja.security import HttpBearer
+from pydantic.json_schema import models_json_schema
+
+from fishery.accounts.models import User
+from fishery.api import tokens
+from fishery.api.errors import handle_errors
+from fishery.api.routes import batches, catalogue, scenarios
+from fishery.api.schemas import NewBatch
+from models_core import Result, Scenario
+
+
+class Token(HttpBearer):
+    """The only way in. A browser's session counts for nothing here, so no other site can ride on it."""
+
+    def authenticate(self, request: HttpRequest, token: str) -> User | None:
+        if user := tokens.owner_of(token):
+            request.user = user
+        return user
+
+
+class Api(NinjaAPI):
+    def get_openapi_schema(self, *args: Any, **kwargs: Any) -> Any:
+        """With the types that the core validates and writes by itself."""
+        schema = super().get_openapi_schema(*args, **kwargs)
+        _refs, extra = models_json_schema(
+            [(Scenario, "validation"), (Result, "validation"), (NewBatch, "validation")],
+            ref_template="#/components/schemas/{model}",
+        )
+        schema["components"]["schemas"] = extra["$defs"] | schema["components"]["schemas"]
+        return schema
+
+
+api = Api(
+    title="Subienda API",
+    version="1",
+    description="Submit scenarios and fetch their results. Make a token on your account's page.",
+    urls_namespace="api-v1",
+    auth=Token(),
+    docs=Swagger(settings={"validatorUrl": None}),
+)
+handle_errors(api)
+api.add_router("/scenarios", scenarios.router)
+api.add_router("/batches", batches.router)
+api.add_router("/models", catalogue.router)

@@ -1,0 +1,111 @@
+"""Everything that changes a batch, for the pages and the API alike."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from typing import Any
+from uuid import UUID, uuid4
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+import models_core
+from fishery.accounts.models import User
+from fishery.batches.models import Batch, Member, Upload
+from fishery.jobs import actions as jobs
+from fishery.jobs import queue
+from fishery.jobs.limits import ensure_room
+from fishery.scenarios.models import Submission
+from fishery.scenarios.search import fold
+from fishery.sheets import headers
+from fishery.sheets.export import flatten
+from models_core import InvalidScenario, Problem
+from models_core.definition.errors import unknown
+
+PRIORITY = -10
+UPLOADS_KEPT, UPLOAD_LIFE = 10, timedelta(days=7)
+
+
+def submit(
+    owner: User, name: str, scenarios: Sequence[Any], *, in_full: bool = False, pk: UUID | None = None
+) -> Batch:
+    """Store and queue all the scenarios or none. Raises `InvalidScenario` and `TooManyJobs`.
+
+    A scenario that does not name its `analyses` gets the verdict alone, unless `in_full`.
+    Repeating a `pk`, as a double click does, gives the batch that already has it.
+    """
+    submissions = _drafts(owner, scenarios, {} if in_full else {"analyses": []})
+    fields = {"name": name, "varied": _varied(submissions)}
+    with transaction.atomic():
+        batch, is_new = Batch.objects.get_or_create(fields, pk=pk or uuid4(), owner=owner)
+        if is_new:
+            ensure_room(owner, len(submissions))
+            Submission.objects.bulk_create(submissions, batch_size=1000)
+            members = [Member(submission=s, batch=batch, position=n) for n, s in enumerate(submissions, 1)]
+            Member.objects.bulk_create(members, batch_size=1000)
+            Upload.objects.filter(pk=batch.pk).delete()
+            transaction.on_commit(lambda: queue.wake(settings.WORKER_PROCESSES))
+    return batch
+
+
+def cancel(user: User, batch: Batch) -> int:
+    """Cancel what is still pending, and say how many. Finished scenarios keep their results."""
+    return jobs.cancel(batch.submissions(user))
+
+
+def keep_upload(owner: User, name: str, content: bytes) -> Upload:
+    """Files that were never submitted make way for newer ones."""
+    older = owner.uploads.order_by("-created_at").values_list("pk", flat=True)[UPLOADS_KEPT - 1 :]
+    Upload.objects.filter(pk__in=list(older)).delete()
+    Upload.objects.filter(created_at__lt=timezone.now() - UPLOAD_LIFE).delete()
+    return Upload.objects.create(owner=owner, name=name, content=content)
+
+
+def _drafts(owner: User, scenarios: Sequence[Any], defaults: Mapping[str, Any]) -> list[Submission]:
+    drafts, problems, now = [], [], timezone.now()
+    for index, data in enumerate(scenarios):
+        try:
+            draft = _draft(owner, {**defaults, **data} if isinstance(data, Mapping) else data)
+        except InvalidScenario as error:
+            problems += [
+                Problem(f"scenarios.{index}.{p.field}".rstrip("."), p.message) for p in error.problems
+            ]
+        else:
+            # Workers take the oldest first, so the table fills from the top.
+            draft.priority, draft.created_at = PRIORITY, now + timedelta(microseconds=index)
+            drafts.append(draft)
+    if problems:
+        raise InvalidScenario(problems)
+    return drafts
+
+
+def _draft(owner: User, data: Any) -> Submission:
+    catalogue = models_core.models()
+    if isinstance(data, Mapping) and isinstance(data.get("model"), Mapping):
+        raise InvalidScenario([unknown("model", "{…}", catalogue)])
+    scenario = models_core.validate(data)
+    model = catalogue[str(scenario.model)]
+    preset = scenario.preset or next(iter(model.presets))
+    labels = [text for label in (model.label, model.presets[preset].label) for text in (label.en, label.es)]
+    return Submission(
+        owner=owner,
+        scenario_json=scenario.model_dump_json(exclude_none=True),
+        name=scenario.name,
+        model=model.name,
+        preset=preset,
+        search_text=fold(" ".join([scenario.name, model.name, *labels])),
+    )
+
+
+def _varied(submissions: Sequence[Submission]) -> list[str]:
+    seen = defaultdict(list)
+    for submission in submissions:
+        for path, value in flatten(submission.scenario | {"preset": submission.preset}).items():
+            seen[path].append(value)
+    return [
+        path
+        for path, values in seen.items()
+        if path.partition(".")[0] in ("model", "preset", "horizon", *headers.SECTIONS)
+        and (len(values) < len(submissions) or len(set(values)) > 1)
+    ]

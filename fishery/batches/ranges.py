@@ -1,0 +1,107 @@
+"""A batch with every combination of some values of a model's levers."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Any
+from uuid import UUID, uuid4, uuid5
+
+import numpy as np
+from django import forms
+from django.utils.translation import gettext as _
+
+import models_core
+from fishery.batches.forms import BatchForm
+from fishery.scenarios.changes import rounded
+from fishery.scenarios.fields import NumberField, words
+from fishery.sheets.limits import MAX_ROWS
+
+USUAL_COUNT = 11
+PARTS = ("low", "high", "count")
+
+
+class RangesForm(BatchForm):
+    """A lever has the fields `F1.low`, `F1.high` and `F1.count`. Given only `low`, it stays there."""
+
+    visit = forms.UUIDField(initial=uuid4, widget=forms.HiddenInput)
+
+    def __init__(self, model: models_core.Model, preset: str, data: Mapping[str, Any] | None = None) -> None:
+        super().__init__(data)
+        self.model, self.preset = model, preset
+        self.values: dict[str, list[float]] = {}
+        self.fields["name"].initial = words(model.presets[preset].label)
+        for index, name in enumerate(model.levers):
+            usual = model.parameters[name].range or (0, 1)
+            low, high, count = (*usual, USUAL_COUNT) if index < 2 else (self._present(name), None, 1)
+            self.fields[f"{name}.low"] = NumberField(_("From"), None, usual=usual)
+            self.fields[f"{name}.high"] = NumberField(_("Up to"), None, usual=usual)
+            self.fields[f"{name}.count"] = forms.IntegerField(
+                label=_("How many values"), min_value=1, max_value=MAX_ROWS, required=False
+            )
+            self.initial |= {f"{name}.{part}": v for part, v in zip(PARTS, (low, high, count), strict=True)}
+
+    def _present(self, name: str) -> float:
+        return self.model.presets[self.preset].parameters.get(name, self.model.parameters[name].value or 0)
+
+    def levers(self) -> Iterator[dict[str, object]]:
+        for name in self.model.levers:
+            yield {
+                "name": name,
+                "parameter": self.model.parameters[name],
+                "present": self._present(name),
+                "fields": [self[f"{name}.{part}"] for part in PARTS],
+            }
+
+    def closing_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in BatchForm.base_fields]
+
+    def clean(self) -> None:
+        for name in self.model.levers:
+            if not any(f"{name}.{part}" in self.errors for part in PARTS):
+                self._clean_lever(name, *(self.cleaned_data[f"{name}.{part}"] for part in PARTS))
+        total = math.prod(map(len, self.values.values()))
+        if total > MAX_ROWS:
+            message = _("These ranges make %(total)d scenarios, and a batch holds up to %(limit)d.")
+            self.add_error(None, message % {"total": total, "limit": MAX_ROWS})
+        elif not (self.values or self.errors):
+            self.add_error(None, _("Give a range for at least one lever."))
+
+    def _clean_lever(self, name: str, low: float | None, high: float | None, count: int | None) -> None:
+        if low is None and high is None:
+            return
+        if low is None or (high is None and (count or 1) > 1):
+            self.add_error(f"{name}.{'low' if low is None else 'high'}", _("Give both ends of the range."))
+        elif high is None or high == low:
+            self.values[name] = [low]
+        elif high < low:
+            self.add_error(f"{name}.high", _("The end of the range must be above its start."))
+        elif (count or 1) < 2:
+            self.add_error(f"{name}.count", _("A range needs at least 2 values."))
+        else:
+            spaced = np.geomspace if self.model.parameters[name].log and low > 0 else np.linspace
+            self.values[name] = [float(f"{value:.10g}") for value in spaced(low, high, count or 2)]
+
+    def scenarios(self) -> list[dict[str, Any]]:
+        grid = (dict(zip(self.values, values, strict=True)) for values in product(*self.values.values()))
+        return [
+            {
+                "name": " · ".join(f"{name} = {rounded(value)}" for name, value in parameters.items()),
+                "model": self.model.name,
+                "preset": self.preset,
+                "parameters": parameters,
+            }
+            for parameters in grid
+        ]
+
+    def refuse(self, error: models_core.InvalidScenario) -> None:
+        """Each fault once, however many of the combinations have it."""
+        for name, message in dict.fromkeys(
+            (p.field.split(".")[-1], words(p.message)) for p in error.problems
+        ):
+            self.add_error(None, f"{name}: {message}")
+
+    def batch_id(self, user_id: int) -> UUID:
+        """The same for a form that is sent twice, and another once anything in it changes."""
+        return uuid5(
+            self.cleaned_data["visit"], repr((user_id, self.model.name, self.preset, self.cleaned_data))
+        )

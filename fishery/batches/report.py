@@ -1,0 +1,128 @@
+"""One report on a whole batch."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from django.utils.timezone import localdate
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from fishery.batches import figure
+from fishery.batches.lines import ASSUMED, Line
+from fishery.batches.models import Batch
+from fishery.batches.summary import input_title, yield_titles
+from fishery.reports import words
+from fishery.reports.document import Badge, Block, Bullets, Cell, Paragraph, Report, Section, Table
+from fishery.reports.rounding import given, number, percent
+from models_core import Model
+
+MOST_LISTED, MOST_INPUTS, BEST = 200, 4, 3
+
+
+def batch_report(batch: Batch, all_lines: Iterable[Line]) -> Report:
+    lines = list(all_lines)
+    groups = defaultdict(list)
+    for line in lines:
+        if line.region and line.model:
+            groups[line.model.name].append(line)
+    fisheries = [(model, group) for group in groups.values() if (model := group[0].model)]
+    sections = [Section("summary", _("Summary"), [*_findings(lines), *_counts(fisheries)])]
+    for model, group in fisheries:
+        title = words.fishery(model) if len(fisheries) > 1 else _("Outcomes and yields")
+        blocks = [*figure.outcomes(model, group), *_best(model, group)] if len(group) > 1 else []
+        sections.append(Section(model.name, title, blocks))
+    sections.append(Section("each", _("Each scenario"), [_listing(batch, lines)], annex=len(lines) > 12))
+    subtitle = " · ".join(words.fishery(model) for model, _group in fisheries)
+    return Report.of(str(batch), subtitle, sections, str(batch.owner), localdate(batch.created_at))
+
+
+def _findings(lines: Sequence[Line]) -> Iterator[Block]:
+    done = [line for line in lines if line.region]
+    wanted = sum(line.is_wanted for line in done)
+    lead = _("Scenarios that reach the wanted outcome: {wanted} of the {done} computed.")
+    yield Paragraph(words.fill(lead, wanted=given(wanted), done=given(len(done))))
+    cautions = []
+    if missing := Counter(line.submission.get_status_display() for line in lines if not line.region):
+        counts = words.all_of(f"{given(count)} ({words.lower(status)})" for status, count in missing.items())
+        cautions.append(
+            words.fill(_("Without a result, and so left out of these figures: {counts}."), counts=counts)
+        )
+    if warned := sum(bool(line.cautions) for line in done):
+        template = ngettext(
+            "{count} scenario carries a warning. Read it before relying on its outcome.",
+            "{count} scenarios carry warnings. Read them before relying on their outcomes.",
+            warned,
+        )
+        cautions.append(words.fill(template, count=given(warned)))
+    if any(warning["code"] == ASSUMED for line in done for warning in line.warnings):
+        cautions.append(
+            _("Some parameters are assumed, not measured, so these are not estimates for a real stock.")
+        )
+    cautions.append(
+        _("These outcomes take the parameters as exact. A scenario's full report gives its risk.")
+    )
+    yield Bullets(cautions)
+
+
+def _counts(fisheries: Sequence[tuple[Model, Sequence[Line]]]) -> Iterator[Table]:
+    rows: list[list[Cell]] = []
+    for model, lines in fisheries:
+        for (region, wanted), count in Counter((line.region, line.is_wanted) for line in lines).most_common():
+            fishery = words.fishery(model) if len(fisheries) > 1 else None
+            mark = _("Yes") if wanted else _("No")
+            rows.append([fishery, Badge.of(region), mark, given(count), percent(count / len(lines))])
+    if rows:
+        header = [
+            _("Fishery"),
+            _("Outcome"),
+            _("Wanted outcome"),
+            _("Scenarios"),
+            _("Share of those computed"),
+        ]
+        note = _("The shares count the scenarios that were tried. They are not probabilities.")
+        yield Table(_("Where the scenarios end"), header, rows, note).trimmed()
+
+
+def _best(model: Model, lines: Sequence[Line]) -> Iterator[Table]:
+    titles = yield_titles(model)
+    best: dict[int, Line] = {}
+    for lever in titles:
+        fished = [line for line in lines if line.is_wanted and line.yields.get(lever)]
+        fished.sort(key=lambda line: line.yields[lever] or 0, reverse=True)
+        best |= {line.position: line for line in fished[:BEST]}
+    rows: list[list[Cell]] = [
+        [_name(line), *(number(line.yields.get(lever) or 0) for lever in titles), _warned(line)]
+        for line in best.values()
+    ]
+    if rows:
+        header = [_("Scenario"), *titles.values(), _("Warnings")]
+        note = _("A high yield often lies close to a limit. Assess a scenario in full before choosing it.")
+        yield Table(_("Highest long-run yields with the wanted outcome"), header, rows, note).trimmed()
+
+
+def _listing(batch: Batch, lines: Sequence[Line]) -> Table:
+    paths = [path for path in batch.varied if path != "model"]
+    paths = paths if len(paths) <= MOST_INPUTS else []
+    rows: list[list[Cell]] = [
+        [
+            _name(line),
+            line.submission.fishery if "model" in batch.varied else None,
+            *(given(value) if isinstance(value, float) else value for value in map(line.inputs.get, paths)),
+            Badge.of(line.region) if line.region else line.submission.get_status_display(),
+            _warned(line),
+        ]
+        for line in lines[:MOST_LISTED]
+    ]
+    header = [_("Scenario"), _("Fishery"), *map(input_title, paths), _("Outcome"), _("Warnings")]
+    notes = [_("The summary table, in Excel or CSV, has every scenario with its figures and warnings.")]
+    if len(lines) > MOST_LISTED:
+        notes.insert(0, words.fill(_("Only the first {count} are listed."), count=MOST_LISTED))
+    return Table(_("Inputs and outcome"), header, rows, words.sentences(*notes)).trimmed()
+
+
+def _name(line: Line) -> str:
+    return f"{line.position}. {line.submission}"
+
+
+def _warned(line: Line) -> Cell:
+    return given(len(line.cautions)) if line.cautions else None

@@ -1,0 +1,59 @@
+"""A batch's summary as a table for a spreadsheet: a row a scenario."""
+
+from collections.abc import Iterable
+
+from django.utils.translation import gettext as _
+
+from fishery.batches.lines import Line
+from fishery.batches.models import Batch
+from fishery.reports import words
+from fishery.sheets.writing import Value
+from models_core import Model
+
+
+def input_title(path: str) -> str:
+    section, _dot, name = path.partition(".")
+    titles = {"model": _("Model"), "preset": _("Preset"), "horizon": _("Horizon"), "initial": f"{name}(0)"}
+    return titles.get(section, name)
+
+
+def yield_titles(model: Model) -> dict[str, str]:
+    """By lever."""
+    return {
+        lever: words.in_unit(words.yield_name(model, state), words.yield_unit(model, state))
+        for lever, state in words.catches(model).items()
+    }
+
+
+def summary_table(batch: Batch, lines: Iterable[Line]) -> tuple[list[str], list[list[Value]]]:
+    paths = ["model", "preset", *(path for path in batch.varied if path not in ("model", "preset"))]
+    titles: dict[str, tuple[dict[str, str], dict[str, str]]] = {}
+    rows: list[tuple[list[Value], dict[str, Value], list[Value]]] = []
+    for line in lines:
+        submission = line.submission
+        if submission.model not in titles:
+            titles[submission.model] = (
+                (_state_titles(line.model), yield_titles(line.model)) if line.model else ({}, {})
+            )
+        states, yields = titles[submission.model]
+        figures = {title: line.outcome.get("mean", {}).get(state) for state, title in states.items()}
+        figures |= {title: line.yields.get(lever) for lever, title in yields.items()}
+        start = [
+            line.position,
+            str(submission),
+            *map(line.inputs.get, paths),
+            submission.get_status_display(),
+        ]
+        verdict = [words.region(line.region) if line.region else None, ", ".join(line.lost)]
+        remarks = " ".join(line.cautions) or submission.reason
+        rows.append(([*start, *verdict], figures, [remarks, str(submission.pk)]))
+    names = list(
+        dict.fromkeys(title for both in titles.values() for group in both for title in group.values())
+    )
+    header = ["#", _("Scenario"), *map(input_title, paths), _("Status"), _("Outcome"), _("Lost")]
+    header += [*names, _("Warnings"), "id"]
+    return header, [[*start, *map(figures.get, names), *end] for start, figures, end in rows]
+
+
+def _state_titles(model: Model) -> dict[str, str]:
+    return {state: _("Long run: %(state)s") % {"state": words.axis(model, state)} for state in model.states}

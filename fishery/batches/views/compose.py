@@ -1,0 +1,71 @@
+"""Making a batch, from a file or from ranges."""
+
+from pathlib import PurePath
+from uuid import UUID
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+import models_core
+from fishery.accounts.access import analyst
+from fishery.batches import actions, preview
+from fishery.batches.forms import AnswersForm, BatchForm, UploadForm
+from fishery.batches.models import Batch
+from fishery.batches.ranges import RangesForm
+from fishery.jobs.limits import TooManyJobs
+from fishery.sheets.errors import UnreadableFile, WhichSheet
+from fishery.sheets.scenarios import read_sheet
+from models_core.definition.scenario import MAX_NAME
+
+
+def new(request: HttpRequest) -> HttpResponse:
+    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    if form.is_valid():
+        file = form.cleaned_data["file"]
+        return redirect(actions.keep_upload(analyst(request), file.name, file.read()))
+    return render(request, "batches/new.html", {"form": form, "models": models_core.models().values()})
+
+
+def check(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """Shows how a file was read. The answers to any question are in the address, and posting submits."""
+    user = analyst(request)
+    if batch := Batch.visible_to(user).filter(pk=pk).first():
+        return redirect(batch)
+    upload, answers = get_object_or_404(user.uploads, pk=pk), AnswersForm(request.GET)
+    if not answers.is_valid():
+        raise Http404
+    context: dict[str, object] = {"upload": upload, "again": UploadForm()}
+    try:
+        reading = read_sheet(bytes(upload.content), **answers.cleaned_data)
+    except WhichSheet as error:
+        return render(request, "batches/check.html", context | {"sheets": error.names})
+    except UnreadableFile as error:
+        return render(request, "batches/check.html", context | {"refusal": str(error)})
+    data = request.POST if request.method == "POST" else None
+    form = BatchForm(data, initial={"name": PurePath(upload.name).stem[:MAX_NAME]})
+    if reading.is_sound and form.is_valid():
+        scenarios = list(reading.scenarios.values())
+        try:
+            return redirect(actions.submit(user, scenarios=scenarios, pk=pk, **form.cleaned_data))
+        except TooManyJobs as error:
+            form.add_error(None, str(error))
+    return render(request, "batches/check.html", context | preview.describe(reading) | {"form": form})
+
+
+def ranges(request: HttpRequest, model: str) -> HttpResponse:
+    family, preset = models_core.models().get(model), request.GET.get("preset")
+    if family is None or (preset and preset not in family.presets):
+        raise Http404
+    user, data = analyst(request), request.POST if request.method == "POST" else None
+    form = RangesForm(family, preset or next(iter(family.presets)), data)
+    if form.is_valid():
+        name, in_full = form.cleaned_data["name"], form.cleaned_data["in_full"]
+        try:
+            return redirect(
+                actions.submit(user, name, form.scenarios(), in_full=in_full, pk=form.batch_id(user.pk))
+            )
+        except models_core.InvalidScenario as error:
+            form.refuse(error)
+        except TooManyJobs as error:
+            form.add_error(None, str(error))
+    return render(request, "batches/ranges.html", {"form": form, "preset": family.presets[form.preset]})

@@ -1,0 +1,86 @@
+import io
+from uuid import UUID
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.text import slugify
+from django.utils.translation import gettext as _
+
+import models_core
+from fishery.accounts.access import analyst
+from fishery.batches.lines import lines_of
+from fishery.batches.models import Batch
+from fishery.batches.report import batch_report
+from fishery.batches.summary import summary_table
+from fishery.batches.views.browse import find
+from fishery.scenarios.models import Submission
+from fishery.scenarios.search import SearchForm
+from fishery.scenarios.views.downloads import CONTENT_TYPES, report_file
+from fishery.sheets import blank, export, writing
+from fishery.sheets.limits import MAX_ROWS
+
+
+def report(request: HttpRequest, pk: UUID, kind: str) -> FileResponse:
+    batch = find(request, pk)
+    submissions = batch.submissions(analyst(request))
+    return report_file(request, _file_name(batch), kind, lambda: batch_report(batch, lines_of(submissions)))
+
+
+def summary(request: HttpRequest, pk: UUID, kind: str) -> FileResponse:
+    batch = find(request, pk)
+    table = summary_table(batch, lines_of(batch.submissions(analyst(request))))
+    return _table_file(request, _file_name(batch, _("Summary")), kind, _("Summary"), table)
+
+
+def inputs(request: HttpRequest, pk: UUID, kind: str) -> FileResponse:
+    batch = find(request, pk)
+    return _scenarios_file(
+        request, _file_name(batch, _("Scenarios")), kind, batch.submissions(analyst(request))
+    )
+
+
+def stored(request: HttpRequest, kind: str) -> HttpResponseBase:
+    """The analyst's scenarios, narrowed by the same query as their list."""
+    submissions = (
+        SearchForm(request.GET).narrow(Submission.visible_to(analyst(request))).order_by("created_at")
+    )
+    if submissions.count() > MAX_ROWS:
+        text = _("A file holds up to %(limit)d scenarios. Filter the list, or export one batch at a time.")
+        messages.error(request, text % {"limit": MAX_ROWS})
+        return redirect("scenarios:list")
+    return _scenarios_file(request, slugify(_("Scenarios")), kind, submissions)
+
+
+def template(request: HttpRequest, model: str) -> FileResponse:
+    if model not in models_core.models():
+        raise Http404
+    return _attachment(
+        f"{slugify(_('Template'))}-{model}", "xlsx", blank.template(models_core.models()[model])
+    )
+
+
+def _scenarios_file(
+    request: HttpRequest, name: str, kind: str, submissions: QuerySet[Submission]
+) -> FileResponse:
+    table = export.tabulate(one.scenario for one in submissions.only("scenario_json").iterator())
+    return _table_file(request, name, kind, _("Scenarios"), table)
+
+
+def _table_file(
+    request: HttpRequest, name: str, kind: str, title: str, table: tuple[list[str], writing.Rows]
+) -> FileResponse:
+    if kind not in writing.KINDS:
+        raise Http404
+    comma = request.GET.get("decimal") == "comma"
+    return _attachment(name, kind, writing.write(kind, title, *table, decimal_comma=comma))
+
+
+def _file_name(batch: Batch, part: str = "") -> str:
+    return slugify(f"{str(batch)[:60]} {part} {batch.pk.hex[:6]}")
+
+
+def _attachment(name: str, kind: str, content: bytes) -> FileResponse:
+    file, content_type = io.BytesIO(content), CONTENT_TYPES[kind]
+    return FileResponse(file, as_attachment=True, filename=f"{name}.{kind}", content_type=content_type)

@@ -1,0 +1,94 @@
+"""The template for a model: a sheet to fill in, and one that explains its columns."""
+
+import io
+from collections.abc import Iterator
+
+import xlsxwriter
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from fishery.reports.words import read
+from fishery.sheets import headers
+from fishery.sheets.units import unit_of
+from fishery.sheets.writing import Value, add_sheet
+from models_core import Model
+
+ROWS_WITH_LISTS = 1000
+
+
+def template(model: Model) -> bytes:
+    """A row for each preset, with every other cell empty, so that it is valid as it stands."""
+    guide = {_header(path, model): (path, meaning) for path, meaning in _meanings(model)}
+    rows = [[read(preset.label), model.name, name] for name, preset in model.presets.items()]
+    with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
+        sheet = add_sheet(book, _("Scenarios"), list(guide), rows)
+        for column, (header, (path, meaning)) in enumerate(guide.items()):
+            rule = (
+                {"validate": "list", "source": names}
+                if (names := _choices(path, model))
+                else {"validate": "any"}
+            )
+            hint = {"input_title": header[:32], "input_message": meaning[:255]}
+            sheet.data_validation(1, column, ROWS_WITH_LISTS, column, rule | hint)
+        titles = [
+            _("Column"),
+            _("Meaning"),
+            _("Unit"),
+            *(_("If empty: %(preset)s") % {"preset": p} for p in model.presets),
+        ]
+        lines = [
+            [header, meaning, _unit(path, model), *_defaults(path, model)]
+            for header, (path, meaning) in guide.items()
+            if path != "model"
+        ]
+        add_sheet(book, _("Guide"), titles, lines)
+    return file.getvalue()
+
+
+def _header(path: str, model: Model) -> str:
+    names = {
+        "name": pgettext("column", "name"),
+        "model": pgettext("column", "model"),
+        "horizon": pgettext("column", "horizon"),
+    }
+    return names.get(path) or headers.header_of(path, model.name)
+
+
+def _meanings(model: Model) -> Iterator[tuple[str, str]]:
+    yield "name", _("Name of the scenario")
+    yield "model", read(model.label)
+    yield (
+        "preset",
+        _("Where the values of empty cells come from: %(names)s") % {"names": ", ".join(model.presets)},
+    )
+    for name in model.levers:
+        yield f"parameters.{name}", read(model.parameters[name].label)
+        if effort := model.parameters[name].effort:
+            meaning = _("Effort, in place of %(lever)s: 100%% is the preset's, and 60%% is 40%% less")
+            yield f"parameters.{effort.effort}", meaning % {"lever": name}
+    for name, form in model.forms.items():
+        yield f"forms.{name}", f"{read(form.label)}: {', '.join(form.choices)}"
+    for name, parameter in model.parameters.items():
+        if not parameter.lever:
+            yield f"parameters.{name}", read(parameter.label)
+    for name, state in model.states.items():
+        yield f"initial.{name}", _("At the start: %(state)s") % {"state": read(state.label)}
+    yield "horizon", _("Horizon")
+
+
+def _choices(path: str, model: Model) -> list[str]:
+    lists = {f"forms.{name}": list(form.choices) for name, form in model.forms.items()}
+    return (lists | {"model": [model.name], "preset": list(model.presets)}).get(path, [])
+
+
+def _unit(path: str, model: Model) -> str:
+    return read(unit) if (unit := unit_of(path, model)) else ""
+
+
+def _defaults(path: str, model: Model) -> list[Value]:
+    shared: dict[str, Value] = {"horizon": model.horizon}
+    shared |= {f"initial.{name}": state.initial for name, state in model.states.items()}
+    shared |= {f"forms.{name}": next(iter(form.choices)) for name, form in model.forms.items()}
+    shared |= {f"parameters.{name}": parameter.value for name, parameter in model.parameters.items()}
+    name = path.removeprefix("parameters.")
+    return [preset.parameters.get(name, shared.get(path)) for preset in model.presets.values()]

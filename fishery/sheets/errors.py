@@ -1,0 +1,62 @@
+"""Why a file was not read. Every text is in the active language."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from fishery.sheets import limits
+
+
+class UnreadableFile(ValueError):
+    """The file as a whole cannot be read."""
+
+
+class WhichSheet(UnreadableFile):
+    """The workbook needs somebody to choose among `names`."""
+
+    def __init__(self, message: str, names: Iterable[str]) -> None:
+        super().__init__(message)
+        self.names = list(names)
+
+
+class BadCell(ValueError):
+    """One cell cannot be read."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Something wrong in a row. `letter` and `header` name its column, if it has one."""
+
+    row: int
+    message: str
+    letter: str = ""
+    header: str = ""
+
+    @property
+    def cell(self) -> str:
+        return f"{self.letter}{self.row}" if self.letter else ""
+
+    @property
+    def place(self) -> str:
+        if self.letter and self.header:
+            text = _("row %(row)d, column %(header)s (cell %(cell)s)")
+        else:
+            text = _("row %(row)d (cell %(cell)s)") if self.letter else _("row %(row)d")
+        return text % {"row": self.row, "header": self.header, "cell": self.cell}
+
+
+def check_size(size: int) -> None:
+    if size > limits.MAX_BYTES:
+        message = _("The file is larger than the limit of %(limit)d MB. Split it into smaller files.")
+        raise UnreadableFile(message % {"limit": limits.MAX_BYTES // limits.MEGABYTE})
+
+
+def too_many_rows() -> UnreadableFile:
+    message = _("The table has more than %(limit)d rows, which is the limit. Split it into smaller files.")
+    return UnreadableFile(message % {"limit": limits.MAX_ROWS})
+
+
+def too_many_cells() -> UnreadableFile:
+    message = _("The file has more than %(columns)d columns or %(cells)d cells. Keep only the table.")
+    return UnreadableFile(message % {"columns": limits.MAX_COLUMNS, "cells": limits.MAX_CELLS})

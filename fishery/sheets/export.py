@@ -1,0 +1,40 @@
+"""Scenarios as a table that `read_sheet` turns back into the same scenarios."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from fishery.sheets import headers
+from fishery.sheets.scenarios import EVERY_ANALYSIS, NO_ANALYSIS
+from fishery.sheets.writing import Value
+
+ORDER = ["name", "model", "preset", *headers.SECTIONS, "horizon"]
+
+
+def flatten(scenario: Mapping[str, Any]) -> dict[str, Value]:
+    """A scenario's values by path. Whatever has no column of its own is JSON under its key."""
+    values: dict[str, Value] = {}
+    for key, value in scenario.items():
+        if key in headers.SECTIONS:
+            values |= {f"{key}.{name}": inner for name, inner in value.items()}
+        else:
+            values[key] = json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+    # Said outright, because a batch takes an empty cell to mean the verdict alone.
+    analyses = scenario.get("analyses")
+    values["analyses"] = EVERY_ANALYSIS[0] if analyses is None else " ".join(analyses) or NO_ANALYSIS[0]
+    return values
+
+
+def tabulate(scenarios: Iterable[Mapping[str, Any]]) -> tuple[list[str], list[list[Value]]]:
+    """The header and the rows. Models that use one name share its column."""
+    ranks = {"name": 0, "model": 1}
+    rows = []
+    for scenario in scenarios:
+        row = {}
+        for path, value in flatten(scenario).items():
+            header, section = headers.header_of(path, scenario["model"]), path.partition(".")[0]
+            ranks.setdefault(header, ORDER.index(section) if section in ORDER else len(ORDER))
+            row[header] = value
+        rows.append(row)
+    names = sorted(ranks, key=ranks.__getitem__)
+    return names, [[row.get(name) for name in names] for row in rows]

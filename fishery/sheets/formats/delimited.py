@@ -1,0 +1,52 @@
+"""CSV and its relatives."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+
+from django.utils.translation import gettext as _
+
+from fishery.sheets import limits
+from fishery.sheets.cells import Sheet
+from fishery.sheets.errors import UnreadableFile, too_many_rows
+
+SEPARATORS = "\t;,|"
+DECLARED = re.compile(r'"?sep=([^"\n])"?[^\w\n]*\n', re.IGNORECASE)
+# Excel's own limit, which lets through the empty rows that it sometimes saves.
+MAX_LINES = 2**20
+
+
+def read(text: str, rate_header: Callable[[Sequence[str]], int]) -> Sheet:
+    """Split by the separator that the file declares, or else the one that gives the best header."""
+    if text.count("\n") > MAX_LINES:
+        raise too_many_rows()
+    if declared := DECLARED.match(text):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = max(SEPARATORS, key=lambda separator: _best_rating(text, separator, rate_header))
+    sheet, number = Sheet(separator=separator), 0
+    try:
+        for number, cells in enumerate(_records(text, separator, strict=True), 1):
+            sheet.add(number, cells)
+    except csv.Error as error:
+        message = _("Row %(row)d has a quotation mark that is not closed, or a cell that is far too long.")
+        raise UnreadableFile(message % {"row": number + 1}) from error
+    return sheet
+
+
+def _best_rating(text: str, separator: str, rate_header: Callable[[Sequence[str]], int]) -> int:
+    best = 0
+    with suppress(csv.Error):
+        for cells in islice(filter(any, _records(text[:200_000], separator)), limits.TOP_ROWS):
+            best = max(best, rate_header(cells[: limits.MAX_COLUMNS]))
+    return best
+
+
+def _records(text: str, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
+    """Strictly, an open quotation mark cannot swallow the rows after it. Padding after one is harmless."""
+    mark = re.escape(separator)
+    text = re.sub(rf'("[^"]*")(?: +(?={mark}|\n|\Z))?', r"\1", text) if '" ' in text else text
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)

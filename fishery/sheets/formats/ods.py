@@ -1,0 +1,78 @@
+"""LibreOffice workbooks, streamed: a few bytes of one can stand for a million repeated rows."""
+
+import datetime
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+from zipfile import ZipFile
+
+from defusedxml.ElementTree import iterparse
+
+from fishery.sheets import limits
+from fishery.sheets.cells import Cell, Percent, Sheet, Uncomputed, is_blank
+from fishery.sheets.errors import too_many_cells
+
+OFFICE, STYLE, TABLE, TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
+)
+ERROR_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+SPACES = {f"{TEXT}s": " ", f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}
+
+
+def read(archive: ZipFile) -> Iterator[Sheet]:
+    hidden, sheet, number = set(), Sheet(), 1
+    merges: list[tuple[int, int, int]] = []
+    with archive.open("content.xml") as source:
+        for _event, element in iterparse(source):
+            if element.tag == f"{TABLE}table-row":
+                cells, repeats = _row(element, number, merges), _count(element, "number-rows-repeated")
+                for offset in range(repeats if cells else 0):
+                    sheet.add(number + offset, cells)
+                number += repeats
+                element.clear()
+            elif element.tag == f"{TABLE}table":
+                sheet.name = element.get(f"{TABLE}name", "")
+                sheet.fill_down(merges)
+                if element.get(f"{TABLE}style-name") not in hidden:
+                    yield sheet
+                sheet, number, merges = Sheet(), 1, []
+            elif element.tag == f"{STYLE}style" and element.findall(f"*[@{TABLE}display='false']"):
+                hidden.add(element.get(f"{STYLE}name"))
+
+
+def _row(row: Element, number: int, merges: list[tuple[int, int, int]]) -> list[Cell]:
+    cells: list[Cell] = []
+    column = 0
+    for element in row:
+        repeats = _count(element, "number-columns-repeated")
+        if element.tag == f"{TABLE}table-cell" and not is_blank(cell := _cell(element)):
+            if column + repeats > limits.MAX_COLUMNS:
+                raise too_many_cells()
+            cells += [""] * (column - len(cells)) + [cell] * repeats
+            if (height := _count(element, "number-rows-spanned")) > 1:
+                merges.append((column, number, number + height - 1))
+        column += repeats
+    return cells
+
+
+def _count(element: Element, attribute: str) -> int:
+    return max(1, int(element.get(TABLE + attribute, 1)))
+
+
+def _cell(element: Element) -> Cell:
+    lines = [_text(paragraph) for paragraph in element.findall(f"{TEXT}p")]
+    match "error" if element.get(ERROR_TYPE) == "error" else element.get(f"{OFFICE}value-type"):
+        case "float" | "currency":
+            return float(element.attrib[f"{OFFICE}value"])
+        case "percentage":
+            return Percent(element.attrib[f"{OFFICE}value"])
+        case "date":
+            return datetime.date.fromisoformat(element.attrib[f"{OFFICE}date-value"][:10])
+        case None if f"{TABLE}formula" in element.attrib and not lines:
+            return Uncomputed()
+    return "\n".join(lines) or element.get(f"{OFFICE}string-value", "")
+
+
+def _text(element: Element) -> str:
+    if space := SPACES.get(element.tag):
+        return space * min(int(element.get(f"{TEXT}c", 1)), 200)
+    return (element.text or "") + "".join(_text(child) + (child.tail or "") for child in element)

@@ -1,0 +1,114 @@
+"""Numbers in cells. `1.250` takes its meaning from the file's other numbers, or is asked about."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Literal
+
+from django.utils.text import Truncator
+from django.utils.translation import gettext as _
+
+from fishery.sheets.cells import Cell, Percent, Uncomputed, text_of
+from fishery.sheets.errors import BadCell
+from fishery.site.numbers import AMBIGUOUS, GROUPED, PLAIN, UnreadableNumber, read_number, write_number
+
+Mark = Literal["comma", "point"]
+MARKS: dict[Mark, str] = {"comma": ",", "point": "."}
+MISSING = re.compile(
+    r"[-–—−.…]*|n[./]?[ad]\.?|s[./]?[di]\.?|nan|null|none|sin datos?|no aplica", re.IGNORECASE
+)
+ERROR = re.compile(r"#[¡¿]?[A-ZÁÉÍÓÚ/0_]+[!?]?|Err:\d+|#{2,}")
+
+
+class AmbiguousNumber(BadCell):
+    """`readings` holds what it would be with each decimal mark."""
+
+    def __init__(self, text: str, readings: dict[Mark, float]) -> None:
+        small, large = map(write_number, sorted(readings.values(), key=abs))
+        message = _("“%(text)s” could be %(small)s or %(large)s.")
+        super().__init__(message % {"text": text, "small": small, "large": large})
+        self.text, self.readings = text, readings
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and (not cell or bool(MISSING.fullmatch(text_of(cell))))
+
+
+def is_number(cell: Cell) -> bool:
+    digits = _digits(text_of(cell))
+    return bool(PLAIN.fullmatch(digits) or GROUPED.fullmatch(digits))
+
+
+def is_percent(cell: Cell) -> bool:
+    return isinstance(cell, Percent) or (isinstance(cell, str) and "%" in cell)
+
+
+def shown_marks(cells: Iterable[Cell]) -> set[Mark]:
+    """The decimal marks that the numbers written as text prove."""
+    signs = set()
+    for digits in {_digits(text_of(cell)) for cell in cells if isinstance(cell, str) and cell}:
+        if AMBIGUOUS.fullmatch(digits):
+            continue
+        if grouped := GROUPED.fullmatch(digits):
+            signs |= {".": {","}, ",": {"."}}.get(grouped["mark"], set(digits))
+        elif PLAIN.fullmatch(digits):
+            signs |= set(digits)
+    return {mark for mark, sign in MARKS.items() if sign in signs}
+
+
+def number_in(cell: Cell, mark: Mark | None, *, per_cent: bool = False) -> float | None:
+    """`None` if it is missing. `per_cent` says that the column is in per cents, with or without the sign."""
+    if is_missing(cell):
+        return None
+    check_usable(cell)
+    if isinstance(cell, datetime.date):
+        message = _("The cell holds a date, %(date)s. Give it the Number format and type the number again.")
+        raise BadCell(message % {"date": text_of(cell)})
+    if isinstance(cell, float):
+        if not math.isfinite(cell):
+            raise BadCell(_not_a_number(text_of(cell)))
+        return _hundredth(cell) if per_cent and not isinstance(cell, Percent) else float(cell)
+    text = text_of(cell)
+    if (per_cent := per_cent or "%" in text) and text.startswith("+"):
+        raise BadCell(_("Write the level, not the change: 110% for a tenth more, 90% for a tenth less."))
+    number = _read(text, mark)
+    return _hundredth(number) if per_cent else number
+
+
+def check_usable(cell: Cell) -> None:
+    if isinstance(cell, Uncomputed):
+        raise BadCell(_("The formula has no saved result. Open the file, recalculate it and save it again."))
+    if isinstance(cell, str) and ERROR.fullmatch(text := text_of(cell)):
+        raise BadCell(
+            _("The cell shows the error %(error)s. Mend its formula or empty it.") % {"error": text}
+        )
+
+
+def _read(text: str, mark: Mark | None) -> float:
+    digits = _digits(text)
+    if AMBIGUOUS.fullmatch(digits):
+        small, large = float(digits.replace(",", ".")), float(re.sub("[.,]", "", digits))
+        readings = {name: small if sign in digits else large for name, sign in MARKS.items()}
+        if mark is None:
+            raise AmbiguousNumber(text, readings)
+        return readings[mark]
+    try:
+        return read_number(digits)
+    except UnreadableNumber as error:
+        raise BadCell(_not_a_number(text)) from error
+
+
+def _not_a_number(text: str) -> str:
+    return _("“%(text)s” is not a number.") % {"text": Truncator(text).chars(30)}
+
+
+def _digits(text: str) -> str:
+    """Without a per cent sign, a footnote's mark, or the apostrophe that tells Excel it is text."""
+    text = re.sub(r"\s", " ", text).replace("−", "-").replace("’", "'")
+    return text.removeprefix("'").rstrip("*†").removesuffix("%").strip()
+
+
+def _hundredth(number: float) -> float:
+    return float(Decimal(repr(number)) / 100)

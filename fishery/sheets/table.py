@@ -1,0 +1,190 @@
+"""From a file to a clean table: a header and its rows, whatever the format and whatever lay around them."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice, pairwise
+
+from django.utils.text import Truncator
+from django.utils.translation import gettext as _
+from openpyxl.utils import get_column_letter
+
+from fishery.sheets import encodings, limits, numbers
+from fishery.sheets.cells import Cell, Sheet, is_blank, text_of
+from fishery.sheets.errors import Fault, UnreadableFile, WhichSheet, check_size, too_many_rows
+from fishery.sheets.formats import delimited, workbook
+
+REMARK = re.compile(r"[*†#]|//|(notas?|fuentes?|notes?|sources?|elaboraci[oó]n)\b", re.IGNORECASE)
+UNIT = re.compile(r"\(.*\)|\[.*\]|%|\S+ ?/ ?[^\W\d]+|p[eo]r \w+|años|years|días|days|meses|months")
+MOST_NOTES = 10
+
+RateHeader = Callable[[Sequence[str]], int]
+
+
+class NoHeader(UnreadableFile):
+    """No row looks like the header."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """`unit` comes from a row of units under the header."""
+
+    index: int
+    header: str
+    unit: str = ""
+
+    @property
+    def letter(self) -> str:
+        return get_column_letter(self.index + 1)
+
+    @property
+    def per_cent(self) -> bool:
+        return "%" in self.header + self.unit
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int
+    cells: Sequence[Cell]
+
+    def __getitem__(self, column: Column) -> Cell:
+        return self.cells[column.index] if column.index < len(self.cells) else ""
+
+    def fault(self, column: Column | None, message: str) -> Fault:
+        return Fault(self.number, message, *((column.letter, column.header) if column else ()))
+
+
+@dataclass
+class Table:
+    """`notes` say what was assumed or left out. `faults` are rows whose cells may be out of place."""
+
+    format: str
+    encoding: str
+    separator: str
+    sheet: str
+    header: Row
+    columns: list[Column] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+    def decimal_mark(self, columns: Iterable[Column]) -> numbers.Mark | None:
+        """What the numbers in these columns prove. Without evidence, only a comma-separated file says."""
+        marks = numbers.shown_marks(row[column] for column in columns for row in self.rows)
+        if not marks and self.separator == ",":
+            # There, a comma can only be inside quotation marks, where it may have either meaning.
+            commas = any(
+                "," in cell and numbers.is_number(cell) for r in self.rows for cell in map(str, r.cells)
+            )
+            return None if commas else "point"
+        return marks.pop() if len(marks) == 1 else None
+
+
+def count_words(cells: Sequence[str]) -> int:
+    return sum(not (numbers.is_missing(cell) or numbers.is_number(cell)) for cell in cells)
+
+
+def read_table(data: bytes, *, sheet: str | None = None, rate_header: RateHeader = count_words) -> Table:
+    """The header is the first of the top rows that `rate_header` rates highest; zero rules a row out."""
+    check_size(len(data))
+    if workbook.is_workbook(data):
+        encoding, (kind, sheets) = "", workbook.read(data)
+    else:
+        text, encoding = encodings.decode(data)
+        kind, sheets, sheet = "CSV", [delimited.read(text, rate_header)], None
+    chosen, top = _choose(sheets, sheet, rate_header)
+    table = Table(kind, encoding, chosen.separator, chosen.name, Row(top, chosen.rows[top]))
+    table.notes += encodings.doubts(encoding)
+    if others := [other.name for other in sheets if other is not chosen and other.rows]:
+        table.notes.append(_("Sheets left out: %(names)s.") % {"names": ", ".join(others)})
+    _fill(table, [Row(number, cells) for number, cells in chosen.rows.items() if number != top])
+    if len(table.rows) > limits.MAX_ROWS:
+        raise too_many_rows()
+    _check_lengths(table)
+    return table
+
+
+def _choose(sheets: list[Sheet], name: str | None, rate_header: RateHeader) -> tuple[Sheet, int]:
+    if not any(sheet.rows for sheet in sheets):
+        raise UnreadableFile(_("The file is empty."))
+    tables = [(sheet, top) for sheet in sheets if (top := _header_row(sheet, rate_header))]
+    if not tables:
+        raise NoHeader(_("No row of column names was found."))
+    wanted = [table for table in tables if name in (None, table[0].name)]
+    if len(wanted) != 1:
+        names = [sheet.name for sheet, _top in tables]
+        raise WhichSheet(_("Choose one of the sheets: %(names)s.") % {"names": ", ".join(names)}, names)
+    return wanted[0]
+
+
+def _header_row(sheet: Sheet, rate_header: RateHeader) -> int | None:
+    top = islice(sheet.rows.items(), limits.TOP_ROWS)
+    ratings = {number: rate_header([text_of(cell) for cell in cells]) for number, cells in top}
+    return max((number for number in ratings if ratings[number]), key=ratings.__getitem__, default=None)
+
+
+def _fill(table: Table, rows: list[Row]) -> None:
+    header, left_out = table.header, []
+    names = _texts(header)
+    units, previous = Row(0, []), header.number
+    for row in rows:
+        if row.number < header.number:
+            left_out.append(row)
+            continue
+        texts = _texts(row)
+        if texts == names or _is_remark(texts, set_apart=row is rows[-1] and row.number > previous + 1):
+            left_out.append(row)
+        elif not (table.rows or units.cells) and _is_units(texts):
+            units = row
+        elif not all(map(numbers.is_missing, texts)):
+            table.rows.append(row)
+        previous = row.number
+    for index in range(max(len(row.cells) for row in (header, *table.rows))):
+        place = Column(index, "")
+        if not all(is_blank(row[place]) for row in (header, *table.rows)):
+            table.columns.append(
+                Column(index, " ".join(text_of(header[place]).split()), text_of(units[place]))
+            )
+    for row in left_out[:MOST_NOTES]:
+        text = Truncator(" ".join(_texts(row))).chars(60)
+        table.notes.append(_("Row %(row)d was left out: “%(text)s”.") % {"row": row.number, "text": text})
+    if more := [str(row.number) for row in left_out[MOST_NOTES:]]:
+        table.notes.append(_("Other rows left out: %(rows)s.") % {"rows": _few(more)})
+
+
+def _texts(row: Row) -> list[str]:
+    return [text for cell in row.cells if cell != "" and (text := text_of(cell))]
+
+
+def _is_remark(texts: list[str], *, set_apart: bool) -> bool:
+    """A footnote: one cell that is marked as such, or a last sentence after a blank row."""
+    return len(texts) == 1 and bool(REMARK.match(texts[0]) or (set_apart and texts[0].count(" ") > 1))
+
+
+def _is_units(texts: list[str]) -> bool:
+    return all(UNIT.fullmatch(text) or numbers.is_missing(text) for text in texts)
+
+
+def _check_lengths(table: Table) -> None:
+    """In a text file, a separator too many or too few moves every cell after it."""
+    if not table.separator:
+        return
+    width, short = len(table.header.cells), []
+    named = max((column.index + 1 for column in table.columns if column.header), default=0)
+    for row in table.rows:
+        split = table.separator == "," and len(row.cells) > width
+        if split and any(re.fullmatch(r"-?\d+,\d+(E.\d+| ?%)?", f"{a},{b}") for a, b in pairwise(row.cells)):
+            message = _(
+                "The row has more cells than the header. A decimal comma may have split a number in two: "
+                "write it with a point, or save the file as .xlsx."
+            )
+            table.faults.append(row.fault(None, message))
+        elif len(row.cells) < named:
+            short.append(str(row.number))
+    if short:
+        message = _("Some rows are shorter than the header, so their last cells count as empty: %(rows)s.")
+        table.notes.append(message % {"rows": _few(short)})
+
+
+def _few(rows: list[str]) -> str:
+    return ", ".join(rows[:MOST_NOTES]) + "…" * (len(rows) > MOST_NOTES)
