@@ -1,15 +1,19 @@
 """A result as files."""
 
 import csv
+import hashlib
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from django.core.cache import cache
 from django.utils.timezone import localdate
+from django.utils.translation import get_language
 
 from fishery import reports
 from fishery.scenarios.models import Submission
 from models_core import Result
 
+REPORT_KEPT_SECONDS = 3600
 REPORTS: dict[str, Callable[[reports.Report], bytes]] = {
     "pdf": reports.to_pdf,
     "docx": reports.to_docx,
@@ -19,7 +23,19 @@ REPORTS: dict[str, Callable[[reports.Report], bytes]] = {
 
 def report_of(submission: Submission, result: Result) -> reports.Report:
     """Dated at submission, so that a report issued again is the same report."""
-    return reports.build(result, author=str(submission.owner), date=localdate(submission.created_at))
+    author, date = str(submission.owner), localdate(submission.created_at)
+    return kept_report([submission], lambda: reports.build(result, author=author, date=date))
+
+
+def kept_report(submissions: Sequence[Submission], build: Callable[[], reports.Report]) -> reports.Report:
+    """Drawing takes seconds, so the page and the downloads of the same results share one report."""
+    digest = hashlib.sha256()
+    for submission in submissions:
+        digest.update(f"{submission.pk}{submission.owner}{submission.result_json}".encode())
+    key = f"report.{digest.hexdigest()}.{get_language()}"
+    if (report := cache.get(key)) is None:
+        cache.set(key, report := build(), REPORT_KEPT_SECONDS)
+    return report
 
 
 def trajectory_csv(result: Result, *, decimal_comma: bool = False) -> bytes:

@@ -1,6 +1,7 @@
 """The number fields of the scenario form, derived from a model's definition."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
@@ -8,7 +9,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from fishery.site.numbers import Range, UnreadableNumber, read_number, write_number
-from models_core import Text
+from models_core import Model, Text
 from models_core.definition.model import Parameter
 
 PROVENANCE = {
@@ -21,7 +22,10 @@ PROVENANCE = {
 
 
 class NumberField(forms.CharField):
-    """Takes a decimal comma or point. Left empty, it stands for `default`, the preset's value."""
+    """Takes a decimal comma or point. Left empty, it stands for `default`, the preset's value.
+
+    `hint` is what the core assumes when there is no default. `caption` labels it within a row.
+    """
 
     def __init__(
         self,
@@ -33,12 +37,17 @@ class NumberField(forms.CharField):
         provenance: str = "",
         usual: Range | None = None,
         help_text: str = "",
+        hint: float | None = None,
+        caption: str = "",
     ) -> None:
-        self.default, self.symbol, self.unit = default, symbol, unit
+        self.default, self.symbol, self.unit, self.caption = default, symbol, unit, caption
         self.provenance = PROVENANCE.get(provenance, "")
         self.usual = usual or ((default / 4, default * 4) if default else None)
         self.default_text = self.prepare_value(default) or ""
-        attributes = {"inputmode": "decimal", "placeholder": self.default_text}
+        attributes = {
+            "inputmode": "decimal",
+            "placeholder": self.default_text or self.prepare_value(hint) or "",
+        }
         widget = forms.TextInput(attributes)
         super().__init__(label=label, initial=default, required=False, widget=widget, help_text=help_text)
 
@@ -50,6 +59,47 @@ class NumberField(forms.CharField):
             return read_number(text, self.usual) if (text := super().to_python(value)) else self.default
         except UnreadableNumber as error:
             raise forms.ValidationError(str(error)) from error
+
+
+class WholeNumberField(NumberField):
+    """Keeps every digit, which a seed needs and a float would not."""
+
+    def __init__(self, label: str, hint: int, help_text: str) -> None:
+        super().__init__(label, None, hint=hint, help_text=help_text)
+
+    def prepare_value(self, value: Any) -> Any:
+        return str(value) if isinstance(value, int) else value
+
+    def to_python(self, value: Any) -> Any:
+        if (number := super().to_python(value)) is None:
+            return None
+        if not number.is_integer():
+            raise forms.ValidationError(_("Write a whole number."))
+        return int(value) if value.strip().isdecimal() and len(value) < 100 else int(number)
+
+
+class PerCentField(NumberField):
+    """A share, typed in per cent with or without the sign."""
+
+    def __init__(self, label: str, hint: int, limits: Range, help_text: str) -> None:
+        self.limits = limits
+        super().__init__(label, None, hint=hint / 100, usual=limits, help_text=help_text)
+
+    def prepare_value(self, value: Any) -> Any:
+        return super().prepare_value(round(value * 100, 10) if isinstance(value, float) else value)
+
+    def to_python(self, value: Any) -> Any:
+        if (number := super().to_python((value or "").strip().removesuffix("%"))) is None:
+            return None
+        low, high = self.limits
+        if not low <= number <= high:
+            message = _("Write a percentage from %(low)d to %(high)d.")
+            raise forms.ValidationError(message % {"low": low, "high": high})
+        return round(number / 100, 12)
+
+
+def parameter_choices(model: Model, names: Iterable[str]) -> list[tuple[str, str]]:
+    return [(name, f"{words(model.parameters[name].label)} ({name})") for name in names]
 
 
 def words(text: Text) -> str:
@@ -66,6 +116,7 @@ def slider(parameter: Parameter) -> dict[str, object]:
         "max": f"{ends[1]:g}",
         "step": f"{step:g}",
         "log": parameter.log,
+        "most": high,
         "low": write_number(low),
         "high": write_number(high),
     }

@@ -1,6 +1,7 @@
 """The scenario form. It only turns text into numbers; `models_core.validate` judges them."""
 
 from collections.abc import Iterator, Mapping
+from functools import reduce
 from typing import Any
 
 from django import forms
@@ -8,9 +9,11 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 import models_core
+from fishery.scenarios import analyses
 from fishery.scenarios.fields import NumberField, slider, words
 from models_core.definition.model import Effort
 from models_core.definition.scenario import MAX_NAME
+from models_core.validation import resolve
 
 SECTIONS = ("forms", "parameters", "initial")
 
@@ -33,17 +36,21 @@ class ScenarioForm(forms.Form):
         self.scenario: dict[str, Any] = {}
         initial = {f"{part}.{k}": v for part in SECTIONS for k, v in self.base.get(part, {}).items()}
         initial |= {key: self.base[key] for key in ("name", "horizon") if key in self.base}
-        super().__init__(data, initial=initial, label_suffix="")
+        super().__init__(data, initial=initial | analyses.to_fields(self.base), label_suffix="")
 
         name = forms.CharField(label=_("Name of the scenario"), required=False)
         name.widget.attrs.update(maxlength=MAX_NAME, placeholder=words(self.preset.label))
         self.fields["name"] = name
-        self.model = family.choose(self._add_forms(initial if data is None else data))
+        chosen = self._add_forms(initial if data is None else data)
+        self.untouched = resolve({"model": family.name, "preset": preset, "forms": chosen})
+        self.model = self.untouched.model
         self._add_parameters()
         for key, state in self.model.states.items():
             field = NumberField(words(state.label), state.initial, symbol=key, unit=words(state.unit))
             self.fields[f"initial.{key}"] = field
         self.fields["horizon"] = NumberField(_("Horizon"), family.horizon, unit=words(family.time_unit))
+        usual = {n: getattr(self.fields[f"parameters.{n}"], "usual", None) for n in self.model.parameters}
+        self.fields |= analyses.fields(self.untouched, usual)
 
     def _add_forms(self, values: Mapping[str, Any]) -> dict[str, str]:
         chosen = {}
@@ -70,6 +77,10 @@ class ScenarioForm(forms.Form):
                 self._add_effort(name, parameter.effort)
 
     def _add_effort(self, lever: str, names: Effort) -> None:
+        if own := self.initial.get(f"parameters.{names.catchability}"):
+            # A catchability counts only as part of an effort here, and a copy must not lose it.
+            mortality = self.initial.get(f"parameters.{lever}", 0)
+            self.initial.setdefault(f"parameters.{names.effort}", mortality / own)
         self.fields[f"mode.{lever}"] = forms.ChoiceField(
             choices=[("mortality", _("As mortality")), ("effort", _("As effort"))],
             initial="effort" if f"parameters.{names.effort}" in self.initial else "mortality",
@@ -91,25 +102,25 @@ class ScenarioForm(forms.Form):
 
     def clean(self) -> None:
         self._drop_hidden_fields()
-        scenario = {key: value for key, value in self.base.items() if key not in SECTIONS}
+        scenario = {key: value for key, value in self.base.items() if key not in (*SECTIONS, *analyses.KEYS)}
         scenario |= {"model": self.family.name, "preset": self.preset_name, "name": ""}
         for path, value in self.cleaned_data.items():
-            section, _dot, key = path.partition(".")
-            if value in (None, "") or section == "mode":
-                continue
-            if key:
-                scenario.setdefault(section, {})[key] = value
-            else:
-                scenario[section] = value
+            *sections, key = path.split(".")
+            if value not in (None, "", []) and sections != ["mode"]:
+                reduce(lambda part, name: part.setdefault(name, {}), sections, scenario)[key] = value
         unreadable = set(self.errors)
+        for path, message in list(analyses.from_fields(scenario, self.untouched)):
+            if path not in unreadable:
+                self.add_error(path, message)
         try:
             models_core.validate(scenario)
         except models_core.InvalidScenario as error:
             for problem in error.problems:
-                if problem.field not in self.fields:
+                if not (paths := self._under(problem.field)):
                     self.add_error(None, problem.into(get_language()))
-                elif problem.field not in unreadable:
-                    self.add_error(problem.field, words(problem.message))
+                elif unreadable.isdisjoint(paths):
+                    filled = (path for path in paths if self.data.get(path))
+                    self.add_error(next(filled, paths[0]), words(problem.message))
         self.scenario = scenario
 
     def _drop_hidden_fields(self) -> None:
@@ -129,8 +140,11 @@ class ScenarioForm(forms.Form):
             parameter = self.model.parameters[name]
             lever: dict[str, object] = {"field": self[f"parameters.{name}"], "slider": slider(parameter)}
             if names := parameter.effort:
-                effort = [self[f"parameters.{key}"] for key in (names.effort, names.catchability)]
-                lever |= {"mode": self[f"mode.{name}"], "effort": effort}
+                lever |= {
+                    "mode": self[f"mode.{name}"],
+                    "effort": self[f"parameters.{names.effort}"],
+                    "catchability": self[f"parameters.{names.catchability}"],
+                }
             yield lever
 
     def equations(self) -> list[forms.BoundField]:
@@ -140,12 +154,27 @@ class ScenarioForm(forms.Form):
         """The groups of fields that are folded away, and open when one is at fault or was changed."""
         others = [f"parameters.{name}" for name, p in self.model.parameters.items() if not p.lever]
         start = [*(f"initial.{name}" for name in self.model.states), "horizon"]
-        for title, paths in ((_("Other parameters"), others), (_("Starting populations and horizon"), start)):
-            fields = [self[path] for path in paths]
-            yield {"title": title, "fields": fields, "open": any(map(_needs_attention, fields))}
+        values: list[dict[str, Any]] = [
+            {"title": _("Other parameters"), "fields": others},
+            {"title": _("Starting populations and horizon"), "fields": start},
+        ]
+        for fold in (*values, *analyses.folds(self.model)):
+            fields = [self[path] for path in fold.get("fields", ()) if path in self.fields]
+            cells = {name: self._under(f"{fold['section']}.{name}") for name in fold.get("rows", ())}
+            rows = [
+                (self[f"parameters.{name}"], fold.get("headings", {}).get(name), [self[p] for p in paths])
+                for name, paths in cells.items()
+            ]
+            every = [*fields, *(self[path] for paths in cells.values() for path in paths)]
+            yield fold | {"fields": fields, "rows": rows, "open": any(map(_needs_attention, every))}
+
+    def _under(self, path: str) -> list[str]:
+        """The field at a path or, failing that, those within it."""
+        return [name for name in self.fields if f"{name}.".startswith(f"{path}.")]
 
 
 def _needs_attention(bound: forms.BoundField) -> bool:
-    field = bound.field
-    assert isinstance(field, NumberField)
-    return bool(bound.errors) or (field.to_python(bound.value()) != field.default)
+    field, value = bound.field, bound.value()
+    if bound.errors:
+        return True
+    return field.to_python(value) != field.default if isinstance(field, NumberField) else bool(value)

@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, render
 import models_core
 from fishery import reports
 from fishery.accounts.access import analyst
+from fishery.scenarios.advised import offers
 from fishery.scenarios.exports import report_of
 from fishery.scenarios.models import Submission
 from fishery.scenarios.search import SearchForm
@@ -39,5 +40,6 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     context: dict[str, object] = {"submission": submission}
     if result := submission.result:
         context["report"] = reports.to_html(report_of(submission, result))
+        context["offers"] = offers(result)
         context["has_final_state"] = None not in result.final.values()
     return render(request, "scenarios/detail.html", context)

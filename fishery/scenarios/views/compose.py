@@ -4,6 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django.conf import settings
+from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import translation
@@ -11,8 +12,9 @@ from django.views.decorators.http import require_POST
 
 import models_core
 from fishery.accounts.access import analyst
-from fishery.scenarios import actions
+from fishery.scenarios import actions, advised
 from fishery.scenarios.forms import ScenarioForm
+from fishery.scenarios.preview import chart as draw_chart
 from fishery.scenarios.preview import outlook
 from fishery.scenarios.views.browse import find
 
@@ -37,10 +39,33 @@ def copy(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 @require_POST
+def follow(request: HttpRequest, pk: UUID, kind: str) -> HttpResponse:
+    """Submit an advised setting of the levers as a scenario of its own."""
+    original = find(request, pk)
+    result = original.result
+    if result is None or (offer := advised.offers(result).get(kind)) is None:
+        raise Http404
+    try:
+        return redirect(actions.submit(analyst(request), advised.scenario_for(original, result, offer)))
+    except models_core.InvalidScenario as error:
+        for problem in error.problems:
+            messages.error(request, problem.into(translation.get_language()))
+        return redirect(original)
+
+
+@require_POST
 def preview(request: HttpRequest, model: str) -> HttpResponse:
     form = _form(request, model, request.GET.get("preset"))
     context = outlook(form.scenario) if form.is_valid() else {"form": form}
     return render(request, "scenarios/outlook.html", context)
+
+
+@require_POST
+def chart(request: HttpRequest, model: str) -> HttpResponse:
+    form = _form(request, model, request.GET.get("preset"))
+    if not form.is_valid():
+        return HttpResponse(status=204)
+    return render(request, "scenarios/chart.html", draw_chart(form.scenario))
 
 
 def _form(

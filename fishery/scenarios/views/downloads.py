@@ -1,11 +1,17 @@
 import io
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
 from uuid import UUID
 
 from django.conf import settings
-from django.http import FileResponse, Http404, HttpRequest
+from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import render
 from django.utils import translation
 from django.utils.text import slugify
 
+from fishery.jobs.models import Status
+from fishery.reports import Report
 from fishery.scenarios import exports
 from fishery.scenarios.models import Submission
 from fishery.scenarios.views.browse import find
@@ -20,35 +26,49 @@ CONTENT_TYPES = {
 }
 
 
-def report(request: HttpRequest, pk: UUID, kind: str) -> FileResponse:
-    submission, result = _finished(request, pk)
+def _once_done(view: Callable[..., FileResponse]) -> Callable[..., HttpResponseBase]:
+    """The verdict is stored before the other analyses, and a file made from it would lack them."""
+
+    @wraps(view)
+    def guarded(request: HttpRequest, pk: UUID, **route: Any) -> HttpResponseBase:
+        submission = find(request, pk)
+        if submission.status != Status.DONE:
+            return render(request, "scenarios/unfinished.html", {"submission": submission}, status=409)
+        return view(request, submission, submission.result, **route)
+
+    return guarded
+
+
+@_once_done
+def report(request: HttpRequest, submission: Submission, result: Result, kind: str) -> FileResponse:
+    return report_file(request, file_name(submission), kind, lambda: exports.report_of(submission, result))
+
+
+@_once_done
+def result(request: HttpRequest, submission: Submission, result: Result) -> FileResponse:
+    return _attachment(file_name(submission), "json", submission.result_json.encode())
+
+
+@_once_done
+def trajectory(request: HttpRequest, submission: Submission, result: Result) -> FileResponse:
+    comma = request.GET.get("decimal") == "comma"
+    return _attachment(file_name(submission), "csv", exports.trajectory_csv(result, decimal_comma=comma))
+
+
+def report_file(request: HttpRequest, name: str, kind: str, build: Callable[[], Report]) -> FileResponse:
+    """A report as a download, in the language that the address asks for."""
     language = request.GET.get("language", translation.get_language())
     if kind not in exports.REPORTS or language not in dict(settings.LANGUAGES):
         raise Http404
     with translation.override(language):
-        return _attachment(submission, kind, exports.REPORTS[kind](exports.report_of(submission, result)))
+        return _attachment(name, kind, exports.REPORTS[kind](build()))
 
 
-def result(request: HttpRequest, pk: UUID) -> FileResponse:
-    submission, _result = _finished(request, pk)
-    return _attachment(submission, "json", submission.result_json.encode())
+def file_name(submission: Submission) -> str:
+    return f"{slugify(str(submission))[:60] or submission.model}-{submission.pk.hex[:6]}"
 
 
-def trajectory(request: HttpRequest, pk: UUID) -> FileResponse:
-    submission, result = _finished(request, pk)
-    comma = request.GET.get("decimal") == "comma"
-    return _attachment(submission, "csv", exports.trajectory_csv(result, decimal_comma=comma))
-
-
-def _finished(request: HttpRequest, pk: UUID) -> tuple[Submission, Result]:
-    submission = find(request, pk)
-    if submission.is_pending or (result := submission.result) is None:
-        raise Http404
-    return submission, result
-
-
-def _attachment(submission: Submission, kind: str, content: bytes) -> FileResponse:
-    name = f"{slugify(str(submission))[:60] or submission.model}-{submission.pk.hex[:6]}.{kind}"
+def _attachment(name: str, kind: str, content: bytes) -> FileResponse:
     return FileResponse(
-        io.BytesIO(content), as_attachment=True, filename=name, content_type=CONTENT_TYPES[kind]
+        io.BytesIO(content), as_attachment=True, filename=f"{name}.{kind}", content_type=CONTENT_TYPES[kind]
     )

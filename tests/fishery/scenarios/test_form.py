@@ -13,7 +13,7 @@ PRESETS = [(name, preset) for name, model in models_core.models().items() for pr
 
 def as_shown(response):
     """What a browser would post if nothing were touched."""
-    return {field.name: field.value() or "" for field in response.context["form"]}
+    return {field.name: field.value() for field in response.context["form"] if field.value() is not None}
 
 
 def stored():
@@ -46,6 +46,12 @@ def test_a_decimal_comma_and_a_decimal_point_both_work(client):
         ("parameters.beta", "0", "more than zero"),
         ("horizon", "1e12", "at most"),
         ("horizon", "1.000", "two ways"),
+        ("uncertainty.default_cv", "20", "at most 3"),
+        ("uncertainty.draws", "5", "at least 20"),
+        ("uncertainty.seed", "1,5", "whole number"),
+        ("uncertainty.parameters.delta.cv", "-1", "zero or more"),
+        ("confidence", "0,9", "from 50 to 99"),
+        ("economics.F1.price", "caro", "not a number"),
         ("name", "n" * 201, "at most 200"),
     ],
 )
@@ -57,6 +63,48 @@ def test_bad_input_is_named_and_what_was_typed_is_kept(client, field, text, mess
     assert f'value="{text}"' in response.text
     assert 'value="0,31"' in response.text
     assert not Submission.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("section", "typed", "field", "message"),
+    [
+        ("uncertainty.parameters.delta", {"cv": "0,1", "low": "1", "high": "2"}, "cv", "not both"),
+        ("uncertainty.parameters.delta", {"low": "1"}, "high", "both ends"),
+        ("uncertainty.parameters.delta", {"low": "3", "high": "2"}, "low", "below the upper"),
+        ("ranges.F1", {"low": "x", "high": "2"}, "low", "not a number"),
+        ("ranges.beta", {"low": "0", "high": "2"}, "low", "more than zero"),
+        ("economics.F2", {"cost": "4"}, "price", "missing"),
+        ("map", {"y": "F1"}, "y", "two different"),
+    ],
+)
+def test_a_fault_between_fields_is_named_once_and_opens_its_section(client, section, typed, field, message):
+    response = client.post(RIVER, {f"{section}.{key}": text for key, text in typed.items()})
+    errors = response.context["form"].errors
+    assert list(errors) == [f"{section}.{field}"]
+    assert [message in error for error in errors[f"{section}.{field}"]] == [True]
+    assert response.text.count('fold" open') == 1
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_a_copy_shows_every_optional_key_and_can_clear_it(client, analyst, language):
+    client.cookies["django_language"] = language
+    spreads = {"delta": {"cv": 0}, "eta": {"low": 0, "high": 1.125}}
+    options = {
+        "uncertainty": {"parameters": spreads, "default_cv": 0.1, "draws": 2000, "seed": 2**63 - 1},
+        "target": "predator-loss",
+        "confidence": 0.57,
+        "economics": {"F2": {"price": 1500, "cost": 2.5}},
+        "along": ["delta"],
+        "map": ["F2", "delta"],
+        "ranges": {"F2": [0, 1.5]},
+        "analyses": ["region_map", "options"],
+    }
+    original = submit(analyst, {"model": "river", **options})
+    address = f"/scenarios/{original.pk}/copy/"
+    assert client.post(address, as_shown(client.get(address))).status_code == 302
+    assert {key: stored()[key] for key in options} == options
+    client.post(address, {})
+    assert options.keys().isdisjoint(stored())
 
 
 def test_all_faults_are_shown_at_once(client):
@@ -92,7 +140,7 @@ def test_switching_language_keeps_what_was_typed_and_submits_nothing(client):
     assert not Submission.objects.exists()
 
 
-def test_a_copy_keeps_everything_including_what_the_form_does_not_show(client, analyst):
+def test_a_copy_keeps_its_equations_and_its_effort(client, analyst):
     given = {"forms": {"growth": "theta"}, "parameters": {"E": 0.6, "theta": 3}, "confidence": 0.8}
     original = submit(analyst, {"model": "logistic", "horizon": 12, **given})
     address = f"/scenarios/{original.pk}/copy/"
@@ -100,6 +148,13 @@ def test_a_copy_keeps_everything_including_what_the_form_does_not_show(client, a
     assert Submission.objects.count() == 2
     assert resolve(stored()).parameters == resolve(original.scenario).parameters
     assert (stored()["confidence"], stored()["horizon"], stored()["parameters"]["E"]) == (0.8, 12, 0.6)
+
+
+def test_a_copy_keeps_a_catchability_given_beside_a_mortality(client, analyst):
+    original = submit(analyst, {"model": "logistic", "parameters": {"F": 0.25, "q": 0.005}})
+    address = f"/scenarios/{original.pk}/copy/"
+    client.post(address, as_shown(client.get(address)))
+    assert (stored()["parameters"]["E"], stored()["parameters"]["q"]) == (50, 0.005)
 
 
 @pytest.mark.parametrize("path", ["/scenarios/new/lake/", f"{RIVER}?preset=amazon"])

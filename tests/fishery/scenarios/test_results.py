@@ -6,6 +6,7 @@ import pytest
 from pypdf import PdfReader
 
 import models_core
+from fishery import reports
 from fishery.accounts.models import User
 from fishery.jobs.runner import take_turn
 from fishery.scenarios.actions import submit
@@ -27,7 +28,7 @@ def test_the_page_polls_until_there_is_something_new(client, analyst):
     poll = f"{submission.get_absolute_url()}?shown={submission.stage}"
     assert poll in client.get(submission.get_absolute_url()).text
     assert client.get(poll, headers={"HX-Request": "true"}).status_code == 204
-    assert client.get(f"{submission.get_absolute_url()}report.pdf").status_code == 404
+    assert client.get(f"{submission.get_absolute_url()}report.pdf").status_code == 409
     take_turn()
     page = client.get(poll, headers={"HX-Request": "true"}).text
     assert "Predator loss" in page
@@ -37,12 +38,13 @@ def test_the_page_polls_until_there_is_something_new(client, analyst):
 def test_the_verdict_is_stored_before_the_slower_analyses_and_outlives_their_failure(
     client, analyst, monkeypatch
 ):
-    assess = models_core.assess
+    assess, meanwhile = models_core.assess, []
 
     def fail_unless_quick(scenario):
         if scenario.get("analyses") == []:
             return assess(scenario)
         assert Submission.objects.filter(status="running", region="predator-loss").exists()
+        meanwhile.extend(client.get(address + page) for page in ("", "report.pdf", "result.json"))
         raise models_core.ComputationError(models_core.Text(en="Too stiff.", es="Demasiado rígido."))
 
     monkeypatch.setattr(models_core, "assess", fail_unless_quick)
@@ -53,6 +55,24 @@ def test_the_verdict_is_stored_before_the_slower_analyses_and_outlives_their_fai
     assert "Too stiff." in english
     assert "Predator loss" in english
     assert "Demasiado rígido." in spanish
+    page, *downloads = meanwhile
+    assert "Predator loss" in page.text
+    assert "report.pdf" not in page.text + english
+    assert [d.status_code for d in (*downloads, client.get(f"{address}report.docx"))] == [409] * 3
+
+
+def test_a_report_is_drawn_once_for_each_language_and_author(client, analyst, done, monkeypatch):
+    build, built = reports.build, []
+    monkeypatch.setattr(reports, "build", lambda *a, **k: built.append(build(*a, **k)) or built[-1])
+    for page in ("", "", "report.xlsx", "report.xlsx?language=es"):
+        assert client.get(done.get_absolute_url() + page).status_code == 200
+    User.objects.update(username="renamed")
+    client.get(done.get_absolute_url())
+    assert [(r.language, r.author) for r in built] == [
+        ("en", "analyst"),
+        ("es", "analyst"),
+        ("en", "renamed"),
+    ]
 
 
 def test_a_name_stays_text_in_pages_and_headers(client, done):

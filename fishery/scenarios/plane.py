@@ -1,0 +1,86 @@
+"""What a region map depends on: two axes, and everything else about a scenario."""
+
+import hashlib
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+import models_core
+from models_core.definition.case import Case
+from models_core.definition.record import Axis, Raster, Record, Values
+from models_core.definition.sections import MapSection
+from models_core.validation import resolve
+
+WHOLE = slice(None)
+
+
+class Plane(Record):
+    """`parameters` leaves out the two on the axes, so scenarios that differ only in those share a plane."""
+
+    model: str
+    preset: str | None
+    forms: dict[str, str]
+    parameters: Values
+    initial: Values
+    x: Axis
+    y: Axis
+
+    @classmethod
+    def through(cls, case: Case, x: Axis, y: Axis) -> Self:
+        held = [name for name in mappable(case.model) if name not in (x.name, y.name)]
+        return cls(
+            model=case.model.name,
+            preset=case.preset,
+            forms={name: next(iter(form.choices)) for name, form in case.model.forms.items()},
+            parameters={name: case.parameters[name] for name in held},
+            initial=case.initial,
+            x=x,
+            y=y,
+        )
+
+    @property
+    def key(self) -> str:
+        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()
+
+    def section(self, across: slice = WHOLE, up: slice = WHOLE) -> MapSection:
+        """Compute the map, or a rectangle of it."""
+        xs, ys = self.x.values()[across], self.y.values()[up]
+        found = models_core.region_map(
+            self.model,
+            {self.x.name: xs, self.y.name: ys},
+            parameters=self.parameters,
+            initial=self.initial,
+            preset=self.preset,
+            forms=self.forms,
+        )
+        shown, codes = np.unique(found.codes, return_inverse=True)
+        regions = [found.regions[code] for code in shown]
+        x, y = (
+            axis.model_copy(update={"low": float(values[0]), "high": float(values[-1]), "count": len(values)})
+            for axis, values in ((self.x, xs), (self.y, ys))
+        )
+        return MapSection.model_validate(
+            {
+                "x": x,
+                "y": y,
+                "regions": [region if region in models_core.REGIONS else None for region in regions],
+                "codes": Raster.of(codes.reshape(found.codes.shape)),
+                "several": Raster.of(found.several),
+            }
+        )
+
+
+def mappable(model: models_core.Model) -> list[str]:
+    """The parameters that can be an axis. The optional ones do not enter the equations."""
+    return [name for name, parameter in model.parameters.items() if parameter.value is not None]
+
+
+def steady_axis(case: Case, name: str, count: int) -> Axis:
+    """An axis that holds the parameter's value, and stays still while that value moves along it."""
+    axis = case.axis(name, count)
+    if case.model.parameters[name].range or name in (case.scenario.ranges or {}):
+        return axis
+    preset = resolve({"model": case.model.name, "preset": case.preset, "forms": case.scenario.forms})
+    usual = replace(case, parameters=preset.parameters).axis(name, count)
+    return usual if usual.low <= case.parameters[name] <= usual.high else axis
