@@ -1,0 +1,1 @@
+"""Large region maps, computed in chunks across the workers."""

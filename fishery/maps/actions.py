@@ -1,0 +1,44 @@
+from functools import partial
+
+from django.conf import settings
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from fishery.accounts.models import User
+from fishery.jobs import queue
+from fishery.jobs.limits import TooManyJobs, ensure_room
+from fishery.jobs.models import PENDING
+from fishery.maps.models import Chunk, LargeMap
+from fishery.scenarios.models import Submission
+from fishery.scenarios.plane import Plane
+
+MOST_PENDING = 3
+PRIORITY = -10
+# The size of the map in a report: seconds at most, so that a scenario soon finds a free worker.
+CHUNK_SIDE = 257
+
+
+@transaction.atomic
+def start(submission: Submission, plane: Plane) -> LargeMap:
+    """Store and queue a map. Raises `TooManyJobs`."""
+    owner = User.objects.select_for_update().get(pk=submission.owner_id)
+    if LargeMap.visible_to(owner).filter(chunks__status__in=PENDING).distinct().count() >= MOST_PENDING:
+        message = _("You already have %(count)d maps in progress. Wait for one to end, or cancel one.")
+        raise TooManyJobs(message % {"count": MOST_PENDING})
+    lefts, bottoms = (range(0, axis.count, CHUNK_SIDE) for axis in (plane.x, plane.y))
+    ensure_room(owner, len(lefts) * len(bottoms))
+    large = LargeMap.objects.create(submission=submission, plane_json=plane.model_dump_json())
+    Chunk.objects.bulk_create(
+        Chunk(
+            map=large,
+            priority=PRIORITY,
+            left=left,
+            bottom=bottom,
+            width=min(CHUNK_SIDE, plane.x.count - left),
+            height=min(CHUNK_SIDE, plane.y.count - bottom),
+        )
+        for bottom in bottoms
+        for left in lefts
+    )
+    transaction.on_commit(partial(queue.wake, settings.WORKER_PROCESSES))
+    return large

@@ -1,0 +1,32 @@
+"""A finished map, read a band of chunks at a time so that it is never whole in memory."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishery.maps.models import Chunk, LargeMap
+from fishery.scenarios.models import UNDETERMINED
+from models_core import REGIONS
+
+CODES = (*REGIONS, UNDETERMINED)
+# What each number in a row stands for: a region, and whether other starts end elsewhere.
+KINDS = [(code, several) for code in CODES for several in (False, True)]
+
+Row = NDArray[np.uint8]
+
+
+def rows(large: LargeMap, *, downward: bool = False) -> Iterator[tuple[int, Row]]:
+    """The index of each y, with its cells along x as indices into `KINDS`."""
+    step = -1 if downward else 1
+    for bottom in sorted(set(large.chunks.values_list("bottom", flat=True)))[::step]:
+        band = np.concatenate(
+            [_cells(chunk) for chunk in large.chunks.filter(bottom=bottom).order_by("left")]
+        )
+        yield from list(enumerate(band.T, start=bottom))[::step]
+
+
+def _cells(chunk: Chunk) -> Row:
+    section = chunk.section
+    kinds = np.array([KINDS.index((region or UNDETERMINED, False)) for region in section.regions])
+    return (kinds[section.codes.cells()] + section.several.cells()).astype(np.uint8)

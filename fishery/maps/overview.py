@@ -1,0 +1,62 @@
+"""A finished map at a glance: its picture, and how much of it each region takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from django.core.cache import cache
+from django.utils.translation import get_language
+
+from fishery import reports
+from fishery.maps.cells import CODES, KINDS, rows
+from fishery.maps.models import LargeMap
+from fishery.reports.rounding import percent
+from models_core import REGIONS
+from models_core.definition.record import Raster
+from models_core.definition.sections import MapSection
+from models_core.validation import resolve
+
+PICTURE_CELLS = 600
+KEPT_SECONDS = 3600
+
+
+@dataclass(frozen=True)
+class Overview:
+    """`shares` has each region's count of cells and its share in words, from every cell of the map."""
+
+    svg: str
+    shares: list[tuple[str, int, str]]
+    is_marked: bool
+
+
+def overview(large: LargeMap) -> Overview:
+    key = f"map.{large.pk}.{get_language()}"
+    if (found := cache.get(key)) is None:
+        cache.set(key, found := _draw(large), KEPT_SECONDS)
+    return found
+
+
+def _draw(large: LargeMap) -> Overview:
+    x, y = large.plane.x, large.plane.y
+    across, up = (
+        np.linspace(0, a.count - 1, min(a.count, PICTURE_CELLS)).round().astype(int) for a in (x, y)
+    )
+    counts, thinned = np.zeros(len(KINDS), int), []
+    for _index, row in rows(large):
+        counts += np.bincount(row, minlength=len(KINDS))
+        thinned.append(row[across])
+    codes, several = np.divmod(np.array(thinned)[up].T, 2)
+    section = MapSection(
+        x=x.model_copy(update={"count": len(across)}),
+        y=y.model_copy(update={"count": len(up)}),
+        regions=[*REGIONS, None],
+        codes=Raster.of(codes),
+        several=Raster.of(several),
+    )
+    case = resolve(large.submission.scenario)
+    point = case.parameters[x.name], case.parameters[y.name]
+    by_region = zip(CODES, counts.reshape(-1, 2).sum(axis=1).tolist(), strict=True)
+    return Overview(
+        svg=reports.map_svg(case.model, section, [point]),
+        shares=[(code, count, str(percent(count / counts.sum()))) for code, count in by_region if count],
+        is_marked=x.low <= point[0] <= x.high and y.low <= point[1] <= y.high,
+    )
