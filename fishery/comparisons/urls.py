@@ -1,4 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from fishery.comparisons import views
 
 app_name = "comparisons"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", views.detail, name="detail"),
+    path("report.<slug:kind>", views.report, name="report"),
+]

@@ -1,0 +1,50 @@
+"""The scenarios of a comparison, and their report."""
+
+from collections.abc import Collection, Sequence
+from uuid import UUID
+
+from django.http import Http404
+from django.utils.timezone import localdate
+from django.utils.translation import gettext as _
+
+from fishery import reports
+from fishery.accounts.models import User
+from fishery.jobs.models import Status
+from fishery.reports.comparison import FEWEST, MOST
+from fishery.scenarios.exports import kept_report
+from fishery.scenarios.models import Submission
+
+
+class NotComparable(ValueError):
+    """The message is in the active language."""
+
+
+def select(user: User, ids: Collection[str]) -> list[Submission]:
+    """Oldest first, so that a scenario comes before the copies made from it."""
+    try:
+        keys = set(map(UUID, ids))
+    except ValueError:
+        raise Http404 from None
+    if not FEWEST <= len(keys) <= MOST:
+        message = _("Tick from %(fewest)d to %(most)d scenarios to compare. You ticked %(count)d.")
+        raise NotComparable(message % {"fewest": FEWEST, "most": MOST, "count": len(keys)})
+    found = (
+        Submission.visible_to(user).filter(pk__in=keys).select_related("owner").order_by("created_at", "pk")
+    )
+    if len(found) < len(keys):
+        raise Http404
+    for submission in found:
+        if submission.status != Status.DONE:
+            raise NotComparable(_("“%(name)s” has no complete result to compare.") % {"name": submission})
+    return list(found)
+
+
+def report_on(submissions: Sequence[Submission]) -> reports.Report:
+    """Dated by the newest scenario, so that a report issued again is the same report."""
+    newest = submissions[-1]
+
+    def build() -> reports.Report:
+        results = [result for submission in submissions if (result := submission.result)]
+        return reports.compare(results, author=str(newest.owner), date=localdate(newest.created_at))
+
+    return kept_report(submissions, build)
