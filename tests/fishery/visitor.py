@@ -37,7 +37,7 @@ class Visitor:
     def post(self, path, fields):
         """The address reached, and its content."""
         token = next(cookie.value for cookie in self.cookies if cookie.name == "csrftoken")
-        body = urlencode({**fields, "csrfmiddlewaretoken": token}).encode()
+        body = urlencode({**fields, "csrfmiddlewaretoken": token}, doseq=True).encode()
         with self.opener.open(urljoin(self.url, path), body, timeout=60) as response:
             return response.url, response.read()
 
