@@ -11,7 +11,9 @@ from fishery.reports.words import yield_name
 from fishery.scenarios.fields import NumberField, PerCentField, WholeNumberField, parameter_choices, words
 from fishery.scenarios.plane import mappable
 from models_core import Model, region_name
+from models_core.definition import expression
 from models_core.definition.case import Case
+from models_core.definition.model import Catch
 from models_core.definition.scenario import ANALYSES, MAX_CV, UncertaintySettings
 
 KEYS = ("uncertainty", "target", "confidence", "economics", "along", "map", "ranges", "analyses")
@@ -103,16 +105,17 @@ def _ticks(label: str, choices: list[Any]) -> forms.Field:
     )
 
 
-def _fished(model: Model) -> dict[str, str]:
-    """The state that each fishing lever takes from."""
-    return {name: catch.state for name in model.levers if (catch := model.parameters[name].catch)}
+def _fished(model: Model) -> dict[str, Catch]:
+    return {name: catch for name in model.levers if (catch := model.parameters[name].catch)}
 
 
-def _catch_heading(model: Model, lever: str, state: str) -> dict[str, str]:
+def _catch_heading(model: Model, lever: str, catch: Catch) -> dict[str, str]:
     effort = model.parameters[lever].effort
-    units = _("Catch in: %(unit)s. Effort in units of %(symbol)s.")
-    values = {"unit": words(model.states[state].unit), "symbol": effort.effort if effort else lever}
-    return {"title": yield_name(model, state), "units": units % values}
+    values = {"unit": words(model.states[catch.state].unit), "symbol": effort.effort if effort else lever}
+    notes = [_("Catch in: %(unit)s. Effort in units of %(symbol)s.") % values]
+    for name in sorted(expression.names(model.tree(catch.formula)) - {*mappable(model), *model.states}):
+        notes.append(_("It is computed only if you give %(name)s under “Other parameters”.") % {"name": name})
+    return {"title": yield_name(model, catch.state), "notes": " ".join(notes)}
 
 
 def folds(model: Model) -> Iterator[dict[str, Any]]:
@@ -140,7 +143,7 @@ def folds(model: Model) -> Iterator[dict[str, Any]]:
             ),
             "section": "economics",
             "rows": fished,
-            "headings": {name: _catch_heading(model, name, state) for name, state in fished.items()},
+            "headings": {name: _catch_heading(model, name, catch) for name, catch in fished.items()},
         }
     yield {
         "title": _("Map and tipping points"),

@@ -19,7 +19,7 @@ from models_core.validation import resolve
 
 log = logging.getLogger(__name__)
 
-MAP_CELLS = 129
+MAP_CELLS = 257
 MAP_KEPT_SECONDS = 24 * 3600
 
 _compiling = threading.Lock()

@@ -107,6 +107,11 @@ def test_a_copy_shows_every_optional_key_and_can_clear_it(client, analyst, langu
     assert options.keys().isdisjoint(stored())
 
 
+def test_prices_say_when_the_catch_needs_an_optional_parameter(client):
+    assert "only if you give M under" in client.get("/scenarios/new/anchoveta/").text
+    assert "only if you give" not in client.get(RIVER).text
+
+
 def test_all_faults_are_shown_at_once(client):
     response = client.post(RIVER, {"parameters.F1": "x", "parameters.F2": "-1", "parameters.beta": "0"})
     assert len(response.context["form"].errors) == 3

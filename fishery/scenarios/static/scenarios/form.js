@@ -4,7 +4,12 @@ import { connectLevers } from "./levers.js";
 const outlook = document.getElementById("outlook");
 
 connectLevers();
-document.addEventListener("htmx:afterSettle", connectLevers);
+document.addEventListener("htmx:afterSettle", (event) => {
+  // Other equations bring other fields.
+  if (event.target.id !== "fields") return;
+  connectLevers();
+  retryIn(0);
+});
 
 let retry;
 function retryIn(milliseconds) {
