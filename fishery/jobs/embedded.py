@@ -1,5 +1,7 @@
 """The broker used without Redis: Kombu's SQLAlchemy transport on a SQLite file in the data folder."""
 
+from contextlib import suppress
+from queue import Empty
 from typing import Any
 
 from django.conf import settings
@@ -28,3 +30,14 @@ class EmbeddedChannel(sqlalchemy.Channel):
 class Transport(sqlalchemy.Transport):
     Channel = EmbeddedChannel
     polling_interval = 0.1
+    # Only on its event loop does Celery give each process a pipe of its own. Otherwise they share one,
+    # and an idle process that is killed takes the pipe's lock with it.
+    implements = sqlalchemy.Transport.implements.extend(asynchronous=True)
+
+    def register_with_event_loop(self, connection: Any, loop: Any) -> None:
+        loop.call_repeatedly(self.polling_interval, self._deliver_waiting)
+
+    def _deliver_waiting(self) -> None:
+        with suppress(Empty):
+            while True:
+                self.cycle.get(self._deliver)

@@ -66,6 +66,11 @@ class Installation:
     def command(self, *arguments):
         return [sys.executable, str(self.program), *map(str, arguments)]
 
+    @property
+    def first_password(self):
+        """The administrator's, while the first web server runs."""
+        return re.search(r"Password: (\S+)", self.log.read_text())[1]
+
     def connect(self):
         """To its database, of either kind."""
         if url := self.environment.get("DATABASE_URL"):

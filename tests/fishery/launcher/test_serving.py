@@ -1,5 +1,4 @@
 import os
-import re
 import signal
 import socket
 import stat
@@ -10,8 +9,7 @@ from tests.fishery.visitor import Visitor
 
 def test_the_first_run_makes_an_administrator_and_a_key_that_later_runs_keep(embedded):
     with embedded.serving() as service:
-        password = re.search(r"Password: (\S+)", embedded.log.read_text())[1]
-        visitor = Visitor(embedded.url, "admin", password)
+        visitor = Visitor(embedded.url, "admin", embedded.first_password)
         page, _content = visitor.post("/scenarios/new/logistic/", {})
         assert visitor.ending(page) == "done"
         os.killpg(service.pid, signal.SIGINT)
