@@ -45,7 +45,7 @@ def say(template: str, **values: Value | Sequence[Value]) -> Text:
 @cache
 def spanish() -> dict[str, str]:
     with files("models_core").joinpath("locale/es.po").open("rb") as file:
-        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.string}
+        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}
 
 
 def _show(value: Value | Sequence[Value], language: str) -> str:

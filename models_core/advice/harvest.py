@@ -55,6 +55,8 @@ def peak(function: Callable[[Floats], Floats], grid: Floats, heights: Floats, ro
     for _ in range(rounds):
         points = np.column_stack([left, (left + best) / 2, best, (best + right) / 2, right])
         tried = np.nan_to_num(function(points[:, [1, 3]]), nan=-np.inf)
+        # A gain within rounding is none, or a peak at an end of the range would drift off it.
+        tried[np.isclose(tried, height[:, None], rtol=1e-14, atol=0)] = -np.inf
         choice = np.column_stack([height, tried]).argmax(axis=1)
         height = np.maximum(height, tried.max(axis=1))
         centre = np.array([2, 1, 3])[choice]

@@ -79,7 +79,7 @@ def option(study: Study, changes: Mapping[str, float], *, checked: bool = False,
 
 def _recovery(study: Study, fate: Fate) -> float | None:
     roles = np.array([state.role for state in study.model.states.values()])
-    floor = np.where(np.isin(roles, VALUED_ROLES), fate.low / 2, 0)
+    floor = np.where(np.isin(roles, VALUED_ROLES), 0.9 * fate.low, 0)
     ceiling = np.where((roles == "nuisance") & (fate.high == 0), study.start / 100, np.inf)
 
     def last_lapse(times: Floats) -> int:

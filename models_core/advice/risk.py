@@ -38,7 +38,8 @@ def _curve(study: Study, sample: Draws, lever: str) -> RiskCurve:
         return np.asarray(study.on_target(found) != entering)
 
     edges = edge(unchanged, grid[gap], grid[gap + 1], _HALVINGS) if len(draw) else np.empty(0)
-    values = np.unique(np.r_[study.case.axis(lever, 121).values(), grid])
+    steep = np.quantile(edges, np.linspace(0, 1, 41)) if len(edges) else edges
+    values = np.unique(drawable(np.r_[study.case.axis(lever, 61).values(), grid, steep]))
     passed = (edges <= values[:, None]) @ np.where(entering, 1, -1)
     lower, upper = np.full(count, np.nan), np.full(count, np.nan)
     np.fmin.at(lower, draw[entering], edges[entering])

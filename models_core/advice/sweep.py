@@ -57,7 +57,7 @@ class Sweep:
 
     def edge(self, a: float, b: float) -> float:
         point = self.point_between(a, b)
-        return point.value if point else (a + b) / 2
+        return point.value if point else (a + b) / 2 * (min(a, b) > 0)
 
 
 @shared

@@ -240,7 +240,7 @@ class Option(Record):
     `changes` are shares of the present value (-0.25 is a quarter less; null from zero).
     `probability` is that of the target region, with its standard `error`. `value` sums the
     yields, at the analyst's prices less costs if given. `recovery` is the time after which every
-    valued species stays above half its long-run low and nuisances under 1% of their start;
+    valued species stays above 90% of its long-run low and nuisances under 1% of their start;
     null unless the option reaches the target.
     """
 

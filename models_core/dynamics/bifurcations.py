@@ -124,11 +124,9 @@ class _Tests:
         found, rows = [], self.rows[:1]
         for (start, before, _), (end, after, stable) in pairwise(self.rows):
             crossed = ((before > 0) != (after > 0)) & (np.maximum(abs(before), abs(after)) > 1e-13)
-            shares = {
-                t: brentq(self._along, 0, 1, (start, end, t), xtol=1e-13)
-                for t in np.flatnonzero(crossed).tolist()
-            }
-            for test, share in sorted(shares.items(), key=lambda entry: entry[1]):
+            tests = np.flatnonzero(crossed).tolist()
+            shares = [brentq(self._along, 0, 1, (start, end, test), xtol=1e-13) for test in tests]
+            for share, test in sorted(zip(shares, tests, strict=True)):
                 point = self.curve.between(start, end, share)
                 sides = [self._measure(self.curve.between(start, end, share + d))[1] for d in (-1e-3, 1e-3)]
                 if 0 < point[-1] < LENGTH and (tip := self._describe(point, test, start, end, any(sides))):

@@ -89,19 +89,22 @@ def _separates(system: System, parameters: Floats, fate: Fate) -> bool:
     for _ in range(400):
         twin = x * np.exp(gap * direction / np.linalg.norm(direction))
         here, there = (path(system, parameters, start, leg).logs[0] for start in (x, twin))
-        direction[present] = there[present] - here[present]
         x = np.exp(here)
+        if not np.all(np.isfinite(there[present]) & (x[present] > 0) & np.isfinite(x[present])):
+            return False
+        direction[present] = there[present] - here[present]
         gains.append(np.log(np.linalg.norm(direction) / gap + 1e-300))
     return bool(min(sum(gains[:200]), sum(gains[200:])) > 10)
 
 
+@np.errstate(all="ignore")
 def _fading(system: System, parameters: Floats, fate: Fate, equilibria: Records) -> Fate | None:
     """The equilibrium that a small swing is dying down to, too slowly to wait for."""
     present = fate.x > 0
     swing = np.log(fate.high[present] / fate.low[present]).max()
     later = np.exp(path(system, parameters, fate.x, np.array([10 * fate.span])).logs[0])
     then = path(system, parameters, later, np.array([fate.span]))
-    if swing > 0.5 or np.log(then.highest[present] / then.lowest[present]).max() >= swing:
+    if not np.log(then.highest[present] / then.lowest[present]).max() < swing < 0.5:
         return None
     for point in equilibria:
         x = np.array(point["x"][: len(present)])
@@ -110,6 +113,7 @@ def _fading(system: System, parameters: Floats, fate: Fate, equilibria: Records)
     return None
 
 
+@np.errstate(all="ignore")
 def _closed(system: System, parameters: Floats, fate: Fate) -> Fate | None:
     """The cycle that the motion is closing on, too slowly to wait for, found by shooting."""
     present = fate.x > 0

@@ -113,8 +113,8 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
     if any(row[-1] for row in rows):
         notes.append(
             _(
-                "Recovery, given for the advised options, is the time until every species stays above half "
-                "its long-run low, and any nuisance under a hundredth of its start."
+                "Recovery, given for the advised options, is the time until every species stays above "
+                "nine tenths of its long-run low, and any nuisance under a hundredth of its start."
             )
         )
     header = [_("Option"), *model.levers, _("Region"), _("Risk"), recovery]

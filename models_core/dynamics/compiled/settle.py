@@ -44,17 +44,30 @@ def rest_at(run: Record, x: Array, lost: int, outcome: Record) -> None:
 
 
 @inner
+def _is_in_deep_dip(run: Record) -> bool:
+    deep = False
+    for i in range(run.n):
+        deep = deep or ABSENT < run.u[i] < -200.0
+    return deep
+
+
+@inner
 def _conclude(run: Record, ending: int, lost: int, span: float, outcome: Record) -> None:
     """Record the outcome, measuring a motion over one more span of time without what it lost."""
     for i in range(run.n):
         if lost >> i & 1:
             run.u[i] = ABSENT
+    restart(run)
+    # The point kept must not be in a dip so deep that it reads as a lost state.
+    for _ in range(LAST_WINDOW if span else 0):
+        if not _is_in_deep_dip(run) or advance(run, END_OF_TIME) != MOVING:
+            break
+    for i in range(run.n):
         run.vector[i] = math.exp(run.u[i])
     rest_at(run, run.vector, ~present_states(run), outcome)
     outcome.ending = ending
     if span:
         outcome.period = span
-        restart(run)
         clear(run)
         began = run.t
         follow(run, began + span, run.steps + 4 * LAST_WINDOW)

@@ -145,4 +145,4 @@ def measure_reach(run: Record, census: Record, table: Array) -> None:
         for other in range(census.count):
             if other != k:
                 reach = min(reach, distance(run, census, table[k], table[other].x))
-        table[k].radius = max(min(0.05 * reach, 20.0 * math.sqrt(run.tolerance)), table[k].blur)
+        table[k].radius = max(min(0.05 * reach, 20.0 * math.sqrt(run.tolerance)), 3 * table[k].blur)
