@@ -9,7 +9,7 @@ from fishery.api.v1 import api
 routes, _app, namespace = api.urls
 for route in routes:
     # They ask for a token in place of a session.
-    login_not_required(route.callback)
+    route.callback.login_required = False  # type: ignore[union-attr]
 
 token_pages = [
     path("new/", views.new_token, name="new-token"),

@@ -1,7 +1,9 @@
 """Where each scenario of a batch ends, against the one or two parameters that it varies."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
+import numpy as np
 from django.utils.translation import gettext as _
 
 from fishery.batches.lines import Line
@@ -23,12 +25,14 @@ def outcomes(model: Model, lines: Sequence[Line]) -> Iterator[Figure]:
     names = [path.partition(".")[2] for path in paths]
     labels = [words.axis(model, name) if name in model.parameters else name for name in names]
     regions = [region for region in MARKERS if any(line.region == region for line in lines)]
-    styles = {r: {"marker": MARKERS[r], "color": palette.colour(r), "ls": "", "mew": 0} for r in regions}
+    styles: dict[str, dict[str, Any]] = {
+        r: {"marker": MARKERS[r], "color": palette.colour(r), "ls": "", "mew": 0} for r in regions
+    }
     keys = [line_key(words.region(region), ms=5, **styles[region]) for region in regions]
     canvas = Canvas(labels[0], labels[1], keys) if names[1:] else Canvas(labels[0], "", keys, plot=50)
     size = min(5, max(1.2, 90 / len(lines) ** 0.5))
     for level, region in enumerate(regions):
-        x, *y = ([line.inputs[path] for line in lines if line.region == region] for path in paths)
+        x, *y = np.array([[line.inputs[path] for line in lines if line.region == region] for path in paths])
         canvas.axes.plot(x, y[0] if y else [level] * len(x), ms=size, clip_on=False, **styles[region])
     if not names[1:]:
         canvas.axes.set(yticks=[], ylim=(-0.7, len(regions) - 0.3))

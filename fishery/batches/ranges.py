@@ -38,7 +38,7 @@ class RangesForm(BatchForm):
             self.fields[f"{name}.count"] = forms.IntegerField(
                 label=_("How many values"), min_value=1, max_value=MAX_ROWS, required=False
             )
-            self.initial |= {f"{name}.{part}": v for part, v in zip(PARTS, (low, high, count), strict=True)}
+            self.initial.update(zip((f"{name}.{part}" for part in PARTS), (low, high, count), strict=True))
 
     def _present(self, name: str) -> float:
         return self.model.presets[self.preset].parameters.get(name, self.model.parameters[name].value or 0)

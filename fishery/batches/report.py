@@ -29,7 +29,7 @@ def batch_report(batch: Batch, all_lines: Iterable[Line]) -> Report:
     sections = [Section("summary", _("Summary"), [*_findings(lines), *_counts(fisheries)])]
     for model, group in fisheries:
         title = words.fishery(model) if len(fisheries) > 1 else _("Outcomes and yields")
-        blocks = [*figure.outcomes(model, group), *_best(model, group)] if len(group) > 1 else []
+        blocks: list[Block] = [*figure.outcomes(model, group), *_best(model, group)] if len(group) > 1 else []
         sections.append(Section(model.name, title, blocks))
     sections.append(Section("each", _("Each scenario"), [_listing(batch, lines)], annex=len(lines) > 12))
     subtitle = " · ".join(words.fishery(model) for model, _group in fisheries)

@@ -13,7 +13,12 @@ from models_core import Model
 
 def input_title(path: str) -> str:
     section, _dot, name = path.partition(".")
-    titles = {"model": _("Model"), "preset": _("Preset"), "horizon": _("Horizon"), "initial": f"{name}(0)"}
+    titles = {
+        "model": _("Model"),
+        "preset": _("Starting values"),
+        "horizon": _("Horizon"),
+        "initial": f"{name}(0)",
+    }
     return titles.get(section, name)
 
 

@@ -16,6 +16,8 @@ MARKS = {
 }
 # What Excel writes for "CSV", "CSV (Macintosh)" and "CSV (MS-DOS)". None of them says which it is.
 LEGACY = ("Windows-1252", "Mac-Roman", "CP850")
+MIXED = "UTF-8 + Windows-1252"
+STRAY = re.compile("[\udc80-\udcff]")
 SPANISH = re.compile("[áéíóúüñ]|[ÁÉÍÓÚÑ](?<![a-z].)|[µ–—](?<![a-z].)")
 
 
@@ -24,7 +26,7 @@ def decode(data: bytes) -> tuple[str, str]:
     marked = next((name for mark, name in MARKS.items() if data.startswith(mark)), None)
     unmarked = "UTF-16-BE" if data[:1] == b"\0" else "UTF-16-LE" if data[1:2] == b"\0" else "UTF-8"
     readings = _readings(data, marked or unmarked) or (
-        {} if b"\0" in data else _readings(data.removeprefix(codecs.BOM_UTF8), *LEGACY)
+        {} if b"\0" in data else _mixed(data) or _readings(data, *LEGACY)
     )
     encoding = max(readings, key=lambda name: len(SPANISH.findall(readings[name][:100_000])), default="")
     if not encoding or "\0" in (text := readings[encoding].rstrip("\x1a\0")):
@@ -34,7 +36,15 @@ def decode(data: bytes) -> tuple[str, str]:
 
 def doubts(encoding: str) -> list[str]:
     message = _("The file is not UTF-8 and was read as %(encoding)s. Check any accents in names.")
-    return [message % {"encoding": encoding}] if encoding in LEGACY else []
+    return [message % {"encoding": encoding}] if encoding in (*LEGACY, MIXED) else []
+
+
+def _mixed(data: bytes) -> dict[str, str]:
+    """UTF-8 into which another program has put a few letters of its own."""
+    text = data.decode("utf-8", "surrogateescape")
+    if len(re.findall("[\u00a0-\u00ff\ufeff]", text)) < len(STRAY.findall(text)):
+        return {}
+    return {MIXED: STRAY.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)}
 
 
 def _readings(data: bytes, *encodings: str) -> dict[str, str]:

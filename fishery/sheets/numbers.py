@@ -19,6 +19,7 @@ MARKS: dict[Mark, str] = {"comma": ",", "point": "."}
 MISSING = re.compile(
     r"[-–—−.…]*|n[./]?[ad]\.?|s[./]?[di]\.?|nan|null|none|sin datos?|no aplica", re.IGNORECASE
 )
+LOOKALIKES = str.maketrans("−–’．，％", "--'.,%")
 ERROR = re.compile(r"#[¡¿]?[A-ZÁÉÍÓÚ/0_]+[!?]?|Err:\d+|#{2,}")
 
 
@@ -106,7 +107,7 @@ def _not_a_number(text: str) -> str:
 
 def _digits(text: str) -> str:
     """Without a per cent sign, a footnote's mark, or the apostrophe that tells Excel it is text."""
-    text = re.sub(r"\s", " ", text).replace("−", "-").replace("’", "'")
+    text = re.sub(r"\s", " ", text).translate(LOOKALIKES)
     return text.removeprefix("'").rstrip("*†").removesuffix("%").strip()
 
 

@@ -14,7 +14,7 @@ from fishery.sheets.cells import Cell, Sheet, is_blank, text_of
 from fishery.sheets.errors import Fault, UnreadableFile, WhichSheet, check_size, too_many_rows
 from fishery.sheets.formats import delimited, workbook
 
-REMARK = re.compile(r"[*†#]|//|(notas?|fuentes?|notes?|sources?|elaboraci[oó]n)\b", re.IGNORECASE)
+REMARK = re.compile(r"[*†#`]|//|(notas?|fuentes?|notes?|sources?|elaboraci[oó]n)\b", re.IGNORECASE)
 UNIT = re.compile(r"\(.*\)|\[.*\]|%|\S+ ?/ ?[^\W\d]+|p[eo]r \w+|años|years|días|days|meses|months")
 MOST_NOTES = 10
 
@@ -81,7 +81,7 @@ class Table:
 
 
 def count_words(cells: Sequence[str]) -> int:
-    return sum(not (numbers.is_missing(cell) or numbers.is_number(cell)) for cell in cells)
+    return sum(any(map(str.isalpha, cell)) and not numbers.is_missing(cell) for cell in cells)
 
 
 def read_table(data: bytes, *, sheet: str | None = None, rate_header: RateHeader = count_words) -> Table:

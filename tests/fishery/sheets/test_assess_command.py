@@ -3,8 +3,9 @@ import json
 import pytest
 from django.core.management import call_command
 
-from fishery.sheets.files import read_scenarios
+from fishery.sheets.files import read_document
 from tests.fishery.processes import ROOT
+from tests.fishery.sheets.books import INPUTS
 
 RIVERS = ROOT / "examples" / "rivers.toml"
 
@@ -47,7 +48,7 @@ def test_every_fault_is_reported_with_its_file_row_and_field(tmp_path, capsys):
         ("a.json", b"[" * 100_000, "nested too deeply"),
         ("a.json", b"PK\x03\x04\x00\xff\x81", "not a text file"),
         ("a.toml", b'model = "river"\nhorizon = 0,5', "line 2"),
-        ("a.doc", b"river", "JSON or TOML"),
+        ("a.doc", b"river", "No column is called"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -69,4 +70,37 @@ def test_a_report_that_cannot_be_written_is_refused(tmp_path, capsys, target, re
 def test_a_file_saved_on_windows_reads_like_a_clean_one(tmp_path, example, encoding):
     path = tmp_path / example.name.upper()
     path.write_text(example.read_text(encoding="utf-8"), encoding=encoding, newline="\r\n")
-    assert read_scenarios(path) == read_scenarios(example)
+    assert read_document(path.name, path.read_bytes()) == read_document(example.name, example.read_bytes())
+
+
+def test_a_spreadsheet_gives_a_result_for_each_row(tmp_path, capsys):
+    lines = (INPUTS / "excel-spanish.csv").read_bytes().splitlines()
+    path = tmp_path / "verdicts.csv"
+    path.write_bytes(
+        b"\n".join(line + b";ninguno" * bool(line.strip(b";")) for line in lines).replace(
+            b"j;ninguno", b"j;analyses"
+        )
+    )
+    call_command("assess", path, "--json")
+    regions = [result["region"] for result in json.loads(capsys.readouterr().out)]
+    assert regions == ["predator-loss", "coexistence", "predator-loss", "coexistence"]
+
+
+def test_bad_rows_are_all_named_with_file_row_and_column(capsys):
+    path = INPUTS / "bad-rows.csv"
+    places = [line.split(" (")[0] for line in refusal(capsys, path).splitlines()]
+    assert places == [
+        f"{path}, row 3, column F1",
+        f"{path}, row 4, column F1",
+        f"{path}, row 5, column model",
+    ]
+
+
+def test_an_ambiguous_number_needs_the_decimal_flag(tmp_path, capsys):
+    path = tmp_path / "lake.csv"
+    path.write_text("name;model;K;analyses\nLago;logistic;1.250;none")
+    message = refusal(capsys, path)
+    assert "(cell C2): “1.250” could be 1.25 or 1250" in message
+    assert "--decimal comma" in message
+    call_command("assess", path, "--json", "--decimal", "comma")
+    assert json.loads(capsys.readouterr().out)[0]["parameters"]["K"] == 1250

@@ -1,0 +1,209 @@
+import csv
+import io
+import uuid
+
+import openpyxl
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from pypdf import PdfReader
+
+import models_core
+from fishery.accounts.models import User
+from fishery.batches import actions, lines
+from fishery.batches.models import Batch, Upload
+from fishery.jobs.lease import claim_next
+from fishery.jobs.runner import take_turn
+from fishery.scenarios.actions import submit
+from fishery.scenarios.models import Submission
+from fishery.sheets.limits import MAX_BYTES
+from fishery.sheets.scenarios import read_sheet
+from tests.fishery.processes import ROOT
+from tests.fishery.sheets.books import INPUTS, xlsx
+
+
+def upload(client, content):
+    content = (INPUTS / content).read_bytes() if isinstance(content, str) else content
+    return client.post("/batches/new/", {"file": SimpleUploadedFile("plan.csv", content)}, follow=True)
+
+
+def address(response):
+    return response.redirect_chain[-1][0]
+
+
+def rivers(owner, *values):
+    scenarios = [{"model": "river", "name": f"={value}", "parameters": {"F1": value}} for value in values]
+    return actions.submit(owner, "Plan", scenarios)
+
+
+def ranges(client, **fields):
+    data = {"visit": uuid.UUID(int=1)} | {name.replace("_", "."): value for name, value in fields.items()}
+    return client.post("/batches/new/river/", data)
+
+
+def test_a_file_is_shown_as_read_and_submitted_once_however_often_it_is_confirmed(client, analyst):
+    page = upload(client, "excel-spanish.csv")
+    for text in (
+        "Windows-1252",
+        "semicolon",
+        "Reducción",
+        "0.4088",
+        "Escenarios de esfuerzo 2027",
+        "Submit 4",
+    ):
+        assert text in page.text
+    assert not Submission.objects.exists()
+    first, second = (client.post(address(page), {"name": "2027"}) for _ in range(2))
+    assert first.url == second.url == Batch.objects.get().get_absolute_url()
+    assert [s.scenario["analyses"] for s in Submission.objects.all()] == [[]] * 4
+    assert not Upload.objects.exists()
+
+
+def test_every_analysis_can_be_asked_for(client, analyst):
+    client.post(
+        address(upload(client, (ROOT / "examples" / "escenarios.csv").read_bytes())), {"in_full": "on"}
+    )
+    assert ["analyses" in s.scenario for s in Submission.objects.all()] == [False] * 4
+
+
+def test_bad_rows_are_all_shown_and_nothing_is_submitted(client, analyst):
+    page = client.post(address(upload(client, "bad-rows.csv")), {"name": "x"})
+    assert all(f"(cell {cell})" in page.text for cell in ("C3", "C4", "B5"))
+    assert not Submission.objects.exists()
+
+
+def test_an_ambiguous_number_is_asked_about_before_anything_is_submitted(client, analyst):
+    url = address(upload(client, "ambiguous-number.csv"))
+    assert "“1.250” is 1250" in client.post(url).text
+    assert not Submission.objects.exists()
+    client.post(f"{url}?decimal=comma")
+    assert Submission.objects.get().scenario["parameters"] == {"K": 1250}
+
+
+def test_a_workbook_with_two_tables_asks_which(client, analyst):
+    data = xlsx(
+        ["model"], ["river"], change=lambda sheet: sheet.parent.copy_worksheet(sheet).append(["reef"])
+    )
+    page = upload(client, data)
+    assert 'href="?sheet=Sheet+Copy"' in page.text
+    assert "Submit 2 scenarios" in client.get(f"{address(page)}?sheet=Sheet+Copy").text
+
+
+def test_a_file_over_the_limit_is_not_kept(client, analyst):
+    assert "limit of 20 MB" in upload(client, bytes(MAX_BYTES + 1)).text
+    assert not Upload.objects.exists()
+
+
+def test_a_batch_that_does_not_fit_the_queue_stores_nothing_and_keeps_the_file(client, analyst, settings):
+    settings.JOB_PENDING_LIMIT = 3
+    assert "up to 3 computations" in client.post(address(upload(client, "clean.csv"))).text
+    assert (Batch.objects.count(), Submission.objects.count(), Upload.objects.count()) == (0, 0, 1)
+
+
+def test_ranges_give_every_combination_and_a_double_click_one_batch(client, analyst):
+    for _ in range(2):
+        ranges(client, F1_low="0,1", F1_high="0.3", F1_count=3, F2_low="0", F2_high="1", F2_count=2)
+    given = [tuple(s.scenario["parameters"].values()) for s in Batch.objects.get().submissions(analyst)]
+    assert given == [(0.1, 0), (0.1, 1), (0.2, 0), (0.2, 1), (0.3, 0), (0.3, 1)]
+
+
+@pytest.mark.parametrize(
+    ("fields", "reason"),
+    [
+        ({}, "at least one lever"),
+        ({"F1_low": 2, "F1_high": 1, "F1_count": 3}, "above its start"),
+        ({"F1_low": -1, "F1_high": 1, "F1_count": 3}, "F1: Must be zero or more"),
+        ({"F1_low": 0, "F1_high": 1, "F1_count": 200, "F2_low": 0, "F2_high": 1, "F2_count": 200}, "40000"),
+    ],
+)
+def test_bad_ranges_are_refused_with_the_cause(client, analyst, fields, reason):
+    assert reason in ranges(client, **fields).text
+    assert not Batch.objects.exists()
+
+
+def test_a_single_scenario_runs_before_an_earlier_batch(analyst):
+    rivers(analyst, 0.1, 0.2)
+    single = submit(analyst, {"model": "river"})
+    assert [claim_next().job.name for _ in range(3)] == [single.name, "=0.1", "=0.2"]
+
+
+def test_cancelling_keeps_what_is_done_and_the_report_says_what_is_missing(client, analyst):
+    batch = rivers(analyst, 0.1, 0.75, 0.8)
+    lease = claim_next()
+    lease.job.run(lease)
+    page = client.post(f"/batches/{batch.pk}/cancel/", follow=True)
+    assert "2 scenarios were cancelled" in page.text
+    assert [s.status for s in batch.submissions(analyst)] == ["done", "cancelled", "cancelled"]
+    pdf = PdfReader(io.BytesIO(client.get(f"/batches/{batch.pk}/report.pdf").getvalue()))
+    text = " ".join(pdf.pages[0].extract_text().split())
+    assert "1 of the 1 computed" in text
+    assert "2 (cancelled)" in text
+
+
+def test_the_summary_has_each_outcome_and_figure_in_csv_and_excel(client, analyst):
+    batch = rivers(analyst, 0.45, 0.75)
+    take_turn()
+    text = client.get(f"/batches/{batch.pk}/summary.csv?decimal=comma").getvalue().decode("utf-8-sig")
+    rows = list(csv.DictReader(io.StringIO(text), delimiter=";"))
+    assert [(r["Scenario"], r["F1"], r["Outcome"], r["Lost"]) for r in rows] == [
+        ("'=0.45", "0,45", "Coexistence", ""),
+        ("'=0.75", "0,75", "Predator loss", "Catfish"),
+    ]
+    book = openpyxl.load_workbook(io.BytesIO(client.get(f"/batches/{batch.pk}/summary.xlsx").getvalue()))
+    header, first, _second = book.active.values
+    catfish = first[header.index("Long run: Catfish (relative abundance)")]
+    assert catfish == batch.submissions(analyst)[0].result.outcome.mean["z"]
+    assert len(client.get(f"/batches/{batch.pk}/?region=coexistence").context["rows"]) == 1
+
+
+@pytest.mark.parametrize("warnings_size", [lines.EXCERPTS["warnings"], 20])
+def test_a_line_agrees_with_the_whole_result_for_every_model(analyst, monkeypatch, warnings_size):
+    monkeypatch.setitem(lines.EXCERPTS, "warnings", warnings_size)
+    batch = actions.submit(
+        analyst, "", [{"model": name, "name": ',"yields":{}'} for name in models_core.models()]
+    )
+    while batch.submissions(analyst).filter(status="queued"):
+        take_turn()
+    for line in lines.lines_of(batch.submissions(analyst)):
+        whole = line.submission.result.model_dump(mode="json")
+        assert (line.outcome, line.yields, line.warnings) == tuple(whole[key] for key in lines.EXCERPTS)
+
+
+@pytest.mark.parametrize("path", ["", "report.docx", "summary.csv"])
+def test_a_large_batch_takes_few_queries_and_fetches_no_whole_result(
+    client, analyst, django_assert_max_num_queries, path
+):
+    batch = rivers(analyst, *(n / 100 for n in range(300)))
+    result = models_core.assess({"model": "river", "analyses": []})
+    Submission.objects.update(status="done", region=result.region, result_json=result.model_dump_json())
+    with django_assert_max_num_queries(10) as queries:
+        assert client.get(f"/batches/{batch.pk}/{path}").status_code == 200
+    assert not any(
+        '"result_json", "scenarios_submission"' in query["sql"].split("SUBSTR")[0] for query in queries
+    )
+
+
+def test_stored_scenarios_export_and_import_again(client, analyst):
+    stored = [submit(analyst, {"model": "logistic", "forms": {"growth": "allee"}, "confidence": 0.9})]
+    stored += rivers(analyst, 1.125).submissions(analyst)
+    submit(User.objects.create_user("other"), {"model": "reef"})
+    client.post(address(upload(client, client.get("/batches/scenarios.xlsx").getvalue())))
+    again = Batch.objects.latest("created_at").submissions(analyst)
+    assert [s.scenario for s in again] == [s.scenario for s in stored]
+
+
+def test_each_model_has_its_template_and_its_ranges(client, analyst):
+    for name in models_core.models():
+        assert read_sheet(client.get(f"/batches/templates/{name}.xlsx").getvalue()).is_sound
+        form = client.get(f"/batches/new/{name}/").context["form"]
+        as_shown = {field.name: field.value() for field in form if field.value() is not None}
+        assert client.post(f"/batches/new/{name}/", as_shown).status_code == 302
+
+
+def test_another_analysts_batch_and_upload_are_absent(client, analyst):
+    other = User.objects.create_user("other")
+    batch, file = rivers(other, 0.1), actions.keep_upload(other, "a.csv", b"model\nriver")
+    for path in ("", "report.pdf", "summary.csv", "scenarios.csv"):
+        assert client.get(f"/batches/{batch.pk}/{path}").status_code == 404
+    for url in (f"/batches/{batch.pk}/cancel/", file.get_absolute_url()):
+        assert client.post(url).status_code == 404
+    assert "Plan" not in client.get("/batches/").text
