@@ -19,7 +19,14 @@ from fishery.accounts.models import User
 def profile(request: HttpRequest) -> HttpResponse:
     form = OwnAccountForm(request.POST or None, instance=analyst(request))
     password = reverse("accounts:password")
-    return _form_page(request, form, _("My account"), "scenarios:list", password_url=password)
+    return _form_page(
+        request,
+        form,
+        _("My account"),
+        "scenarios:list",
+        password_url=password,
+        template="accounts/profile.html",
+    )
 
 
 def change_password(request: HttpRequest) -> HttpResponse:
@@ -67,10 +74,11 @@ def _form_page(
     back: str,
     save: Callable[[Any], object] = lambda form: form.save(),
     password_url: str = "",
+    template: str = "accounts/form.html",
 ) -> HttpResponse:
     if form.is_valid():
         save(form)
         messages.success(request, _("The changes were saved."))
         return redirect(back)
     context = {"form": form, "title": title, "back": back, "password_url": password_url}
-    return render(request, "accounts/form.html", context)
+    return render(request, template, context)

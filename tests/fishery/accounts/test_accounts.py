@@ -34,7 +34,8 @@ def administrator(analyst):
 
 
 def test_a_stranger_is_sent_to_log_in_from_every_page_but_the_public_ones(client):
-    paths = routes(get_resolver().url_patterns)
+    # The API asks for a token instead.
+    paths = (path for path in routes(get_resolver().url_patterns) if not re.match(r"/\^?api/", path))
     public = {path for path in paths if not client.get(path).get("Location", "").startswith("/login/")}
     assert public == {"/login/", "/healthz", "/language/", "/logo"}
 
@@ -102,3 +103,8 @@ def test_adduser_says_why_it_refuses(analyst, monkeypatch, name, password, reaso
     with pytest.raises(CommandError, match=reason) as refusal:
         call_command("adduser", name)
     assert refusal.value.returncode == 2
+
+
+def test_only_ones_own_account_page_offers_tokens(client, administrator):
+    assert "/account/tokens/new/" in client.get("/account/").text
+    assert "/account/tokens/" not in client.get(f"/analysts/{User.objects.create_user('second').pk}/").text

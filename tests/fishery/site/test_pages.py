@@ -25,3 +25,8 @@ def test_the_institution_is_named_as_text_and_its_logo_served(client, settings, 
 def test_the_migrations_match_the_models(capsys):
     call_command("makemigrations", check=True, dry_run=True)
     assert "No changes" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("section", ["/scenarios/", "/batches/", "/maps/"])
+def test_the_menu_leads_to_each_section_and_marks_the_current_one(client, analyst, section):
+    assert f'<a href="{section}" aria-current="true">' in client.get(section).text
