@@ -38,6 +38,8 @@ chart.addEventListener("click", (event) => {
   const [x, y] = area.querySelectorAll("data");
   setParameter(x.value, valueAt(x, (event.clientX - box.left) / box.width));
   setParameter(y.value, valueAt(y, (box.bottom - event.clientY) / box.height));
+  // One event for both, or a verdict would show for a point that nobody chose.
+  chart.dispatchEvent(new Event("input", { bubbles: true }));
 });
 
 chart.addEventListener("htmx:afterRequest", (event) => showPoint(event.detail.successful ? 500 : 5000));

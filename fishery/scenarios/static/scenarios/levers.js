@@ -14,7 +14,7 @@ function written(value, digits = 12) {
 
 function fill(field, value, digits) {
   field.value = written(value, digits);
-  field.dispatchEvent(new Event("input", { bubbles: true }));
+  field.dispatchEvent(new Event("input"));
 }
 
 function connect(slider) {
