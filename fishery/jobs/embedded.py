@@ -29,6 +29,7 @@ class EmbeddedChannel(sqlalchemy.Channel):
 
 class Transport(sqlalchemy.Transport):
     Channel = EmbeddedChannel
+    cycle: Any
     polling_interval = 0.1
     # Only on its event loop does Celery give each process a pipe of its own. Otherwise they share one,
     # and an idle process that is killed takes the pipe's lock with it.

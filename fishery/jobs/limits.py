@@ -13,8 +13,11 @@ class TooManyJobs(Exception):
 
 def ensure_room(user: User, count: int) -> None:
     """Raise `TooManyJobs` unless the analyst may queue `count` more jobs."""
-    own = (kind.objects.filter(**{owner_lookup(kind): user}) for kind in kinds())
-    pending = sum(jobs.filter(status__in=PENDING).count() for jobs in own)
+    everyones = {kind: kind.objects.filter(status__in=PENDING) for kind in kinds()}
+    # The queue's index gives this count, whereas the analyst's own may read all that they ever stored.
+    if sum(jobs.count() for jobs in everyones.values()) + count <= settings.JOB_PENDING_LIMIT:
+        return
+    pending = sum(jobs.filter(**{owner_lookup(kind): user}).count() for kind, jobs in everyones.items())
     if pending + count > settings.JOB_PENDING_LIMIT:
         message = _(
             "An analyst may have up to %(limit)d computations waiting. You have %(pending)d, and this would "

@@ -8,6 +8,8 @@ from waitress import create_server
 from waitress.task import ThreadedTaskDispatcher
 
 PAGE_THREADS = 8
+# Waitress stores a whole request before anything checks who sent it. Uploads have lower limits of their own.
+MAX_REQUEST_BYTES = 100 * 2**20
 
 
 class Dispatcher(ThreadedTaskDispatcher):
@@ -39,6 +41,7 @@ def listen(host: str, port: int) -> Any:
         host=host,
         port=port,
         connection_limit=500,
+        max_request_body_size=MAX_REQUEST_BYTES,
         ident=None,
         **(proxy if settings.TLS_PROXY else {}),
     )

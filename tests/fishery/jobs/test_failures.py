@@ -178,9 +178,18 @@ def test_health_answers_while_every_page_waits_on_a_frozen_postgres(servers):
     wait_for(lambda: servers.health() == WELL, "the service to recover")
 
 
-def test_a_job_past_its_time_limit_fails_even_in_compiled_code_and_the_queue_goes_on(service):
+def test_a_worker_told_to_stop_finishes_its_job_and_is_then_missed(service):
+    job = service.submit("held")
+    service.holders(job)
+    service.worker.terminate()
+    service.release(job)
+    assert service.worker.wait() == 0
     service.stop_worker()
+    assert service.results(job) == 1
     wait_for(lambda: service.health() == (503, {"workers"}), "the worker to be missed")
+
+
+def test_a_job_past_its_time_limit_fails_even_in_compiled_code_and_the_queue_goes_on(service):
     service.need_worker(SUBIENDA_TIME_LIMIT="2", SUBIENDA_WORKERS="1")
     endless, following = service.submit("endless"), service.submit("following")
     assert service.ending(endless) == "failed"

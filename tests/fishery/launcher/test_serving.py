@@ -3,8 +3,11 @@ import signal
 import socket
 import stat
 
+from filelock import FileLock
+
+from models_core.dynamics import cache
 from tests.fishery.processes import group_is_gone, wait_for
-from tests.fishery.visitor import Visitor
+from tests.fishery.visitor import Visitor, health
 
 
 def test_the_first_run_makes_an_administrator_and_a_key_that_later_runs_keep(embedded):
@@ -22,6 +25,16 @@ def test_the_first_run_makes_an_administrator_and_a_key_that_later_runs_keep(emb
         assert "Password" not in embedded.log.read_text()
         visitor.url = embedded.url
         assert b"Add an analyst" in visitor.get("/analysts/")
+
+
+def test_the_service_takes_work_while_the_models_are_being_compiled(embedded):
+    with FileLock(cache.folder() / "prepare.lock") as compiling, embedded.serving():
+        wait_for(lambda: health(embedded.url)[0] == 200, "health")
+        visitor = Visitor(embedded.url, "admin", embedded.first_password)
+        page, content = visitor.post("/scenarios/new/logistic/", {})
+        assert b'data-status="queued"' in content
+        compiling.release()
+        assert visitor.ending(page) == "done"
 
 
 def test_a_port_in_use_is_named(embedded):

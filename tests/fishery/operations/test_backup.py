@@ -15,6 +15,7 @@ from django.core.management import CommandError, call_command
 from django.db import models
 
 from fishery.accounts.models import User
+from fishery.batches import actions as batches
 from fishery.jobs.runner import take_turn
 from fishery.operations import archive
 from fishery.operations.schema import stored_models
@@ -43,13 +44,14 @@ def rewrite(path, entries):
 
 @pytest.fixture
 def backup(analyst, tmp_path):
-    """Of an analyst in a group, with one scenario done and one queued."""
+    """Of an analyst in a group, with one scenario done, one queued in a batch, and an upload."""
     # A real installation does not know the tests' quick hasher.
     User.objects.update(password=PBKDF2PasswordHasher().encode(PASSWORD, "a salt for the test", 1))
     analyst.groups.add(Group.objects.create(name="Orinoquía"))
     submit(analyst, {"model": "logistic", "name": 'Río "α" 🐟', "analyses": []})
     take_turn()
-    submit(analyst, {"model": "logistic", "analyses": []})
+    batches.submit(analyst, "A batch", [{"model": "logistic"}])
+    batches.keep_upload(analyst, "sheet.xlsx", bytes(range(256)))
     call_command("backup", tmp_path / "backup.gz")
     return tmp_path / "backup.gz"
 
@@ -60,6 +62,7 @@ def test_restoring_brings_back_every_row_exactly_and_nothing_else(backup):
     User.objects.create_user("later")
     call_command("restore", backup, replace=True)
     assert everything() == before
+    assert len(before["batches.upload"][0]["content"]) == 256
 
 
 def test_a_backup_is_private_and_holds_no_session(backup):

@@ -101,6 +101,10 @@ def test_plain_http_is_sent_to_https_except_for_health(proxied):
     assert ask(proxied, "/healthz", scheme="http").headers["Content-Type"] == "application/json"
 
 
+def test_a_huge_request_is_refused_before_it_is_sent(proxied):
+    assert ask(proxied, "/login/", {"a": "b"}, **{"Content-Length": str(2**27)}).status == 413
+
+
 def test_only_the_proxy_is_believed(proxied):
     assert ask(proxied, "/login/", sender="127.0.0.2").status == 301
 
