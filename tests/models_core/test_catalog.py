@@ -1,4 +1,7 @@
+import subprocess
+import sys
 from itertools import product
+from pathlib import Path
 
 import pytest
 
@@ -41,3 +44,8 @@ def test_every_form_reaches_a_verdict_that_its_preview_shares(name, forms, asses
 def test_a_form_brings_its_own_parameters():
     assert "K0" not in resolve({"model": "logistic"}).parameters
     assert resolve({"model": "logistic", "forms": {"growth": "allee"}}).parameters["K0"] == 100
+
+
+def test_the_models_page_is_the_catalogue():
+    script = Path(__file__).parents[2] / "scripts" / "models-page"
+    assert subprocess.call([sys.executable, script, "--check"]) == 0
