@@ -27,15 +27,11 @@ PRIORITY = -10
 UPLOADS_KEPT, UPLOAD_LIFE = 10, timedelta(days=7)
 
 
-def submit(
-    owner: User, name: str, scenarios: Sequence[Any], *, in_full: bool = False, pk: UUID | None = None
-) -> Batch:
-    """Store and queue all the scenarios or none. Raises `InvalidScenario` and `TooManyJobs`.
+def submit(owner: User, name: str, submissions: Sequence[Submission], pk: UUID | None = None) -> Batch:
+    """Store and queue all of these `drafts` or none. Raises `TooManyJobs`.
 
-    A scenario that does not name its `analyses` gets the verdict alone, unless `in_full`.
     Repeating a `pk`, as a double click does, gives the batch that already has it.
     """
-    submissions = _drafts(owner, scenarios, {} if in_full else {"analyses": []})
     fields = {"name": name, "varied": _varied(submissions)}
     with transaction.atomic():
         batch, is_new = Batch.objects.get_or_create(fields, pk=pk or uuid4(), owner=owner)
@@ -62,8 +58,13 @@ def keep_upload(owner: User, name: str, content: bytes) -> Upload:
     return Upload.objects.create(owner=owner, name=name, content=content)
 
 
-def _drafts(owner: User, scenarios: Sequence[Any], defaults: Mapping[str, Any]) -> list[Submission]:
-    drafts, problems, now = [], [], timezone.now()
+def drafts(owner: User, scenarios: Sequence[Any], *, in_full: bool = False) -> list[Submission]:
+    """Validate every scenario, which is slow enough to keep out of a transaction. Raises `InvalidScenario`.
+
+    One that does not name its `analyses` gets the verdict alone, unless `in_full`.
+    """
+    defaults: dict[str, Any] = {} if in_full else {"analyses": []}
+    found, problems, now = [], [], timezone.now()
     for index, data in enumerate(scenarios):
         try:
             draft = _draft(owner, {**defaults, **data} if isinstance(data, Mapping) else data)
@@ -74,10 +75,10 @@ def _drafts(owner: User, scenarios: Sequence[Any], defaults: Mapping[str, Any]) 
         else:
             # Workers take the oldest first, so the table fills from the top.
             draft.priority, draft.created_at = PRIORITY, now + timedelta(microseconds=index)
-            drafts.append(draft)
+            found.append(draft)
     if problems:
         raise InvalidScenario(problems)
-    return drafts
+    return found
 
 
 def _draft(owner: User, data: Any) -> Submission:

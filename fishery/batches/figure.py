@@ -12,11 +12,14 @@ from fishery.reports.document import Figure
 from fishery.reports.figures.canvas import Canvas, line_key
 from models_core import Model
 
+FEWEST = 5
 MARKERS = dict(zip(palette.REGION_COLOURS, "Xv^DPos*", strict=True))
 
 
 def outcomes(model: Model, lines: Sequence[Line]) -> Iterator[Figure]:
     """Nothing if more than two things differ, since a place on the plot would not decide the outcome."""
+    if len(lines) < FEWEST:
+        return
     given = dict.fromkeys(path for line in lines for path in line.inputs if path not in ("name", "analyses"))
     paths = [path for path in given if len({line.inputs.get(path) for line in lines}) > 1]
     numeric = all(isinstance(line.inputs.get(path), float) for path in paths for line in lines)

@@ -45,9 +45,13 @@ class Line:
     def inputs(self) -> dict[str, writing.Value]:
         return flatten(self.submission.scenario | {"preset": self.submission.preset})
 
-    @property
+    @cached_property
+    def target(self) -> str | None:
+        return self.submission.scenario.get("target") or (self.model.target if self.model else None)
+
+    @cached_property
     def is_wanted(self) -> bool:
-        return self.region == (self.inputs.get("target") or (self.model and self.model.target))
+        return self.region == self.target
 
     @property
     def lost(self) -> list[str]:
@@ -56,7 +60,7 @@ class Line:
             states[s].label.into(get_language()) if s in states else s for s in self.outcome.get("lost", [])
         ]
 
-    @property
+    @cached_property
     def cautions(self) -> list[str]:
         """The warnings that are about this scenario, as against its model's assumed parameters."""
         return [Text(**one["text"]).into(get_language()) for one in self.warnings if one["code"] != ASSUMED]

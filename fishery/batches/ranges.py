@@ -29,7 +29,7 @@ class RangesForm(BatchForm):
         super().__init__(data)
         self.model, self.preset = model, preset
         self.values: dict[str, list[float]] = {}
-        self.fields["name"].initial = words(model.presets[preset].label)
+        self.fields["name"].initial = _("Ranges: %(preset)s") % {"preset": words(model.presets[preset].label)}
         for index, name in enumerate(model.levers):
             usual = model.parameters[name].range or (0, 1)
             low, high, count = (*usual, USUAL_COUNT) if index < 2 else (self._present(name), None, 1)

@@ -16,7 +16,7 @@ from fishery.reports.document import Badge, Block, Bullets, Cell, Paragraph, Rep
 from fishery.reports.rounding import given, number, percent
 from models_core import Model
 
-MOST_LISTED, MOST_INPUTS, BEST = 200, 4, 3
+MOST_LISTED, MOST_WARNED, MOST_INPUTS, BEST = 200, 20, 4, 3
 
 
 def batch_report(batch: Batch, all_lines: Iterable[Line]) -> Report:
@@ -32,6 +32,7 @@ def batch_report(batch: Batch, all_lines: Iterable[Line]) -> Report:
         blocks: list[Block] = [*figure.outcomes(model, group), *_best(model, group)] if len(group) > 1 else []
         sections.append(Section(model.name, title, blocks))
     sections.append(Section("each", _("Each scenario"), [_listing(batch, lines)], annex=len(lines) > 12))
+    sections.append(Section("warnings", _("Warnings"), list(_warnings(lines))))
     subtitle = " · ".join(words.fishery(model) for model, _group in fisheries)
     return Report.of(str(batch), subtitle, sections, str(batch.owner), localdate(batch.created_at))
 
@@ -66,11 +67,14 @@ def _findings(lines: Sequence[Line]) -> Iterator[Block]:
 
 def _counts(fisheries: Sequence[tuple[Model, Sequence[Line]]]) -> Iterator[Table]:
     rows: list[list[Cell]] = []
+    strong: list[int] = []
     for model, lines in fisheries:
-        for (region, wanted), count in Counter((line.region, line.is_wanted) for line in lines).most_common():
+        for (region, target), count in Counter((line.region, line.target) for line in lines).most_common():
             fishery = words.fishery(model) if len(fisheries) > 1 else None
-            mark = _("Yes") if wanted else _("No")
-            rows.append([fishery, Badge.of(region), mark, given(count), percent(count / len(lines))])
+            strong += [len(rows)] * (region == target)
+            rows.append(
+                [fishery, Badge.of(region), words.region(target), given(count), percent(count / len(lines))]
+            )
     if rows:
         header = [
             _("Fishery"),
@@ -80,7 +84,7 @@ def _counts(fisheries: Sequence[tuple[Model, Sequence[Line]]]) -> Iterator[Table
             _("Share of those computed"),
         ]
         note = _("The shares count the scenarios that were tried. They are not probabilities.")
-        yield Table(_("Where the scenarios end"), header, rows, note).trimmed()
+        yield Table(_("Where the scenarios end"), header, rows, note, strong).trimmed()
 
 
 def _best(model: Model, lines: Sequence[Line]) -> Iterator[Table]:
@@ -118,6 +122,15 @@ def _listing(batch: Batch, lines: Sequence[Line]) -> Table:
     if len(lines) > MOST_LISTED:
         notes.insert(0, words.fill(_("Only the first {count} are listed."), count=MOST_LISTED))
     return Table(_("Inputs and outcome"), header, rows, words.sentences(*notes)).trimmed()
+
+
+def _warnings(lines: Sequence[Line]) -> Iterator[Block]:
+    """Those on scenarios with the wanted outcome come first, since one of them may be chosen."""
+    warned = sorted((line for line in lines if line.cautions), key=lambda line: not line.is_wanted)
+    if warned:
+        yield Bullets([f"{_name(line)}: {words.sentences(*line.cautions)}" for line in warned[:MOST_WARNED]])
+    if len(warned) > MOST_WARNED:
+        yield Paragraph(_("The summary table has the warnings of the other scenarios."))
 
 
 def _name(line: Line) -> str:

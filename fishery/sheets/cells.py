@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from fishery.sheets import limits
 from fishery.sheets.errors import too_many_cells, too_many_rows
@@ -23,6 +24,11 @@ class Uncomputed:
 
 
 Cell = str | float | datetime.date | Uncomputed
+
+
+class Merge(NamedTuple):
+    rows: range
+    columns: range
 
 
 @dataclass
@@ -48,18 +54,19 @@ class Sheet:
         if width > limits.MAX_COLUMNS or self.size > limits.MAX_CELLS:
             raise too_many_cells()
 
-    def fill_down(self, merges: Iterable[tuple[int, int, int]]) -> None:
-        """A cell merged down a column, given as (column, top, bottom), holds for each of its rows."""
-        steps = 0
-        for column, top, bottom in merges:
-            if column >= len(first := self.rows.get(top, [])):
+    def spread(self, merges: Iterable[Merge]) -> None:
+        """A merged number holds for all its cells. Text holds only downwards: across, it is a title."""
+        for rows, columns in merges:
+            if columns[0] >= len(first := self.rows.get(rows[0], [])):
                 continue
-            if (steps := steps + bottom - top) > limits.MAX_CELLS:
+            cell = first[columns[0]]
+            columns = columns[: limits.MAX_COLUMNS if isinstance(cell, float) else 1]
+            self.size += len(rows) * len(columns)
+            if self.size > limits.MAX_CELLS:
                 raise too_many_cells()
-            for number in range(top + 1, bottom + 1):
-                if cells := self.rows.get(number):
-                    cells += [""] * (column + 1 - len(cells))
-                    cells[column] = first[column]
+            for cells in filter(None, map(self.rows.get, rows)):
+                cells += [""] * (columns.stop - len(cells))
+                cells[columns.start : columns.stop] = [cell] * len(columns)
 
 
 def is_blank(cell: Cell) -> bool:

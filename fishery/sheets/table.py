@@ -16,7 +16,7 @@ from fishery.sheets.formats import delimited, workbook
 
 REMARK = re.compile(r"[*†#`]|//|(notas?|fuentes?|notes?|sources?|elaboraci[oó]n)\b", re.IGNORECASE)
 UNIT = re.compile(r"\(.*\)|\[.*\]|%|\S+ ?/ ?[^\W\d]+|p[eo]r \w+|años|years|días|days|meses|months")
-MOST_NOTES = 10
+MOST_NOTES, MAX_HEADER = 10, 200
 
 RateHeader = Callable[[Sequence[str]], int]
 
@@ -134,7 +134,7 @@ def _fill(table: Table, rows: list[Row]) -> None:
         texts = _texts(row)
         if texts == names or _is_remark(texts, set_apart=row is rows[-1] and row.number > previous + 1):
             left_out.append(row)
-        elif not (table.rows or units.cells) and _is_units(texts):
+        elif not (table.rows or units.cells) and _is_units([text for text in texts if text not in names]):
             units = row
         elif not all(map(numbers.is_missing, texts)):
             table.rows.append(row)
@@ -143,7 +143,7 @@ def _fill(table: Table, rows: list[Row]) -> None:
         place = Column(index, "")
         if not all(is_blank(row[place]) for row in (header, *table.rows)):
             table.columns.append(
-                Column(index, " ".join(text_of(header[place]).split()), text_of(units[place]))
+                Column(index, " ".join(text_of(header[place]).split())[:MAX_HEADER], text_of(units[place]))
             )
     for row in left_out[:MOST_NOTES]:
         text = Truncator(" ".join(_texts(row))).chars(60)

@@ -32,7 +32,8 @@ def submit_batch(request: HttpRequest) -> Any:
     """Queue all the scenarios or, if any is at fault, none. They give way to single scenarios."""
     body = read_body(request, MAX_BYTES)
     new = _new_batch(body)
-    pk = once(request, body, lambda: actions.submit(analyst(request), new.name, new.scenarios).pk)
+    drafts = actions.drafts(analyst(request), new.scenarios)
+    pk = once(request, body, lambda: actions.submit(analyst(request), new.name, drafts).pk)
     return Reply(202, _details(request, [find(request, pk)])[0])
 
 

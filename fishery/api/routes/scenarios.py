@@ -12,10 +12,12 @@ from ninja.errors import HttpError
 
 import models_core
 from fishery.accounts.access import analyst
+from fishery.accounts.models import User
 from fishery.api.bodies import documented, once, read_body
 from fishery.api.errors import InvalidField
 from fishery.api.schemas import Accepted, Language, ScenarioDetail, ScenarioList, Window, or_refused
 from fishery.jobs import actions as jobs
+from fishery.jobs.limits import ensure_room
 from fishery.jobs.models import Status
 from fishery.scenarios import actions, exports
 from fishery.scenarios.models import Submission
@@ -41,7 +43,7 @@ class Filters(Window):
 def submit_scenario(request: HttpRequest) -> Any:
     """Queue one scenario."""
     body = read_body(request, MEGABYTE)
-    pk = once(request, body, lambda: actions.submit(analyst(request), body).pk)
+    pk = once(request, body, lambda: _submit(analyst(request), body))
     return Reply(202, _line(_find(request, pk)))
 
 
@@ -90,6 +92,11 @@ def listing(submissions: QuerySet[Submission], filters: Filters) -> dict[str, An
     found = form.narrow(submissions.filter(status=filters.status) if filters.status else submissions)
     rows = _with_batch(found).defer("result_json", "scenario_json")
     return {"count": found.count(), "items": [_line(submission) for submission in filters.of(rows)]}
+
+
+def _submit(user: User, scenario: dict[str, Any]) -> UUID:
+    ensure_room(user, 1)
+    return actions.submit(user, scenario).pk
 
 
 def _find(request: HttpRequest, pk: UUID) -> Submission:

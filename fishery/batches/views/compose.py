@@ -44,9 +44,9 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
     data = request.POST if request.method == "POST" else None
     form = BatchForm(data, initial={"name": PurePath(upload.name).stem[:MAX_NAME]})
     if reading.is_sound and form.is_valid():
-        scenarios = list(reading.scenarios.values())
+        drafts = actions.drafts(user, list(reading.scenarios.values()), in_full=form.cleaned_data["in_full"])
         try:
-            return redirect(actions.submit(user, scenarios=scenarios, pk=pk, **form.cleaned_data))
+            return redirect(actions.submit(user, form.cleaned_data["name"], drafts, pk))
         except TooManyJobs as error:
             form.add_error(None, str(error))
     return render(request, "batches/check.html", context | preview.describe(reading) | {"form": form})
@@ -59,11 +59,9 @@ def ranges(request: HttpRequest, model: str) -> HttpResponse:
     user, data = analyst(request), request.POST if request.method == "POST" else None
     form = RangesForm(family, preset or next(iter(family.presets)), data)
     if form.is_valid():
-        name, in_full = form.cleaned_data["name"], form.cleaned_data["in_full"]
         try:
-            return redirect(
-                actions.submit(user, name, form.scenarios(), in_full=in_full, pk=form.batch_id(user.pk))
-            )
+            drafts = actions.drafts(user, form.scenarios(), in_full=form.cleaned_data["in_full"])
+            return redirect(actions.submit(user, form.cleaned_data["name"], drafts, form.batch_id(user.pk)))
         except models_core.InvalidScenario as error:
             form.refuse(error)
         except TooManyJobs as error:

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 from defusedxml.ElementTree import iterparse
 
 from fishery.sheets import limits
-from fishery.sheets.cells import Cell, Percent, Sheet, Uncomputed, is_blank
+from fishery.sheets.cells import Cell, Merge, Percent, Sheet, Uncomputed, is_blank
 from fishery.sheets.errors import too_many_cells
 
 OFFICE, STYLE, TABLE, TEXT = (
@@ -20,7 +20,7 @@ SPACES = {f"{TEXT}s": " ", f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}
 
 def read(archive: ZipFile) -> Iterator[Sheet]:
     hidden, sheet, number = set(), Sheet(), 1
-    merges: list[tuple[int, int, int]] = []
+    merges: list[Merge] = []
     with archive.open("content.xml") as source:
         for _event, element in iterparse(source):
             if element.tag == f"{TABLE}table-row":
@@ -31,7 +31,7 @@ def read(archive: ZipFile) -> Iterator[Sheet]:
                 element.clear()
             elif element.tag == f"{TABLE}table":
                 sheet.name = element.get(f"{TABLE}name", "")
-                sheet.fill_down(merges)
+                sheet.spread(merges)
                 if element.get(f"{TABLE}style-name") not in hidden:
                     yield sheet
                 sheet, number, merges = Sheet(), 1, []
@@ -39,7 +39,7 @@ def read(archive: ZipFile) -> Iterator[Sheet]:
                 hidden.add(element.get(f"{STYLE}name"))
 
 
-def _row(row: Element, number: int, merges: list[tuple[int, int, int]]) -> list[Cell]:
+def _row(row: Element, number: int, merges: list[Merge]) -> list[Cell]:
     cells: list[Cell] = []
     column = 0
     for element in row:
@@ -48,8 +48,9 @@ def _row(row: Element, number: int, merges: list[tuple[int, int, int]]) -> list[
             if column + repeats > limits.MAX_COLUMNS:
                 raise too_many_cells()
             cells += [""] * (column - len(cells)) + [cell] * repeats
-            if (height := _count(element, "number-rows-spanned")) > 1:
-                merges.append((column, number, number + height - 1))
+            height, width = (_count(element, f"number-{side}-spanned") for side in ("rows", "columns"))
+            if height * width > 1:
+                merges.append(Merge(range(number, number + height), range(column, column + width)))
         column += repeats
     return cells
 

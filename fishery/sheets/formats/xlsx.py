@@ -13,11 +13,11 @@ from defusedxml.ElementTree import iterparse
 from openpyxl import load_workbook
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
-from fishery.sheets.cells import Cell, Percent, Sheet, Uncomputed
+from fishery.sheets.cells import Cell, Merge, Percent, Sheet, Uncomputed
 from fishery.sheets.errors import too_many_cells, too_many_rows
 
 LAST_ROW = 2**20
-MAX_VISITS = 50_000_000
+MAX_VISITS = 20_000_000
 FORMULA_OR_MERGE = re.compile(rb"<(\w+:)?(f|mergeCell)[ >/]")
 # Programs that cannot calculate save a zero as each result, and ask Excel to calculate on opening.
 STALE = re.compile(rb'fullCalcOnLoad="(1|true)"')
@@ -49,7 +49,7 @@ def _sheet(page: Any, source: bytes, *, stale: bool) -> Sheet:
         for column in uncomputed.get(number, ()):
             cells[column] = Uncomputed()
         sheet.add(number, cells)
-    sheet.fill_down(merges)
+    sheet.spread(merges)
     return sheet
 
 
@@ -71,7 +71,7 @@ def _number(value: float, pattern: str) -> Cell:
     return Percent(value if "%" in LITERALS.sub("", pattern) else value / 100)
 
 
-def _structure(source: bytes, *, stale: bool) -> tuple[dict[int, list[int]], list[tuple[int, int, int]]]:
+def _structure(source: bytes, *, stale: bool) -> tuple[dict[int, list[int]], list[Merge]]:
     """What openpyxl does not tell while streaming: formulas without a result, by row, and merged cells."""
     uncomputed: dict[int, list[int]] = {}
     merges = []
@@ -83,8 +83,8 @@ def _structure(source: bytes, *, stale: bool) -> tuple[dict[int, list[int]], lis
                 row, column = coordinate_to_tuple(element.get("r"))
                 uncomputed.setdefault(row, []).append(column - 1)
         elif tag == "mergeCell":
-            left, top, _right, bottom = range_boundaries(element.get("ref"))
-            merges.append((left - 1, top, bottom))
+            left, top, right, bottom = range_boundaries(element.get("ref"))
+            merges.append(Merge(range(top, bottom + 1), range(left - 1, right)))
         elif tag == "row":
             element.clear()
     return uncomputed, merges

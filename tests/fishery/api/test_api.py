@@ -1,8 +1,10 @@
 import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.db import connection
 from django.template import Context, Template
 from django.test import Client
 
@@ -189,3 +191,17 @@ def test_the_command_refuses_an_unknown_account(transactional_db):
     with pytest.raises(CommandError, match="no active account called nobody") as stop:
         call_command("token", "nobody")
     assert stop.value.returncode == 2
+
+
+def test_simultaneous_repeats_create_one_scenario(transactional_db):
+    secret = tokens.create(User.objects.create_user("hasty"))
+
+    def send(_attempt):
+        try:
+            return Script(secret).post("scenarios", RIVER, key="k").json()["id"]
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(6) as pool:
+        ids = set(pool.map(send, range(6)))
+    assert ids == {str(Submission.objects.get().pk)}

@@ -32,7 +32,7 @@ def address(response):
 
 def rivers(owner, *values):
     scenarios = [{"model": "river", "name": f"={value}", "parameters": {"F1": value}} for value in values]
-    return actions.submit(owner, "Plan", scenarios)
+    return actions.submit(owner, "Plan", actions.drafts(owner, scenarios))
 
 
 def ranges(client, **fields):
@@ -158,9 +158,8 @@ def test_the_summary_has_each_outcome_and_figure_in_csv_and_excel(client, analys
 @pytest.mark.parametrize("warnings_size", [lines.EXCERPTS["warnings"], 20])
 def test_a_line_agrees_with_the_whole_result_for_every_model(analyst, monkeypatch, warnings_size):
     monkeypatch.setitem(lines.EXCERPTS, "warnings", warnings_size)
-    batch = actions.submit(
-        analyst, "", [{"model": name, "name": ',"yields":{}'} for name in models_core.models()]
-    )
+    scenarios = [{"model": name, "name": ',"yields":{}'} for name in models_core.models()]
+    batch = actions.submit(analyst, "", actions.drafts(analyst, scenarios))
     while batch.submissions(analyst).filter(status="queued"):
         take_turn()
     for line in lines.lines_of(batch.submissions(analyst)):
@@ -177,9 +176,7 @@ def test_a_large_batch_takes_few_queries_and_fetches_no_whole_result(
     Submission.objects.update(status="done", region=result.region, result_json=result.model_dump_json())
     with django_assert_max_num_queries(10) as queries:
         assert client.get(f"/batches/{batch.pk}/{path}").status_code == 200
-    assert not any(
-        '"result_json", "scenarios_submission"' in query["sql"].split("SUBSTR")[0] for query in queries
-    )
+    assert not any('"result_json"' in query["sql"].split("SUBSTR")[0] for query in queries)
 
 
 def test_stored_scenarios_export_and_import_again(client, analyst):

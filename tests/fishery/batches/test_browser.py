@@ -29,5 +29,5 @@ def test_a_spanish_spreadsheet_becomes_a_batch_and_a_report(embedded, page):
 
         # The fixture fails on anything that the content security policy blocks.
         page.goto(f"{embedded.url}/api/v1/docs")
-        page.get_by_text("Submit Scenario").click()
+        page.get_by_text("Submit Scenario", exact=True).click()
         expect(page.get_by_text("Idempotency-Key")).to_be_visible()

@@ -143,3 +143,21 @@ def test_a_cell_merged_down_holds_for_each_of_its_rows():
         ["model", "F1", "F2"], ["river", 0.3, 1], ["river", None, 2], change=lambda s: s.merge_cells("B2:B3")
     )
     assert [scenario["parameters"]["F1"] for scenario in scenarios(data)] == [0.3, 0.3]
+
+
+@pytest.mark.parametrize("name", ["libreoffice.ods", "libreoffice.xlsx"])
+def test_formulas_per_cents_merges_and_errors_as_libreoffice_saves_them(name):
+    data = (INPUTS / name).read_bytes()
+    assert [scenario.get("parameters") for scenario in read(data).scenarios.values()][:3] == [
+        {"E1": 0.6, "F2": 0.25},
+        {"E1": 0.3, "F2": 0.25},
+        {"E1": 0.5, "F2": 0.5},
+    ]
+    assert list(faults(data)) == ["C6", "D6"]
+
+
+def test_a_header_may_be_merged_with_its_row_of_units():
+    data = xlsx(
+        ["model", "E1"], [None, "(%)"], ["river", 60], change=lambda sheet: sheet.merge_cells("A1:A2")
+    )
+    assert scenarios(data) == [{"model": "river", "parameters": {"E1": 0.6}}]
