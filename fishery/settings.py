@@ -47,6 +47,8 @@ INSTALLED_APPS = [
     "fishery.sheets",
     "fishery.batches",
     "fishery.api",
+    "fishery.teams",
+    "fishery.audit",
     "fishery.launcher",
     "fishery.operations",
     "django.contrib.auth",

@@ -10,5 +10,7 @@ urlpatterns = [
     path("maps/", include("fishery.maps.urls")),
     path("comparisons/", include("fishery.comparisons.urls")),
     path("batches/", include("fishery.batches.urls")),
+    path("projects/", include("fishery.teams.urls")),
+    path("audit/", include("fishery.audit.urls")),
     path("", include("fishery.api.urls")),
 ]
