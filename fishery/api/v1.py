@@ -25,6 +25,10 @@ class Token(HttpBearer):
 
 
 class Api(NinjaAPI):
+    def get_openapi_operation_id(self, operation: Any) -> str:
+        """Generated clients use it as a name, so it must not change when a route moves to another module."""
+        return operation.view_func.__name__
+
     def get_openapi_schema(self, *args: Any, **kwargs: Any) -> Any:
         """With the types that the core validates and writes by itself."""
         schema = super().get_openapi_schema(*args, **kwargs)
