@@ -69,7 +69,8 @@ def _singles(space: Space) -> list[Option]:
 
 def _nearest(space: Space, directions: Floats) -> Floats | None:
     """Find the best direction by quick trials, then the length along it by the full check."""
-    rows = space.moved(directions[:, None] * _LADDER[:, None])
+    ladder = _LADDER[:: 3 if len(directions) > 2 else 1]
+    rows = space.moved(directions[:, None] * ladder[:, None])
     distances = space.distance(rows)
     fresh = np.diff(distances, axis=1, prepend=0) > 0
     fresh[fresh] = space.on_target(rows[fresh]) if fresh.any() else []
@@ -78,11 +79,11 @@ def _nearest(space: Space, directions: Floats) -> Floats | None:
     if first is None:
         return None
     best = directions[first[0]]
-    length = _shorten(space, best, _LADDER[first[1]])
-    for way in directions[fresh[:, : first[1] + 1].any(axis=1)]:
+    length = _shorten(space, best, ladder[first[1] - 1] if first[1] else 0, ladder[first[1]])
+    for way in directions[np.argsort(-directions @ best, kind="stable")[1:]]:
         shorter = 0.98 * float(space.distance(space.moved(best * length)))
         if _passes(space, way * shorter):
-            best, length = way, _shorten(space, way, shorter)
+            best, length = way, _shorten(space, way, 0.7 * shorter, shorter)
     return _confirm(space, best, length)
 
 
@@ -91,9 +92,8 @@ def _passes(space: Space, offsets: Floats) -> bool:
     return bool(space.on_target(row[None])[0]) and space.is_likely(row)
 
 
-def _shorten(space: Space, way: Floats, length: float) -> float:
-    short = length / 2 if length > _LADDER[0] else 0.0
-    for _ in range(6):
+def _shorten(space: Space, way: Floats, short: float, length: float) -> float:
+    while length - short > 0.02 * length + 1e-3:
         middle = (short + length) / 2
         short, length = (short, middle) if _passes(space, way * middle) else (middle, length)
     return length
@@ -108,7 +108,7 @@ def _confirm(space: Space, way: Floats, length: float) -> Floats | None:
         short = factor
     else:
         return None
-    short = short or 0.8
+    short = short or (0.8 if 1 < space.trials < space.sample.for_checks else 1)
     while factor - short > 0.025 * factor:
         middle = (short + factor) / 2
         short, factor = (

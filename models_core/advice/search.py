@@ -14,7 +14,7 @@ from models_core.dynamics.outcomes import Records
 from models_core.dynamics.system import Floats
 
 DEFAULT_CONFIDENCE = 0.9
-_STEPS_A_TRIAL = 3e4
+_STEPS_A_TRIAL = 9e4
 
 
 def rounded(values: ArrayLike, *, up: ArrayLike) -> Floats:
@@ -44,6 +44,9 @@ class Space:
         self.high, self.log = np.array([a.high for a in axes]), np.array([a.log for a in axes])
         self.unit = np.where(self.present > 0, self.present, self.high / 4)
         self.trials = self.sample.affordable(_STEPS_A_TRIAL, 1, least=100) if self.sample.spreads else 1
+        # A standard error to spare, since a search favours rows on which the draws were lucky.
+        self.needed = min(self.confidence + standard_error(self.confidence, self.sample.for_checks), 1)
+        self.tried, self.failed_at = 0, np.zeros(self.trials, int)
 
     def levers(self, row: Floats) -> Values:
         return dict(zip(self.names, row.tolist(), strict=True))
@@ -80,23 +83,31 @@ class Space:
         return self.study.explore(self.columns(rows))
 
     def is_likely(self, row: Floats) -> bool:
-        """A quick trial, which stops as soon as the draws so far settle the question."""
-        hits = done = 0
-        while done < self.trials:
-            count = min(max(3 * done, 8), self.trials)
-            hits += int(self.sample.hits(self.levers(row), count, done).sum())
-            done, doubt = count, 2.5 * np.sqrt(self.confidence * (1 - self.confidence) / count)
-            if abs(hits / done - self.confidence) > doubt:
-                break
-        return hits / done >= self.confidence
+        """A trial with the first `trials` draws, which stops as soon as they settle the question.
+
+        Two small random samples turn away a row that is far off. After them come the draws that
+        have failed most lately, as a row that is nearly good enough fails on much the same ones.
+        """
+        bar = self.needed if self.trials == self.sample.for_checks else self.confidence
+        levers, allowed = self.levers(row), (1 - bar) * self.trials + 1e-9
+        order = np.r_[0:32, 32 + np.argsort(-self.failed_at[32:], kind="stable")][: self.trials]
+        failures = done = 0
+        self.tried += 1
+        for count in np.unique(np.minimum([8, 32, 36 + int(1.3 * allowed), self.trials], self.trials)):
+            chosen = order[done:count]
+            found = self.study.explore(self.sample.values(self.sample.quantiles[chosen], levers))
+            failed = chosen[~self.study.on_target(found)]
+            self.failed_at[failed] = self.tried
+            failures, done = failures + len(failed), count
+            doubt = 2.5 * np.sqrt(self.confidence * (1 - self.confidence) / count)
+            if failures > allowed or (count <= 32 and failures / count > 1 - self.confidence + doubt):
+                return False
+        return True
 
     def is_safe(self, row: Floats) -> bool:
-        """The full check: assessed, it is on target, and the draws leave a standard error to spare."""
+        """The full check: a thorough solve is on target, and so are enough of the draws."""
         levers, count = self.levers(row), self.sample.for_checks
-        if not self.study.at(levers).is_on_target:
-            return False
-        share = probability(self.study, levers, count)
-        return share == 1 or share - standard_error(share, count) >= self.confidence
+        return self.study.at(levers).is_on_target and probability(self.study, levers, count) >= self.needed
 
     def on_target(self, rows: Floats) -> Flags:
         return self.study.on_target(self.outcomes(rows))

@@ -32,6 +32,7 @@ class Explorer:
     trust: bool = True
     audits: int = 2
     allowance: int = _STEPS_TO_START
+    steps_each: float = 1000
 
     def __call__(self, changes: Mapping[str, ArrayLike], *, others: bool = False) -> Records:
         """`changes` maps parameters and states to numbers or arrays that broadcast.
@@ -50,8 +51,12 @@ class Explorer:
     def _solve(self, parameters: Floats, starts: Floats, room: int) -> Records:
         if self.allowance < 0:
             raise ComputationError(say("These values make the model too slow to explore."))
-        found = outcomes(self.system, parameters, starts, QUICK, room=room, trust=self.trust)
-        self.allowance += _STEPS_EACH * len(found) - int(found["work"][:, 0].sum())
+        found = outcomes(
+            self.system, parameters, starts, QUICK, room=room, trust=self.trust, steps_each=self.steps_each
+        )
+        work = found["work"][:, 0]
+        self.allowance += _STEPS_EACH * len(found) - int(work.sum())
+        self.steps_each = (self.steps_each + work.mean()) / 2 + 1
         return found
 
     def _passes_audit(self, parameters: Floats, starts: Floats, found: Records) -> bool:

@@ -22,6 +22,7 @@ Records = NDArray[Any]
 
 UNKNOWN = -1
 ROOM_FOR_OTHERS = 5
+_STEPS_WORTH_A_THREAD = 5000
 _THREADS = min(os.cpu_count() or 1, 4)
 
 
@@ -38,12 +39,22 @@ def census(system: System, parameters: Floats) -> tuple[Any, Records]:
 
 
 def outcomes(
-    system: System, parameters: Floats, starts: Floats, care: Care, *, room: int = 1, trust: bool = False
+    system: System,
+    parameters: Floats,
+    starts: Floats,
+    care: Care,
+    *,
+    room: int = 1,
+    trust: bool = False,
+    steps_each: float = 1000,
 ) -> Records:
-    """Records [row, k]: each start's outcome at k = 0, then as many others as there is room for."""
+    """Records [row, k]: each start's outcome at k = 0, then as many others as there is room for.
+
+    `steps_each` is a guess that only decides how the rows are shared among threads.
+    """
     found = np.zeros((len(starts), room), OUTCOME)
     parameters, starts = np.ascontiguousarray(parameters), np.ascontiguousarray(starts)
-    size = max(8, len(starts) // (8 * _THREADS))
+    size = max(int(_STEPS_WORTH_A_THREAD / steps_each) + 1, len(starts) // (8 * _THREADS))
 
     def solve(first: int) -> None:
         rows = slice(first, first + size)
