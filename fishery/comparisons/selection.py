@@ -41,10 +41,11 @@ def select(user: User, ids: Collection[str]) -> list[Submission]:
 
 def report_on(submissions: Sequence[Submission]) -> reports.Report:
     """Dated by the newest scenario, so that a report issued again is the same report."""
-    newest = submissions[-1]
+    date = localdate(submissions[-1].created_at)
+    authors = ", ".join(dict.fromkeys(str(submission.owner) for submission in submissions))
 
     def build() -> reports.Report:
         results = [result for submission in submissions if (result := submission.result)]
-        return reports.compare(results, author=str(newest.owner), date=localdate(newest.created_at))
+        return reports.compare(results, author=authors, date=date)
 
     return kept_report(submissions, build)

@@ -5,12 +5,15 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from fishery.accounts.models import User
+from fishery.audit.log import record
+from fishery.audit.models import Action
 from fishery.jobs import queue
 from fishery.jobs.limits import TooManyJobs, ensure_room
 from fishery.jobs.models import PENDING
 from fishery.maps.models import Chunk, LargeMap
 from fishery.scenarios.models import Submission
 from fishery.scenarios.plane import Plane
+from fishery.teams import work
 
 MOST_PENDING = 3
 PRIORITY = -10
@@ -19,15 +22,16 @@ CHUNK_SIDE = 257
 
 
 @transaction.atomic
-def start(submission: Submission, plane: Plane) -> LargeMap:
-    """Store and queue a map. Raises `TooManyJobs`."""
-    owner = User.objects.select_for_update().get(pk=submission.owner_id)
-    if LargeMap.visible_to(owner).filter(chunks__status__in=PENDING).distinct().count() >= MOST_PENDING:
+def start(user: User, submission: Submission, plane: Plane) -> LargeMap:
+    """Store and queue a map. Raises `TooManyJobs` or `PermissionDenied`."""
+    submission.require_change_by(user)
+    owner = User.objects.select_for_update().get(pk=user.pk)
+    if owner.maps.filter(chunks__status__in=PENDING).distinct().count() >= MOST_PENDING:
         message = _("You already have %(count)d maps in progress. Wait for one to end, or cancel one.")
         raise TooManyJobs(message % {"count": MOST_PENDING})
     lefts, bottoms = (range(0, axis.count, CHUNK_SIDE) for axis in (plane.x, plane.y))
     ensure_room(owner, len(lefts) * len(bottoms))
-    large = LargeMap.objects.create(submission=submission, plane_json=plane.model_dump_json())
+    large = LargeMap.objects.create(owner=owner, submission=submission, plane_json=plane.model_dump_json())
     Chunk.objects.bulk_create(
         Chunk(
             map=large,
@@ -40,5 +44,10 @@ def start(submission: Submission, plane: Plane) -> LargeMap:
         for bottom in bottoms
         for left in lefts
     )
+    record(owner, Action.SUBMIT_MAP, large)
     transaction.on_commit(partial(queue.wake, settings.WORKER_PROCESSES))
     return large
+
+
+def cancel(user: User, large: LargeMap) -> int:
+    return work.cancel(user, large.submission, large.chunks.all(), subject=large)

@@ -1,9 +1,10 @@
 import uuid
+from collections.abc import Iterable
 from functools import cached_property
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Count, Q
+from django.db.models import Count, Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -21,6 +22,7 @@ class LargeMap(models.Model):
     """A map through a scenario. Its state is that of its chunks, so the two cannot disagree."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="maps")
     submission = models.ForeignKey(Submission, models.CASCADE, related_name="maps")
     plane_json = models.TextField()
     created_at = models.DateTimeField(default=timezone.now)
@@ -33,7 +35,8 @@ class LargeMap(models.Model):
 
     @classmethod
     def visible_to(cls, user: User) -> models.QuerySet["LargeMap"]:
-        maps = cls.objects.filter(submission__in=Submission.visible_to(user))
+        """A map is seen and changed by whoever may see and change its scenario."""
+        maps = cls.objects.filter(Exists(Submission.visible_to(user).filter(pk=OuterRef("submission"))))
         return maps.select_related("submission").defer("submission__result_json")
 
     @cached_property
@@ -67,6 +70,13 @@ class LargeMap(models.Model):
     def reason(self) -> str:
         failed = self.chunks.filter(status=Status.FAILED).first()
         return failed.reason if failed else ""
+
+
+def count_chunks(maps: Iterable[LargeMap]) -> None:
+    """Fill in the tallies of many maps with one query."""
+    counts = list(Chunk.objects.filter(map__in=list(maps)).values_list("map", "status").annotate(Count("pk")))
+    for large in maps:
+        large.tally = {status: count for key, status, count in counts if key == large.pk}
 
 
 class Chunk(Job):

@@ -10,15 +10,15 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from fishery.accounts.access import analyst
-from fishery.jobs import actions as jobs
 from fishery.jobs.limits import TooManyJobs
 from fishery.jobs.models import Status
 from fishery.maps import actions
 from fishery.maps.forms import MapForm
-from fishery.maps.models import LargeMap
+from fishery.maps.models import LargeMap, count_chunks
 from fishery.maps.overview import overview
 from fishery.maps.tables import LAYOUTS
 from fishery.scenarios.models import Submission
+from fishery.scenarios.search import rows_of
 from fishery.scenarios.views import browse
 from models_core.validation import resolve
 
@@ -26,11 +26,13 @@ RECENT_SCENARIOS = 50
 
 
 def listing(request: HttpRequest) -> HttpResponse:
-    maps = LargeMap.visible_to(analyst(request)).order_by("-created_at")
+    maps = LargeMap.visible_to(analyst(request)).filter(submission__archived_at=None).order_by("-created_at")
     page = Paginator(maps, browse.PAGE_SIZE).get_page(request.GET.get("page"))
-    scenarios = Submission.visible_to(analyst(request)).defer("result_json").order_by("-created_at")
+    count_chunks(page)
+    scenarios = Submission.changeable_by(analyst(request)).filter(archived_at=None).order_by("-created_at")
+    recent = rows_of(scenarios.values_list("pk", flat=True)[:RECENT_SCENARIOS])
     pending = any(large.is_pending for large in page)
-    context = {"page": page, "pending": pending, "scenarios": scenarios[:RECENT_SCENARIOS]}
+    context = {"page": page, "pending": pending, "scenarios": recent}
     return render(request, "maps/list.html", context)
 
 
@@ -40,11 +42,12 @@ def new(request: HttpRequest) -> HttpResponse:
     except ValueError:
         return redirect("maps:list")
     submission = browse.find(request, pk)
+    submission.require_change_by(analyst(request))
     data = request.POST if request.method == "POST" else None
     form = MapForm(resolve(submission.scenario), data or request.GET, data)
     if form.is_valid():
         try:
-            return redirect(actions.start(submission, form.plane))
+            return redirect(actions.start(analyst(request), submission, form.plane))
         except TooManyJobs as error:
             form.add_error(None, str(error))
     return render(request, "maps/form.html", {"form": form, "submission": submission})
@@ -55,7 +58,10 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     if request.headers.get("HX-Request") and not large.is_pending:
         # Only the bar is refreshed while it runs, so that a click on Cancel is never lost to a swap.
         return HttpResponseClientRefresh()
-    context: dict[str, object] = {"map": large}
+    context: dict[str, object] = {
+        "map": large,
+        "may_change": large.submission.may_be_changed_by(analyst(request)),
+    }
     if large.status == Status.DONE:
         context["overview"] = drawn = overview(large)
         context["picture"] = b64encode(drawn.svg.encode()).decode()
@@ -65,7 +71,7 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
 @require_POST
 def cancel(request: HttpRequest, pk: UUID) -> HttpResponse:
     large = _find(request, pk)
-    jobs.cancel(large.chunks.all())
+    actions.cancel(analyst(request), large)
     return redirect(large)
 
 

@@ -8,29 +8,39 @@ from django.urls import reverse
 from django.utils.translation import get_language
 
 import models_core
-from fishery.accounts.models import User
 from fishery.jobs.lease import Lease
 from fishery.jobs.models import Job, Status
+from fishery.teams.models import Work
+
+LISTED = ("owner", "project", "archived_at", "status", "model", "region", "search_text")
 
 
-class Submission(Job):
+class Submission(Job, Work):
     """A submitted scenario and, in time, its result. Neither is edited afterwards.
 
     Both are JSON kept as text, because PostgreSQL's JSON type would reorder states and parameters.
     The other columns repeat what the list shows and filters on.
     """
 
-    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="submissions")
+    owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, related_name="submissions", db_index=False
+    )
     scenario_json = models.TextField()
-    result_json = models.TextField(default="")
     name = models.TextField()
     model = models.CharField(max_length=100)
     preset = models.CharField(max_length=100)
     region = models.CharField(max_length=30, default="", help_text="Empty until there is a verdict.")
     search_text = models.TextField()
+    # Last in the table too: SQLite reads through a long value to reach any column after it.
+    result_json = models.TextField(default="")
 
     class Meta(Job.Meta):
-        indexes = [*Job.Meta.indexes, models.Index(fields=["owner", "-created_at"], name="submission_list")]
+        # A list is counted, searched and paged in this index alone. Given one on `owner` or `project`,
+        # SQLite would prefer that, and then visit every row in a table of gigabytes.
+        indexes = [
+            *Job.Meta.indexes,
+            models.Index(fields=["-created_at", "id", *LISTED], name="submission_list"),
+        ]
         constraints = [
             *Job.Meta.constraints,
             models.CheckConstraint(
@@ -46,11 +56,6 @@ class Submission(Job):
 
     def get_absolute_url(self) -> str:
         return reverse("scenarios:detail", args=[self.pk])
-
-    @classmethod
-    def visible_to(cls, user: User) -> models.QuerySet["Submission"]:
-        """The one rule on who may see a scenario."""
-        return cls.objects.filter(owner=user)
 
     @property
     def scenario(self) -> dict[str, Any]:

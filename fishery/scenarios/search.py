@@ -1,6 +1,6 @@
 """Finding scenarios in the list."""
 
-import unicodedata
+from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
@@ -8,13 +8,12 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 import models_core
+from fishery.accounts.models import User
+from fishery.scenarios.folding import containing, fold  # noqa: F401
 from fishery.scenarios.models import UNDETERMINED, Submission
+from fishery.teams.models import Project
 
-
-def fold(text: str) -> str:
-    """Without case or accents, so that `rio` finds `Río` on either database."""
-    letters = unicodedata.normalize("NFKD", text).casefold()
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+NO_PROJECT = "none"
 
 
 def _fisheries() -> list[tuple[str, object]]:
@@ -35,6 +34,37 @@ class SearchForm(forms.Form):
     def narrow(self, submissions: QuerySet[Submission]) -> QuerySet[Submission]:
         if not self.is_valid():
             return submissions.none()
-        for word in fold(self.cleaned_data["q"]).split():
-            submissions = submissions.filter(search_text__contains=word)
+        submissions = submissions.filter(containing(self.cleaned_data["q"]))
         return submissions.filter(**{k: v for k in ("model", "region") if (v := self.cleaned_data[k])})
+
+
+class ListForm(SearchForm):
+    """A search among all that a user may see, either in the archive or out of it."""
+
+    project = forms.ChoiceField(label=_("Project"), required=False)
+    archived = forms.BooleanField(label=_("Deleted ones"), required=False)
+
+    def __init__(self, user: User, data: Any) -> None:
+        super().__init__(data)
+        self.user = user
+        self.projects = [(str(project.pk), project.name) for project in Project.joined_by(user)]
+        field: Any = self.fields["project"]
+        field.choices = [("", _("All projects")), (NO_PROJECT, _("No project (private)")), *self.projects]
+        if not self.projects:
+            field.widget = forms.HiddenInput()
+
+    def narrow(self, submissions: QuerySet[Submission]) -> QuerySet[Submission]:
+        found = super().narrow(submissions).filter(archived_at__isnull=not self.cleaned_data["archived"])
+        if project := self.cleaned_data.get("project"):
+            return found.filter(project=None if project == NO_PROJECT else project)
+        return found
+
+    def found(self) -> QuerySet[Submission]:
+        """Newest first."""
+        return self.narrow(Submission.visible_to(self.user)).order_by("-created_at", "pk")
+
+
+def rows_of(keys: Any) -> QuerySet[Submission]:
+    """The rows for one page of keys, newest first and without their results."""
+    rows = Submission.objects.filter(pk__in=list(keys)).select_related("owner", "project")
+    return rows.defer("result_json").order_by("-created_at", "pk")

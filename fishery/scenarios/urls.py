@@ -1,6 +1,8 @@
 from django.urls import path
 
+from fishery.scenarios.models import Submission
 from fishery.scenarios.views import browse, compose, downloads
+from fishery.teams import work_views
 
 app_name = "scenarios"
 urlpatterns = [
@@ -10,6 +12,8 @@ urlpatterns = [
     path("new/<slug:model>/preview/", compose.preview, name="preview"),
     path("new/<slug:model>/map/", compose.chart, name="chart"),
     path("<uuid:pk>/", browse.detail, name="detail"),
+    path("<uuid:pk>/cancel/", browse.cancel, name="cancel"),
+    *work_views.routes(Submission),
     path("<uuid:pk>/copy/", compose.copy, name="copy"),
     path("<uuid:pk>/follow/<slug:kind>/", compose.follow, name="follow"),
     path("<uuid:pk>/report.<slug:kind>", downloads.report, name="report"),

@@ -4,15 +4,17 @@ from uuid import UUID
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
 
 import models_core
 from fishery import reports
 from fishery.accounts.access import analyst
+from fishery.scenarios import actions
 from fishery.scenarios.advised import offers
 from fishery.scenarios.exports import report_of
 from fishery.scenarios.models import Submission
-from fishery.scenarios.search import SearchForm
+from fishery.scenarios.search import ListForm, rows_of
 
 PAGE_SIZE = 25
 
@@ -23,12 +25,11 @@ def find(request: HttpRequest, pk: UUID) -> Submission:
 
 
 def listing(request: HttpRequest) -> HttpResponse:
-    submissions = Submission.visible_to(analyst(request))
-    if not submissions.exists():
+    form = ListForm(analyst(request), request.GET)
+    page = Paginator(form.found().values_list("pk", flat=True), PAGE_SIZE).get_page(request.GET.get("page"))
+    page.object_list = list(rows_of(page))
+    if not page and not request.GET and not Submission.visible_to(analyst(request)).exists():
         return render(request, "scenarios/empty.html", {"models": models_core.models().values()})
-    form = SearchForm(request.GET)
-    rows = form.narrow(submissions).defer("result_json").order_by("-created_at")
-    page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {"form": form, "page": page, "pending": any(row.is_pending for row in page)}
     return render(request, "scenarios/list.html", context)
 
@@ -37,9 +38,18 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     submission = find(request, pk)
     if request.GET.get("shown") == submission.stage and request.headers.get("HX-Request"):
         return HttpResponse(status=204)
-    context: dict[str, object] = {"submission": submission}
+    context: dict[str, object] = {
+        "submission": submission,
+        "may_change": submission.may_be_changed_by(analyst(request)),
+    }
     if result := submission.result:
         context["report"] = reports.to_html(report_of(submission, result))
         context["offers"] = offers(result)
         context["has_final_state"] = None not in result.final.values()
     return render(request, "scenarios/detail.html", context)
+
+
+@require_POST
+def cancel(request: HttpRequest, pk: UUID) -> HttpResponse:
+    actions.cancel(analyst(request), submission := find(request, pk))
+    return redirect(submission)

@@ -12,11 +12,14 @@ from django.views.decorators.http import require_POST
 
 import models_core
 from fishery.accounts.access import analyst
+from fishery.jobs.limits import TooManyJobs
 from fishery.scenarios import actions, advised
 from fishery.scenarios.forms import ScenarioForm
+from fishery.scenarios.models import Submission
 from fishery.scenarios.preview import chart as draw_chart
 from fishery.scenarios.preview import outlook
 from fishery.scenarios.views.browse import find
+from fishery.teams.forms import PlaceForm
 
 
 def choose(request: HttpRequest) -> HttpResponse:
@@ -40,17 +43,21 @@ def copy(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 @require_POST
 def follow(request: HttpRequest, pk: UUID, kind: str) -> HttpResponse:
-    """Submit an advised setting of the levers as a scenario of its own."""
+    """Submit an advised setting of the levers as a scenario of its own, beside the original if allowed."""
     original = find(request, pk)
     result = original.result
     if result is None or (offer := advised.offers(result).get(kind)) is None:
         raise Http404
+    user = analyst(request)
+    project = original.project if original.may_be_changed_by(user) else None
     try:
-        return redirect(actions.submit(analyst(request), advised.scenario_for(original, result, offer)))
+        return redirect(actions.submit(user, advised.scenario_for(original, result, offer), project))
+    except TooManyJobs as error:
+        messages.error(request, str(error))
     except models_core.InvalidScenario as error:
         for problem in error.problems:
             messages.error(request, problem.into(translation.get_language()))
-        return redirect(original)
+    return redirect(original)
 
 
 @require_POST
@@ -83,16 +90,24 @@ def _form_page(
     model: str,
     preset: str | None,
     base: dict[str, Any] | None = None,
-    **context: object,
+    original: Submission | None = None,
 ) -> HttpResponse:
     """Changing the language or the equations posts the form too, so that nothing typed is lost."""
     language = request.POST.get("language", "")
     if switching := language in dict(settings.LANGUAGES):
         translation.activate(language)
     form = _form(request, model, preset, base)
+    project = original.project_id if original else request.GET.get("project")
+    place = PlaceForm(analyst(request), request.POST if form.is_bound else None, project)
     if not switching and "redraw" not in request.POST and form.is_valid():
-        return redirect(actions.submit(analyst(request), form.scenario))
-    response = render(request, "scenarios/form.html", {"form": form, **context})
+        if not place.is_valid():
+            form.add_error(None, str(place.errors["project"][0]))
+        else:
+            try:
+                return redirect(actions.submit(analyst(request), form.scenario, place.project))
+            except TooManyJobs as error:
+                form.add_error(None, str(error))
+    response = render(request, "scenarios/form.html", {"form": form, "place": place, "original": original})
     if switching:
         age = settings.LANGUAGE_COOKIE_AGE
         response.set_cookie(settings.LANGUAGE_COOKIE_NAME, language, max_age=age, samesite="Lax")

@@ -1,0 +1,103 @@
+import uuid
+from typing import Any, Self
+
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import pgettext_lazy
+
+from fishery.accounts.models import User
+
+
+class Role(models.TextChoices):
+    VIEWER = "viewer", pgettext_lazy("role", "Viewer")
+    ANALYST = "analyst", pgettext_lazy("role", "Analyst")
+    OWNER = "owner", pgettext_lazy("role", "Owner")
+
+
+class Project(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    name = models.CharField(max_length=100)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["name", "created_at"]
+        constraints = [models.CheckConstraint(condition=~Q(name=""), name="project_has_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("teams:detail", args=[self.pk])
+
+    @classmethod
+    def joined_by(cls, user: User) -> models.QuerySet["Project"]:
+        return cls.objects.filter(memberships__user=user)
+
+    @classmethod
+    def open_to(cls, user: User) -> models.QuerySet["Project"]:
+        """Those in which the user may add and change work."""
+        return cls.objects.filter(memberships__user=user, memberships__role__in=[Role.ANALYST, Role.OWNER])
+
+    @classmethod
+    def visible_to(cls, user: User) -> models.QuerySet["Project"]:
+        """Its name and members, not its work. Administrators see all, to replace an owner who has left."""
+        return cls.objects.all() if user.is_staff else cls.joined_by(user)
+
+    def is_managed_by(self, user: User) -> bool:
+        return user.is_staff or self.memberships.filter(user=user, role=Role.OWNER).exists()
+
+
+class Membership(models.Model):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="memberships", db_index=False)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="memberships")
+    role = models.CharField(max_length=10, choices=Role)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["project", "user"], name="membership_once"),
+            models.CheckConstraint(condition=Q(role__in=Role.values), name="membership_known_role"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.role}"
+
+
+class Work(models.Model):
+    """What can be put in a project and archived. A subclass adds `owner`, the analyst who made it."""
+
+    project = models.ForeignKey(
+        Project, models.PROTECT, null=True, blank=True, related_name="+", db_index=False
+    )
+    archived_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        abstract = True
+
+    def get_absolute_url(self) -> str:
+        raise NotImplementedError
+
+    @classmethod
+    def visible_to(cls, user: User) -> models.QuerySet[Self]:
+        """The one rule on seeing: what the user made, and what is in their projects. Archived or not."""
+        return cls._default_manager.filter(Q(owner=user) | Q(project__in=Project.joined_by(user)))
+
+    @classmethod
+    def changeable_by(cls, user: User) -> models.QuerySet[Self]:
+        """The one rule on changing: in a project only the role counts, and outside one only who made it."""
+        return cls._default_manager.filter(Q(owner=user, project=None) | Q(project__in=Project.open_to(user)))
+
+    def may_be_changed_by(self, user: User) -> bool:
+        return self.changeable_by(user).filter(pk=self.pk).exists()
+
+    def require_change_by(self, user: User) -> None:
+        if not self.may_be_changed_by(user):
+            raise PermissionDenied
+
+    def change(self, user: User, field: str, value: Any) -> None:
+        """Write one column, and so leave alone whatever a worker is writing."""
+        self.changeable_by(user).filter(pk=self.pk).update(**{field: value})
+        setattr(self, field, value)
