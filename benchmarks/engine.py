@@ -54,14 +54,21 @@ def anchoveta_map() -> Iterator[Row]:
     mu3, capacity = np.linspace(0.01, 0.6, 300), np.linspace(0.2, 0.8, 300)
     own, found = best_time(lambda: models_core.region_map("anchoveta", {"mu3": mu3, "K": capacity}))
     cells = list(np.ndindex(300, 300))
-    peer, answers = best_time(lambda: [peers.stable_regions(mu3[i], capacity[j]) for i, j in cells], 1)
-    differing = sum(
-        found.regions[found.codes[cell]] not in regions or found.several[cell] != (len(regions) > 1)
-        for cell, regions in zip(cells, answers, strict=True)
+    search, stable = best_time(
+        lambda: {(i, j): peers.stable_equilibria(mu3[i], capacity[j]) for i, j in cells}, 1
     )
+    choice, ends = best_time(
+        lambda: {(i, j): peers.reached(mu3[i], capacity[j], stable[i, j]) for i, j in cells}, 1
+    )
+    differing = sum(
+        (found.regions[found.codes[cell]], found.several[cell]) != (ends[cell], len(stable[cell]) > 1)
+        for cell in cells
+    )
+    peer = search + choice
     yield "region_map, anchoveta, 300 × 300", f"{own:.2f} s", True
     figures = f"{peer:.0f} s: {peer / own:.0f} times; {differing} cells differ"
-    yield "  fsolve and eigvals in each cell", figures, peer > 200 * own and not differing
+    yield "  a loop that gives the same answers", figures, peer > 200 * own and not differing
+    yield "  its fsolve and eigvals alone", f"{search:.0f} s: {search / own:.0f} times", True
     wider = {"mu3": mu3, "K": np.linspace(0.2, 1.2, 300)}
     own, _ = best_time(lambda: models_core.region_map("anchoveta", wider), 3)
     yield "  the same up to K = 1.2, with cycles", f"{own:.2f} s", True

@@ -59,9 +59,9 @@ def scipy_loop(mu3: Floats) -> Floats:
     return np.array([end(value) for value in mu3])
 
 
-def stable_regions(mu3: float, capacity: float) -> set[str]:
-    """The regions of the stable equilibria that `fsolve` finds."""
-    regions = set()
+def stable_equilibria(mu3: float, capacity: float) -> dict[str, Floats]:
+    """Those that `fsolve` finds, by region."""
+    found = {}
     for guess in GUESSES:
         x, _, converged, _ = fsolve(rates, guess, (mu3, capacity), full_output=True)
         if converged != 1 or x.min() < -1e-9:
@@ -69,8 +69,20 @@ def stable_regions(mu3: float, capacity: float) -> set[str]:
         here = np.array(rates(x, mu3, capacity))
         jacobian = [(rates(x + nudge, mu3, capacity) - here) / 1e-7 for nudge in 1e-7 * np.eye(3)]
         if np.linalg.eigvals(jacobian).real.max() < 0:
-            regions.add("predator-loss" if x[2] < 1e-6 else "prey-loss" if x[1] < 1e-6 else "coexistence")
-    return regions
+            found["predator-loss" if x[2] < 1e-6 else "prey-loss" if x[1] < 1e-6 else "coexistence"] = x
+    return found
+
+
+def reached(mu3: float, capacity: float, stable: dict[str, Floats]) -> str:
+    """Eigenvalues cannot say which of several the start reaches, so it is followed until near one."""
+    u = np.log(START)
+    while len(stable) > 1:
+        growth = solve_ivp(
+            lambda _, u: per_head(*np.exp(u).tolist(), mu3, capacity), (0, 100), u, "LSODA", rtol=1e-7
+        )
+        u = growth.y[:, -1]
+        stable = {region: x for region, x in stable.items() if np.abs(np.exp(u) - x).max() < 3e-3} or stable
+    return next(iter(stable), "undetermined")
 
 
 def auto_continuation() -> Callable[[], list[float]]:

@@ -67,9 +67,9 @@ def setting(result: Result, option: Option, lever: str) -> tuple[Number, Number 
     return limit_level(value, present, side), limit_change(value, present, side)
 
 
-def limit_level(value: float, present: float, side: int, end: float | None = None) -> Number:
+def limit_level(value: float, present: float, side: int, end: float | None = None, least: int = 3) -> Number:
     """Rounded to `side`, with more digits if that would pass the present value or `end`."""
-    for digits in range(3, 7):
+    for digits in range(least, 7):
         shown = number(value, digits, side)
         if not any(
             min(value, shown.value) <= mark <= max(value, shown.value) for mark in (present, end) if mark

@@ -25,8 +25,8 @@ Floats = NDArray[np.float64]
 class Care:
     """How hard to work on one solve.
 
-    `tolerance` is the relative error of a step, and `starts` the number of Newton starts for each
-    set of states. After `patience` steps a motion that has not repeated is judged by its averages;
+    `tolerance` is the relative error of a step, and `starts` about the number of Newton starts
+    for all states together. After `patience` steps a motion that has not repeated is judged by its averages;
     at `budget` steps the solve gives up.
     """
 

@@ -6,10 +6,13 @@ from django.utils.translation import gettext as _
 
 from fishery.reports import words
 from fishery.reports.margins import limit_level
-from fishery.reports.rounding import DOWN, UP
+from fishery.reports.rounding import DOWN, NEAREST, UP, Number
 from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition.sections import Limit, Profile
+
+# The gap between a collapse and its return can be narrow, so both get a digit more than a margin.
+DIGITS = 4
 
 
 def limits_along(result: Result, lever: str, profile: Profile) -> list[Limit]:
@@ -70,7 +73,7 @@ def undoing(limit: Limit) -> str:
         if direction(limit) == UP
         else _("Only by going back above {level}")
     )
-    return fill(template, level=limit_level(limit.returns_at, limit.value, -direction(limit)))
+    return fill(template, level=_return_level(limit))
 
 
 def cliff(result: Result) -> str:
@@ -91,7 +94,7 @@ def cliff(result: Result) -> str:
         if up
         else _("Even a settled system tips over if {lever} falls below {level}: {outcome}.")
     )
-    level = limit_level(limit.value, result.parameters[lever], back)
+    level = limit_level(limit.value, result.parameters[lever], back, least=DIGITS)
     text = fill(
         template, lever=words.noun(result.model, lever), level=level, outcome=effect(result, profile, limit)
     )
@@ -102,7 +105,11 @@ def cliff(result: Result) -> str:
         if up
         else _("Undoing that takes a return to above {level}.")
     )
-    return words.sentences(text, fill(template, level=limit_level(limit.returns_at, limit.value, back)))
+    return words.sentences(text, fill(template, level=_return_level(limit)))
+
+
+def _return_level(limit: Limit) -> Number:
+    return limit_level(limit.returns_at or 0, limit.value, NEAREST, least=DIGITS)
 
 
 def _reversible(limit: Limit) -> bool:

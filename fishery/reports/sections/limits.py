@@ -62,7 +62,7 @@ def _row(result: Result, lever: str, profile: Profile, limit: Limit) -> list[Cel
     present, side = result.parameters[lever], tipping.side(result, limit)
     return [
         words.named(result.model, lever),
-        limit_level(limit.value, present, side),
+        limit_level(limit.value, present, side, least=tipping.DIGITS),
         limit_change(limit.value, present, side),
         words.capital(tipping.effect(result, profile, limit)),
         tipping.undoing(limit),

@@ -81,7 +81,8 @@ EQUILIBRIUM = np.dtype(
         ("index", np.int64),
         # How far rounding could have moved it, as a share of each state. Just past a threshold, far.
         ("blur", np.float64),
-        # How near, as a share of each state, a solution must come to be sure to stay.
+        # As shares of each state: how far the next one is, and how near a solution must come to stay.
+        ("room", np.float64),
         ("radius", np.float64),
     ],
     align=True,

@@ -117,15 +117,17 @@ def _is_known(run: Record, present: int, known: Record) -> bool:
 @inner
 def _search(run: Record, census: Record, table: Array, present: int, starts: int) -> None:
     thorough = starts > 20
-    centre, fed = run.total, 0
+    centre, fed, size = run.total, 0, 0
     for i in range(run.n):
+        size += present >> i & 1
         if present >> i & 1 and not _is_closed(run, present & ~(1 << i)):
             fed |= 1 << i
         largest = 0.0
         for k in range(census.count):
             largest = max(largest, table[k].x[i])
         centre[i] = math.log(largest or run.typical[i])
-    for number in range(1, starts + 1 if present else 2):
+    # Fewer states leave fewer places to look.
+    for number in range(1, starts * size // run.n + 2):
         below, above = (18.0, 14.0) if thorough and number % 2 else (4.5, 1.0)
         for i in range(run.n):
             offset = number * SPREAD[i] % 1.0 * (below + above) - below

@@ -141,8 +141,9 @@ def measure_reach(run: Record, census: Record, table: Array) -> None:
         for k in range(census.count):
             census.scale[i] = min(census.scale[i], table[k].x[i] or math.inf)
     for k in range(census.count):
-        reach = math.sqrt(max(table[k].damping, 0.0))
+        table[k].room = 1.0
         for other in range(census.count):
             if other != k:
-                reach = min(reach, distance(run, census, table[k], table[other].x))
+                table[k].room = min(table[k].room, distance(run, census, table[k], table[other].x))
+        reach = min(table[k].room, math.sqrt(max(table[k].damping, 0.0)))
         table[k].radius = max(min(0.05 * reach, 20.0 * math.sqrt(run.tolerance)), 3 * table[k].blur)

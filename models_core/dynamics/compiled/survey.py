@@ -23,7 +23,10 @@ TRACE = -150.0
 
 @inner
 def _only_outcome(run: Record, census: Record, table: Array) -> int:
-    """The one stable equilibrium, where nothing points to any other attractor; otherwise -1."""
+    """The one stable equilibrium, where nothing points to any other attractor; otherwise -1.
+
+    With several and no sign of a cycle, a solution need not come so near to be taken as caught.
+    """
     if not census.complete or present_states(run) != (1 << run.n) - 1:
         return -1
     only, stable = -1, 0
@@ -32,6 +35,8 @@ def _only_outcome(run: Record, census: Record, table: Array) -> int:
             return -1
         if is_stable(run, table[k], -1):
             only, stable = k, stable + 1
+    for k in range(census.count):
+        table[k].radius = max(table[k].radius, 0.1 * table[k].room)
     return only if stable == 1 else -1
 
 

@@ -49,9 +49,9 @@ def test_a_cut_that_can_overshoot_is_given_with_both_ends():
 
 def test_a_fold_says_how_far_back_one_must_go():
     table = rows(limits(assessed("anchoveta", "tipping_points")).blocks, "Tipping points")
-    fold = next(row for row in table if row["Limit"] == "0.280")
+    fold = next(row for row in table if row["Limit"] == "0.2808")
     assert fold["Past the limit"] == "The anchoveta disappears abruptly"
-    assert fold["Does going back undo it?"] == "Only by going back below 0.268"
+    assert fold["Does going back undo it?"] == "Only by going back below 0.2682"
 
 
 def test_a_competing_outcome_is_on_page_one_with_the_shock_that_leads_to_it():
@@ -131,15 +131,15 @@ def test_every_preset_reads_as_finished_spanish_with_decimal_commas(model, prese
 
 def test_a_fall_that_a_step_back_does_not_undo_is_on_page_one():
     text = advised(assessed("anchoveta", "tipping_points", preset="baseline"))
-    assert "rises above 0.280: the anchoveta disappears abruptly" in text
-    assert "Undoing that takes a return to below 0.268." in text
+    assert "rises above 0.2808: the anchoveta disappears abruptly" in text
+    assert "Undoing that takes a return to below 0.2682." in text
 
 
 def test_the_onset_of_cycles_is_a_tipping_point_in_both_directions():
     table = rows(limits(assessed("intraguild", "tipping_points", preset="baseline")).blocks, "Tipping points")
     effects = {row["Limit"]: row["Past the limit"] for row in table}
-    assert effects["27.3"] == "Abundance starts to swing in cycles"
-    assert effects["8.34"] == "The cycles die down"
+    assert effects["27.37"] == "Abundance starts to swing in cycles"
+    assert effects["8.334"] == "The cycles die down"
 
 
 @pytest.mark.parametrize(("effort", "overfishing"), [(0.25, False), (0.35, True)])
