@@ -19,6 +19,8 @@ Status = Literal["keep", "change", "unsure", "unreachable"]
 # Lengths along a direction, in relative change. The last ones reach every corner of the ranges.
 _LADDER = np.r_[np.geomspace(0.02, 20, 25), 60, 1e3, 1e6]
 _RACE_STEPS = 5e5
+# A smaller gain in probability rests on the assumed CVs, and is no reason to change a fishery.
+_CLEAR_GAIN = 0.05
 
 
 @shared
@@ -42,15 +44,16 @@ def recommendation(study: Study) -> Recommendation | None:
 
 def _advise(space: Space) -> tuple[Status, Floats]:
     study, count = space.study, space.sample.for_checks
-    if study.is_on_target and study.on_target(space.sample.present).mean() >= space.confidence:
+    now = study.on_target(space.sample.present).mean() if study.is_on_target else -1
+    if now >= space.confidence:
         return "keep", space.present
     if (row := _nearest(space, space.directions())) is not None:
         return "change", row
     rows = _everywhere(space)
     if (row := _likeliest(space, rows[space.on_target(rows)])) is None:
         return "unreachable", _least_bad(space, rows)
-    if probability(study, space.levers(row), count) < space.confidence:
-        return "unsure", row
+    if (best := probability(study, space.levers(row), count)) < space.confidence:
+        return "unsure", row if best >= now + _CLEAR_GAIN else space.present
     nearer = _nearest(space, space.offsets(row)[None] / space.distance(row))
     return "change", row if nearer is None else nearer
 

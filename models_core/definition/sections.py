@@ -270,7 +270,7 @@ class Recommendation(Record):
     """What to do to reach `target` with the probability `confidence`.
 
     `keep`: the present levers do. `change`: `option` is the smallest change that does.
-    `unsure`: no levers in range reach that probability, and `option` is the likeliest.
+    `unsure`: no levers in range reach that probability, and `option` is the likeliest, or near it.
     `unreachable`: no levers in range reach the target at the scenario's own values; `option`
     is the best outcome there is. `singles` do it with one lever alone. `most_value` and the
     `frontier` between two yields keep the probability too.

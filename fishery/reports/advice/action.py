@@ -73,8 +73,8 @@ def _recommended(result: Result, advice: Recommendation) -> str:
         )
     elif advice.status == "unsure":
         template = _(
-            "No setting was found to {goal} with a probability of {wanted}. The present one is the best, "
-            "with {best}."
+            "No setting was found to {goal} with a probability of {wanted}. None does clearly better "
+            "than the present one, with {best}."
         )
     elif not words.varied(result):
         template = _("To {goal}, {actions}.")

@@ -2,6 +2,10 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from models_core.advice.draws import draws
+from models_core.advice.study import Study
+from models_core.validation import resolve
+
 CERTAIN = {"default_cv": 0}
 ONLY_R = {"parameters": {"r": {"cv": 0.3}}, "default_cv": 0, "draws": 4000}
 
@@ -62,6 +66,25 @@ def test_a_probability_out_of_reach_gets_the_likeliest_levers(assess):
     advice = assess("river", {}, "recommendation", preset="magdalena").recommendation
     assert (advice.status, advice.option.levers) == ("unsure", {"F1": 0, "F2": 0})
     assert 0.5 < advice.option.probability < 0.9
+
+
+def test_a_slight_gain_in_probability_is_no_reason_to_fish_more(assess):
+    advice = assess("anchoveta", {}, "recommendation", preset="low-mortality").recommendation
+    assert (advice.status, advice.option.levers) == ("unsure", {"mu3": 0.2})
+
+
+@pytest.mark.parametrize("preset", ["orinoco", "orinoco-reduced"])
+def test_the_change_is_within_a_few_per_cent_of_the_least_on_a_fine_grid(preset, assess):
+    study = Study(resolve({"model": "river", "preset": preset}))
+    shares = np.linspace(0.2, 1, 121)
+    levers = {"F1": shares[:, None, None], "F2": shares[:, None]}
+    levers = {name: study.case.parameters[name] * share for name, share in levers.items()}
+    values = study.case.parameters | draws(study).values(draws(study).quantiles, levers)
+    r, c = (study.model.evaluate(study.model.indicators[name].formula, values) for name in "RC")
+    safe = ((r < 1) & (r + c < 1)).mean(axis=2) >= 0.91
+    least = np.hypot(*np.meshgrid(1 - shares, 1 - shares))[safe].min()
+    option = assess("river", {}, "recommendation", preset=preset).recommendation.option
+    assert np.hypot(*option.changes.values()) == pytest.approx(least, rel=0.04)
 
 
 def test_recovery_is_the_time_to_nine_tenths_of_the_long_run_stock(assess):
