@@ -70,6 +70,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "fishery.audit.middleware.audited",
     "django_htmx.middleware.HtmxMiddleware",
     "fishery.accounts.middleware.AccountRequired",
     "django.contrib.messages.middleware.MessageMiddleware",

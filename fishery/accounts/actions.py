@@ -3,8 +3,12 @@ from itertools import count
 
 from axes.utils import reset
 from django.contrib.auth.forms import SetPasswordForm
+from django.db import transaction
+from django.forms import ModelForm
 
 from fishery.accounts.models import User
+from fishery.audit.log import record
+from fishery.audit.models import Action
 
 
 def create_first_administrator() -> tuple[str, str] | None:
@@ -18,6 +22,28 @@ def create_first_administrator() -> tuple[str, str] | None:
     return name, password
 
 
-def reset_password(form: SetPasswordForm) -> None:
+@transaction.atomic
+def add(administrator: User | None, form: ModelForm) -> User:
+    account = form.save()
+    record(administrator, Action.ADD_ACCOUNT, account.username, access=_access(account))
+    return account
+
+
+@transaction.atomic
+def edit(administrator: User, form: ModelForm) -> None:
+    account = form.save()
+    if {"is_staff", "is_active"} & set(form.changed_data):
+        record(administrator, Action.CHANGE_ACCESS, account.username, access=_access(account))
+
+
+@transaction.atomic
+def reset_password(administrator: User, form: SetPasswordForm) -> None:
     """Set the new password and lift any lock-out, which is usually why it was asked for."""
     reset(username=form.save().username)
+    record(administrator, Action.RESET_PASSWORD, form.user.username)
+
+
+def _access(account: User) -> str:
+    if not account.is_active:
+        return "deactivated"
+    return "administrator" if account.is_staff else "analyst"

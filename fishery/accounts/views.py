@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -44,7 +45,8 @@ def analysts(request: HttpRequest) -> HttpResponse:
 
 @administrators_only
 def add(request: HttpRequest) -> HttpResponse:
-    return _form_page(request, NewAnalystForm(request.POST or None), _("Add an analyst"), "accounts:list")
+    form, save = NewAnalystForm(request.POST or None), partial(actions.add, analyst(request))
+    return _form_page(request, form, _("Add an analyst"), "accounts:list", save)
 
 
 @administrators_only
@@ -54,7 +56,8 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("accounts:profile")
     form = AnalystForm(request.POST or None, instance=account)
     password = reverse("accounts:reset", args=[pk])
-    return _form_page(request, form, account.username, "accounts:list", password_url=password)
+    save = partial(actions.edit, analyst(request))
+    return _form_page(request, form, account.username, "accounts:list", save, password_url=password)
 
 
 @administrators_only
@@ -64,7 +67,9 @@ def reset(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("accounts:password")
     title = _("New password for %(name)s") % {"name": account.username}
     form = SetPasswordForm(account, request.POST or None)
-    return _form_page(request, form, title, "accounts:list", actions.reset_password)
+    return _form_page(
+        request, form, title, "accounts:list", partial(actions.reset_password, analyst(request))
+    )
 
 
 def _form_page(

@@ -51,7 +51,9 @@ def once(request: HttpRequest, body: dict[str, Any], create: Callable[[], UUID])
         raise InvalidField(
             KEY_HEADER, _("Must be from 1 to %(limit)d printable characters.") % {"limit": MAX_KEY}
         )
-    fingerprint = hashlib.sha256(json.dumps([request.path, body], sort_keys=True).encode()).hexdigest()
+    fingerprint = hashlib.sha256(
+        json.dumps([request.get_full_path(), body], sort_keys=True).encode()
+    ).hexdigest()
     with transaction.atomic():
         keys = IdempotencyKey.objects
         record, _is_new = keys.get_or_create({"fingerprint": fingerprint}, owner=analyst(request), key=key)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, JsonResponse
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
@@ -40,6 +41,8 @@ def _refuse(request: HttpRequest, error: Any) -> JsonResponse:
             return response
         case HttpError():
             return refusal(error.status_code, error.message)
+        case PermissionDenied():
+            return refusal(403, _("Your role in this project does not allow that."))
         case TooManyJobs():
             return refusal(429, str(error))
         case InvalidField():
@@ -54,5 +57,13 @@ def _refuse(request: HttpRequest, error: Any) -> JsonResponse:
 
 
 def handle_errors(api: NinjaAPI) -> None:
-    for kind in (HttpError, TooManyJobs, InvalidField, InvalidScenario, ValidationError, Http404):
+    for kind in (
+        HttpError,
+        PermissionDenied,
+        TooManyJobs,
+        InvalidField,
+        InvalidScenario,
+        ValidationError,
+        Http404,
+    ):
         api.add_exception_handler(kind, _refuse)

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
 from fishery.jobs.models import Status
 from fishery.sheets.limits import MAX_ROWS
+from fishery.teams.models import Role
 from models_core.definition.scenario import MAX_NAME
 
 Language = Literal["es", "en"]
@@ -32,7 +33,15 @@ class Accepted(Schema):
     status: Status
 
 
-class ScenarioLine(Accepted):
+class Placed(Accepted):
+    """`author` is a user name. `archived_at` is null unless it was deleted."""
+
+    author: str
+    project: UUID | None
+    archived_at: datetime | None
+
+
+class ScenarioLine(Placed):
     name: str
     model: str
     preset: str
@@ -59,7 +68,7 @@ class NewBatch(BaseModel):
     scenarios: Annotated[list[StoredScenario], Field(min_length=1, max_length=MAX_ROWS)]
 
 
-class BatchDetail(Accepted):
+class BatchDetail(Placed):
     """`counts` are by status. A batch is `done` when nothing is pending, even if some scenarios failed."""
 
     name: str
@@ -84,6 +93,17 @@ class ScenarioList(Schema):
 class BatchList(Schema):
     count: int
     items: list[BatchDetail]
+
+
+class ProjectLine(Schema):
+    id: UUID
+    name: str
+    role: Role
+
+
+class ProjectList(Schema):
+    count: int
+    items: list[ProjectLine]
 
 
 def or_refused(status: int, schema: Any, *refusals: int) -> dict[int, Any]:

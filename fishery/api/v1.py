@@ -10,7 +10,7 @@ from pydantic.json_schema import models_json_schema
 from fishery.accounts.models import User
 from fishery.api import tokens
 from fishery.api.errors import handle_errors
-from fishery.api.routes import batches, catalogue, scenarios
+from fishery.api.routes import batches, catalogue, projects, scenarios
 from fishery.api.schemas import NewBatch
 from models_core import Result, Scenario
 
@@ -51,4 +51,5 @@ api = Api(
 handle_errors(api)
 api.add_router("/scenarios", scenarios.router)
 api.add_router("/batches", batches.router)
+api.add_router("/projects", projects.router)
 api.add_router("/models", catalogue.router)

@@ -22,6 +22,9 @@ class Action(models.TextChoices):
     ADD_MEMBER = "add-member", pgettext_lazy("audit", "Member added")
     CHANGE_ROLE = "change-role", pgettext_lazy("audit", "Role changed")
     REMOVE_MEMBER = "remove-member", pgettext_lazy("audit", "Member removed")
+    ADD_ACCOUNT = "add-account", pgettext_lazy("audit", "Account added")
+    CHANGE_ACCESS = "change-access", pgettext_lazy("audit", "Account's access changed")
+    RESET_PASSWORD = "reset-password", pgettext_lazy("audit", "Password reset")
 
 
 class Event(models.Model):
@@ -33,12 +36,14 @@ class Event(models.Model):
         models.PROTECT,
         null=True,
         related_name="+",
-        help_text="Null for a log-in tried with an unknown name.",
+        help_text="Null for a command, or a log-in tried with an unknown name.",
     )
     action = models.CharField(max_length=30)
     subject = models.TextField(default="")
     path = models.TextField(default="", help_text="The subject's address, which holds its id.")
-    detail = models.JSONField(default=dict, help_text="Any of project, member, role, before and count.")
+    detail = models.JSONField(
+        default=dict, help_text="Any of project, member, role, before, count and access."
+    )
     search_text = models.TextField(default="")
     ip = models.CharField(max_length=100, default="")
     by_api = models.BooleanField(default=False)

@@ -10,29 +10,39 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-import models_core
 from fishery.accounts.models import User
+from fishery.audit.log import record
+from fishery.audit.models import Action
 from fishery.batches.models import Batch, Member, Upload
-from fishery.jobs import actions as jobs
 from fishery.jobs import queue
 from fishery.jobs.limits import ensure_room
+from fishery.scenarios import actions as single
 from fishery.scenarios.models import Submission
-from fishery.scenarios.search import fold
 from fishery.sheets import headers
 from fishery.sheets.export import flatten
+from fishery.teams import work
+from fishery.teams.models import Project
 from models_core import InvalidScenario, Problem
-from models_core.definition.errors import unknown
 
 PRIORITY = -10
 UPLOADS_KEPT, UPLOAD_LIFE = 10, timedelta(days=7)
 
 
-def submit(owner: User, name: str, submissions: Sequence[Submission], pk: UUID | None = None) -> Batch:
-    """Store and queue all of these `drafts` or none. Raises `TooManyJobs`.
+def submit(
+    owner: User,
+    name: str,
+    submissions: Sequence[Submission],
+    pk: UUID | None = None,
+    project: Project | None = None,
+) -> Batch:
+    """Store and queue all of these `drafts` or none. Raises `TooManyJobs` or `PermissionDenied`.
 
     Repeating a `pk`, as a double click does, gives the batch that already has it.
     """
-    fields = {"name": name, "varied": _varied(submissions)}
+    work.require_open(owner, project)
+    for submission in submissions:
+        submission.project = project
+    fields = {"name": name, "varied": _varied(submissions), "project": project}
     with transaction.atomic():
         batch, is_new = Batch.objects.get_or_create(fields, pk=pk or uuid4(), owner=owner)
         if is_new:
@@ -41,13 +51,14 @@ def submit(owner: User, name: str, submissions: Sequence[Submission], pk: UUID |
             members = [Member(submission=s, batch=batch, position=n) for n, s in enumerate(submissions, 1)]
             Member.objects.bulk_create(members, batch_size=1000)
             Upload.objects.filter(pk=batch.pk).delete()
+            record(owner, Action.SUBMIT_BATCH, batch, project=project, count=len(submissions))
             transaction.on_commit(lambda: queue.wake(settings.WORKER_PROCESSES))
     return batch
 
 
 def cancel(user: User, batch: Batch) -> int:
     """Cancel what is still pending, and say how many. Finished scenarios keep their results."""
-    return jobs.cancel(batch.submissions(user))
+    return work.cancel(user, batch, Submission.changeable_by(user).filter(member__batch=batch))
 
 
 def keep_upload(owner: User, name: str, content: bytes) -> Upload:
@@ -67,7 +78,7 @@ def drafts(owner: User, scenarios: Sequence[Any], *, in_full: bool = False) -> l
     found, problems, now = [], [], timezone.now()
     for index, data in enumerate(scenarios):
         try:
-            draft = _draft(owner, {**defaults, **data} if isinstance(data, Mapping) else data)
+            draft = single.draft(owner, {**defaults, **data} if isinstance(data, Mapping) else data)
         except InvalidScenario as error:
             problems += [
                 Problem(f"scenarios.{index}.{p.field}".rstrip("."), p.message) for p in error.problems
@@ -79,24 +90,6 @@ def drafts(owner: User, scenarios: Sequence[Any], *, in_full: bool = False) -> l
     if problems:
         raise InvalidScenario(problems)
     return found
-
-
-def _draft(owner: User, data: Any) -> Submission:
-    catalogue = models_core.models()
-    if isinstance(data, Mapping) and isinstance(data.get("model"), Mapping):
-        raise InvalidScenario([unknown("model", "{…}", catalogue)])
-    scenario = models_core.validate(data)
-    model = catalogue[str(scenario.model)]
-    preset = scenario.preset or next(iter(model.presets))
-    labels = [text for label in (model.label, model.presets[preset].label) for text in (label.en, label.es)]
-    return Submission(
-        owner=owner,
-        scenario_json=scenario.model_dump_json(exclude_none=True),
-        name=scenario.name,
-        model=model.name,
-        preset=preset,
-        search_text=fold(" ".join([scenario.name, model.name, *labels])),
-    )
 
 
 def _varied(submissions: Sequence[Submission]) -> list[str]:

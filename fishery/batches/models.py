@@ -1,4 +1,5 @@
 import uuid
+from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -8,9 +9,10 @@ from django.utils.translation import gettext as _
 
 from fishery.accounts.models import User
 from fishery.scenarios.models import Submission
+from fishery.teams.models import Work
 
 
-class Batch(models.Model):
+class Batch(Work):
     """It has no status of its own: its progress is always counted from its scenarios."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
@@ -30,10 +32,11 @@ class Batch(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("batches:detail", args=[self.pk])
 
-    @classmethod
-    def visible_to(cls, user: User) -> models.QuerySet["Batch"]:
-        """The one rule on who may see a batch."""
-        return cls.objects.filter(owner=user)
+    def change(self, user: User, field: str, value: Any) -> None:
+        """Its scenarios follow it, except those that were moved or archived on their own."""
+        following = Submission.changeable_by(user).filter(member__batch=self, **{field: getattr(self, field)})
+        following.update(**{field: value})
+        super().change(user, field, value)
 
     def submissions(self, user: User) -> models.QuerySet[Submission]:
         """Those that the user may see, in the order in which they were given."""

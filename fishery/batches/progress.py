@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from uuid import UUID
 
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 
 from fishery.accounts.models import User
 from fishery.batches.models import Batch
@@ -40,7 +40,19 @@ class Progress:
             return Status.QUEUED if self.by_status[Status.QUEUED] == self.total else Status.RUNNING
         if self.by_status[Status.CANCELLED]:
             return Status.CANCELLED
-        return Status.DONE if self.by_status[Status.DONE] else Status.FAILED
+        return Status.FAILED if self.by_status[Status.FAILED] == self.total > 0 else Status.DONE
+
+
+def tally(submissions: QuerySet[Submission]) -> tuple[Progress, list[tuple[str, int]]]:
+    """One batch's progress and its outcomes, commonest first, in one pass over its scenarios."""
+    statuses, regions = Counter[str](), Counter[str]()
+    for status, region, count in (
+        submissions.order_by("region").values_list("status", "region").annotate(Count("pk"))
+    ):
+        statuses[status] += count
+        if status == Status.DONE:
+            regions[region] += count
+    return Progress(statuses), regions.most_common()
 
 
 def progress_of(user: User, batches: Iterable[Batch]) -> dict[Batch, Progress]:

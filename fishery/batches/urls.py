@@ -1,6 +1,8 @@
 from django.urls import path
 
+from fishery.batches.models import Batch
 from fishery.batches.views import browse, compose, downloads
+from fishery.teams import work_views
 
 app_name = "batches"
 urlpatterns = [
@@ -12,6 +14,7 @@ urlpatterns = [
     path("scenarios.<slug:kind>", downloads.stored, name="export"),
     path("<uuid:pk>/", browse.detail, name="detail"),
     path("<uuid:pk>/cancel/", browse.cancel, name="cancel"),
+    *work_views.routes(Batch),
     path("<uuid:pk>/report.<slug:kind>", downloads.report, name="report"),
     path("<uuid:pk>/summary.<slug:kind>", downloads.summary, name="summary"),
     path("<uuid:pk>/scenarios.<slug:kind>", downloads.inputs, name="inputs"),

@@ -3,13 +3,14 @@
 from typing import Any
 
 from django import forms
+from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 import models_core
 from fishery.accounts.models import User
-from fishery.scenarios.folding import containing, fold  # noqa: F401
+from fishery.scenarios.folding import containing
 from fishery.scenarios.models import UNDETERMINED, Submission
 from fishery.teams.models import Project
 
@@ -62,6 +63,16 @@ class ListForm(SearchForm):
     def found(self) -> QuerySet[Submission]:
         """Newest first."""
         return self.narrow(Submission.visible_to(self.user)).order_by("-created_at", "pk")
+
+
+def page_of(found: QuerySet[Submission], number: str | None, size: int) -> Page:
+    """Keys first, read from the nearer end of the list, and then only those rows."""
+    keys = found.values_list("pk", flat=True)
+    page: Page = Paginator(keys, size).get_page(number)
+    before, after = page.start_index() - 1, page.paginator.count - page.end_index()
+    nearest = keys.reverse()[after : page.paginator.count - before] if after < before else page.object_list
+    page.object_list = list(rows_of(nearest))
+    return page
 
 
 def rows_of(keys: Any) -> QuerySet[Submission]:

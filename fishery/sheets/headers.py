@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 
 import models_core
-from fishery.scenarios.search import fold
+from fishery.scenarios.folding import fold
 from models_core import Model, Scenario, Text
 
 SECTIONS = ("forms", "parameters", "initial")

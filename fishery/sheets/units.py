@@ -5,7 +5,7 @@ import re
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from fishery.scenarios.search import fold
+from fishery.scenarios.folding import fold
 from fishery.sheets.errors import BadCell
 from fishery.sheets.headers import BRACKETS
 from fishery.sheets.table import Column

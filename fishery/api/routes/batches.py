@@ -10,6 +10,7 @@ from ninja import Status as Reply
 from fishery.accounts.access import analyst
 from fishery.api.bodies import documented, once, read_body
 from fishery.api.errors import InvalidField
+from fishery.api.routes.projects import find_project, placing
 from fishery.api.routes.scenarios import EXAMPLE, Filters, ReportKind, listing
 from fishery.api.schemas import BatchDetail, BatchList, Language, NewBatch, ScenarioList, Window, or_refused
 from fishery.batches import actions
@@ -25,22 +26,27 @@ router = Router(tags=["batches"])
 
 @router.post(
     "",
-    response=or_refused(202, BatchDetail, 413, 422, 429),
+    response=or_refused(202, BatchDetail, 403, 404, 413, 422, 429),
     openapi_extra=documented("NewBatch", {"name": "Example", "scenarios": [EXAMPLE]}),
 )
-def submit_batch(request: HttpRequest) -> Any:
+def submit_batch(request: HttpRequest, project: UUID | None = None) -> Any:
     """Queue all the scenarios or, if any is at fault, none. They give way to single scenarios."""
     body = read_body(request, MAX_BYTES)
-    new = _new_batch(body)
+    new, place = _new_batch(body), find_project(request, project)
     drafts = actions.drafts(analyst(request), new.scenarios)
-    pk = once(request, body, lambda: actions.submit(analyst(request), new.name, drafts).pk)
+    pk = once(request, body, lambda: actions.submit(analyst(request), new.name, drafts, project=place).pk)
     return Reply(202, _details(request, [find(request, pk)])[0])
 
 
 @router.get("", response=or_refused(200, BatchList, 422))
 def list_batches(request: HttpRequest, window: Query[Window]) -> Any:
-    """Your batches, newest first."""
-    batches = Batch.visible_to(analyst(request)).order_by("-created_at")
+    """Your batches and your projects', newest first, without the deleted ones."""
+    batches = (
+        Batch.visible_to(analyst(request))
+        .filter(archived_at=None)
+        .select_related("owner")
+        .order_by("-created_at")
+    )
     return {"count": batches.count(), "items": _details(request, window.of(batches))}
 
 
@@ -56,7 +62,7 @@ def list_batch_scenarios(request: HttpRequest, id: UUID, filters: Query[Filters]
     return listing(find(request, id).submissions(analyst(request)), filters)
 
 
-@router.post("/{id}/cancel", response=or_refused(200, BatchDetail, 404))
+@router.post("/{id}/cancel", response=or_refused(200, BatchDetail, 403, 404))
 def cancel_batch(request: HttpRequest, id: UUID) -> Any:
     """Cancel what is still pending. Finished scenarios keep their results."""
     actions.cancel(analyst(request), batch := find(request, id))
@@ -94,6 +100,7 @@ def _new_batch(body: dict[str, Any]) -> NewBatch:
 def _details(request: HttpRequest, batches: list[Batch]) -> list[dict[str, Any]]:
     return [
         {"id": batch.pk, "name": batch.name, "created_at": batch.created_at}
+        | placing(batch)
         | {"status": progress.status, "total": progress.total, "counts": progress.counts}
         for batch, progress in progress_of(analyst(request), batches).items()
     ]

@@ -12,18 +12,25 @@ from ninja.errors import HttpError
 
 import models_core
 from fishery.accounts.access import analyst
-from fishery.accounts.models import User
 from fishery.api.bodies import documented, once, read_body
 from fishery.api.errors import InvalidField
-from fishery.api.schemas import Accepted, Language, ScenarioDetail, ScenarioList, Window, or_refused
-from fishery.jobs import actions as jobs
-from fishery.jobs.limits import ensure_room
+from fishery.api.routes.projects import find_project, placing
+from fishery.api.schemas import (
+    Accepted,
+    Language,
+    ScenarioDetail,
+    ScenarioLine,
+    ScenarioList,
+    Window,
+    or_refused,
+)
 from fishery.jobs.models import Status
 from fishery.scenarios import actions, exports
 from fishery.scenarios.models import Submission
 from fishery.scenarios.search import SearchForm
 from fishery.scenarios.views.downloads import file_name, report_file
 from fishery.sheets.limits import MEGABYTE
+from fishery.teams import work
 
 router = Router(tags=["scenarios"])
 EXAMPLE = {"name": "Example", "model": next(iter(models_core.models()))}
@@ -37,20 +44,32 @@ class Filters(Window):
     q: str = ""
 
 
+class ListFilters(Filters):
+    project: UUID | None = None
+    archived: bool = False
+
+
 @router.post(
-    "", response=or_refused(202, Accepted, 413, 422, 429), openapi_extra=documented("Scenario", EXAMPLE)
+    "",
+    response=or_refused(202, Accepted, 403, 404, 413, 422, 429),
+    openapi_extra=documented("Scenario", EXAMPLE),
 )
-def submit_scenario(request: HttpRequest) -> Any:
-    """Queue one scenario."""
+def submit_scenario(request: HttpRequest, project: UUID | None = None) -> Any:
+    """Queue one scenario, in a project if one is given."""
     body = read_body(request, MEGABYTE)
-    pk = once(request, body, lambda: _submit(analyst(request), body))
+    pk = once(
+        request, body, lambda: actions.submit(analyst(request), body, find_project(request, project)).pk
+    )
     return Reply(202, _line(_find(request, pk)))
 
 
 @router.get("", response=or_refused(200, ScenarioList, 422))
-def list_scenarios(request: HttpRequest, filters: Query[Filters]) -> Any:
-    """Your scenarios, newest first, without their results. `q` searches their names."""
-    return listing(Submission.visible_to(analyst(request)).order_by("-created_at", "pk"), filters)
+def list_scenarios(request: HttpRequest, filters: Query[ListFilters]) -> Any:
+    """Your scenarios and your projects', newest first, without their results. `q` searches their names."""
+    found = Submission.visible_to(analyst(request)).filter(archived_at__isnull=not filters.archived)
+    if filters.project:
+        found = found.filter(project=filters.project)
+    return listing(found.order_by("-created_at", "pk"), filters)
 
 
 @router.get("/{id}", response=or_refused(200, ScenarioDetail, 404))
@@ -65,11 +84,32 @@ def get_scenario(request: HttpRequest, id: UUID) -> Any:
     }
 
 
-@router.post("/{id}/cancel", response=or_refused(200, Accepted, 404))
+@router.post("/{id}/cancel", response=or_refused(200, Accepted, 403, 404))
 def cancel_scenario(request: HttpRequest, id: UUID) -> Any:
     """Cancel it if it is queued or running. One that has ended stays as it is."""
-    jobs.cancel(Submission.visible_to(analyst(request)).filter(pk=id))
+    actions.cancel(analyst(request), _find(request, id))
     return _line(_find(request, id))
+
+
+@router.post("/{id}/move", response=or_refused(200, ScenarioLine, 403, 404, 422))
+def move_scenario(request: HttpRequest, id: UUID, project: UUID | None = None) -> Any:
+    """Put it in a project or, with none given, leave it to its author alone."""
+    work.move(analyst(request), submission := _find(request, id), find_project(request, project))
+    return _line(submission)
+
+
+@router.delete("/{id}", response=or_refused(200, ScenarioLine, 403, 404))
+def archive_scenario(request: HttpRequest, id: UUID) -> Any:
+    """Take it out of the lists. It is kept, and can be restored."""
+    work.archive(analyst(request), submission := _find(request, id))
+    return _line(submission)
+
+
+@router.post("/{id}/restore", response=or_refused(200, ScenarioLine, 403, 404))
+def restore_scenario(request: HttpRequest, id: UUID) -> Any:
+    """Undo its deletion."""
+    work.restore(analyst(request), submission := _find(request, id))
+    return _line(submission)
 
 
 @router.get("/{id}/report.{kind}", response=or_refused(200, None, 404, 409, 422))
@@ -89,14 +129,13 @@ def listing(submissions: QuerySet[Submission], filters: Filters) -> dict[str, An
     form = SearchForm(filters.model_dump())
     for field, errors in form.errors.items():
         raise InvalidField(field, str(errors[0]))
-    found = form.narrow(submissions.filter(status=filters.status) if filters.status else submissions)
-    rows = _with_batch(found).defer("result_json", "scenario_json")
-    return {"count": found.count(), "items": [_line(submission) for submission in filters.of(rows)]}
-
-
-def _submit(user: User, scenario: dict[str, Any]) -> UUID:
-    ensure_room(user, 1)
-    return actions.submit(user, scenario).pk
+    found = form.narrow(submissions)
+    if filters.status:
+        # Asked the plain way, SQLite would take the queue's index and then visit every row.
+        found = found.exclude(status__in=[other for other in Status if other != filters.status])
+    keys = list(filters.of(found.values_list("pk", flat=True)))
+    rows = _with_batch(Submission.objects.defer("result_json", "scenario_json")).in_bulk(keys)
+    return {"count": found.count(), "items": [_line(rows[key]) for key in keys]}
 
 
 def _find(request: HttpRequest, pk: UUID) -> Submission:
@@ -104,9 +143,13 @@ def _find(request: HttpRequest, pk: UUID) -> Submission:
 
 
 def _with_batch(submissions: QuerySet[Submission]) -> QuerySet[Submission]:
-    return submissions.annotate(batch=F("member__batch"))
+    return submissions.select_related("owner").annotate(batch=F("member__batch"))
 
 
 def _line(submission: Submission) -> dict[str, Any]:
     names = ("id", "status", "name", "model", "preset", "batch", "created_at", "finished_at")
-    return {name: getattr(submission, name) for name in names} | {"region": submission.region or None}
+    return (
+        {name: getattr(submission, name) for name in names}
+        | placing(submission)
+        | {"region": submission.region or None}
+    )

@@ -31,7 +31,7 @@ class Migration(migrations.Migration):
                 (
                     "detail",
                     models.JSONField(
-                        default=dict, help_text="Any of project, member, role, before and count."
+                        default=dict, help_text="Any of project, member, role, before, count and access."
                     ),
                 ),
                 ("search_text", models.TextField(default="")),
@@ -40,7 +40,7 @@ class Migration(migrations.Migration):
                 (
                     "user",
                     models.ForeignKey(
-                        help_text="Null for a log-in tried with an unknown name.",
+                        help_text="Null for a command, or a log-in tried with an unknown name.",
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",

@@ -4,7 +4,6 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import ngettext
@@ -14,7 +13,7 @@ from fishery.accounts.access import analyst
 from fishery.batches import actions
 from fishery.batches.lines import line_of, with_excerpts
 from fishery.batches.models import Batch
-from fishery.batches.progress import progress_of
+from fishery.batches.progress import progress_of, tally
 from fishery.batches.summary import input_title
 from fishery.jobs.models import Status
 from fishery.scenarios.changes import rounded
@@ -29,11 +28,14 @@ def find(request: HttpRequest, pk: UUID) -> Batch:
 
 
 def listing(request: HttpRequest) -> HttpResponse:
-    batches = Batch.visible_to(analyst(request)).order_by("-created_at")
+    archived = "archived" in request.GET
+    batches = Batch.visible_to(analyst(request)).filter(archived_at__isnull=not archived)
+    batches = batches.select_related("owner", "project").order_by("-created_at")
     page = Paginator(batches, BATCHES_A_PAGE).get_page(request.GET.get("page"))
     progress = progress_of(analyst(request), page)
     context = {
         "page": page,
+        "archived": archived,
         "batches": progress.items(),
         "pending": any(p.pending for p in progress.values()),
     }
@@ -42,19 +44,22 @@ def listing(request: HttpRequest) -> HttpResponse:
 
 def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     user, batch = analyst(request), find(request, pk)
-    progress, submissions = progress_of(user, [batch])[batch], batch.submissions(user)
+    progress, regions = tally(submissions := batch.submissions(user))
     shown = SearchForm(request.GET).narrow(submissions)
     if (status := request.GET.get("status")) in Status.values:
         shown = shown.filter(status=status)
     # Paged by key first, so that only one page of results is cut into.
-    page = Paginator(shown.values_list("pk", flat=True), LINES_A_PAGE).get_page(request.GET.get("page"))
+    paginator = Paginator(shown.values_list("pk", flat=True), LINES_A_PAGE)
+    if request.GET.keys() <= {"page"}:
+        paginator.count = progress.total
+    page = paginator.get_page(request.GET.get("page"))
     paths = batch.varied if len(batch.varied) <= MOST_INPUTS else []
     lines = map(line_of, with_excerpts(submissions.filter(pk__in=list(page))))
-    regions = submissions.filter(status=Status.DONE).values_list("region").annotate(count=Count("pk"))
     context = {
         "batch": batch,
+        "may_change": batch.may_be_changed_by(user),
         "progress": progress,
-        "regions": regions.order_by("-count", "region"),
+        "regions": regions,
         "page": page,
         "titles": [input_title(path) for path in paths],
         "rows": [

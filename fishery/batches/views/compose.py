@@ -15,6 +15,7 @@ from fishery.batches.ranges import RangesForm
 from fishery.jobs.limits import TooManyJobs
 from fishery.sheets.errors import UnreadableFile, WhichSheet
 from fishery.sheets.scenarios import read_sheet
+from fishery.teams.forms import PlaceForm
 from models_core.definition.scenario import MAX_NAME
 
 
@@ -43,13 +44,16 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
         return render(request, "batches/check.html", context | {"refusal": str(error)})
     data = request.POST if request.method == "POST" else None
     form = BatchForm(data, initial={"name": PurePath(upload.name).stem[:MAX_NAME]})
-    if reading.is_sound and form.is_valid():
+    place = PlaceForm(user, data)
+    if reading.is_sound and form.is_valid() and place.is_valid():
         drafts = actions.drafts(user, list(reading.scenarios.values()), in_full=form.cleaned_data["in_full"])
         try:
-            return redirect(actions.submit(user, form.cleaned_data["name"], drafts, pk))
+            return redirect(actions.submit(user, form.cleaned_data["name"], drafts, pk, place.project))
         except TooManyJobs as error:
             form.add_error(None, str(error))
-    return render(request, "batches/check.html", context | preview.describe(reading) | {"form": form})
+    return render(
+        request, "batches/check.html", context | preview.describe(reading) | {"form": form, "place": place}
+    )
 
 
 def ranges(request: HttpRequest, model: str) -> HttpResponse:
@@ -58,12 +62,17 @@ def ranges(request: HttpRequest, model: str) -> HttpResponse:
         raise Http404
     user, data = analyst(request), request.POST if request.method == "POST" else None
     form = RangesForm(family, preset or next(iter(family.presets)), data)
-    if form.is_valid():
+    place = PlaceForm(user, data)
+    if form.is_valid() and place.is_valid():
         try:
             drafts = actions.drafts(user, form.scenarios(), in_full=form.cleaned_data["in_full"])
-            return redirect(actions.submit(user, form.cleaned_data["name"], drafts, form.batch_id(user.pk)))
+            return redirect(
+                actions.submit(user, form.cleaned_data["name"], drafts, form.batch_id(user.pk), place.project)
+            )
         except models_core.InvalidScenario as error:
             form.refuse(error)
         except TooManyJobs as error:
             form.add_error(None, str(error))
-    return render(request, "batches/ranges.html", {"form": form, "preset": family.presets[form.preset]})
+    return render(
+        request, "batches/ranges.html", {"form": form, "place": place, "preset": family.presets[form.preset]}
+    )

@@ -16,7 +16,7 @@ from fishery.batches.report import batch_report
 from fishery.batches.summary import summary_table
 from fishery.batches.views.browse import find
 from fishery.scenarios.models import Submission
-from fishery.scenarios.search import SearchForm
+from fishery.scenarios.search import ListForm
 from fishery.scenarios.views.downloads import CONTENT_TYPES, report_file
 from fishery.sheets import blank, export, writing
 from fishery.sheets.limits import MAX_ROWS
@@ -25,6 +25,9 @@ from fishery.sheets.limits import MAX_ROWS
 def report(request: HttpRequest, pk: UUID, kind: str) -> FileResponse:
     batch = find(request, pk)
     submissions = batch.submissions(analyst(request))
+    if not submissions.exists():
+        # Every one was moved out of this user's projects.
+        raise Http404
     return report_file(request, _file_name(batch), kind, lambda: batch_report(batch, lines_of(submissions)))
 
 
@@ -43,9 +46,7 @@ def inputs(request: HttpRequest, pk: UUID, kind: str) -> FileResponse:
 
 def stored(request: HttpRequest, kind: str) -> HttpResponseBase:
     """The analyst's scenarios, narrowed by the same query as their list."""
-    submissions = (
-        SearchForm(request.GET).narrow(Submission.visible_to(analyst(request))).order_by("created_at")
-    )
+    submissions = ListForm(analyst(request), request.GET).found().reverse()
     if submissions.count() > MAX_ROWS:
         text = _("A file holds up to %(limit)d scenarios. Filter the list, or export one batch at a time.")
         messages.error(request, text % {"limit": MAX_ROWS})

@@ -2,7 +2,6 @@
 
 from uuid import UUID
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -14,7 +13,7 @@ from fishery.scenarios import actions
 from fishery.scenarios.advised import offers
 from fishery.scenarios.exports import report_of
 from fishery.scenarios.models import Submission
-from fishery.scenarios.search import ListForm, rows_of
+from fishery.scenarios.search import ListForm, page_of
 
 PAGE_SIZE = 25
 
@@ -26,8 +25,7 @@ def find(request: HttpRequest, pk: UUID) -> Submission:
 
 def listing(request: HttpRequest) -> HttpResponse:
     form = ListForm(analyst(request), request.GET)
-    page = Paginator(form.found().values_list("pk", flat=True), PAGE_SIZE).get_page(request.GET.get("page"))
-    page.object_list = list(rows_of(page))
+    page = page_of(form.found(), request.GET.get("page"), PAGE_SIZE)
     if not page and not request.GET and not Submission.visible_to(analyst(request)).exists():
         return render(request, "scenarios/empty.html", {"models": models_core.models().values()})
     context = {"form": form, "page": page, "pending": any(row.is_pending for row in page)}

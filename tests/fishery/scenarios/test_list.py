@@ -42,6 +42,13 @@ def test_paging_keeps_the_search_and_a_constant_number_of_queries(client, analys
     assert names(client, q="run", page=2) == ["run 1", "run 0"]
 
 
+def test_every_scenario_is_on_exactly_one_page_even_if_submitted_at_the_same_instant(client, analyst):
+    made = [submit(analyst, {"model": "river", "name": f"run {number}"}) for number in range(80)]
+    Submission.objects.update(created_at=made[0].created_at)
+    pages = [names(client, page=number) for number in (1, 2, 3, 4)]
+    assert [name for page in pages for name in page] == [s.name for s in sorted(made, key=lambda s: s.pk)]
+
+
 def test_a_row_says_how_it_differs_from_its_preset(client, analyst):
     given = {"parameters": {"F": 0.25, "H": 30}, "forms": {"growth": "gompertz"}, "initial": {"x": 5}}
     submit(analyst, {"model": "logistic", "horizon": 12, **given})

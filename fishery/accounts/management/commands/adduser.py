@@ -7,6 +7,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.utils import translation
 
+from fishery.accounts import actions
 from fishery.accounts.forms import NewAnalystForm
 from fishery.launcher.database import migrate
 
@@ -30,7 +31,7 @@ class Command(BaseCommand):
         if not form.is_valid():
             reasons = " ".join(str(error) for errors in form.errors.values() for error in errors)
             raise CommandError(f"{name} was not added. {reasons}", returncode=2)
-        self.stdout.write(f"Added {form.save().username}.")
+        self.stdout.write(f"Added {actions.add(None, form).username}.")
 
 
 def _passwords() -> tuple[str, str]:
