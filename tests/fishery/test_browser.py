@@ -123,7 +123,7 @@ def compare_across_two_searches(page):
     page.get_by_role("link", name="← Scenarios").click()
     for region in ("extinction", "coexistence"):
         page.goto(f"{page.url.partition('?')[0]}?region={region}")
-        page.get_by_role("checkbox").check()
+        page.get_by_role("checkbox", name="Compare").check()
     page.get_by_role("button", name="Compare the ticked scenarios").click()
     expect(page.locator("h1")).to_have_text("Comparison of 2 scenarios")
     assert "only scenario 2 reaches" in pdf_text(page, "Download the report (PDF)")

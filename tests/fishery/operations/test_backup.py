@@ -50,7 +50,7 @@ def backup(analyst, tmp_path):
     analyst.groups.add(Group.objects.create(name="Orinoquía"))
     submit(analyst, {"model": "logistic", "name": 'Río "α" 🐟', "analyses": []})
     take_turn()
-    batches.submit(analyst, "A batch", [{"model": "logistic"}])
+    batches.submit(analyst, "A batch", batches.drafts(analyst, [{"model": "logistic"}]))
     batches.keep_upload(analyst, "sheet.xlsx", bytes(range(256)))
     call_command("backup", tmp_path / "backup.gz")
     return tmp_path / "backup.gz"
