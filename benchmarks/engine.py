@@ -37,14 +37,21 @@ def trajectories() -> Iterator[Row]:
         seconds, ends = best_time(lambda: solve(mu3[:count]), runs)
         return seconds / count * 1e6, float(np.abs(ends / exact[:count] - 1).max())
 
-    own, error = measure(
-        lambda v: models_core.simulate("anchoveta", {"mu3": v}, [peers.HORIZON])[:, 0], 8192, 9
-    )
+    def ours(**options: float) -> Callable[[peers.Floats], peers.Floats]:
+        return lambda v: models_core.simulate("anchoveta", {"mu3": v}, [peers.HORIZON], **options)[:, 0]
+
+    def loosest(solver: Callable[[float], Callable[[peers.Floats], peers.Floats]]) -> tuple[float, float]:
+        """At the loosest tolerance that keeps the error under a millionth."""
+        trials = (measure(solver(tolerance), 8192, 9) for tolerance in (1e-6, 3e-7, 1e-7, 3e-8, 1e-8))
+        return next(trial for trial in trials if trial[1] < 1e-6)
+
+    own, error = measure(ours(), 8192, 9)
     yield "simulate, 8,192 trajectories", f"{own:.1f} µs each, error {error:.0e}", error < 1e-6
-    # The peer gets the loosest tolerance that meets the same accuracy.
-    trials = (measure(peers.heyoka_batch(tolerance), 8192, 5) for tolerance in (1e-6, 3e-7, 1e-7, 1e-8))
-    peer, error = next(trial for trial in trials if trial[1] < 1e-6)
-    yield "  heyoka, batch mode", f"{peer:.1f} µs, error {error:.0e}: {peer / own:.1f} times", peer > own
+    tuned, error = loosest(lambda tolerance: ours(tolerance=tolerance))
+    yield "  with its tolerance loosened", f"{tuned:.1f} µs, error {error:.0e}", True
+    peer, error = loosest(peers.heyoka_batch)
+    figures = f"{peer:.1f} µs, error {error:.0e}: {peer / own:.1f} and {peer / tuned:.1f} times"
+    yield "  heyoka's batch mode, loosened", figures, peer > own
     peer, error = measure(peers.scipy_loop, 128, 1)
     yield "  solve_ivp loop", f"{peer:.0f} µs, error {error:.0e}: {peer / own:.0f} times", peer > 500 * own
 

@@ -15,7 +15,7 @@ Floats = NDArray[np.float64]
 START = (1.3, 0.7, 0.05)
 HORIZON = 300.0
 # The fewest guesses that we found to give the right answers all over the benchmark's map.
-GUESSES = [(0.25, 0.2, 0.6), (0.1, 0.2, 0.6), (0.02, 0.5, 0), (0.02, 0, 1.4)]
+GUESSES = [(0.25, 0.2, 0.6), (0.1, 0.2, 0.6), (0.02, 0.5, 0), (0.02, 0, 1.4), (0.25, 0.03, 0.5)]
 
 
 def per_head(f: Any, z: Any, a: Any, mu3: Any, capacity: float = 0.6) -> list[Any]:
@@ -81,7 +81,9 @@ def reached(mu3: float, capacity: float, stable: dict[str, Floats]) -> str:
             lambda _, u: per_head(*np.exp(u).tolist(), mu3, capacity), (0, 100), u, "LSODA", rtol=1e-7
         )
         u = growth.y[:, -1]
-        stable = {region: x for region, x in stable.items() if np.abs(np.exp(u) - x).max() < 3e-3} or stable
+        stable = {
+            region: x for region, x in stable.items() if np.allclose(np.exp(u), x, 0.02, 2e-5)
+        } or stable
     return next(iter(stable), "undetermined")
 
 

@@ -9,7 +9,7 @@ from models_core.dynamics.compiled.records import MOVING, UNBOUNDED
 from models_core.dynamics.compiled.trace import trace
 from models_core.dynamics.system import THOROUGH, Floats, System
 
-TOLERANCE = 3e-8
+TOLERANCE = 1e-8
 
 
 @dataclass(frozen=True)

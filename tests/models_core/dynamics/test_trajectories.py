@@ -55,7 +55,7 @@ def test_a_batch_matches_the_exact_solution_at_times_in_any_order(rng):
 
 
 def test_the_default_tolerance_keeps_a_relative_error_under_a_millionth():
-    mu3 = np.linspace(0.15, 0.3, 7)
+    mu3 = np.linspace(0.01, 0.6, 12)
     exact = np.exp([anchoveta_in_logarithms([1.3, 0.7, 0.05], value, 300) for value in mu3])
     np.testing.assert_allclose(
         models_core.simulate("anchoveta", {"mu3": mu3}, [300.0])[:, 0], exact, rtol=1e-6
