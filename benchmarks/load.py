@@ -111,7 +111,7 @@ def batch(installation: Installation, size: int, workers: int, peer: float) -> I
             wait_for(lambda parent=parent: descendants(parent.pid), "a worker")[0] for parent in parents
         ]
         start = time.perf_counter()
-        batches.submit(owner, label, scenarios(size))
+        batches.submit(owner, label, batches.drafts(owner, scenarios(size)))
         accepted = time.perf_counter() - start
         single = Submission.objects.filter(pk=submit(other, scenarios(1)[0]).pk)
         waited = seconds(lambda: wait_for(single.exclude(status__in=PENDING).exists, "the single scenario"))

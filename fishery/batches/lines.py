@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from django.db.models import F, QuerySet, TextField, Value
-from django.db.models.functions import StrIndex, Substr
+from django.db.models import F, QuerySet
 from django.utils.translation import get_language
 
 import models_core
@@ -17,9 +16,6 @@ from fishery.sheets import writing
 from fishery.sheets.export import flatten
 from models_core import Model, Text
 
-# The database cuts so many characters out of a stored result, from each of these keys on. Its JSON
-# functions would parse all of the result, most of which is the trajectory.
-EXCERPTS = {"outcome": 1200, "yields": 300, "warnings": 3000}
 ASSUMED = "assumed-parameters"
 
 
@@ -66,35 +62,9 @@ class Line:
         return [Text(**one["text"]).into(get_language()) for one in self.warnings if one["code"] != ASSUMED]
 
 
-def with_excerpts(submissions: QuerySet[Submission]) -> QuerySet[Submission]:
-    excerpts = {
-        key: Substr("result_json", StrIndex("result_json", Value(_mark(key))), size, output_field=TextField())
-        for key, size in EXCERPTS.items()
-    }
-    return submissions.defer("result_json", "search_text").annotate(
-        position=F("member__position"), **excerpts
-    )
-
-
-def line_of(submission: Any) -> Line:
-    """For a submission that comes from `with_excerpts`."""
-    if submission.status != Status.DONE:
-        return Line(submission, submission.position, {}, {}, [])
-    outcome, yields, warnings = (_part(submission, key) for key in EXCERPTS)
-    return Line(submission, submission.position, outcome or {}, yields, warnings)
-
-
 def lines_of(submissions: QuerySet[Submission]) -> Iterator[Line]:
-    return map(line_of, with_excerpts(submissions).iterator(chunk_size=500))
-
-
-def _mark(key: str) -> str:
-    return f',"{key}":'
-
-
-def _part(submission: Submission, key: str) -> Any:
-    try:
-        return json.JSONDecoder().raw_decode(getattr(submission, key).removeprefix(_mark(key)))[0]
-    except json.JSONDecodeError:
-        # Longer than its excerpt.
-        return json.loads(submission.result_json)[key]
+    rows = submissions.defer("result_json", "search_text").annotate(position=F("member__position"))
+    for submission in rows.iterator(chunk_size=500):
+        summary = json.loads(submission.summary_json) if submission.status == Status.DONE else {}
+        outcome, yields = summary.get("outcome") or {}, summary.get("yields", {})
+        yield Line(submission, submission.position, outcome, yields, summary.get("warnings", []))

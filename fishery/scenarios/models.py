@@ -31,6 +31,7 @@ class Submission(Job, Work):
     preset = models.CharField(max_length=100)
     region = models.CharField(max_length=30, default="", help_text="Empty until there is a verdict.")
     search_text = models.TextField()
+    summary_json = models.TextField(default="{}", help_text="The parts of the result that a batch lists.")
     # Last in the table too: SQLite reads through a long value to reach any column after it.
     result_json = models.TextField(default="")
 
@@ -80,8 +81,8 @@ class Submission(Job, Work):
         try:
             if scenario.get("analyses") != []:
                 # The verdict takes milliseconds and the rest seconds, so the page gets it first.
-                lease.save(**_columns(models_core.assess({**scenario, "analyses": []})))
-            lease.finish(**_columns(models_core.assess(scenario)))
+                lease.save(**result_columns(models_core.assess({**scenario, "analyses": []})))
+            lease.finish(**result_columns(models_core.assess(scenario)))
         except models_core.ComputationError as error:
             lease.fail(error.message.model_dump())
         except models_core.InvalidScenario as error:
@@ -91,7 +92,9 @@ class Submission(Job, Work):
 
 
 UNDETERMINED = "undetermined"
+SUMMARY = ("outcome", "yields", "warnings")
 
 
-def _columns(result: models_core.Result) -> dict[str, str]:
-    return {"result_json": result.model_dump_json(), "region": result.region or UNDETERMINED}
+def result_columns(result: models_core.Result) -> dict[str, str]:
+    summary, region = result.model_dump_json(include=set(SUMMARY)), result.region or UNDETERMINED
+    return {"result_json": result.model_dump_json(), "summary_json": summary, "region": region}

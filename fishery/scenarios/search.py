@@ -78,4 +78,4 @@ def page_of(found: QuerySet[Submission], number: str | None, size: int) -> Page:
 def rows_of(keys: Any) -> QuerySet[Submission]:
     """The rows for one page of keys, newest first and without their results."""
     rows = Submission.objects.filter(pk__in=list(keys)).select_related("owner", "project")
-    return rows.defer("result_json").order_by("-created_at", "pk")
+    return rows.defer("result_json", "summary_json").order_by("-created_at", "pk")

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from fishery.accounts.access import analyst
 from fishery.batches import actions
-from fishery.batches.lines import line_of, with_excerpts
+from fishery.batches.lines import lines_of
 from fishery.batches.models import Batch
 from fishery.batches.progress import progress_of, tally
 from fishery.batches.summary import input_title
@@ -54,7 +54,7 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
         paginator.count = progress.total
     page = paginator.get_page(request.GET.get("page"))
     paths = batch.varied if len(batch.varied) <= MOST_INPUTS else []
-    lines = map(line_of, with_excerpts(submissions.filter(pk__in=list(page))))
+    lines = lines_of(submissions.filter(pk__in=list(page)))
     context = {
         "batch": batch,
         "may_change": batch.may_be_changed_by(user),

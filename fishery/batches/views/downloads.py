@@ -1,4 +1,3 @@
-import io
 from uuid import UUID
 
 from django.contrib import messages
@@ -17,7 +16,7 @@ from fishery.batches.summary import summary_table
 from fishery.batches.views.browse import find
 from fishery.scenarios.models import Submission
 from fishery.scenarios.search import ListForm
-from fishery.scenarios.views.downloads import CONTENT_TYPES, report_file
+from fishery.scenarios.views.downloads import attachment, report_file
 from fishery.sheets import blank, export, writing
 from fishery.sheets.limits import MAX_ROWS
 
@@ -57,7 +56,7 @@ def stored(request: HttpRequest, kind: str) -> HttpResponseBase:
 def template(request: HttpRequest, model: str) -> FileResponse:
     if model not in models_core.models():
         raise Http404
-    return _attachment(
+    return attachment(
         f"{slugify(_('Template'))}-{model}", "xlsx", blank.template(models_core.models()[model])
     )
 
@@ -75,13 +74,8 @@ def _table_file(
     if kind not in writing.KINDS:
         raise Http404
     comma = request.GET.get("decimal") == "comma"
-    return _attachment(name, kind, writing.write(kind, title, *table, decimal_comma=comma))
+    return attachment(name, kind, writing.write(kind, title, *table, decimal_comma=comma))
 
 
 def _file_name(batch: Batch, part: str = "") -> str:
     return slugify(f"{str(batch)[:60]} {part} {batch.pk.hex[:6]}")
-
-
-def _attachment(name: str, kind: str, content: bytes) -> FileResponse:
-    file, content_type = io.BytesIO(content), CONTENT_TYPES[kind]
-    return FileResponse(file, as_attachment=True, filename=f"{name}.{kind}", content_type=content_type)

@@ -75,6 +75,10 @@ class Migration(migrations.Migration):
                         to="teams.project",
                     ),
                 ),
+                (
+                    "summary_json",
+                    models.TextField(default="{}", help_text="The parts of the result that a batch lists."),
+                ),
                 ("result_json", models.TextField(default="")),
             ],
             options={

@@ -46,13 +46,13 @@ def report(request: HttpRequest, submission: Submission, result: Result, kind: s
 
 @_once_done
 def result(request: HttpRequest, submission: Submission, result: Result) -> FileResponse:
-    return _attachment(file_name(submission), "json", submission.result_json.encode())
+    return attachment(file_name(submission), "json", submission.result_json.encode())
 
 
 @_once_done
 def trajectory(request: HttpRequest, submission: Submission, result: Result) -> FileResponse:
     comma = request.GET.get("decimal") == "comma"
-    return _attachment(file_name(submission), "csv", exports.trajectory_csv(result, decimal_comma=comma))
+    return attachment(file_name(submission), "csv", exports.trajectory_csv(result, decimal_comma=comma))
 
 
 def report_file(request: HttpRequest, name: str, kind: str, build: Callable[[], Report]) -> FileResponse:
@@ -61,14 +61,14 @@ def report_file(request: HttpRequest, name: str, kind: str, build: Callable[[], 
     if kind not in exports.REPORTS or language not in dict(settings.LANGUAGES):
         raise Http404
     with translation.override(language):
-        return _attachment(name, kind, exports.REPORTS[kind](build()))
+        return attachment(name, kind, exports.REPORTS[kind](build()))
 
 
 def file_name(submission: Submission) -> str:
     return f"{slugify(str(submission))[:60] or submission.model}-{submission.pk.hex[:6]}"
 
 
-def _attachment(name: str, kind: str, content: bytes) -> FileResponse:
+def attachment(name: str, kind: str, content: bytes) -> FileResponse:
     return FileResponse(
         io.BytesIO(content), as_attachment=True, filename=f"{name}.{kind}", content_type=CONTENT_TYPES[kind]
     )

@@ -14,7 +14,7 @@ from fishery.batches.models import Batch, Upload
 from fishery.jobs.lease import claim_next
 from fishery.jobs.runner import take_turn
 from fishery.scenarios.actions import submit
-from fishery.scenarios.models import Submission
+from fishery.scenarios.models import SUMMARY, Submission, result_columns
 from fishery.sheets.limits import MAX_BYTES
 from fishery.sheets.scenarios import read_sheet
 from tests.fishery.processes import ROOT
@@ -155,16 +155,14 @@ def test_the_summary_has_each_outcome_and_figure_in_csv_and_excel(client, analys
     assert len(client.get(f"/batches/{batch.pk}/?region=coexistence").context["rows"]) == 1
 
 
-@pytest.mark.parametrize("warnings_size", [lines.EXCERPTS["warnings"], 20])
-def test_a_line_agrees_with_the_whole_result_for_every_model(analyst, monkeypatch, warnings_size):
-    monkeypatch.setitem(lines.EXCERPTS, "warnings", warnings_size)
-    scenarios = [{"model": name, "name": ',"yields":{}'} for name in models_core.models()]
+def test_a_line_agrees_with_the_whole_result_for_every_model(analyst):
+    scenarios = [{"model": name} for name in models_core.models()]
     batch = actions.submit(analyst, "", actions.drafts(analyst, scenarios))
     while batch.submissions(analyst).filter(status="queued"):
         take_turn()
     for line in lines.lines_of(batch.submissions(analyst)):
         whole = line.submission.result.model_dump(mode="json")
-        assert (line.outcome, line.yields, line.warnings) == tuple(whole[key] for key in lines.EXCERPTS)
+        assert (line.outcome, line.yields, line.warnings) == tuple(whole[key] for key in SUMMARY)
 
 
 @pytest.mark.parametrize("path", ["", "report.docx", "summary.csv"])
@@ -173,10 +171,10 @@ def test_a_large_batch_takes_few_queries_and_fetches_no_whole_result(
 ):
     batch = rivers(analyst, *(n / 100 for n in range(300)))
     result = models_core.assess({"model": "river", "analyses": []})
-    Submission.objects.update(status="done", region=result.region, result_json=result.model_dump_json())
+    Submission.objects.update(status="done", **result_columns(result))
     with django_assert_max_num_queries(10) as queries:
         assert client.get(f"/batches/{batch.pk}/{path}").status_code == 200
-    assert not any('"result_json"' in query["sql"].split("SUBSTR")[0] for query in queries)
+    assert not any('"result_json"' in query["sql"] for query in queries)
 
 
 def test_stored_scenarios_export_and_import_again(client, analyst):
