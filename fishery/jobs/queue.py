@@ -23,8 +23,6 @@ app.conf.update(
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     task_ignore_result=True,
-    # Only for code that keeps the interpreter's lock, and so stops the thread that watches the time.
-    task_time_limit=3 * TURN_SECONDS + settings.JOB_TIME_LIMIT,
     worker_prefetch_multiplier=1,
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,

@@ -1,5 +1,6 @@
 """The thread beside a running job, which renews its lease and holds it to the time limit."""
 
+import faulthandler
 import logging
 import os
 import threading
@@ -16,6 +17,8 @@ from fishery.jobs.models import Heartbeat, in_every_language
 
 log = logging.getLogger(__name__)
 
+GRACE_SECONDS = min(15, 0.75 * settings.JOB_LEASE)
+STANDARD_ERROR = 2
 TOO_SLOW = gettext_noop(
     "The computation ran past its time limit. Try a shorter horizon or less extreme values."
 )
@@ -26,11 +29,15 @@ def watched(lease: Lease) -> Iterator[None]:
     done = threading.Event()
     thread = threading.Thread(target=_watch, args=[lease, done], daemon=True)
     thread.start()
+    # Code that keeps the interpreter's lock stops that thread. This timer runs in C and needs no lock:
+    # it logs where the code is stuck and ends the process. Celery's own limit can miss a replaced process.
+    faulthandler.dump_traceback_later(settings.JOB_TIME_LIMIT + GRACE_SECONDS, exit=True, file=STANDARD_ERROR)
     try:
         yield
     finally:
         done.set()
         thread.join()
+        faulthandler.cancel_dump_traceback_later()
 
 
 def _watch(lease: Lease, done: threading.Event) -> None:
