@@ -31,7 +31,10 @@ def what_to_change(result: Result) -> list[str]:
         return [_recommended(result, advice), _recovery(result, advice.option), limits]
     if result.profiles and not limits:
         return [
-            fill(_("No single lever, within the range examined, is enough to {goal}."), goal=_goal(result))
+            fill(
+                _("No single lever, within the range examined, is enough to {goal}."),
+                goal=_goal(result, whole=True),
+            )
         ]
     return [limits]
 
@@ -83,12 +86,18 @@ def _recommended(result: Result, advice: Recommendation) -> str:
     else:
         template = _("To {goal} with a probability of {wanted}, {actions}.")
     best = words.probability(result, advice.option.probability)
-    return fill(template, goal=_goal(result), actions=actions, wanted=percent(advice.confidence), best=best)
+    goal = _goal(result, whole=advice.status == "unsure")
+    return fill(template, goal=goal, actions=actions, wanted=percent(advice.confidence), best=best)
 
 
 def _out_of_reach(result: Result, option: Option) -> list[str]:
     model, actions = result.model, _moves(result, option)
-    texts = [fill(_("No setting of the levers, within the ranges examined, can {goal}."), goal=_goal(result))]
+    texts = [
+        fill(
+            _("No setting of the levers, within the ranges examined, can {goal}."),
+            goal=_goal(result, whole=True),
+        )
+    ]
     if not actions or option.region is None:
         return texts
     gains = [words.shift(model, result.lost, option.lost)]
@@ -113,8 +122,11 @@ def _recovery(result: Result, option: Option) -> str:
     return fill(_("From this scenario's start, recovery would take about {time}."), time=time)
 
 
-def _goal(result: Result) -> str:
-    """The wanted region as an aim, in the infinitive."""
+def _goal(result: Result, *, whole: bool = False) -> str:
+    """The wanted region as an aim, in the infinitive.
+
+    To say that it cannot be met takes the `whole` aim: what is lost now might be kept at another's cost.
+    """
     model, everything = result.model, list(result.model.states)
     pests = words.species(model, everything, ["nuisance"])
     if result.target not in ("coexistence", "persistence", "algae-free") or (
@@ -123,7 +135,8 @@ def _goal(result: Result) -> str:
         return fill(_("reach “{region}”"), region=words.region(result.target))
     aims = []
     valued = words.species(model, everything)
-    if keep := words.species(model, result.lost) or ([] if pests else valued):
+    lost = words.species(model, result.lost)
+    if keep := valued if whole and (lost or not pests) else lost or ([] if pests else valued):
         every = len(keep) > 2 and keep == valued
         aims.append(
             _("keep every species") if every else fill(_("keep {species}"), species=words.names(model, keep))

@@ -106,7 +106,7 @@ def test_a_target_out_of_reach_is_said_to_be_and_nothing_is_recommended():
 
 def test_a_probability_out_of_reach_is_said_to_be():
     result = assessed("river", "recommendation", confidence=0.99, uncertainty={"draws": 200, "default_cv": 2})
-    assert "No setting was found to keep the catfish with a probability of 99%" in advised(result)
+    assert "found to keep Prochilodus and the catfish with a probability of 99%" in advised(result)
 
 
 def test_no_probability_is_quoted_when_nothing_is_uncertain():
@@ -152,3 +152,9 @@ def test_an_option_that_loses_a_species_does_not_print_as_the_safe_limit_does():
     table = {row["Option"]: row for row in rows(options(full("river")).blocks, "Outcome and risk")}
     assert (table["F1 at MSY"]["F1"], table["F1 at MSY"]["Region"]) == ("0.6403", "Predator loss")
     assert (table["F1 at its limit"]["F1"], table["F1 at its limit"]["Region"]) == ("0.640", "Coexistence")
+
+
+def test_an_aim_that_cannot_be_met_is_named_whole():
+    """Less fishing would surely keep the anchoveta, but at the cost of the zooplankton."""
+    result = assessed("anchoveta", "recommendation", parameters={"mu3": 0.3}, uncertainty={"draws": 50})
+    assert "No setting was found to keep every species" in advised(result, "en")
