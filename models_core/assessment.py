@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from itertools import product
@@ -53,7 +54,7 @@ def assess(scenario: ScenarioLike) -> Result:
     """Raises `InvalidScenario` for bad input, and `ComputationError` if it cannot be followed."""
     study = Study(resolve(scenario))
     case, fate, system, view = study.case, study.fate, study.system, outlook(study)
-    known, reaches_horizon = fate.behaviour != "undetermined", view.times[-1] == case.horizon
+    reaches_horizon = view.times[-1] == case.horizon
     result = Result(
         software=_software(),
         name=case.scenario.name,
@@ -65,12 +66,12 @@ def assess(scenario: ScenarioLike) -> Result:
         provenance=case.provenance,
         catchability=case.catchability,
         initial=case.initial,
-        region=study.region(fate.lost) if known else None,
+        region=study.own_region,
         lost=study.lost(fate.lost),
         behaviour=fate.behaviour,
         reason=fate.reason,
         target=case.target,
-        outcome=_attractor(study, fate, reached=True) if known else None,
+        outcome=_attractor(study, fate, reached=True) if study.own_region else None,
         collapse={name: t for name, t in system.values(fate.collapse).items() if np.isfinite(t)},
         yields={lever: finite(study.mean_yield(lever, fate, {})) for lever in study.fished},
         indicators=indicators(case),
@@ -128,6 +129,7 @@ def is_prepared(scenario: ScenarioLike) -> bool:
     return _engine_ready.is_set() and is_loaded(resolve(scenario).model)
 
 
+@cache
 def _software() -> str:
     try:
         return f"Subienda {version('subienda')}"

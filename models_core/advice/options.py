@@ -53,8 +53,7 @@ def option(study: Study, changes: Mapping[str, float], *, checked: bool = False,
     present, sample = present_levers(study), draws(study)
     levers = present | {name: float(value) for name, value in changes.items()}
     there = study.at(levers)
-    fate, known = there.fate, there.fate.behaviour != "undetermined"
-    region = study.region(fate.lost) if known else None
+    fate, region = there.fate, there.own_region
     count = sample.for_checks if checked else sample.affordable(_STEPS, 1, least=200)
     count = len(sample) if levers == present else count
     share = probability(study, levers, count)

@@ -72,8 +72,13 @@ class Study:
         return find_attractors(self.system, self.parameters, self.census, self.equilibria, known)
 
     @property
+    def own_region(self) -> Region | None:
+        """Where this scenario's start ends up, if that could be determined."""
+        return None if self.fate.behaviour == "undetermined" else self.region(self.fate.lost)
+
+    @property
     def is_on_target(self) -> bool:
-        return self.fate.behaviour != "undetermined" and self.region(self.fate.lost) == self.case.target
+        return self.own_region == self.case.target
 
     def at(self, changes: Mapping[str, float]) -> "Study":
         """The same scenario with other parameter values."""
