@@ -13,7 +13,7 @@ from models_core.fitting.fit import fit
 from models_core.fitting.preset import fitted_model
 from models_core.fitting.result import FitResult
 from models_core.language import Text
-from models_core.validation import validate
+from models_core.validation import resolve, validate
 
 __all__ = [
     "REGIONS",
@@ -36,6 +36,7 @@ __all__ = [
     "preview",
     "region_map",
     "region_name",
+    "resolve",
     "simulate",
     "validate",
 ]

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 from fishery.jobs.models import Status
 from fishery.sheets.limits import MAX_ROWS
 from fishery.teams.models import Role
-from models_core.definition.scenario import MAX_NAME
+from models_core.definition import MAX_NAME
 
 Language = Literal["es", "en"]
 # Stored JSON is passed on as it is, whichever version wrote it.

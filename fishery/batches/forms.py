@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fishery.sheets.errors import UnreadableFile, check_size
 from fishery.sheets.numbers import MARKS
-from models_core.definition.scenario import MAX_NAME
+from models_core.definition import MAX_NAME
 
 
 class UploadForm(forms.Form):

@@ -15,7 +15,7 @@ from fishery.reports import words
 from fishery.reports.document import Alert, Badge, Block, Bullets, Cell, Paragraph, Report, Section, Table
 from fishery.reports.rounding import given, number, percent
 from models_core import Model
-from models_core.fitting.series import spans
+from models_core.fitting import spans
 
 MOST_LISTED, MOST_WARNED, MOST_INPUTS, BEST = 200, 20, 4, 3
 

@@ -18,7 +18,7 @@ from fishery.jobs.limits import ensure_room
 from fishery.jobs.models import Status
 from fishery.teams import work
 from fishery.teams.models import Project
-from models_core.definition.faults import read_model
+from models_core.definition import read_model
 
 # Above scenarios, since its author is waiting to use it.
 PRIORITY = 1

@@ -3,8 +3,8 @@
 from pydantic import BaseModel
 
 import models_core
-from models_core.definition.record import Behaviour
-from models_core.dynamics.system import system_of
+from models_core.definition import Behaviour
+from models_core.dynamics import system_of
 
 
 class Trial(BaseModel):

@@ -20,10 +20,9 @@ from fishery.scenarios import families
 from fishery.scenarios.families import Family
 from fishery.teams import work
 from fishery.teams.models import Project
-from models_core.definition.errors import unknown
-from models_core.fitting.preset import fitted_model
-from models_core.fitting.result import FitResult
-from models_core.fitting.validation import validate_fit
+from models_core import FitResult, fitted_model
+from models_core.definition import unknown
+from models_core.fitting import validate_fit
 
 
 def submit(

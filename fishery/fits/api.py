@@ -18,8 +18,8 @@ from fishery.fits.models import Fit
 from fishery.fits.views.browse import find, report_of
 from fishery.jobs.models import Status
 from fishery.sheets.limits import MEGABYTE
-from models_core.fitting.plan import Plan
-from models_core.fitting.result import FitResult
+from models_core import FitResult
+from models_core.fitting import Plan
 
 router = Router(tags=["fits"])
 EXAMPLE = {

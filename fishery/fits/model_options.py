@@ -9,10 +9,8 @@ from django.utils.translation import pgettext
 from fishery.fits.options import OptionsForm, Row
 from fishery.reports import words
 from fishery.scenarios.fields import NumberField
-from models_core.fitting.driven import Driven, fishing_levers, start_name
-from models_core.fitting.plan import Plan, Series
-from models_core.fitting.series import tidy
-from models_core.validation import resolve
+from models_core import resolve
+from models_core.fitting import Driven, Plan, Series, fishing_levers, start_name, tidy
 
 
 class DrivenForm(OptionsForm):

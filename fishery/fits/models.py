@@ -11,9 +11,8 @@ from fishery.jobs import confined
 from fishery.jobs.lease import Lease
 from fishery.jobs.models import Job, Status
 from fishery.teams.models import Work
-from models_core.fitting.fit import fit
-from models_core.fitting.plan import Plan
-from models_core.fitting.result import FitResult
+from models_core import FitResult, fit
+from models_core.fitting import Plan
 
 SECONDS_BETWEEN_WRITES = 0.5
 

@@ -10,9 +10,8 @@ from django.utils.translation import gettext as _
 from fishery.reports import words
 from fishery.scenarios.fields import NumberField, PerCentField, WholeNumberField
 from models_core import InvalidScenario
-from models_core.definition.inputs import MAX_CV, MAX_NAME
-from models_core.fitting.plan import Plan, Series
-from models_core.fitting.production import DEPLETION, Production
+from models_core.definition import MAX_CV, MAX_NAME
+from models_core.fitting import DEPLETION, Plan, Production, Series
 
 PRIOR_CV = 50
 

@@ -17,9 +17,8 @@ from fishery.sheets.cells import text_of
 from fishery.sheets.errors import BadCell, Fault, UnreadableFile
 from fishery.sheets.table import Table, read_table
 from models_core import Problem
-from models_core.definition.inputs import MAX_VALUE
-from models_core.fitting.plan import MAX_YEARS, Series
-from models_core.fitting.series import per_effort, series_problems, spans, zero_indices
+from models_core.definition import MAX_VALUE
+from models_core.fitting import MAX_YEARS, Series, per_effort, series_problems, spans, zero_indices
 
 _KINDS: dict[Role, str] = {"catch": "catches", "index": "indices", "cpue": "efforts", "effort": "efforts"}
 _SUMMARY = re.compile(r"(sub)?total|suma?\b|promedio|median?a?\b|mean\b|average|m(ax|in)|desv|(sd|cv)\b")

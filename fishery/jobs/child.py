@@ -29,7 +29,7 @@ def main(seconds: float, megabytes: int) -> None:
 
 def compile_model(model: Any) -> None:
     """Leave the model's kernels in the cache folder."""
-    from models_core.dynamics.system import system_of
+    from models_core.dynamics import system_of
 
     system_of(model)
 

@@ -15,8 +15,8 @@ from django.utils.translation import gettext_noop
 import models_core
 from fishery.jobs import child
 from fishery.jobs.models import in_every_language
-from models_core.dynamics.kernels import is_compiled
-from models_core.validation import resolve
+from models_core import resolve
+from models_core.dynamics import is_compiled
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ import threading
 from filelock import FileLock
 
 import models_core
-from models_core.dynamics import cache
+from models_core.dynamics import cache_folder
 
 
 def warm_up() -> threading.Thread:
@@ -17,5 +17,5 @@ def warm_up() -> threading.Thread:
 
 def _prepare() -> None:
     # One process compiles; the others wait, then only load what it cached.
-    with FileLock(cache.folder() / "prepare.lock"):
+    with FileLock(cache_folder() / "prepare.lock"):
         models_core.prepare()

@@ -8,8 +8,7 @@ from django.utils.translation import gettext as _
 import models_core
 from fishery.scenarios.fields import NumberField, WholeNumberField, parameter_choices, words
 from fishery.scenarios.plane import Plane, mappable, untouched
-from models_core.definition.case import Case
-from models_core.definition.record import Axis
+from models_core.definition import Axis, Case
 
 FEWEST_CELLS, USUAL_CELLS, MOST_CELLS = 2, 1000, 5000
 

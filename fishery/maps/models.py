@@ -15,7 +15,7 @@ from fishery.jobs.lease import Lease
 from fishery.jobs.models import PENDING, Job, Status
 from fishery.scenarios.models import Submission
 from fishery.scenarios.plane import Plane
-from models_core.definition.sections import MapSection
+from models_core.definition import MapSection
 
 
 class LargeMap(models.Model):

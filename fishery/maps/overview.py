@@ -10,10 +10,8 @@ from fishery import reports
 from fishery.maps.cells import CODES, KINDS, rows
 from fishery.maps.models import LargeMap
 from fishery.reports.rounding import percent
-from models_core import REGIONS
-from models_core.definition.record import Raster
-from models_core.definition.sections import MapSection
-from models_core.validation import resolve
+from models_core import REGIONS, resolve
+from models_core.definition import MapSection, Raster
 
 PICTURE_CELLS = 600
 KEPT_SECONDS = 3600

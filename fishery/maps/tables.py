@@ -6,7 +6,7 @@ import numpy as np
 
 from fishery.maps.cells import KINDS, rows
 from fishery.maps.models import LargeMap
-from models_core.definition.record import Axis
+from models_core.definition import Axis
 
 
 def grid(large: LargeMap, decimal_comma: bool) -> Iterator[str]:

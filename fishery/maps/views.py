@@ -23,7 +23,7 @@ from fishery.scenarios.models import Submission
 from fishery.scenarios.plane import has_maps
 from fishery.scenarios.search import rows_of
 from fishery.scenarios.views import browse
-from models_core.validation import resolve
+from models_core import resolve
 
 RECENT_SCENARIOS = 50
 

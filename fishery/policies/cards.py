@@ -13,11 +13,8 @@ from fishery.scenarios.fields import NumberField
 from fishery.scenarios.paths import Cells, PathForm, Row, listed
 from fishery.scenarios.schedule import rows as schedule
 from fishery.scenarios.schedule import what, when
-from models_core.definition.case import Case
-from models_core.definition.policy import Policy
-from models_core.definition.scenario import MAX_NAME
-from models_core.policies.plans import plan_of
-from models_core.policies.stocks import stocks
+from models_core.definition import MAX_NAME, Case, Policy
+from models_core.policies import plan_of, stocks
 
 
 def starters(case: Case) -> dict[str, Cells]:

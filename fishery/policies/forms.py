@@ -16,11 +16,9 @@ from fishery.scenarios.families import Family
 from fishery.scenarios.fields import NumberField, PerCentField, WholeNumberField
 from fishery.scenarios.models import Submission
 from fishery.scenarios.paths import Cells, PathForm, listed
-from models_core.definition.policy import MAX_POLICIES, Trial
-from models_core.definition.regions import VALUED_ROLES
-from models_core.definition.scenario import MAX_NAME
-from models_core.policies.plans import review_of
-from models_core.validation import resolve
+from models_core import resolve
+from models_core.definition import MAX_NAME, MAX_POLICIES, VALUED_ROLES, Trial
+from models_core.policies import review_of
 
 USUAL = Trial(policies=[])
 

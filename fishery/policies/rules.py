@@ -9,9 +9,8 @@ from django.utils.translation import gettext as _
 from fishery.reports import words
 from fishery.scenarios.fields import NumberField, PerCentField, WholeNumberField
 from fishery.scenarios.paths import Cells, PathForm, Row
-from models_core.definition.case import Case
-from models_core.definition.policy import NEEDS, Rule
-from models_core.policies.stocks import stocks
+from models_core.definition import NEEDS, Case, Rule
+from models_core.policies import stocks
 
 # In multiples of the MSY reference points.
 USUAL = {"F": 0.8, "catch": 0.7, "limit": 0.4, "trigger": 1.0, "escapement": 1.0}

@@ -3,11 +3,7 @@
 import math
 
 from models_core import Result
-from models_core.definition.model import Estimate
-from models_core.definition.record import Values
-from models_core.definition.result import Attractor, Notice
-from models_core.definition.schedule import Change
-from models_core.definition.timetable import in_parameters
+from models_core.definition import Attractor, Change, Estimate, Notice, Values, in_parameters
 
 BREAKDOWNS = ("blow-up", "division-by-zero", "undefined")
 

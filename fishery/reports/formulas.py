@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fishery.reports.rounding import language
 from models_core import Model
-from models_core.definition.expression import PI, Name, Node, Operation
+from models_core.definition import PI, Name, Node, Operation
 
 _BINDING = {"+": 1, "-": 1, "neg": 1, "*": 2, "/": 3, "^": 4}
 # To many readers, "log" is to the base ten.

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from fishery.reports import conditions, populations, words
 from fishery.reports.rounding import DOWN, NEAREST, UP, Number, given, number, percent
 from models_core import Result
-from models_core.definition.sections import Option, Profile, Stretch
+from models_core.definition import Option, Profile, Stretch
 
 ON_THE_LIMIT = 1e-5
 

@@ -8,7 +8,7 @@ from django.utils.translation import ngettext
 
 from fishery.reports.words import all_of, capital, fill, label, quoted, read
 from models_core import Model, Result
-from models_core.definition.regions import VALUED_ROLES
+from models_core.definition import VALUED_ROLES
 
 
 def species(model: Model, states: Collection[str], roles: Collection[str] = VALUED_ROLES) -> list[str]:

@@ -9,7 +9,7 @@ from fishery.reports import calendar, conditions, words
 from fishery.reports.rounding import given, given_percent
 from fishery.reports.words import fill
 from models_core import Model, Result
-from models_core.definition.schedule import Change
+from models_core.definition import Change
 
 # So many changes fit on page one.
 BRIEF = 3

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from fishery.reports.rounding import DOWN, NEAREST, UP, Number, chance, given, language, number
 from models_core import Model, Result, Text, region_name
-from models_core.definition.scenario import UncertaintySettings
+from models_core.definition import UncertaintySettings
 
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]+")
 

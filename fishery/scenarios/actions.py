@@ -15,8 +15,7 @@ from fishery.scenarios.folding import fold
 from fishery.scenarios.models import Submission
 from fishery.teams import work
 from fishery.teams.models import Project
-from models_core.definition.errors import unknown
-from models_core.definition.scenario import MAX_NAME
+from models_core.definition import MAX_NAME, unknown
 
 
 def submit(

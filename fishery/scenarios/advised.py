@@ -16,10 +16,7 @@ from fishery.scenarios.schedule.dates import date_of, time_of
 from fishery.scenarios.schedule.onward import onward
 from fishery.scenarios.schedule.what import closed_value, efforts
 from models_core import Result
-from models_core.definition.record import Values
-from models_core.definition.scenario import MAX_NAME
-from models_core.definition.schedule import Change
-from models_core.definition.timetable import settling_time
+from models_core.definition import MAX_NAME, Change, Values, settling_time
 
 
 @dataclass(frozen=True)

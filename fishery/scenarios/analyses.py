@@ -11,11 +11,7 @@ from fishery.reports.words import label, yield_name
 from fishery.scenarios.fields import NumberField, PerCentField, WholeNumberField, parameter_choices, words
 from fishery.scenarios.plane import map_names, mappable
 from models_core import Model, region_name
-from models_core.definition import expression
-from models_core.definition.case import Case
-from models_core.definition.inputs import MAX_CV
-from models_core.definition.model import Catch
-from models_core.definition.scenario import ANALYSES, UncertaintySettings
+from models_core.definition import ANALYSES, MAX_CV, Case, Catch, UncertaintySettings, names_in
 
 KEYS = ("uncertainty", "target", "confidence", "economics", "along", "map", "ranges", "analyses")
 ENDS = ("low", "high")
@@ -116,7 +112,7 @@ def _catch_heading(model: Model, lever: str, catch: Catch) -> dict[str, str]:
     effort = model.parameters[lever].effort
     values = {"unit": words(model.states[catch.state].unit), "symbol": effort.effort if effort else lever}
     notes = [_("Catch in: %(unit)s. Effort in units of %(symbol)s.") % values] if values["unit"] else []
-    for name in sorted(expression.names(model.tree(catch.formula)) - {*mappable(model), *model.states}):
+    for name in sorted(names_in(model.tree(catch.formula)) - {*mappable(model), *model.states}):
         notes.append(_("It is computed only if you give %(name)s under “Other parameters”.") % {"name": name})
     return {"title": yield_name(model, catch.state), "notes": " ".join(notes)}
 

@@ -9,8 +9,7 @@ from fishery.reports.schedule import describe
 from fishery.scenarios.fields import preset_of, words
 from fishery.scenarios.models import Submission
 from fishery.site.numbers import write_number
-from models_core import InvalidScenario
-from models_core.validation import resolve
+from models_core import InvalidScenario, resolve
 
 MOST_SCHEDULED = 3
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from fishery.reports.words import named
 from fishery.site.numbers import Range, UnreadableNumber, read_number, write_number
 from models_core import Model, Text
-from models_core.definition.model import Parameter, Preset
+from models_core.definition import Parameter, Preset
 
 PROVENANCE = {
     "measured": _("measured"),

@@ -13,9 +13,8 @@ from fishery.scenarios.families import Family
 from fishery.scenarios.fields import NumberField, preset_of, slider, words
 from fishery.scenarios.paths import PathForm, listed
 from fishery.scenarios.schedule.rows import ScheduleRows, cells_of
-from models_core.definition.model import Effort
-from models_core.definition.scenario import MAX_NAME
-from models_core.validation import resolve
+from models_core import resolve
+from models_core.definition import MAX_NAME, Effort
 
 SECTIONS = ("forms", "parameters", "initial")
 

@@ -11,7 +11,7 @@ from fishery.reports.words import label, sentences, time_unit
 from fishery.scenarios.fields import NumberField, WholeNumberField
 from fishery.site.numbers import write_number
 from models_core import Model
-from models_core.definition.policy import Noise
+from models_core.definition import Noise
 
 DEFAULTS = Noise(sigma={}).model_dump()
 

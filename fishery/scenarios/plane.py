@@ -7,11 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 import models_core
-from models_core.definition.case import Case
-from models_core.definition.record import Axis, Raster, Record, Values
-from models_core.definition.schedule import Change
-from models_core.definition.sections import MapSection
-from models_core.validation import resolve
+from models_core import resolve
+from models_core.definition import Axis, Case, Change, MapSection, Raster, Record, Values
 
 WHOLE = slice(None)
 

@@ -16,8 +16,8 @@ from fishery.reports.words import label
 from fishery.scenarios.fields import words
 from fishery.scenarios.models import region_code
 from fishery.scenarios.plane import Plane, map_names, steady_axis, untouched
-from models_core.definition.case import Case
-from models_core.validation import resolve
+from models_core import resolve
+from models_core.definition import Case
 
 log = logging.getLogger(__name__)
 

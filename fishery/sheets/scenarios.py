@@ -18,7 +18,7 @@ from fishery.sheets.files import parse_json
 from fishery.sheets.table import Column, NoHeader, Row, Table, read_table
 from fishery.sheets.units import check_unit
 from models_core import Model
-from models_core.definition.errors import unknown
+from models_core.definition import unknown
 
 WORDS = ("name", "model", "preset", headers.REMARKS)
 EVERY_ANALYSIS, NO_ANALYSIS = ("all", "todos"), ("none", "ninguno")

@@ -9,9 +9,8 @@ from django.utils.translation import gettext as _
 from fishery.reports import words
 from fishery.scenarios.fields import NumberField, WholeNumberField, parameter_choices
 from models_core import workbench
-from models_core.definition.case import Case
-from models_core.workbench.checks import resting_names
-from models_core.workbench.requests import MAX_PERIOD, MAX_STARTS, Portrait, variable
+from models_core.definition import Case
+from models_core.workbench import MAX_PERIOD, MAX_STARTS, Portrait, resting_names, variable
 
 Fields = dict[str, forms.Field]
 Row = tuple[str, Fields]

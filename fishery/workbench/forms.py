@@ -12,9 +12,8 @@ import models_core
 from fishery.reports import words
 from fishery.workbench.fields import groups
 from fishery.workbench.subjects import Subject
-from models_core import workbench
-from models_core.validation import resolve
-from models_core.workbench.checks import SCENARIO
+from models_core import resolve, workbench
+from models_core.workbench import SCENARIO
 
 
 class AnalysisForm(forms.Form):

@@ -14,10 +14,9 @@ from fishery.accounts.models import User
 from fishery.scenarios import families
 from fishery.scenarios.models import Submission
 from fishery.workbench.models import Analysis
-from models_core import Model, workbench
-from models_core.definition.case import Case
-from models_core.validation import resolve
-from models_core.workbench.checks import SCENARIO
+from models_core import Model, resolve, workbench
+from models_core.definition import Case
+from models_core.workbench import SCENARIO
 
 
 @dataclass(frozen=True)

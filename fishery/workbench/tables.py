@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, product, zip_longest
 
 from fishery.sheets.writing import Rows, Value
-from models_core.workbench import findings
-from models_core.workbench.findings import Finding, Surface
+from models_core import workbench
+from models_core.workbench import Finding, Surface
 
 Table = tuple[list[str], Rows]
 
@@ -14,27 +14,27 @@ def data(finding: Finding) -> Table | None:
     """`None` where the report's own tables hold everything. The rows are made as they are read."""
     states = list(finding.model.states)
     match finding:
-        case findings.Curves(courses=courses):
+        case workbench.Curves(courses=courses):
             rows = (
                 (k, *row)
                 for k, c in enumerate(courses, 1)
                 for row in zip(c.t, *c.states.values(), strict=True)
             )
             return ["start", "t", *states], rows
-        case findings.Cycles(course=findings.Course() as course):
+        case workbench.Cycles(course=workbench.Course() as course):
             return ["t", *states], zip(course.t, *course.states.values(), strict=True)
-        case findings.Cycles(orbits=orbits):
+        case workbench.Cycles(orbits=orbits):
             points = (
                 (k, len(orbit.points), orbit.stability, *point.values())
                 for k, orbit in enumerate(orbits, 1)
                 for point in orbit.points
             )
             return ["orbit", "period", "stability", *states], points
-        case findings.NewtonSteps(steps=steps):
+        case workbench.NewtonSteps(steps=steps):
             return ["step", *states, "residual"], (
                 (k, *s.state.values(), s.residual) for k, s in enumerate(steps)
             )
-        case findings.Assessed(result=result) if result.profiles:
+        case workbench.Assessed(result=result) if result.profiles:
             ((name, profile),) = result.profiles.items()
             branches = (
                 (k, "stable" if branch.stable else "unstable", *row)
@@ -47,33 +47,33 @@ def data(finding: Finding) -> Table | None:
                 for end, levels in (("min", swing.min), ("max", swing.max))
             )
             return ["branch", "kind", name, *states], chain(branches, swings)
-        case findings.Diagram():
+        case workbench.Diagram():
             return [finding.along.name, "exponent", "state", "level"], _visited(finding)
-        case findings.EscapeTimes(x=x, y=y):
+        case workbench.EscapeTimes(x=x, y=y):
             return [x.name, y.name, "steps"], _escapes(finding)
-        case findings.RandomPaths():
+        case workbench.RandomPaths():
             return _ensemble(finding)
-        case findings.Conservation(levels=Surface() as levels):
+        case workbench.Conservation(levels=Surface() as levels):
             return _surfaces({"H": levels})
-        case findings.Certificate(levels=levels, slopes=slopes):
+        case workbench.Certificate(levels=levels, slopes=slopes):
             return _surfaces({"V": levels, "change": slopes} if levels else {"divergence": slopes})
     return None
 
 
-def _visited(finding: findings.Diagram) -> Iterator[Sequence[Value]]:
+def _visited(finding: workbench.Diagram) -> Iterator[Sequence[Value]]:
     for k, value in enumerate(finding.along.values().tolist()):
         for name, levels in finding.visited.items():
             yield from ((value, finding.exponents[k], name, level) for level in levels[k])
 
 
-def _escapes(finding: findings.EscapeTimes) -> Iterator[Sequence[Value]]:
+def _escapes(finding: workbench.EscapeTimes) -> Iterator[Sequence[Value]]:
     points = product(finding.x.values().tolist(), finding.y.values().tolist())
     yield from (
         (*point, time) for point, time in zip(points, finding.times.cells().ravel().tolist(), strict=True)
     )
 
 
-def _ensemble(finding: findings.RandomPaths) -> Table:
+def _ensemble(finding: workbench.RandomPaths) -> Table:
     columns: dict[str, Sequence[Value]] = {}
     for name, band in finding.bands.items():
         columns |= {f"{name} mean": band.mean, f"{name} standard error": band.error}

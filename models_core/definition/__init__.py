@@ -1,1 +1,66 @@
 """What a model, a scenario and a result are. Nothing here computes dynamics."""
+
+from models_core.definition.case import Case
+from models_core.definition.errors import unknown
+from models_core.definition.expression import PI, Name, Node, Operation, names_in, parse
+from models_core.definition.faults import read_model
+from models_core.definition.formulas import read_formula
+from models_core.definition.futures import Catches, Ensemble, Evaluation, Fan, Measure, Performance
+from models_core.definition.inputs import MAX_CV, MAX_VALUE
+from models_core.definition.model import (
+    BLANK,
+    MAX_PARAMETERS,
+    MAX_STATES,
+    Catch,
+    Effort,
+    Estimate,
+    Form,
+    Parameter,
+    Preset,
+    Provenance,
+    State,
+)
+from models_core.definition.model_checks import MAX_TERMS, name_fault
+from models_core.definition.model_formulas import Mistake
+from models_core.definition.policy import MAX_POLICIES, NEEDS, Noise, Policy, Rule, Trial
+from models_core.definition.record import Axis, Behaviour, Raster, Record, Values
+from models_core.definition.regions import VALUED_ROLES
+from models_core.definition.result import Attractor, Equilibrium, Notice, Timeline
+from models_core.definition.scenario import ANALYSES, MAX_NAME, UncertaintySettings
+from models_core.definition.schedule import Change
+from models_core.definition.sections import (
+    Bands,
+    Basins,
+    ClosedSeason,
+    Influence,
+    Interval,
+    Kobe,
+    Limit,
+    MapSection,
+    Option,
+    ProbabilityMap,
+    Profile,
+    Recommendation,
+    ReferencePoints,
+    Risk,
+    RiskCurve,
+    Sensitivity,
+    Stretch,
+    TippingPoint,
+    Uncertainty,
+)
+from models_core.definition.timetable import Timetable, in_parameters, settling_time, timetable, windows
+from models_core.definition.tokens import FUNCTIONS, FormulaError, is_name
+
+__all__ = [
+    "ANALYSES", "BLANK", "FUNCTIONS", "MAX_CV", "MAX_NAME", "MAX_PARAMETERS", "MAX_POLICIES", "MAX_STATES",
+    "MAX_TERMS", "MAX_VALUE", "NEEDS", "PI", "VALUED_ROLES", "Attractor", "Axis", "Bands", "Basins",
+    "Behaviour", "Case", "Catch", "Catches", "Change", "ClosedSeason", "Effort", "Ensemble", "Equilibrium",
+    "Estimate", "Evaluation", "Fan", "Form", "FormulaError", "Influence", "Interval", "Kobe", "Limit",
+    "MapSection", "Measure", "Mistake", "Name", "Node", "Noise", "Notice", "Operation", "Option", "Parameter",
+    "Performance", "Policy", "Preset", "ProbabilityMap", "Profile", "Provenance", "Raster", "Recommendation",
+    "Record", "ReferencePoints", "Risk", "RiskCurve", "Rule", "Sensitivity", "State", "Stretch", "Timeline",
+    "Timetable", "TippingPoint", "Trial", "Uncertainty", "UncertaintySettings", "Values", "in_parameters",
+    "is_name", "name_fault", "names_in", "parse", "read_formula", "read_model", "settling_time", "timetable",
+    "unknown", "windows",
+]  # fmt: skip

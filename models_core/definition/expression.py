@@ -74,9 +74,9 @@ def parse(text: str, *, condition: bool = False) -> Node:
     return tree
 
 
-def names(node: Node) -> set[str]:
+def names_in(node: Node) -> set[str]:
     if isinstance(node, Operation):
-        return set().union(*map(names, node.operands))
+        return set().union(*map(names_in, node.operands))
     return {node.name} if isinstance(node, Name) else set()
 
 

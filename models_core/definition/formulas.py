@@ -24,7 +24,7 @@ Floats = NDArray[np.float64]
 _SCALES = np.repeat(10.0 ** np.arange(-9, 12), 2)
 
 
-def read(text: str, known: Collection[str], *, condition: bool = False) -> Node:
+def read_formula(text: str, known: Collection[str], *, condition: bool = False) -> Node:
     """The tree of a formula in these names. Raises `FormulaError`."""
     Scope(dict.fromkeys(known), signed=known).check(text, condition=condition)
     return substitute(parse(text, condition=condition), {} if "pi" in known else {"pi": PI})

@@ -281,10 +281,10 @@ class Model(Part):
         offered = [text for f in self.forms.values() for c in f.choices.values() for text in c.terms.values()]
         trees = [expression.parse(formula.text, condition=formula.condition) for formula in formulas_of(self)]
         needed = set(self.map or ()).union(
-            *map(expression.names, [*trees, *map(expression.parse, terms.values())])
+            *map(expression.names_in, [*trees, *map(expression.parse, terms.values())])
         )
         needed |= {check.refuses for check in self.checks if check.refuses}
-        idle = set().union(*(expression.names(expression.parse(text)) for text in offered)) - needed
+        idle = set().union(*(expression.names_in(expression.parse(text)) for text in offered)) - needed
         idle &= self.parameters.keys()
         parameters = {name: parameter for name, parameter in self.parameters.items() if name not in idle}
         presets = {name: preset.without(idle) for name, preset in self.presets.items()}
@@ -296,7 +296,7 @@ class Model(Part):
         """The formula with its terms written out, in states and parameters alone."""
         tree = expression.parse(formula, condition=condition)
         for _ in range(len(self.terms) + 1):
-            names = expression.names(tree)
+            names = expression.names_in(tree)
             if not (used := names & self.terms.keys()):
                 is_constant = "pi" in names and "pi" not in {*self.states, *self.parameters, *self.indicators}
                 return expression.substitute(tree, {"pi": expression.PI}) if is_constant else tree
@@ -306,4 +306,4 @@ class Model(Part):
     def evaluate(self, formula: str, values: Mapping[str, Any], *, condition: bool = False) -> Any:
         """The formula for numbers or arrays, or `None` if it needs a value that was not given."""
         tree = self.tree(formula, condition=condition)
-        return expression.evaluate(tree, values) if expression.names(tree) <= set(values) else None
+        return expression.evaluate(tree, values) if expression.names_in(tree) <= set(values) else None

@@ -1,1 +1,7 @@
 """How a model moves: trajectories, equilibria, attractors and their branches."""
+
+from models_core.dynamics.cache import cache_folder
+from models_core.dynamics.kernels import is_compiled
+from models_core.dynamics.system import Floats, system_of
+
+__all__ = ["Floats", "cache_folder", "is_compiled", "system_of"]

@@ -20,7 +20,7 @@ _INNER: dict[str, Any] = _OPTIONS | {"cache": False, "no_cpython_wrapper": True,
 
 
 @cache
-def folder() -> Path:
+def cache_folder() -> Path:
     """A folder named after the engine's source, as Numba misses changes to a function's callees."""
     here = Path(__file__).parent
     digest = hashlib.sha256(numba.__version__.encode())
@@ -40,7 +40,7 @@ def folder() -> Path:
 @contextmanager
 def _numba_cache() -> Iterator[None]:
     config: Any = numba.config
-    before, config.CACHE_DIR = config.CACHE_DIR, str(folder())
+    before, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
     try:
         yield
     finally:

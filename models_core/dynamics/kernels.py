@@ -41,7 +41,7 @@ def is_loaded(model: Model) -> bool:
 def is_compiled(model: Model) -> bool:
     """Whether it can be loaded without compiling."""
     last = "step" if model.is_discrete else "lanes"
-    return is_loaded(model) or any(cache.folder().glob(f"*/kernels_{_key(model)}.{last}-*.nbc"))
+    return is_loaded(model) or any(cache.cache_folder().glob(f"*/kernels_{_key(model)}.{last}-*.nbc"))
 
 
 def unit_of(model: Model) -> float | None:
@@ -58,7 +58,7 @@ def _key(model: Model) -> str:
 
 
 def _load(model: Model, key: str) -> dict[str, Any]:
-    path = cache.folder() / f"kernels_{key}.py"
+    path = cache.cache_folder() / f"kernels_{key}.py"
     if not path.exists():
         _write(model, path)
         _prune(path.parent)

@@ -4,23 +4,46 @@ from importlib import import_module
 
 import numpy as np
 
-from models_core.workbench.checks import RequestLike, analyses, prepare, usual, validate
-from models_core.workbench.findings import FINDINGS, Finding
+from models_core.workbench.checks import (
+    SCENARIO,
+    RequestLike,
+    analyses,
+    prepare,
+    resting_names,
+    usual,
+    validate,
+)
+from models_core.workbench.findings import (
+    FINDINGS,
+    Assessed,
+    Certificate,
+    Claim,
+    ClosedForm,
+    Conservation,
+    Course,
+    Curves,
+    Cycles,
+    Diagram,
+    EscapeTimes,
+    Finding,
+    Formulas,
+    NewtonSteps,
+    Orbit,
+    PhasePortrait,
+    RandomPaths,
+    Surface,
+    View,
+)
 from models_core.workbench.gallery import examples, suggestions
-from models_core.workbench.requests import REQUESTS, Request
+from models_core.workbench.requests import MAX_PERIOD, MAX_STARTS, REQUESTS, Portrait, Request, variable
 
 __all__ = [
-    "FINDINGS",
-    "REQUESTS",
-    "Finding",
-    "Request",
-    "analyse",
-    "analyses",
-    "examples",
-    "suggestions",
-    "usual",
-    "validate",
-]
+    "FINDINGS", "MAX_PERIOD", "MAX_STARTS", "REQUESTS", "SCENARIO", "Assessed", "Certificate", "Claim",
+    "ClosedForm", "Conservation", "Course", "Curves", "Cycles", "Diagram", "EscapeTimes", "Finding",
+    "Formulas", "NewtonSteps", "Orbit", "PhasePortrait", "Portrait", "RandomPaths", "Request", "Surface",
+    "View", "analyse", "analyses", "examples", "resting_names", "suggestions", "usual", "validate",
+    "variable",
+]  # fmt: skip
 
 # By name, as they bring in SymPy, which a process that only checks requests should not wait for.
 _METHODS = {

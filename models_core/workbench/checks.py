@@ -54,7 +54,7 @@ def resting_names(model: Model) -> dict[str, str]:
 
 
 def read(case: Case, text: str, *extra: str) -> Node:
-    return formulas.read(text, [*case.model.states, *case.parameters, *extra])
+    return formulas.read_formula(text, [*case.model.states, *case.parameters, *extra])
 
 
 def swept(request: requests.Swept, case: Case, count: int) -> Axis:

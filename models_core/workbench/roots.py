@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.stats import qmc
 
-from models_core.definition.expression import Node, Operation, names
+from models_core.definition.expression import Node, Operation, names_in
 from models_core.definition.record import Axis
 from models_core.dynamics.system import Floats
 from models_core.language import say
@@ -145,7 +145,7 @@ def _distinct(bench: Bench, x: Floats, period: int) -> tuple[Floats, Floats]:
 
 def _is_faded(bench: Bench, x: Floats) -> Mask:
     """Where an exponential is lost in rounding, so that a rate may be flat at zero and yet have no root."""
-    exponents = [e for tree in bench.trees for e in _exponents(tree) if names(e) & set(bench.states)]
+    exponents = [e for tree in bench.trees for e in _exponents(tree) if names_in(e) & set(bench.states)]
     return np.asarray((bench.values(exponents, x) < -15).any(axis=1))
 
 

@@ -19,7 +19,7 @@ from fishery.batches.progress import progress_of
 from fishery.batches.views import downloads
 from fishery.batches.views.browse import find
 from fishery.sheets.limits import MAX_BYTES, MAX_ROWS
-from models_core.definition.scenario import MAX_NAME
+from models_core.definition import MAX_NAME
 
 router = Router(tags=["batches"])
 

@@ -18,7 +18,7 @@ from fishery.scenarios import families
 from fishery.sheets.errors import UnreadableFile, WhichSheet
 from fishery.sheets.scenarios import read_sheet
 from fishery.teams.forms import PlaceForm
-from models_core.definition.scenario import MAX_NAME
+from models_core.definition import MAX_NAME
 
 
 def new(request: HttpRequest) -> HttpResponse:

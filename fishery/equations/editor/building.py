@@ -7,7 +7,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from fishery.equations import library
-from fishery.equations.editor.draft import Draft, names_in
+from fishery.equations.editor.draft import Draft, names_used
 from fishery.equations.editor.filling import NO_UNIT, YEAR_IN, one_line, species_name, title
 from fishery.equations.editor.inheritance import Inheritance
 from fishery.equations.editor.rows import Row
@@ -15,11 +15,18 @@ from fishery.reports.formats.html import mathml
 from fishery.reports.formulas import Box, equations, layout
 from fishery.scenarios.fields import words
 from models_core import InvalidScenario, Model, Problem, Text
-from models_core.definition import expression, formulas
-from models_core.definition.model import BLANK, Parameter, State
-from models_core.definition.model_checks import name_fault
-from models_core.definition.model_formulas import Mistake
-from models_core.definition.tokens import FormulaError
+from models_core.definition import (
+    BLANK,
+    FormulaError,
+    Mistake,
+    Name,
+    Parameter,
+    State,
+    name_fault,
+    names_in,
+    parse,
+    read_formula,
+)
 
 Data = dict[str, Any]
 NO_MODEL = Model.model_construct(states={})
@@ -31,7 +38,7 @@ class Build:
     def __init__(self, draft: Draft) -> None:
         self.draft, self.base = draft, draft.base or NO_MODEL
         self.faults: list[str] = []
-        self.in_use = names_in(draft.dynamics)
+        self.in_use = names_used(draft.dynamics)
         self.named = self._name_rows()
         data: Data = self._general() | {
             "states": {name: self._state(row) for name, row in self.named["states"].items()},
@@ -164,13 +171,11 @@ class Build:
             for name, row in self.named[kind].items():
                 with suppress(FormulaError):
                     text = row.typed(field)
-                    tree = formulas.read(
-                        text, expression.names(expression.parse(text)) - ({"pi"} - {*parameters})
-                    )
+                    tree = read_formula(text, names_in(parse(text)) - ({"pi"} - {*parameters}))
                     if "name" in row.errors:
                         row.typeset = mathml(layout(tree))
                     elif kind == "terms":
-                        sides = layout(expression.Name(name)), Box("mo", "="), layout(tree)
+                        sides = layout(Name(name)), Box("mo", "="), layout(tree)
                         row.typeset = mathml(Box("mrow", parts=sides))
                     else:
                         alone = {name: State(rate=text, initial=0)}

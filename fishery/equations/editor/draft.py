@@ -9,9 +9,7 @@ from typing import Any, Self
 
 from fishery.equations.editor.rows import KINDS, Row, Settings
 from models_core import Model
-from models_core.definition import expression
-from models_core.definition.model import Form
-from models_core.definition.tokens import FUNCTIONS, FormulaError, is_name
+from models_core.definition import FUNCTIONS, Form, FormulaError, is_name, names_in, parse
 
 Typed = dict[str, Any]
 NEW_ROW: dict[str, Typed] = {
@@ -79,7 +77,7 @@ class Draft:
         """The names in use that could be declared as parameters, in the order of writing."""
         declared = {row["name"].strip() for rows in self.lists.values() for row in rows}
         declared |= {name for form in self.forms.values() for name, _choice in _terms(form)}
-        used = names_in([*self.dynamics, *self._yields()])
+        used = names_used([*self.dynamics, *self._yields()])
         return [name for name in used if is_name(name) and name not in {*declared, *FUNCTIONS, "t", "pi"}]
 
     def act(self, action: str) -> tuple[str, int, str] | None:
@@ -108,21 +106,19 @@ class Draft:
         for term, text in form.choices[key].terms.items():
             if all(row["name"] != term for row in self.lists["terms"]):
                 self.add("terms", name=term, formula=" ".join(text.split()))
-        idle = set(names_in(_terms(form).values())) - set(names_in([*self.dynamics, *self._yields()]))
+        idle = set(names_used(_terms(form).values())) - set(names_used([*self.dynamics, *self._yields()]))
         self.lists["parameters"] = [row for row in self.lists["parameters"] if row["name"] not in idle]
 
     def _yields(self) -> list[str]:
         return [row[name] for row in self.lists["parameters"] for name in ("formula", "closed")]
 
 
-def names_in(formulas: Iterable[str]) -> list[str]:
+def names_used(formulas: Iterable[str]) -> list[str]:
     """In those that can be read."""
     found: list[str] = []
     for text in formulas:
         with suppress(FormulaError):
-            found += sorted(
-                expression.names(expression.parse(text)), key=lambda name: (text.index(name), name)
-            )
+            found += sorted(names_in(parse(text)), key=lambda name: (text.index(name), name))
     return list(dict.fromkeys(found))
 
 

@@ -6,7 +6,7 @@ from fishery.equations.editor.draft import Draft
 from fishery.scenarios.fields import words
 from fishery.site.numbers import write_number
 from models_core import Model, Text
-from models_core.definition.model import Preset
+from models_core.definition import Preset
 
 NO_UNIT: Text = Model.model_fields["time_unit"].default
 # The units that need no explaining, with the length of a year in each.

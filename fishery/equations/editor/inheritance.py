@@ -8,9 +8,7 @@ from django.utils.translation import gettext as _
 from fishery.equations.editor.filling import opening
 from fishery.scenarios.fields import words
 from models_core import Model, Text
-from models_core.definition.expression import parse
-from models_core.definition.model import BLANK, Preset, State
-from models_core.definition.tokens import FormulaError
+from models_core.definition import BLANK, FormulaError, Preset, State, parse
 
 Data = dict[str, Any]
 NEUTRAL = Text(en="Starting values", es="Valores de partida")

@@ -8,9 +8,7 @@ from django.utils.translation import pgettext_lazy
 
 from fishery.reports.sections.annex import provenance
 from fishery.scenarios.fields import NumberField
-from models_core.definition.inputs import MAX_NAME
-from models_core.definition.model import MAX_PARAMETERS, MAX_STATES, Provenance
-from models_core.definition.model_checks import MAX_TERMS
+from models_core.definition import MAX_NAME, MAX_PARAMETERS, MAX_STATES, MAX_TERMS, Provenance
 
 ROLES = {
     "stock": pgettext_lazy("state", "Stock"),

@@ -24,7 +24,7 @@ from fishery.sheets import encodings
 from fishery.sheets.errors import UnreadableFile
 from fishery.site import language
 from fishery.teams.forms import PlaceForm
-from models_core.definition.tokens import FUNCTIONS
+from models_core.definition import FUNCTIONS
 from models_core.workbench import examples
 
 MOST_FAULTS = 20

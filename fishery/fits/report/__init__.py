@@ -8,7 +8,7 @@ from fishery.fits.report import annex, findings, pictures
 from fishery.reports import words
 from fishery.reports.document import Report
 from fishery.reports.formats.text import plain
-from models_core.fitting.result import FitResult
+from models_core import FitResult
 
 
 def build(result: FitResult, author: str = "", date: datetime.date | None = None) -> Report:

@@ -10,7 +10,7 @@ from fishery.reports.document import Block, Bullets, Cell, Equations, Heading, S
 from fishery.reports.formulas import equations
 from fishery.reports.rounding import given, number, optional, percent
 from fishery.reports.words import fill
-from models_core.fitting.result import FitResult
+from models_core import FitResult
 
 EXACT, COLUMNS = 10, 6
 

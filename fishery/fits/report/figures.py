@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fishery.reports.figures.canvas import GUIDE, Canvas, Key, area_key, line_key, series
 from fishery.reports.palette import INK
-from models_core.fitting.result import Band, Retrospective
+from models_core.fitting import Band, Retrospective
 
 SHADE = "#c9dbe3"
 DOT: dict[str, Any] = {"marker": "o", "ms": 3, "color": INK, "ls": ""}

@@ -11,8 +11,8 @@ from fishery.reports.advice.fit import distrust
 from fishery.reports.document import Badge, Block, Bullets, Cell, Section, Statement, Table, Verdict
 from fishery.reports.rounding import Number, given, number, optional
 from fishery.reports.words import fill
-from models_core.fitting.preset import estimate_of
-from models_core.fitting.result import Fishery, FitResult, Interval
+from models_core import FitResult
+from models_core.fitting import Fishery, Interval, estimate_of
 
 
 def standing(trusted: bool) -> str:

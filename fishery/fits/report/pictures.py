@@ -12,9 +12,9 @@ from fishery.reports.document import Figure, Section
 from fishery.reports.figures.yields import kobe
 from fishery.reports.rounding import number
 from fishery.reports.words import fill
-from models_core.definition.sections import Kobe
-from models_core.fitting.plan import Series
-from models_core.fitting.result import Fishery, FitResult
+from models_core import FitResult
+from models_core.definition import Kobe
+from models_core.fitting import Fishery, Series
 
 
 def section(result: FitResult) -> Section:

@@ -21,7 +21,7 @@ from fishery.fits.models import Fit
 from fishery.jobs.limits import TooManyJobs
 from fishery.scenarios.exports import REPORT_KEPT_SECONDS
 from fishery.scenarios.views.downloads import attachment, report_file
-from models_core.fitting.result import FitResult
+from models_core import FitResult
 
 FITS_A_PAGE = 20
 

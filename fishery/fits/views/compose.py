@@ -33,9 +33,8 @@ from fishery.scenarios.views.downloads import attachment
 from fishery.sheets.errors import UnreadableFile, WhichSheet
 from fishery.site.numbers import write_number
 from fishery.teams.forms import PlaceForm
-from models_core.definition.inputs import MAX_NAME
-from models_core.fitting.plan import Plan, Series
-from models_core.fitting.series import tidy
+from models_core.definition import MAX_NAME
+from models_core.fitting import Plan, Series, tidy
 
 MOST_QUESTIONS = 10
 

@@ -12,8 +12,7 @@ from fishery.reports.margins import ON_THE_LIMIT, Edge, lever_edges, limit_chang
 from fishery.reports.rounding import DOWN, UP, Number, given, number, percent
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.sections import Option, Recommendation
-from models_core.definition.timetable import settling_time
+from models_core.definition import Option, Recommendation, settling_time
 
 BRIEF = 0.02
 

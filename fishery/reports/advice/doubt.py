@@ -14,7 +14,7 @@ from fishery.reports.advice.tipping import cliff
 from fishery.reports.rounding import percent
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.sections import Influence, Uncertainty
+from models_core.definition import Influence, Uncertainty
 
 # The advice makes these points in its own words.
 RESTATED = (

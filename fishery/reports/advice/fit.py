@@ -9,7 +9,7 @@ from fishery.reports import conditions, words
 from fishery.reports.document import Alert
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.model import Estimate
+from models_core.definition import Estimate
 
 
 def distrust(estimate: Estimate | None, scenarios: str = "") -> Iterator[Alert]:

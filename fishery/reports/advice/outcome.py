@@ -10,7 +10,7 @@ from fishery.reports import calendar, conditions, populations, words
 from fishery.reports.rounding import DOWN, UP, number, percent
 from fishery.reports.words import fill
 from models_core import Model, Result
-from models_core.definition.result import Attractor
+from models_core.definition import Attractor
 
 MOST_NAMED = 3
 

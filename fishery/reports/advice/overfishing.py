@@ -8,7 +8,7 @@ from fishery.reports import conditions, words
 from fishery.reports.rounding import DOWN, UP, number, percent
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.sections import ReferencePoints
+from models_core.definition import ReferencePoints
 
 # Within this share of a reference point, a stock is at it.
 AT = 0.02

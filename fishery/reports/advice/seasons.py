@@ -9,7 +9,7 @@ from fishery.reports.advice.goal import goal
 from fishery.reports.rounding import UP, percent
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.sections import ClosedSeason
+from models_core.definition import ClosedSeason
 
 
 def shortest_season(result: Result) -> list[str]:

@@ -11,7 +11,7 @@ from fishery.reports.advice.tipping import DIGITS
 from fishery.reports.rounding import number
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.sections import TippingPoint
+from models_core.definition import TippingPoint
 
 NAMED = 3
 

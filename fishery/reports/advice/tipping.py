@@ -9,7 +9,7 @@ from fishery.reports.margins import limit_level
 from fishery.reports.rounding import DOWN, NEAREST, UP, Number
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.sections import Limit, Profile
+from models_core.definition import Limit, Profile
 
 # The gap between a collapse and its return can be narrow, so both get a digit more than a margin.
 DIGITS = 4

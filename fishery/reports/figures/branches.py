@@ -10,7 +10,7 @@ from fishery.reports import conditions, words
 from fishery.reports.figures.canvas import GUIDE, Canvas, area_key, line_key
 from fishery.reports.palette import ACCENT, INK, colour
 from models_core import Result
-from models_core.definition.sections import Profile
+from models_core.definition import Profile
 
 STABLE: dict[str, Any] = {"color": ACCENT, "lw": 1.8, "zorder": 4}
 UNSTABLE: dict[str, Any] = {"color": "#7d8891", "lw": 0.9, "ls": (0, (3, 2)), "zorder": 3}

@@ -9,9 +9,7 @@ from django.utils.translation import gettext as _
 from fishery.reports import conditions, schedule, words
 from fishery.reports.figures.canvas import GUIDE, Canvas, area_key, line_key, series
 from models_core import Result
-from models_core.definition.result import Timeline
-from models_core.definition.sections import Bands
-from models_core.definition.timetable import windows
+from models_core.definition import Bands, Timeline, windows
 
 DEEP = 1e-3
 SHADE = "#e6e1d3"

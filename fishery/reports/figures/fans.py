@@ -12,7 +12,7 @@ from fishery.reports.figures.canvas import Canvas, Key, area_key, line_key, seri
 from fishery.reports.palette import ACCENT, DANGER, MUTED
 from fishery.reports.rounding import tick
 from models_core import Model, Result
-from models_core.definition.futures import Ensemble, Fan
+from models_core.definition import Ensemble, Fan
 
 OUTER, INNER = "#d5e3ea", "#9dbdcc"
 MEDIAN: dict[str, Any] = {"color": ACCENT, "lw": 1.2}

@@ -13,8 +13,7 @@ from fishery.reports.figures.canvas import ADVISED, PRESENT, Canvas, Frame, Key,
 from fishery.reports.palette import INK, colour
 from fishery.reports.rounding import percent
 from models_core import Model, Result
-from models_core.definition.record import Axis
-from models_core.definition.sections import Basins, MapSection, ProbabilityMap
+from models_core.definition import Axis, Basins, MapSection, ProbabilityMap
 
 MOST_CELLS = 600
 HATCH = "/////"

@@ -9,7 +9,7 @@ from fishery.reports.figures.canvas import GUIDE, Canvas, as_percent, line_key, 
 from fishery.reports.palette import ACCENT, INK
 from fishery.reports.rounding import percent
 from models_core import Result
-from models_core.definition.sections import RiskCurve, Sensitivity
+from models_core.definition import RiskCurve, Sensitivity
 
 MOST_BARS = 8
 FEWEST_POINTS = 8

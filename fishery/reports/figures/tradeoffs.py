@@ -11,7 +11,7 @@ from fishery.reports.figures.fans import MARK
 from fishery.reports.palette import MUTED, colour
 from fishery.reports.policies.naming import standing
 from models_core import Model
-from models_core.definition.futures import Evaluation
+from models_core.definition import Evaluation
 
 _SHAPES = {"meets": "o", "unsure": "D", "fails": "X"}
 # Points closer than these shares of the axes share a label.

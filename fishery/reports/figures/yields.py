@@ -9,7 +9,7 @@ from fishery.reports.figures.canvas import ADVISED, GUIDE, PRESENT, Canvas, area
 from fishery.reports.figures.phase import START
 from fishery.reports.palette import INK, MUTED
 from models_core import Result
-from models_core.definition.sections import Kobe, Recommendation, ReferencePoints
+from models_core.definition import Kobe, Recommendation, ReferencePoints
 
 PEAK: dict[str, Any] = {"marker": "^", "ms": 6, "mfc": "white", "mec": INK, "ls": ""}
 COSTLY: dict[str, Any] = {"hatch": "\\\\\\\\", "edgecolor": "#b9c1c8", "linewidth": 0}

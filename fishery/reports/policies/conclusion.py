@@ -13,7 +13,7 @@ from fishery.reports.policies import naming
 from fishery.reports.rounding import DOWN, UP, given, given_percent, number
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.futures import Evaluation, Performance
+from models_core.definition import Evaluation, Performance
 
 
 def conclusion(result: Result, evaluation: Evaluation) -> list[Block]:

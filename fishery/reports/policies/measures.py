@@ -11,7 +11,7 @@ from fishery.reports.policies import naming
 from fishery.reports.rounding import DOWN, UP, chance, given, number, optional, percent
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.futures import Catches, Evaluation, Measure, Performance
+from models_core.definition import Catches, Evaluation, Measure, Performance
 
 SIDE_BY_SIDE = 5
 

@@ -11,9 +11,7 @@ from fishery.reports.document import Badge
 from fishery.reports.rounding import UP, Number, given, given_percent, percent
 from fishery.reports.words import fill
 from models_core import Model, Result
-from models_core.definition.futures import Evaluation, Performance
-from models_core.definition.policy import Policy, Rule
-from models_core.definition.timetable import in_parameters
+from models_core.definition import Evaluation, Performance, Policy, Rule, in_parameters
 
 LONGEST_MENTION = 110
 

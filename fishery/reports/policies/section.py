@@ -11,7 +11,7 @@ from fishery.reports.policies import measures, naming
 from fishery.reports.policies.conclusion import standings
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.futures import Evaluation, Fan
+from models_core.definition import Evaluation, Fan
 
 STACKED = 6
 

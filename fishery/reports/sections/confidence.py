@@ -12,7 +12,7 @@ from fishery.reports.rounding import UP, Number, given, number, percent
 from fishery.reports.sections.reference import spread, spread_header
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.sections import Risk, Sensitivity, Uncertainty
+from models_core.definition import Risk, Sensitivity, Uncertainty
 
 
 def confidence(result: Result) -> Section:

@@ -14,7 +14,7 @@ from fishery.reports.rounding import given, number
 from fishery.reports.sections.reference import reference_points
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.sections import Limit, Profile
+from models_core.definition import Limit, Profile
 
 DIAGRAMS_A_LEVER = 2
 

@@ -10,8 +10,7 @@ from fishery.reports.figures import fans
 from fishery.reports.rounding import DOWN, UP, given, number, optional
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.futures import Ensemble
-from models_core.definition.policy import Noise
+from models_core.definition import Ensemble, Noise
 
 
 def noise(result: Result) -> Section:

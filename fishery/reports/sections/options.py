@@ -14,7 +14,7 @@ from fishery.reports.sections.reference import only_lowers
 from fishery.reports.sections.seasons import closed_seasons
 from fishery.reports.words import fill
 from models_core import Model, Result
-from models_core.definition.sections import Option, Recommendation
+from models_core.definition import Option, Recommendation
 
 
 def options(result: Result) -> Section:

@@ -13,8 +13,7 @@ from fishery.reports.rounding import DOWN, UP, number, optional, percent
 from fishery.reports.sections.portraits import portraits
 from fishery.reports.words import fill
 from models_core import Model, Result
-from models_core.definition.result import Attractor
-from models_core.definition.sections import Basins, MapSection
+from models_core.definition import Attractor, Basins, MapSection
 
 REPEATS, MOST_DRAWN = 4, 8
 

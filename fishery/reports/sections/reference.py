@@ -11,7 +11,7 @@ from fishery.reports.margins import level_now
 from fishery.reports.rounding import DOWN, NEAREST, UP, number, optional, percent
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition.sections import Interval, ReferencePoints
+from models_core.definition import Interval, ReferencePoints
 
 NEARLY_ALL = 0.99
 

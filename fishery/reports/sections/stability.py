@@ -12,8 +12,7 @@ from fishery.reports.document import Badge, Block, Cell, Paragraph, Table
 from fishery.reports.rounding import RAISED, SPACE, given, number, optional
 from fishery.reports.sections.outlook import outcome_name
 from models_core import Result
-from models_core.definition.result import Equilibrium
-from models_core.definition.sections import TippingPoint
+from models_core.definition import Equilibrium, TippingPoint
 
 MOST_LISTED, BESIDE_EIGENVALUES = 24, 4
 

@@ -6,9 +6,7 @@ from typing import Any
 
 from fishery.scenarios.schedule.dates import snapped
 from models_core import Result
-from models_core.definition.record import Values
-from models_core.definition.schedule import Change
-from models_core.definition.timetable import in_parameters, settling_time, timetable
+from models_core.definition import Change, Values, in_parameters, settling_time, timetable
 
 
 def onward(result: Result) -> tuple[Values, list[dict[str, Any]]]:

@@ -10,10 +10,8 @@ from fishery.reports.words import sentences, time_unit
 from fishery.scenarios.paths import Cells, PathForm, Refused, Row
 from fishery.scenarios.schedule import what, when
 from fishery.scenarios.schedule.timeline import Timeline, draw
-from models_core import InvalidScenario
-from models_core.definition.case import Case
-from models_core.definition.record import Values
-from models_core.validation import resolve
+from models_core import InvalidScenario, resolve
+from models_core.definition import Case, Values
 
 Changes = Sequence[Mapping[str, Any]]
 

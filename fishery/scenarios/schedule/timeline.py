@@ -17,8 +17,7 @@ from fishery.reports.words import named, time_unit
 from fishery.scenarios.schedule.what import closed_value
 from fishery.scenarios.schedule.when import has_calendar
 from fishery.site.numbers import write_number
-from models_core.definition.case import Case
-from models_core.definition.timetable import Timetable
+from models_core.definition import Case, Timetable
 
 MOST_STRETCHES, MOST_TICKS = 400, 10
 # In pixels: a lane, and the part of it that the highest level fills.

@@ -11,8 +11,7 @@ from fishery.scenarios.fields import NumberField
 from fishery.scenarios.paths import Cells, Refused
 from fishery.scenarios.plane import mappable
 from models_core import Model
-from models_core.definition import expression
-from models_core.definition.record import Values
+from models_core.definition import Values, names_in
 
 ALL_FISHING = "*"
 
@@ -97,7 +96,7 @@ def _closure(model: Model, lever: str, values: Values) -> dict[str, Any]:
     if (catch := model.parameters[lever].catch) is None:
         raise Refused("how", _("Only fishing can be closed. Cut this, multiply it or set it to a value."))
     if (value := closed_value(model, lever, values)) is None:
-        missing = ", ".join(sorted(expression.names(model.tree(catch.closed)) - values.keys()))
+        missing = ", ".join(sorted(names_in(model.tree(catch.closed)) - values.keys()))
         message = _("To close it, the scenario needs a value for %(names)s, under “Other parameters”.")
         raise Refused("how", message % {"names": missing})
     return {"parameter": lever, "value": value}

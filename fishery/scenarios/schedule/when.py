@@ -12,7 +12,7 @@ from django.utils.translation import pgettext
 from fishery.scenarios.fields import NumberField, WholeNumberField
 from fishery.scenarios.paths import Cells, Refused
 from fishery.scenarios.schedule.dates import UNITS, date_of, days_in, time_of
-from models_core.definition.case import Case
+from models_core.definition import Case
 
 # The fields of each kind in plain model time, which are the schedule's own keys, and on the calendar.
 PLAIN = {

@@ -15,8 +15,8 @@ from fishery.reports.rounding import tick
 from fishery.workbench.figures import marks
 from fishery.workbench.figures.marks import Marked, floats
 from models_core import Model
-from models_core.dynamics.system import Floats
-from models_core.workbench.findings import Course, View
+from models_core.dynamics import Floats
+from models_core.workbench import Course, View
 
 ARROW = "#aab4bd"
 OTHER: dict[str, Any] = {"color": "#6f9db3", "lw": 0.7}

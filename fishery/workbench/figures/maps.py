@@ -13,7 +13,7 @@ from fishery.reports.figures.phase import STABLE, START, UNSTABLE
 from fishery.reports.palette import ACCENT, INK, MUTED, colour
 from fishery.workbench.figures import marks
 from fishery.workbench.figures.marks import floats
-from models_core.workbench.findings import Cycles, Diagram, EscapeTimes, NewtonSteps, Surface
+from models_core.workbench import Cycles, Diagram, EscapeTimes, NewtonSteps, Surface
 
 WEB: dict[str, Any] = {"color": series(1)["color"], "lw": 0.7}
 _DENSITY = LinearSegmentedColormap.from_list("density", ["#5b8aa1", "#0a2c3c"]).with_extremes(bad="white")

@@ -10,8 +10,8 @@ from fishery.reports import words
 from fishery.reports.figures.canvas import Canvas, Key, line_key
 from fishery.reports.figures.phase import STABLE, UNSTABLE
 from models_core import Model
-from models_core.definition.record import Axis
-from models_core.dynamics.system import Floats
+from models_core.definition import Axis
+from models_core.dynamics import Floats
 
 SQUARE = 170
 Marked = Sequence[tuple[Mapping[str, float], bool]]

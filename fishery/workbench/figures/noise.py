@@ -11,7 +11,7 @@ from fishery.reports.figures.phase import START
 from fishery.reports.palette import INK
 from fishery.workbench.figures import marks
 from fishery.workbench.figures.marks import floats
-from models_core.workbench.findings import RandomPaths
+from models_core.workbench import RandomPaths
 
 MEAN: dict[str, Any] = {"color": INK, "lw": 1.4, "zorder": 4}
 PATH: dict[str, Any] = {"color": series(1)["color"], "lw": 0.4, "alpha": 0.8, "zorder": 3}

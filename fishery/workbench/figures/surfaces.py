@@ -14,7 +14,7 @@ from fishery.reports.rounding import number
 from fishery.workbench.figures import marks
 from fishery.workbench.figures.marks import floats
 from models_core import Model
-from models_core.workbench.findings import Surface
+from models_core.workbench import Surface
 
 FAULT: dict[str, Any] = {
     "marker": "X",

@@ -13,26 +13,26 @@ from fishery.reports.formulas import equations
 from fishery.reports.rounding import given
 from fishery.workbench import names
 from fishery.workbench.report import algebra, certificates, flows, maps
-from models_core.workbench import findings
+from models_core import workbench
 
 EXACT = 10
 
-_BLOCKS: dict[type[findings.Finding], Callable[[Any], Iterator[Block]]] = {
-    findings.Curves: flows.solutions,
-    findings.PhasePortrait: flows.portrait,
-    findings.Assessed: flows.assessed,
-    findings.RandomPaths: flows.random_paths,
-    findings.Formulas: algebra.closed_forms,
-    findings.Conservation: algebra.hamiltonian,
-    findings.Certificate: certificates.certificate,
-    findings.Cycles: maps.cycles,
-    findings.NewtonSteps: maps.newton,
-    findings.Diagram: maps.diagram,
-    findings.EscapeTimes: maps.escape,
+_BLOCKS: dict[type[workbench.Finding], Callable[[Any], Iterator[Block]]] = {
+    workbench.Curves: flows.solutions,
+    workbench.PhasePortrait: flows.portrait,
+    workbench.Assessed: flows.assessed,
+    workbench.RandomPaths: flows.random_paths,
+    workbench.Formulas: algebra.closed_forms,
+    workbench.Conservation: algebra.hamiltonian,
+    workbench.Certificate: certificates.certificate,
+    workbench.Cycles: maps.cycles,
+    workbench.NewtonSteps: maps.newton,
+    workbench.Diagram: maps.diagram,
+    workbench.EscapeTimes: maps.escape,
 }
 
 
-def build(finding: findings.Finding, author: str = "", date: datetime.date | None = None) -> Report:
+def build(finding: workbench.Finding, author: str = "", date: datetime.date | None = None) -> Report:
     model = finding.model
     alerts: list[Block] = list(distrust(model.presets[finding.preset].estimate if finding.preset else None))
     alerts += [Alert(words.read(note.text)) for note in finding.notes]
@@ -44,7 +44,7 @@ def build(finding: findings.Finding, author: str = "", date: datetime.date | Non
     return Report.of(title, names.summary(finding.analysis), sections, author, date)
 
 
-def _model(finding: findings.Finding) -> Iterator[Block]:
+def _model(finding: workbench.Finding) -> Iterator[Block]:
     model = finding.model
     yield Equations(list(equations(model)))
     rows: list[list[Cell]] = [

@@ -11,7 +11,7 @@ from fishery.reports.rounding import given
 from fishery.workbench.figures import surfaces
 from fishery.workbench.report import parts
 from fishery.workbench.report.parts import figure, symbol
-from models_core.workbench.findings import ClosedForm, Conservation, Finding, Formulas
+from models_core.workbench import ClosedForm, Conservation, Finding, Formulas
 
 
 def closed_forms(finding: Formulas) -> Iterator[Block]:

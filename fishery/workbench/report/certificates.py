@@ -11,7 +11,7 @@ from fishery.reports.rounding import given, number
 from fishery.workbench.figures import surfaces
 from fishery.workbench.report import parts
 from fishery.workbench.report.parts import figure, symbol
-from models_core.workbench.findings import Certificate, Claim
+from models_core.workbench import Certificate, Claim
 
 
 def certificate(finding: Certificate) -> Iterator[Block]:

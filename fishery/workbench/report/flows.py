@@ -14,7 +14,7 @@ from fishery.workbench.figures import flows, noise
 from fishery.workbench.report import parts
 from fishery.workbench.report.parts import figure
 from models_core import Result
-from models_core.workbench.findings import Assessed, Curves, PhasePortrait, RandomPaths
+from models_core.workbench import Assessed, Curves, PhasePortrait, RandomPaths
 
 
 def solutions(finding: Curves) -> Iterator[Block]:

@@ -10,7 +10,7 @@ from fishery.reports.rounding import RAISED, given, number, optional, percent
 from fishery.workbench.figures import flows, maps
 from fishery.workbench.report import parts
 from fishery.workbench.report.parts import figure
-from models_core.workbench.findings import Cycles, Diagram, EscapeTimes, NewtonSteps
+from models_core.workbench import Cycles, Diagram, EscapeTimes, NewtonSteps
 
 
 def cycles(finding: Cycles) -> Iterator[Block]:

@@ -10,9 +10,8 @@ from fishery.reports.formulas import Box, layout
 from fishery.reports.rounding import SPACE, given, number
 from fishery.reports.sections.stability import complex_numbers
 from models_core import Model
-from models_core.definition.expression import Name, parse
-from models_core.definition.tokens import FormulaError
-from models_core.workbench.findings import Finding, Orbit
+from models_core.definition import FormulaError, Name, parse
+from models_core.workbench import Finding, Orbit
 
 MOST_ROWS = 60
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from models_core import Model
 from models_core.definition.expression import FormulaError, evaluate, parse
-from models_core.definition.formulas import read
+from models_core.definition.formulas import read_formula
 from models_core.definition.tokens import FUNCTIONS, is_name
 from models_core.dynamics.symbolic import kernel_source
 
@@ -34,7 +34,7 @@ quickly = settings(derandomize=True, max_examples=150, deadline=None, database=N
 )
 def test_arithmetic_reads_as_in_a_paper(text, value):
     values = {"x": 3, "lambda": 5, "E": 2, "exp": 7}
-    assert evaluate(read(text, values), values) == pytest.approx(value)
+    assert evaluate(read_formula(text, values), values) == pytest.approx(value)
 
 
 def test_pi_is_the_constant_only_if_nothing_else_has_its_name():
@@ -99,7 +99,7 @@ def test_pi_is_the_constant_only_if_nothing_else_has_its_name():
 )
 def test_a_mistake_is_pointed_at_with_a_suggestion(text, position, suggestion):
     with pytest.raises(FormulaError) as raised:
-        read(text, KNOWN)
+        read_formula(text, KNOWN)
     assert raised.value.position == position
     assert suggestion in raised.value.message.en
     assert raised.value.message.es.startswith(f"En el carácter {position}: ")
@@ -118,7 +118,7 @@ PIECES = [*"xy019e.+-*/^(), _'[²−<\0\ud800", "min(", "ln(", "pi", " and ", "1
 @given(st.text(max_size=20) | st.lists(st.sampled_from(PIECES), max_size=20).map("".join), st.booleans())
 def test_any_text_is_a_tree_or_a_mistake_within_it(text, condition):
     try:
-        tree = read(text, KNOWN, condition=condition)
+        tree = read_formula(text, KNOWN, condition=condition)
     except FormulaError as error:
         assert 1 <= error.position <= len(text) + 1
         assert error.message.es.encode()

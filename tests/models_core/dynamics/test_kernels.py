@@ -3,7 +3,7 @@ from models_core.dynamics import cache, kernels
 
 
 def test_the_models_used_longest_ago_leave_memory_and_disk(own, monkeypatch, tmp_path):
-    monkeypatch.setattr(cache, "folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
     monkeypatch.setattr(kernels, "_loaded", {})
     monkeypatch.setattr(kernels, "MOST_IN_MEMORY", 1)
     monkeypatch.setattr(kernels, "MOST_ON_DISK", 2)

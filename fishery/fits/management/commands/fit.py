@@ -17,11 +17,9 @@ from fishery.scenarios.folding import fold
 from fishery.sheets import files
 from fishery.sheets.command import BAD_INPUT, FAILED, FileCommand
 from fishery.sheets.errors import UnreadableFile
-from models_core.definition.inputs import MAX_NAME
-from models_core.fitting.fit import fit
-from models_core.fitting.plan import GROWTHS, Series
-from models_core.fitting.preset import fitted_model
-from models_core.fitting.result import FitResult
+from models_core import FitResult, fit, fitted_model
+from models_core.definition import MAX_NAME
+from models_core.fitting import GROWTHS, Series
 
 FLAGS: dict[str, Role] = {"year": "year", "catch": "catch", "index": "index", "effort": "cpue"}
 
