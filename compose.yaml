@@ -1,4 +1,4 @@
-# The service in four containers. See docs/operations.md.
+# The service in four containers. See docs/admin/operations.md.
 name: subienda
 
 x-subienda: &subienda

@@ -1,4 +1,4 @@
-"""Django settings. What an installation may change comes from the environment: see docs/settings.md."""
+"""Django settings. What an installation may change comes from the environment: see docs/admin/settings.md."""
 
 from pathlib import Path
 

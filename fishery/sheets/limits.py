@@ -1,4 +1,4 @@
-"""How large a file may be. docs/spreadsheets.md and its Spanish twin repeat these figures."""
+"""How large a file may be. docs/guide/spreadsheets.md and its Spanish twin repeat these figures."""
 
 MEGABYTE = 1024 * 1024
 MAX_BYTES = 20 * MEGABYTE

@@ -1,4 +1,4 @@
-"""The sections of a result that come from random futures. docs/policies.md defines each measure."""
+"""The sections of a result that come from random futures. docs/methods/policies.md defines each measure."""
 
 from typing import Literal
 
