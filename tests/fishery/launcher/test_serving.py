@@ -5,7 +5,7 @@ import stat
 
 from filelock import FileLock
 
-from models_core.dynamics import cache
+from models_core.dynamics import cache_folder
 from tests.fishery.processes import group_is_gone, wait_for
 from tests.fishery.visitor import Visitor, health
 
@@ -28,7 +28,7 @@ def test_the_first_run_makes_an_administrator_and_a_key_that_later_runs_keep(emb
 
 
 def test_the_service_takes_work_while_the_models_are_being_compiled(embedded):
-    with FileLock(cache.folder() / "prepare.lock") as compiling, embedded.serving():
+    with FileLock(cache_folder() / "prepare.lock") as compiling, embedded.serving():
         wait_for(lambda: health(embedded.url)[0] == 200, "health")
         visitor = Visitor(embedded.url, "admin", embedded.first_password)
         page, content = visitor.post("/scenarios/new/logistic/", {})
