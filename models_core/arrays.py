@@ -12,7 +12,7 @@ from models_core.definition.case import Case
 from models_core.definition.errors import ComputationError, InvalidScenario, Problem
 from models_core.definition.model import Model
 from models_core.definition.schedule import Change
-from models_core.definition.timetable import timetable
+from models_core.definition.timetable import timetable_of
 from models_core.dynamics.system import Floats, system_of
 from models_core.dynamics.trajectories import TOLERANCE, solve
 from models_core.language import say
@@ -52,7 +52,7 @@ def simulate(
         raise InvalidScenario([Problem("times", say("Must be zero or more."))])
     ascending, order = np.unique(moments, return_inverse=True)
     changes = case.changes
-    system = system_of(case.model, timetable(changes) if changes else None)
+    system = system_of(case.model, timetable_of(changes) if changes else None)
     rows = system.rows(case.given | _as_mortalities(case, varied), case.initial | starts)
     states = solve(system, *rows, ascending, tolerance)
     if len(failed := np.flatnonzero(np.isnan(states[:, -1, 0]))):

@@ -1,4 +1,4 @@
-"""A model's time in months and years. Time zero is 1 January of year 1, and months are equally long."""
+"""Times and lengths of time in words. The arithmetic is in `models_core.definition.calendar`."""
 
 import datetime
 import math
@@ -11,11 +11,7 @@ from fishery.reports import words
 from fishery.reports.rounding import NEAREST, Number, given, language, number
 from fishery.reports.words import fill
 from models_core import Model
-
-DAYS = 365
-_MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
-# In months: a third of a day.
-_CLOSE = 0.01
+from models_core.definition import DAYS_IN_YEAR, date_containing, whole_months
 
 
 def span(model: Model, time: float, side: int = NEAREST) -> str:
@@ -27,7 +23,7 @@ def span(model: Model, time: float, side: int = NEAREST) -> str:
             else f"{given(time, 4)} {words.time_unit(model)}"
         )
     months = 12 * time / model.year
-    whole = round(months) if abs(months - round(months)) < (1e-9 if side else _CLOSE) else 0
+    whole = whole_months(months, exact=bool(side))
     if (whole and not whole % 12) or (not whole and months > 24):
         count = given(whole // 12) if whole else number(months / 12, 2 if months < 120 else 3, side)
         template = ngettext("{count} year", "{count} years", 1 if whole == 12 else 2)
@@ -42,7 +38,7 @@ def span(model: Model, time: float, side: int = NEAREST) -> str:
 
 def days(years: float, side: int = NEAREST) -> Number:
     """Whole days, unless that would be none."""
-    count = years * DAYS
+    count = years * DAYS_IN_YEAR
     if count < 1 and not side:
         return given(count, 1)
     return given(round(count) if not side else side * math.ceil(side * count - 1e-9))
@@ -53,30 +49,24 @@ def moment(model: Model, time: float) -> str:
         return _("the start")
     if not model.year:
         return fill(_("time {time}"), time=given(time, 4))
-    year, date = _date(time / model.year)
-    if (date.month, date.day) == (1, 1):
+    year, *date = date_containing(time / model.year)
+    if date == [1, 1]:
         return fill(_("the start of year {year}"), year=year)
     return fill(_("{date} of year {year}"), date=day(time / model.year), year=year)
 
 
 def year_of(years: float) -> int:
-    return _date(years)[0]
+    return date_containing(years)[0]
 
 
 def day(years: float) -> str:
     """The day of the year at a time given in years."""
-    return format_date(_date(years)[1], "d 'de' MMMM" if language() == "es" else "d MMMM", language())
+    date = datetime.date(2001, *date_containing(years)[1:])
+    return format_date(date, "d 'de' MMMM" if language() == "es" else "d MMMM", language())
 
 
 def months(start: float, end: float) -> list[str]:
     """The months between two times given in years; none unless they are whole."""
-    if any(abs(12 * years - round(12 * years)) > _CLOSE for years in (start, end)):
-        return []
-    indices = range(round(12 * start), round(12 * end))
+    first, last = whole_months(12 * start), whole_months(12 * end)
+    indices = () if first is None or last is None else range(first, last)
     return [format_date(datetime.date(2001, index % 12 + 1, 1), "MMMM", language()) for index in indices]
-
-
-def _date(years: float) -> tuple[int, datetime.date]:
-    index, part = divmod(12 * years + _CLOSE, 1)
-    year, month = divmod(int(index), 12)
-    return year + 1, datetime.date(2001, month + 1, 1 + int(part * _MONTH_DAYS[month]))

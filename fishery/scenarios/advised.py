@@ -12,11 +12,10 @@ from fishery.reports.advice.seasons import advised_share, answering
 from fishery.reports.rounding import UP, percent
 from fishery.scenarios.changes import setting
 from fishery.scenarios.models import Submission
-from fishery.scenarios.schedule.dates import date_of, time_of
 from fishery.scenarios.schedule.onward import onward
 from fishery.scenarios.schedule.what import closed_value, efforts
 from models_core import Result
-from models_core.definition import MAX_NAME, Change, Values, settling_time
+from models_core.definition import MAX_NAME, Change, Values, nearest_date, settling_time, time_of_date
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,8 @@ def _seasons(result: Result) -> Iterator[tuple[str, Offer]]:
         if season not in shown or not (share := season.share if sure is None else sure):
             continue
         # Up to the end of a day, so that the form can show it as dates.
-        end = min(time_of(*date_of(season.start + share * year, year, up=True), year), season.start + year)
+        last_day = nearest_date(season.start + share * year, year, up=True)
+        end = min(time_of_date(*last_day, year), season.start + year)
         window = {"from": season.start, "to": end, "every": year}
         closures = [
             {"parameter": lever, "value": closed_value(model, lever, conditions.present(result))} | window

@@ -8,14 +8,14 @@ from functools import cache
 from models_core.advice.draws import draws, share_needed
 from models_core.advice.search import DEFAULT_CONFIDENCE
 from models_core.advice.study import Study
+from models_core.definition.calendar import DAYS_IN_YEAR
 from models_core.definition.schedule import Change
 from models_core.definition.schedule_checks import schedule_problems
 from models_core.definition.sections import ClosedSeason
 from models_core.definition.timetable import around_long_run
 
-DAYS = 365
 # A longer closure is not always better, so the first that works is looked for month by month.
-_MONTHS = [round(DAYS * month / 12) for month in range(13)]
+_MONTHS = [round(DAYS_IN_YEAR * month / 12) for month in range(13)]
 # The same whether or not the scenario has a season already, so that trying the answer confirms it.
 _DRAWS, _DRAWS_IF_COSTLY = 300, 60
 
@@ -37,11 +37,11 @@ def _shortest(study: Study, levers: list[str], year: float) -> ClosedSeason | No
     start = replaced[0].start % year if replaced else 0.0
 
     def schedule(days: int) -> list[Change]:
-        window = {"from": start, "to": start + year * days / DAYS, "every": year}
+        window = {"from": start, "to": start + year * days / DAYS_IN_YEAR, "every": year}
         closures = ({"parameter": lever, "value": study.closed(lever), **window} for lever in levers)
         return [*others, *(map(Change.model_validate, closures) if days else ())]
 
-    if schedule_problems(schedule(DAYS), case.model, given, case.horizon):
+    if schedule_problems(schedule(DAYS_IN_YEAR), case.model, given, case.horizon):
         return None
 
     @cache
@@ -62,7 +62,7 @@ def _shortest(study: Study, levers: list[str], year: float) -> ClosedSeason | No
 
     least = _fewest(reaches, _MONTHS)
     # The quick solves above can be wrong right at the threshold.
-    tried = range(least, min(least + 3, DAYS) + 1) if least is not None else ()
+    tried = range(least, min(least + 3, DAYS_IN_YEAR) + 1) if least is not None else ()
     least = next((days for days in tried if closed_for(days).is_on_target), None)
     sure = (
         None if least is None else _fewest(is_sure, [least, *(days for days in _MONTHS[::3] if days > least)])
@@ -70,8 +70,8 @@ def _shortest(study: Study, levers: list[str], year: float) -> ClosedSeason | No
     return ClosedSeason(
         levers=levers,
         start=start,
-        share=None if least is None else least / DAYS,
-        sure_share=None if sure is None else sure / DAYS,
+        share=None if least is None else least / DAYS_IN_YEAR,
+        sure_share=None if sure is None else sure / DAYS_IN_YEAR,
         confidence=confidence,
         draws=count,
     )

@@ -1,5 +1,15 @@
 """What a model, a scenario and a result are. Nothing here computes dynamics."""
 
+from models_core.definition.calendar import (
+    DAYS_IN_YEAR,
+    MONTHS_PER_UNIT,
+    date_containing,
+    days_in_month,
+    nearest_date,
+    snap_to_day,
+    time_of_date,
+    whole_months,
+)
 from models_core.definition.case import Case
 from models_core.definition.errors import unknown
 from models_core.definition.expression import PI, Name, Node, Operation, names_in, parse
@@ -49,18 +59,19 @@ from models_core.definition.sections import (
     TippingPoint,
     Uncertainty,
 )
-from models_core.definition.timetable import Timetable, in_parameters, settling_time, timetable, windows
+from models_core.definition.timetable import Timetable, in_parameters, settling_time, timetable_of, windows
 from models_core.definition.tokens import FUNCTIONS, FormulaError, is_name
 
 __all__ = [
-    "ANALYSES", "BLANK", "FUNCTIONS", "MAX_CV", "MAX_NAME", "MAX_PARAMETERS", "MAX_POLICIES", "MAX_STATES",
-    "MAX_TERMS", "MAX_VALUE", "NEEDS", "PI", "VALUED_ROLES", "Attractor", "Axis", "Bands", "Basins",
-    "Behaviour", "Case", "Catch", "Catches", "Change", "ClosedSeason", "Effort", "Ensemble", "Equilibrium",
-    "Estimate", "Evaluation", "Fan", "Form", "FormulaError", "Influence", "Interval", "Kobe", "Limit",
-    "MapSection", "Measure", "Mistake", "Name", "Node", "Noise", "Notice", "Operation", "Option", "Parameter",
-    "Performance", "Policy", "Preset", "ProbabilityMap", "Profile", "Provenance", "Raster", "Recommendation",
-    "Record", "ReferencePoints", "Risk", "RiskCurve", "Rule", "Sensitivity", "State", "Stretch", "Timeline",
-    "Timetable", "TippingPoint", "Trial", "Uncertainty", "UncertaintySettings", "Values", "in_parameters",
-    "is_name", "name_fault", "names_in", "parse", "read_formula", "read_model", "settling_time", "timetable",
-    "unknown", "windows",
+    "ANALYSES", "BLANK", "DAYS_IN_YEAR", "FUNCTIONS", "MAX_CV", "MAX_NAME", "MAX_PARAMETERS", "MAX_POLICIES",
+    "MAX_STATES", "MAX_TERMS", "MAX_VALUE", "MONTHS_PER_UNIT", "NEEDS", "PI", "VALUED_ROLES", "Attractor",
+    "Axis", "Bands", "Basins", "Behaviour", "Case", "Catch", "Catches", "Change", "ClosedSeason", "Effort",
+    "Ensemble", "Equilibrium", "Estimate", "Evaluation", "Fan", "Form", "FormulaError", "Influence",
+    "Interval", "Kobe", "Limit", "MapSection", "Measure", "Mistake", "Name", "Node", "Noise", "Notice",
+    "Operation", "Option", "Parameter", "Performance", "Policy", "Preset", "ProbabilityMap", "Profile",
+    "Provenance", "Raster", "Recommendation", "Record", "ReferencePoints", "Risk", "RiskCurve", "Rule",
+    "Sensitivity", "State", "Stretch", "Timeline", "Timetable", "TippingPoint", "Trial", "Uncertainty",
+    "UncertaintySettings", "Values", "date_containing", "days_in_month", "in_parameters", "is_name",
+    "name_fault", "names_in", "nearest_date", "parse", "read_formula", "read_model", "settling_time",
+    "snap_to_day", "time_of_date", "timetable_of", "unknown", "whole_months", "windows",
 ]  # fmt: skip

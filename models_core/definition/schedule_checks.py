@@ -10,7 +10,7 @@ from models_core.definition.inputs import MAX_VALUE
 from models_core.definition.model import Model
 from models_core.definition.record import Values
 from models_core.definition.schedule import Change
-from models_core.definition.timetable import common_period, settling_time, timetable, windows
+from models_core.definition.timetable import common_period, settling_time, timetable_of, windows
 from models_core.language import say
 
 MOST_WINDOWS = 50_000
@@ -101,7 +101,7 @@ def _overlaps(changes: Sequence[Change]) -> Iterator[Problem]:
 
 def _values(changes: Sequence[Change], model: Model, given: Values) -> Iterator[Problem]:
     with np.errstate(all="ignore"):
-        values = timetable(changes).values(given)
+        values = timetable_of(changes).values(given)
     for index, change in enumerate(changes):
         field = f"schedule.{index}.{'factor' if change.value is None else 'value'}"
         if not np.abs(values[change.parameter]).max() <= MAX_VALUE:

@@ -101,7 +101,7 @@ def windows(change: Change, until: float) -> Floats:
     return np.array([change.start, change.to]) + (change.every or 0) * np.arange(max(turns, 0))[:, None]
 
 
-def timetable(changes: Sequence[Change]) -> Timetable:
+def timetable_of(changes: Sequence[Change]) -> Timetable:
     """Lasting changes act in the order of their starts. A window's value then overrides the level
     that they give, and a window's factor multiplies whatever is in force."""
     settled, period = settling_time(changes), common_period(changes)
@@ -130,10 +130,10 @@ def around_long_run(changes: Sequence[Change], model: Model, given: Values) -> t
     Varying a lever's level then leaves its past alone. Varying another scales its past too, as
     befits a value that is uncertain.
     """
-    whole, lasting = timetable(changes), [change for change in changes if change.to is None]
+    whole, lasting = timetable_of(changes), [change for change in changes if change.to is None]
     if not lasting:
         return whole, {}
-    final = {name: float(values[-1]) for name, values in timetable(lasting).values(given).items()}
+    final = {name: float(values[-1]) for name, values in timetable_of(lasting).values(given).items()}
     scale, shift = whole.scale.copy(), whole.shift.copy()
     moments = np.minimum((whole.edges[:-1] + whole.edges[1:]) / 2, whole.edges[:-1] + 1)
     for name, level in final.items():

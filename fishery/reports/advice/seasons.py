@@ -9,7 +9,7 @@ from fishery.reports.advice.goal import goal
 from fishery.reports.rounding import UP, percent
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition import ClosedSeason
+from models_core.definition import DAYS_IN_YEAR, ClosedSeason
 
 
 def shortest_season(result: Result) -> list[str]:
@@ -57,7 +57,7 @@ def advised_share(result: Result, season: ClosedSeason) -> float | None:
     """
     windows = [c for c in conditions.changes(result) if c.parameter == season.levers[0]]
     scheduled = sum((c.to - c.start) / c.every for c in windows if c.to and c.every)
-    if conditions.is_safe(result) and (season.sure_share or 0) > scheduled - 1 / calendar.DAYS:
+    if conditions.is_safe(result) and (season.sure_share or 0) > scheduled - 1 / DAYS_IN_YEAR:
         return 0
     return season.sure_share
 

@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from fishery.scenarios.schedule.dates import snapped
 from models_core import Result
-from models_core.definition import Change, Values, in_parameters, settling_time, timetable
+from models_core.definition import Change, Values, in_parameters, settling_time, snap_to_day, timetable_of
 
 
 def onward(result: Result) -> tuple[Values, list[dict[str, Any]]]:
@@ -21,7 +20,9 @@ def onward(result: Result) -> tuple[Values, list[dict[str, Any]]]:
         changes += rest
     dumped = [change.model_dump(exclude_none=True) for change in changes]
     for change in dumped:
-        change |= {key: snapped(change[key], result.model.year) for key in ("from", "to") if key in change}
+        change |= {
+            key: snap_to_day(change[key], result.model.year) for key in ("from", "to") if key in change
+        }
     return levels, dumped
 
 
@@ -46,7 +47,7 @@ def _windows(change: Change, now: float) -> Iterator[Change]:
 
 def _lasting(changes: list[Change], given: Values, now: float) -> tuple[float, list[Change]]:
     """One parameter's level now, and its changes from then on."""
-    name, table = changes[0].parameter, timetable(changes)
+    name, table = changes[0].parameter, timetable_of(changes)
     steps = list(zip(table.edges[:-1].tolist(), table.values(given)[name].tolist(), strict=True))
     left = [(time - now, value) for time, value in steps if time >= now]
     level = steps[-len(left) - 1][1]

@@ -11,8 +11,7 @@ from django.utils.translation import pgettext
 
 from fishery.scenarios.fields import NumberField, WholeNumberField
 from fishery.scenarios.paths import Cells, Refused
-from fishery.scenarios.schedule.dates import UNITS, date_of, days_in, time_of
-from models_core.definition import Case
+from models_core.definition import MONTHS_PER_UNIT, Case, days_in_month, nearest_date, time_of_date
 
 # The fields of each kind in plain model time, which are the schedule's own keys, and on the calendar.
 PLAIN = {
@@ -55,7 +54,7 @@ def _field(key: str, kind: str) -> forms.Field:
         case "year":
             return WholeNumberField(_("From year") if kind == "season" else _("Year"), 1)
         case "unit":
-            units = zip(UNITS, (_("years"), _("months"), _("weeks"), _("days")), strict=True)
+            units = zip(MONTHS_PER_UNIT, (_("years"), _("months"), _("weeks"), _("days")), strict=True)
             return forms.ChoiceField(label=_("Unit"), choices=list(units))
         case "steps":
             return WholeNumberField(_("Equal steps"), None)
@@ -88,18 +87,18 @@ def times(cells: Cells, case: Case) -> dict[str, float]:
     if not 1 <= first <= max(CALENDAR_YEARS - 1, case.horizon / year):
         raise Refused("year", _("Count the years from the start of the scenario: the first is year 1."))
     month = 12 * (first - 1) + cells["month"] - 1
-    found = {"from": time_of(month, _day(cells, "day", month, 1) - 1, year)}
+    found = {"from": time_of_date(month, _day(cells, "day", month, 1) - 1, year)}
     if kind == "season":
         last = 12 * (first - 1) + cells["last_month"] - 1
-        days = _day(cells, "last_day", last, days_in(last))
-        crosses = time_of(last, days, year) <= found["from"]
-        found |= {"to": time_of(last + 12 * crosses, days, year), "every": year}
+        days = _day(cells, "last_day", last, days_in_month(last))
+        crosses = time_of_date(last, days, year) <= found["from"]
+        found |= {"to": time_of_date(last + 12 * crosses, days, year), "every": year}
     elif kind == "phased":
         found |= {"steps": cells["steps"], "over": cells["years"] * year}
     elif kind != "step":
         if cells["lasts"] <= 0:
             raise Refused("lasts", _("It must last some time."))
-        found["to"] = (month + cells["lasts"] * UNITS[cells["unit"]]) / 12 * year
+        found["to"] = (month + cells["lasts"] * MONTHS_PER_UNIT[cells["unit"]]) / 12 * year
         if cells.get("returns") is not None:
             found["every"] = cells["returns"] * year
     return found
@@ -109,8 +108,8 @@ def _day(cells: Cells, key: str, month: int, usual: int) -> int:
     day = usual if cells.get(key) is None else cells[key]
     # A season that ends on 29 February takes the whole month.
     day = 28 if (key, month % 12, day) == ("last_day", 1, 29) else day
-    if not 1 <= day <= days_in(month):
-        raise Refused(key, _("That month has days 1 to %(last)d.") % {"last": days_in(month)})
+    if not 1 <= day <= days_in_month(month):
+        raise Refused(key, _("That month has days 1 to %(last)d.") % {"last": days_in_month(month)})
     return day
 
 
@@ -129,7 +128,7 @@ def cells_of(given: dict[str, float], closes: bool, case: Case) -> Cells:
 
 def _dated(kind: str, given: dict[str, float], year: float) -> Iterator[Cells]:
     """Rows that come near, the plainest first."""
-    month, days = date_of(given["from"], year)
+    month, days = nearest_date(given["from"], year)
     start = {"kind": kind, "month": month % 12 + 1, "year": month // 12 + 1}
     if "to" not in given:
         phases = (
@@ -138,12 +137,12 @@ def _dated(kind: str, given: dict[str, float], year: float) -> Iterator[Cells]:
         yield start | phases
         return
     if kind == "season":
-        last, passed = date_of(given["to"], year)
+        last, passed = nearest_date(given["to"], year)
         end = {"last_month": (last - (not passed)) % 12 + 1, "last_day": passed or None}
         yield start | {"day": days + 1 if days else None} | end
         start |= {"kind": "shock", "returns": round(given["every"] / year, 9)}
     for digits in (0, 1, 6):
-        for unit, months in UNITS.items():
+        for unit, months in MONTHS_PER_UNIT.items():
             yield start | {"lasts": round((12 * given["to"] / year - month) / months, digits), "unit": unit}
 
 
