@@ -33,9 +33,9 @@ import models_core
 from fishery.accounts.models import User
 from fishery.batches import actions as batches
 from fishery.jobs.models import PENDING, Status
-from fishery.launcher.database import migrate
 from fishery.scenarios.actions import submit
 from fishery.scenarios.models import Submission
+from fishery.site.database import migrate
 from tests.fishery.processes import PASSWORD, Installation, descendants, wait_for
 from tests.fishery.visitor import Visitor
 

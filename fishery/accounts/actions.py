@@ -1,14 +1,18 @@
+"""Everything that changes an account."""
+
 import secrets
 from itertools import count
 
 from axes.utils import reset
 from django.contrib.auth.forms import SetPasswordForm
 from django.db import transaction
+from django.dispatch import Signal
 from django.forms import ModelForm
 
 from fishery.accounts.models import User
-from fishery.audit.log import record
-from fishery.audit.models import Action
+
+# Sent inside the change's transaction. The audit log, which is built on accounts, listens to it.
+account_changed = Signal()
 
 
 def create_first_administrator() -> tuple[str, str] | None:
@@ -25,7 +29,7 @@ def create_first_administrator() -> tuple[str, str] | None:
 @transaction.atomic
 def add(administrator: User | None, form: ModelForm) -> User:
     account = form.save()
-    record(administrator, Action.ADD_ACCOUNT, account.username, access=_access(account))
+    account_changed.send(account, by=administrator, action="add-account", access=_access(account))
     return account
 
 
@@ -33,14 +37,14 @@ def add(administrator: User | None, form: ModelForm) -> User:
 def edit(administrator: User, form: ModelForm) -> None:
     account = form.save()
     if {"is_staff", "is_active"} & set(form.changed_data):
-        record(administrator, Action.CHANGE_ACCESS, account.username, access=_access(account))
+        account_changed.send(account, by=administrator, action="change-access", access=_access(account))
 
 
 @transaction.atomic
 def reset_password(administrator: User, form: SetPasswordForm) -> None:
     """Set the new password and lift any lock-out, which is usually why it was asked for."""
     reset(username=form.save().username)
-    record(administrator, Action.RESET_PASSWORD, form.user.username)
+    account_changed.send(form.user, by=administrator, action="reset-password")
 
 
 def _access(account: User) -> str:

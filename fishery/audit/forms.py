@@ -8,7 +8,7 @@ from django.utils.translation import pgettext_lazy
 
 from fishery.accounts.models import User
 from fishery.audit.models import Action, Event
-from fishery.scenarios.folding import containing
+from fishery.site.folding import containing
 
 DAY = forms.DateInput({"type": "date", "min": "2000-01-01", "max": "2999-12-31"})
 

@@ -1,4 +1,4 @@
-"""Writing the log. Actions call `record`; log-ins and downloads are noticed without any call."""
+"""Writing the log. Actions call `record`; log-ins, accounts and downloads are logged without it."""
 
 from contextvars import ContextVar
 from typing import Any
@@ -7,9 +7,10 @@ from django.contrib.auth.signals import user_logged_in, user_login_failed
 from django.dispatch import receiver
 from django.http import HttpRequest
 
+from fishery.accounts.actions import account_changed
 from fishery.accounts.models import User
 from fishery.audit.models import Action, Event
-from fishery.scenarios.folding import fold
+from fishery.site.folding import fold
 
 current_request: ContextVar[HttpRequest | None] = ContextVar("current_request", default=None)
 
@@ -41,3 +42,8 @@ def _note_log_in(user: User, **kwargs: Any) -> None:
 def _note_failed_log_in(credentials: dict[str, str], **kwargs: Any) -> None:
     # A name that is no account's is not kept: it is often a password, typed in the wrong box.
     record(User.objects.filter(username=credentials.get("username")).first(), Action.FAILED_LOG_IN)
+
+
+@receiver(account_changed)
+def _note_account(sender: User, by: User | None, action: str, access: str | None = None, **_: Any) -> None:
+    record(by, Action(action), sender.username, access=access)

@@ -20,8 +20,8 @@ from fishery.jobs.limits import ensure_room
 from fishery.scenarios import actions as single
 from fishery.scenarios import families
 from fishery.scenarios.models import Submission
-from fishery.sheets import headers
-from fishery.sheets.export import flatten
+from fishery.scenarios.sheets import headers
+from fishery.scenarios.sheets.export import flatten
 from fishery.teams import work
 from fishery.teams.models import Project
 from models_core import InvalidScenario, Problem

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fishery.batches.lines import Line
+from fishery.batches.summary_rows import Line
 from fishery.reports import palette, words
 from fishery.reports.document import Figure
 from fishery.reports.figures.canvas import Canvas, line_key

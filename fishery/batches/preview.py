@@ -7,10 +7,10 @@ from itertools import islice
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.sheets import headers
+from fishery.scenarios.sheets import headers
+from fishery.scenarios.sheets.export import flatten
+from fishery.scenarios.sheets.reading import Reading
 from fishery.sheets.errors import Fault
-from fishery.sheets.export import flatten
-from fishery.sheets.scenarios import Reading
 from fishery.sheets.table import Column
 from fishery.sheets.writing import Value
 from fishery.site.numbers import write_number

@@ -15,8 +15,9 @@ from fishery.batches.forms import BatchForm
 from fishery.reports.words import fishery
 from fishery.scenarios.changes import rounded
 from fishery.scenarios.families import Family
-from fishery.scenarios.fields import NumberField, words
 from fishery.sheets.limits import MAX_ROWS
+from fishery.site.fields import NumberField
+from fishery.site.language import localized
 
 USUAL_COUNT = 11
 PARTS = ("low", "high", "count")
@@ -32,7 +33,7 @@ class RangesForm(BatchForm):
         model = family.model
         self.key, self.model, self.preset = family.key, model, preset
         self.values: dict[str, list[float]] = {}
-        title = words(model.presets[preset].label) if preset else fishery(model)
+        title = localized(model.presets[preset].label) if preset else fishery(model)
         self.fields["name"].initial = _("Ranges: %(preset)s") % {"preset": title}
         for index, name in enumerate(model.levers):
             usual = model.parameters[name].range or (0, 1)
@@ -101,7 +102,7 @@ class RangesForm(BatchForm):
     def refuse(self, error: models_core.InvalidScenario) -> None:
         """Each fault once, however many of the combinations have it."""
         for name, message in dict.fromkeys(
-            (p.field.split(".")[-1], words(p.message)) for p in error.problems
+            (p.field.split(".")[-1], localized(p.message)) for p in error.problems
         ):
             self.add_error(None, f"{name}: {message}")
 

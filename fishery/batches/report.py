@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.batches import figure
-from fishery.batches.lines import ASSUMED, Line
 from fishery.batches.models import Batch
 from fishery.batches.summary import input_title, yield_titles
+from fishery.batches.summary_rows import ASSUMED, Line
 from fishery.reports import words
 from fishery.reports.document import Alert, Badge, Block, Bullets, Cell, Paragraph, Report, Section, Table
 from fishery.reports.rounding import given, number, percent

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from django.utils.translation import gettext as _
 
-from fishery.batches.lines import Line
 from fishery.batches.models import Batch
+from fishery.batches.summary_rows import Line
 from fishery.reports import words
 from fishery.sheets.writing import Value
 from models_core import Model

@@ -11,7 +11,7 @@ from fishery.reports.document import Badge
 from fishery.reports.formats.html import mathml
 from fishery.reports.formulas import equations
 from fishery.reports.sections.annex import provenance
-from fishery.scenarios.fields import words
+from fishery.site.language import localized
 from models_core import Model
 
 
@@ -31,7 +31,7 @@ def of(version: Version) -> dict[str, object]:
     }
     if trial:
         context["badge"] = Badge.outcome(model, trial.region, trial.behaviour, trial.codes)
-        context["remarks"] = [words(remark) for remark in trial.remarks]
+        context["remarks"] = [localized(remark) for remark in trial.remarks]
     return context
 
 

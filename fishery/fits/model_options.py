@@ -8,7 +8,7 @@ from django.utils.translation import pgettext
 
 from fishery.fits.options import OptionsForm, Row
 from fishery.reports import words
-from fishery.scenarios.fields import NumberField
+from fishery.site.fields import NumberField
 from models_core import resolve
 from models_core.fitting import Driven, Plan, Series, fishing_levers, start_name, tidy
 

@@ -8,7 +8,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.scenarios.fields import NumberField, PerCentField, WholeNumberField
+from fishery.site.fields import NumberField, PerCentField, WholeNumberField
 from models_core import InvalidScenario
 from models_core.definition import MAX_CV, MAX_NAME
 from models_core.fitting import DEPLETION, Plan, Production, Series

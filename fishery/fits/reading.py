@@ -11,11 +11,11 @@ from django.utils.translation import gettext as _
 from fishery.fits import columns
 from fishery.fits.columns import Entry, Variable
 from fishery.fits.roles import Role, units_differ
-from fishery.scenarios.folding import fold
 from fishery.sheets import numbers
 from fishery.sheets.cells import text_of
 from fishery.sheets.errors import BadCell, Fault, UnreadableFile
 from fishery.sheets.table import Table, read_table
+from fishery.site.folding import fold
 from models_core import Problem
 from models_core.definition import MAX_VALUE
 from models_core.fitting import MAX_YEARS, Series, per_effort, series_problems, spans, zero_indices

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from fishery.scenarios.folding import fold
+from fishery.site.folding import fold
 
 # `cpue` is an effort that also gives an index, by dividing the catch.
 Role = Literal["year", "catch", "index", "cpue", "effort", "none"]

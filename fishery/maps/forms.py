@@ -6,8 +6,10 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 import models_core
-from fishery.scenarios.fields import NumberField, WholeNumberField, parameter_choices, words
+from fishery.scenarios.fields import parameter_choices
 from fishery.scenarios.plane import Plane, mappable, untouched
+from fishery.site.fields import NumberField, WholeNumberField
+from fishery.site.language import localized
 from models_core.definition import Axis, Case
 
 FEWEST_CELLS, USUAL_CELLS, MOST_CELLS = 2, 1000, 5000
@@ -24,7 +26,7 @@ class MapForm(forms.Form):
 
     def _add_axis(self, side: str, axis: Axis) -> None:
         model = self.case.model
-        choices, unit = parameter_choices(model, mappable(model)), words(model.parameters[axis.name].unit)
+        choices, unit = parameter_choices(model, mappable(model)), localized(model.parameters[axis.name].unit)
         low, high = (float(f"{end:.6g}") for end in (axis.low, axis.high))
         limits = _("From %(fewest)d to %(most)d.") % {"fewest": FEWEST_CELLS, "most": MOST_CELLS}
         signed = model.is_signed(axis.name)
@@ -73,4 +75,4 @@ class MapForm(forms.Form):
         except models_core.InvalidScenario as error:
             for problem in error.problems:
                 own = problem.field == f"parameters.{name}"
-                self.add_error(path, words(problem.message) if own else problem.into(get_language()))
+                self.add_error(path, localized(problem.message) if own else problem.into(get_language()))

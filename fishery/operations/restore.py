@@ -10,9 +10,9 @@ from django.core.management.color import no_style
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
-from fishery.launcher.database import migrate
 from fishery.operations import archive
 from fishery.operations.schema import models_at, stored_models
+from fishery.site.database import migrate
 
 FILLED_BY_DJANGO = {"contenttypes.contenttype", "auth.permission"}
 

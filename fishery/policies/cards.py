@@ -9,10 +9,10 @@ from django.utils.translation import gettext as _
 from pydantic import ValidationError
 
 from fishery.policies import rules
-from fishery.scenarios.fields import NumberField
 from fishery.scenarios.paths import Cells, PathForm, Row, listed
 from fishery.scenarios.schedule import rows as schedule
 from fishery.scenarios.schedule import what, when
+from fishery.site.fields import NumberField
 from models_core.definition import MAX_NAME, Case, Policy
 from models_core.policies import plan_of, stocks
 

@@ -13,9 +13,9 @@ from fishery.scenarios import noise
 from fishery.scenarios.advised import derived_name
 from fishery.scenarios.changes import rounded
 from fishery.scenarios.families import Family
-from fishery.scenarios.fields import NumberField, PerCentField, WholeNumberField
 from fishery.scenarios.models import Submission
 from fishery.scenarios.paths import Cells, PathForm, listed
+from fishery.site.fields import NumberField, PerCentField, WholeNumberField
 from models_core import resolve
 from models_core.definition import MAX_NAME, MAX_POLICIES, VALUED_ROLES, Trial
 from models_core.policies import review_of

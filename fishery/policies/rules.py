@@ -7,8 +7,8 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.scenarios.fields import NumberField, PerCentField, WholeNumberField
 from fishery.scenarios.paths import Cells, PathForm, Row
+from fishery.site.fields import NumberField, PerCentField, WholeNumberField
 from models_core.definition import NEEDS, Case, Rule
 from models_core.policies import stocks
 

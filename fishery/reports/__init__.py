@@ -9,6 +9,9 @@ from fishery.reports.formats.html import to_html
 from fishery.reports.formats.pdf import to_pdf
 from fishery.reports.formats.word import to_docx
 
+# The writer of each file format, by its extension.
+FORMATS = {"pdf": to_pdf, "docx": to_docx, "xlsx": to_xlsx}
+
 __all__ = [
     "Report",
     "build",

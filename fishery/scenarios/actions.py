@@ -11,8 +11,8 @@ from fishery.jobs import queue
 from fishery.jobs.limits import ensure_room
 from fishery.scenarios import families
 from fishery.scenarios.families import Family
-from fishery.scenarios.folding import fold
 from fishery.scenarios.models import Submission
+from fishery.site.folding import fold
 from fishery.teams import work
 from fishery.teams.models import Project
 from models_core.definition import MAX_NAME, unknown

@@ -8,8 +8,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from fishery.reports.words import label, yield_name
-from fishery.scenarios.fields import NumberField, PerCentField, WholeNumberField, parameter_choices, words
+from fishery.scenarios.fields import parameter_choices
 from fishery.scenarios.plane import map_names, mappable
+from fishery.site.fields import NumberField, PerCentField, WholeNumberField
+from fishery.site.language import localized
 from models_core import Model, region_name
 from models_core.definition import ANALYSES, MAX_CV, Case, Catch, UncertaintySettings, names_in
 
@@ -63,8 +65,8 @@ def _uncertainty(model: Model, usual: Mapping[str, Any]) -> Fields:
 
 
 def _aim(model: Model) -> Fields:
-    regions = [(region, words(region_name(region))) for region in model.regions if region != model.target]
-    choices = [("", words(region_name(model.target))), *regions]
+    regions = [(region, localized(region_name(region))) for region in model.regions if region != model.target]
+    choices = [("", localized(region_name(model.target))), *regions]
     yield "target", forms.ChoiceField(label=_("Outcome to aim for"), choices=choices, required=False)
     sure = _("The recommendation must reach that outcome at least this often.")
     yield "confidence", PerCentField(_("Probability required, in per cent"), 90, (50, 99), sure)
@@ -110,7 +112,7 @@ def _fished(model: Model) -> dict[str, Catch]:
 
 def _catch_heading(model: Model, lever: str, catch: Catch) -> dict[str, str]:
     effort = model.parameters[lever].effort
-    values = {"unit": words(model.states[catch.state].unit), "symbol": effort.effort if effort else lever}
+    values = {"unit": localized(model.states[catch.state].unit), "symbol": effort.effort if effort else lever}
     notes = [_("Catch in: %(unit)s. Effort in units of %(symbol)s.") % values] if values["unit"] else []
     for name in sorted(names_in(model.tree(catch.formula)) - {*mappable(model), *model.states}):
         notes.append(_("It is computed only if you give %(name)s under “Other parameters”.") % {"name": name})

@@ -6,8 +6,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports.schedule import describe
-from fishery.scenarios.fields import preset_of, words
+from fishery.scenarios.fields import preset_of
 from fishery.scenarios.models import Submission
+from fishery.site.language import localized
 from fishery.site.numbers import write_number
 from models_core import InvalidScenario, resolve
 
@@ -26,7 +27,7 @@ def changes(submission: Submission) -> Iterator[str]:
             yield setting(name, value)
     for name, form in model.forms.items():
         if (choice := scenario["forms"].get(name)) in list(form.choices)[1:]:
-            yield words(form.choices[choice].label)
+            yield localized(form.choices[choice].label)
     start = {name: state.initial for name, state in model.states.items()} | own.initial
     if start | scenario["initial"] != start:
         yield _("other starting populations")
@@ -39,7 +40,7 @@ def changes(submission: Submission) -> Iterator[str]:
     if count := len(scenario.get("evaluation", {}).get("policies", ())):
         yield ngettext("%(count)d policy tested", "%(count)d policies compared", count) % {"count": count}
     if scenario.get("horizon", model.horizon) != model.horizon:
-        yield f"{rounded(scenario['horizon'])} {words(model.time_unit)}"
+        yield f"{rounded(scenario['horizon'])} {localized(model.time_unit)}"
 
 
 def scheduled(submission: Submission) -> list[str]:

@@ -14,11 +14,6 @@ from fishery.scenarios.models import Submission
 from models_core import Result
 
 REPORT_KEPT_SECONDS = 3600
-REPORTS: dict[str, Callable[[reports.Report], bytes]] = {
-    "pdf": reports.to_pdf,
-    "docx": reports.to_docx,
-    "xlsx": reports.to_xlsx,
-}
 
 
 def report_of(submission: Submission, result: Result) -> reports.Report:

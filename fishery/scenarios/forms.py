@@ -10,9 +10,11 @@ from django.utils.translation import gettext as _
 from fishery.reports.words import fishery, label, unit
 from fishery.scenarios import analyses, noise
 from fishery.scenarios.families import Family
-from fishery.scenarios.fields import NumberField, preset_of, slider, words
+from fishery.scenarios.fields import preset_of, slider
 from fishery.scenarios.paths import PathForm, listed
 from fishery.scenarios.schedule.rows import ScheduleRows, cells_of
+from fishery.site.fields import NumberField
+from fishery.site.language import localized
 from models_core import resolve
 from models_core.definition import MAX_NAME, Effort
 
@@ -39,7 +41,7 @@ class ScenarioForm(PathForm):
         super().__init__(family, data, initial | analyses.to_fields(self.base) | noise.to_fields(self.base))
 
         name = forms.CharField(label=_("Name of the scenario"), required=False)
-        name.widget.attrs.update(maxlength=MAX_NAME, placeholder=words(self.preset.label) or self.title)
+        name.widget.attrs.update(maxlength=MAX_NAME, placeholder=localized(self.preset.label) or self.title)
         self.fields["name"] = name
         chosen = self._add_forms(initial if data is None else data)
         self.untouched = resolve({"model": family.reference, "preset": preset or None, "forms": chosen})
@@ -50,7 +52,7 @@ class ScenarioForm(PathForm):
             self.fields[f"initial.{key}"] = NumberField(
                 label(model, key), start, symbol=key, unit=unit(model, key), signed=model.is_real
             )
-        self.fields["horizon"] = NumberField(_("Horizon"), model.horizon, unit=words(model.time_unit))
+        self.fields["horizon"] = NumberField(_("Horizon"), model.horizon, unit=localized(model.time_unit))
         usual = {n: getattr(self.fields[f"parameters.{n}"], "usual", None) for n in self.model.parameters}
         self.fields |= analyses.fields(self.untouched, usual)
         self.fields |= dict([*noise.fields(model), *noise.ensemble_fields(model)])
@@ -70,9 +72,11 @@ class ScenarioForm(PathForm):
     def _add_forms(self, values: Mapping[str, Any]) -> dict[str, str]:
         chosen = {}
         for name, form in self.family.model.forms.items():
-            choices = [(key, words(choice.label)) for key, choice in form.choices.items()]
+            choices = [(key, localized(choice.label)) for key, choice in form.choices.items()]
             path = f"forms.{name}"
-            self.fields[path] = forms.ChoiceField(label=words(form.label), choices=choices, required=False)
+            self.fields[path] = forms.ChoiceField(
+                label=localized(form.label), choices=choices, required=False
+            )
             if values.get(path) in form.choices:
                 chosen[name] = values[path]
         return chosen
@@ -92,7 +96,7 @@ class ScenarioForm(PathForm):
                 label(self.model, name),
                 default,
                 symbol=name,
-                unit=words(parameter.unit),
+                unit=localized(parameter.unit),
                 provenance=self.preset.provenance.get(name, parameter.provenance),
                 usual=parameter.range,
                 signed=self.model.is_signed(name),

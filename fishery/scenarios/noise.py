@@ -8,7 +8,7 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from fishery.reports.words import label, sentences, time_unit
-from fishery.scenarios.fields import NumberField, WholeNumberField
+from fishery.site.fields import NumberField, WholeNumberField
 from fishery.site.numbers import write_number
 from models_core import Model
 from models_core.definition import Noise

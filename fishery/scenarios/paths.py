@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 import models_core
 from fishery.scenarios.families import Family
-from fishery.scenarios.fields import words
+from fishery.site.language import localized
 
 Cells = dict[str, Any]
 
@@ -75,8 +75,8 @@ class PathForm(forms.Form):
                     self.add_error(None, problem.into(get_language()))
                 elif unreadable.isdisjoint(paths):
                     path = next((path for path in paths if self.data.get(path)), paths[0])
-                    if words(problem.message) not in self.errors.get(path, ()):
-                        self.add_error(path, words(problem.message))
+                    if localized(problem.message) not in self.errors.get(path, ()):
+                        self.add_error(path, localized(problem.message))
 
     def _blamed(self, path: str) -> list[str]:
         around = [place for place in self.places if f"{path}.".startswith(f"{place}.")]

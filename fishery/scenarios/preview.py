@@ -13,9 +13,9 @@ import models_core
 from fishery import reports
 from fishery.jobs import confined
 from fishery.reports.words import label
-from fishery.scenarios.fields import words
 from fishery.scenarios.models import region_code
 from fishery.scenarios.plane import Plane, map_names, steady_axis, untouched
+from fishery.site.language import localized
 from models_core import resolve
 from models_core.definition import Case
 
@@ -38,7 +38,7 @@ def outlook(scenario: Mapping[str, Any]) -> dict[str, object]:
     try:
         verdict = models_core.preview(case.scenario)
     except models_core.ComputationError as error:
-        return {"failure": words(error.message)}
+        return {"failure": localized(error.message)}
     preset, plane = resolve(untouched(case)).parameters, _plane(case)
     return {
         "verdict": verdict,
@@ -76,7 +76,7 @@ def chart(scenario: Mapping[str, Any]) -> dict[str, object]:
         "lasting": [axis.name for axis in (plane.x, plane.y) if axis.name in case.opening],
         "picture": b64encode(reports.map_svg(case.model, section).encode()).decode(),
         "frame": reports.map_frame(case.model, section),
-        "regions": [words(models_core.region_name(region)) for region in section.regions],
+        "regions": [localized(models_core.region_name(region)) for region in section.regions],
     }
     cache.set(key, drawn, MAP_KEPT_SECONDS)
     return drawn

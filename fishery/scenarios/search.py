@@ -12,8 +12,8 @@ import models_core
 from fishery.accounts.models import User
 from fishery.reports.words import fishery
 from fishery.scenarios import families
-from fishery.scenarios.folding import containing
 from fishery.scenarios.models import UNDETERMINED, Submission
+from fishery.site.folding import containing
 from fishery.teams.models import Project
 
 NO_PROJECT = "none"

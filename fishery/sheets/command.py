@@ -13,8 +13,7 @@ from django.core.management import BaseCommand
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from fishery.reports import Report
-from fishery.scenarios.exports import REPORTS
+from fishery.reports import FORMATS, Report
 from fishery.sheets.errors import UnreadableFile, WhichSheet
 from fishery.sheets.numbers import MARKS
 
@@ -60,7 +59,7 @@ class FileCommand(BaseCommand):
         self.stop(BAD_INPUT, "\n".join([*lines, hint] if asks_decimal else lines))
 
     def write_report(self, path: Path, report: Report) -> None:
-        self.write(path, REPORTS[path.suffix.lower()[1:]](report))
+        self.write(path, FORMATS[path.suffix.lower()[1:]](report))
         self.stderr.write(_("Report written to %(file)s") % {"file": path}, style_func=str)
 
     def write(self, path: Path, content: bytes) -> None:
@@ -75,7 +74,7 @@ class FileCommand(BaseCommand):
         sys.exit(status)
 
     def _check_target(self, target: Path) -> None:
-        if target.suffix.lower()[1:] not in REPORTS:
+        if target.suffix.lower()[1:] not in FORMATS:
             self.stop(BAD_INPUT, f"{target}: " + _("The report's name must end in .pdf, .docx or .xlsx."))
         if not target.parent.is_dir():
             self.stop(BAD_INPUT, f"{target}: " + _("That folder does not exist."))

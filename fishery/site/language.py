@@ -1,8 +1,14 @@
-"""Changing the language from within a form, so that nothing typed is lost."""
+"""The active language, and changing it from within a form so that nothing typed is lost."""
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils import translation
+
+from models_core import Text
+
+
+def localized(text: Text) -> str:
+    return text.into(translation.get_language())
 
 
 def switch(request: HttpRequest) -> str | None:

@@ -7,7 +7,8 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.scenarios.fields import NumberField, WholeNumberField, parameter_choices
+from fishery.scenarios.fields import parameter_choices
+from fishery.site.fields import NumberField, WholeNumberField
 from models_core import workbench
 from models_core.definition import Case
 from models_core.workbench import MAX_PERIOD, MAX_STARTS, Portrait, resting_names, variable

@@ -11,11 +11,11 @@ from django.views.decorators.http import require_POST
 
 from fishery.accounts.access import analyst
 from fishery.batches import actions
-from fishery.batches.lines import lines_of
 from fishery.batches.models import Batch
 from fishery.batches.progress import progress_of, tally
 from fishery.batches.report import distrust
 from fishery.batches.summary import input_title
+from fishery.batches.summary_rows import lines_of
 from fishery.jobs.models import Status
 from fishery.scenarios.changes import rounded
 from fishery.scenarios.search import SearchForm

@@ -15,8 +15,8 @@ from fishery.batches.models import Batch
 from fishery.batches.ranges import RangesForm
 from fishery.jobs.limits import TooManyJobs
 from fishery.scenarios import families
+from fishery.scenarios.sheets.reading import read_sheet
 from fishery.sheets.errors import UnreadableFile, WhichSheet
-from fishery.sheets.scenarios import read_sheet
 from fishery.teams.forms import PlaceForm
 from models_core.definition import MAX_NAME
 

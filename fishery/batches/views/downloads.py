@@ -8,16 +8,17 @@ from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from fishery.accounts.access import analyst
-from fishery.batches.lines import lines_of
 from fishery.batches.models import Batch
 from fishery.batches.report import batch_report
 from fishery.batches.summary import summary_table
+from fishery.batches.summary_rows import lines_of
 from fishery.batches.views.browse import find
 from fishery.scenarios import families
 from fishery.scenarios.models import Submission
 from fishery.scenarios.search import ListForm
+from fishery.scenarios.sheets import blank, export
 from fishery.scenarios.views.downloads import attachment, report_file
-from fishery.sheets import blank, export, writing
+from fishery.sheets import writing
 from fishery.sheets.limits import MAX_ROWS
 
 

@@ -13,7 +13,7 @@ from fishery.equations.editor.inheritance import Inheritance
 from fishery.equations.editor.rows import Row
 from fishery.reports.formats.html import mathml
 from fishery.reports.formulas import Box, equations, layout
-from fishery.scenarios.fields import words
+from fishery.site.language import localized
 from models_core import InvalidScenario, Model, Problem, Text
 from models_core.definition import (
     BLANK,
@@ -68,7 +68,7 @@ class Build:
             for row in (row for row in rows if not row.is_blank):
                 taken = [name for done in named.values() for name in done]
                 if fault := name_fault(name := row.typed("name"), taken):
-                    row.add_error("name", words(fault) if name else _("Fill this in."))
+                    row.add_error("name", localized(fault) if name else _("Fill this in."))
                 named[kind]["_" * (len(taken) + 2) if fault else name] = row
         return named
 
@@ -158,7 +158,7 @@ class Build:
         if field not in row.fields:
             self.faults.append(problem.into(get_language()))
         elif field not in row.errors:
-            row.add_error(field, words(problem.message))
+            row.add_error(field, localized(problem.message))
             if isinstance(problem, Mistake) and (text := row.typed(field)):
                 start, end = problem.position - 1, problem.position - 1 + problem.length
                 row.marks[field] = text[:start], text[start:end], text[end:]

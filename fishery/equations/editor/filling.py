@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 
 from fishery.equations.editor.draft import Draft
-from fishery.scenarios.fields import words
+from fishery.site.language import localized
 from fishery.site.numbers import write_number
 from models_core import Model, Text
 from models_core.definition import Preset
@@ -23,7 +23,7 @@ def blank() -> Draft:
         "time": "continuous",
         "domain": "non-negative",
         "horizon": "100",
-        "time_unit": words(next(iter(YEAR_IN))),
+        "time_unit": localized(next(iter(YEAR_IN))),
     }
     draft = Draft(None, general, {"states": [], "parameters": [], "terms": []})
     draft.add("states")
@@ -38,9 +38,9 @@ def filled(model: Model, *, as_copy: bool = False) -> Draft:
         "time": model.time,
         "domain": model.domain,
         "horizon": _digits(model.horizon),
-        "time_unit": "" if model.time_unit == NO_UNIT else words(model.time_unit),
+        "time_unit": "" if model.time_unit == NO_UNIT else localized(model.time_unit),
         "year": "" if model.year == YEAR_IN.get(model.time_unit) else _digits(model.year),
-        "summary": words(model.summary),
+        "summary": localized(model.summary),
         "source": model.source,
     }
     if as_copy and model.source:
@@ -54,9 +54,9 @@ def filled(model: Model, *, as_copy: bool = False) -> Draft:
             rate=one_line(state.rate),
             initial=_digits(preset.initial.get(name, state.initial)),
             role=state.role,
-            label=words(state.label),
-            unit=words(state.unit),
-            species=words(species_name(model, state.species or name)),
+            label=localized(state.label),
+            unit=localized(state.unit),
+            species=localized(species_name(model, state.species or name)),
         )
     for name, parameter in model.parameters.items():
         (low, high), catch = parameter.range or (None, None), parameter.catch
@@ -67,8 +67,8 @@ def filled(model: Model, *, as_copy: bool = False) -> Draft:
             value=_digits(preset.parameters.get(name, parameter.value)),
             low=_digits(low),
             high=_digits(high),
-            label=words(parameter.label),
-            unit=words(parameter.unit),
+            label=localized(parameter.label),
+            unit=localized(parameter.unit),
             lever=parameter.lever,
             positive=parameter.positive,
             provenance=preset.provenance.get(name, parameter.provenance),
@@ -82,7 +82,7 @@ def filled(model: Model, *, as_copy: bool = False) -> Draft:
 
 
 def title(model: Model) -> str:
-    return words(model.label) or model.name
+    return localized(model.label) or model.name
 
 
 def opening(model: Model) -> Preset:

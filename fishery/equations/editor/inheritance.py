@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from fishery.equations.editor.filling import opening
-from fishery.scenarios.fields import words
+from fishery.site.language import localized
 from models_core import Model, Text
 from models_core.definition import BLANK, FormulaError, Preset, State, parse
 
@@ -81,11 +81,11 @@ class Inheritance:
             presets[key] = dict(preset) | parts | ({} if self.same_equations else {"note": BLANK})
             if preset.estimate:
                 holds = self._estimate_holds(preset, changed)
-                self._tell(holds, _("the estimate “%(name)s”") % {"name": words(preset.label)})
+                self._tell(holds, _("the estimate “%(name)s”") % {"name": localized(preset.label)})
                 if not holds:
                     presets[key] |= {"estimate": None, "label": NEUTRAL, "note": BLANK}
             else:
-                self.kept.append(_("the starting values “%(name)s”") % {"name": words(preset.label)})
+                self.kept.append(_("the starting values “%(name)s”") % {"name": localized(preset.label)})
         if presets:
             self._write_to(next(iter(presets.values())))
         self.data["presets"] = presets

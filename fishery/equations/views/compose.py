@@ -19,10 +19,10 @@ from fishery.equations.editor.rows import KINDS
 from fishery.equations.models import Version
 from fishery.equations.views.browse import find, listing
 from fishery.jobs.limits import TooManyJobs
-from fishery.scenarios.fields import words
 from fishery.sheets import encodings
 from fishery.sheets.errors import UnreadableFile
 from fishery.site import language
+from fishery.site.language import localized
 from fishery.teams.forms import PlaceForm
 from models_core.definition import FUNCTIONS
 from models_core.workbench import examples
@@ -102,7 +102,7 @@ def _editor(
         "live": is_live,
         "room": {kind: len(draft.lists[kind]) < form.most for kind, form in KINDS.items()},
         "functions": ", ".join(FUNCTIONS),
-        "units": [words(unit) for unit in filling.YEAR_IN],
+        "units": [localized(unit) for unit in filling.YEAR_IN],
     }
     response = render(request, "equations/live.html" if is_live else "equations/editor.html", context)
     return language.remember(response, switching)

@@ -7,9 +7,9 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from fishery.reports.words import label
-from fishery.scenarios.fields import NumberField
 from fishery.scenarios.paths import Cells, Refused
 from fishery.scenarios.plane import mappable
+from fishery.site.fields import NumberField
 from models_core import Model
 from models_core.definition import Values, names_in
 

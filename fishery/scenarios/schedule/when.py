@@ -9,8 +9,8 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from fishery.scenarios.fields import NumberField, WholeNumberField
 from fishery.scenarios.paths import Cells, Refused
+from fishery.site.fields import NumberField, WholeNumberField
 from models_core.definition import MONTHS_PER_UNIT, Case, days_in_month, nearest_date, time_of_date
 
 # The fields of each kind in plain model time, which are the schedule's own keys, and on the calendar.

@@ -5,19 +5,18 @@ from django.utils.html import format_html
 
 from fishery.reports.words import fishery
 from fishery.scenarios.changes import changes, rounded
-from fishery.scenarios.fields import words
 from fishery.scenarios.models import Submission
+from fishery.site.language import localized
 from models_core import region_name
 
 register = template.Library()
-register.filter(words)
 register.filter(rounded)
 register.filter(fishery)
 
 
 @register.simple_tag
 def region_badge(code: str) -> str:
-    return format_html('<span class="region region-{}">{}</span>', code, words(region_name(code)))
+    return format_html('<span class="region region-{}">{}</span>', code, localized(region_name(code)))
 
 
 @register.filter

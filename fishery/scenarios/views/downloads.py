@@ -11,7 +11,7 @@ from django.utils import translation
 from django.utils.text import slugify
 
 from fishery.jobs.models import Status
-from fishery.reports import Report
+from fishery.reports import FORMATS, Report
 from fishery.scenarios import exports
 from fishery.scenarios.models import Submission
 from fishery.scenarios.views.browse import find
@@ -58,10 +58,10 @@ def trajectory(request: HttpRequest, submission: Submission, result: Result) -> 
 def report_file(request: HttpRequest, name: str, kind: str, build: Callable[[], Report]) -> FileResponse:
     """A report as a download, in the language that the address asks for."""
     language = request.GET.get("language", translation.get_language())
-    if kind not in exports.REPORTS or language not in dict(settings.LANGUAGES):
+    if kind not in FORMATS or language not in dict(settings.LANGUAGES):
         raise Http404
     with translation.override(language):
-        return attachment(name, kind, exports.REPORTS[kind](build()))
+        return attachment(name, kind, FORMATS[kind](build()))
 
 
 def file_name(submission: Submission) -> str:

@@ -10,15 +10,15 @@ from pypdf import PdfReader
 
 import models_core
 from fishery.accounts.models import User
-from fishery.batches import actions, lines
+from fishery.batches import actions, summary_rows
 from fishery.batches.models import Batch, Upload
 from fishery.batches.report import batch_report
 from fishery.jobs.lease import claim_next
 from fishery.jobs.runner import take_turn
 from fishery.scenarios.actions import submit
 from fishery.scenarios.models import SUMMARY, Submission, result_columns
+from fishery.scenarios.sheets.reading import read_sheet
 from fishery.sheets.limits import MAX_BYTES
-from fishery.sheets.scenarios import read_sheet
 from tests.fishery.processes import ROOT
 from tests.fishery.sheets.books import INPUTS, xlsx
 
@@ -145,18 +145,20 @@ def test_a_failed_fit_is_told_once_on_the_page_and_in_the_report_and_in_each_row
     batch = rivers(analyst, 0.1, 0.2, 0.3)
     take_turn()
     for submission in batch.submissions(analyst):
-        warning = {"code": lines.UNTRUSTED, "text": {"en": "Poor fit.", "es": "Mal ajuste."}}
+        warning = {"code": summary_rows.UNTRUSTED, "text": {"en": "Poor fit.", "es": "Mal ajuste."}}
         summary = json.loads(submission.summary_json) | {"warnings": [warning]}
         Submission.objects.filter(pk=submission.pk).update(summary_json=json.dumps(summary))
     assert client.get(f"/batches/{batch.pk}/").text.count("Poor fit.") == 1
-    report = batch_report(batch, lines.lines_of(batch.submissions(analyst)))
+    report = batch_report(batch, summary_rows.lines_of(batch.submissions(analyst)))
     assert report.sections[0].blocks[0].items == ["#1–3: Poor fit."] and repr(report).count("Poor fit.") == 1
     assert client.get(f"/batches/{batch.pk}/summary.csv").getvalue().count(b"Poor fit.") == 3
 
 
 def test_growth_without_limit_is_not_the_wanted_outcome():
     submission = Submission(status="done", model="river", region="coexistence", scenario_json="{}")
-    steady, unbounded = (lines.Line(submission, 1, {"behaviour": b}, {}, []) for b in ("steady", "unbounded"))
+    steady, unbounded = (
+        summary_rows.Line(submission, 1, {"behaviour": b}, {}, []) for b in ("steady", "unbounded")
+    )
     assert (steady.is_wanted, unbounded.is_wanted, unbounded.badge.code) == (True, False, "undetermined")
 
 
@@ -181,7 +183,7 @@ def test_a_line_agrees_with_the_whole_result_for_every_model(analyst):
     batch = actions.submit(analyst, "", actions.drafts(analyst, scenarios))
     while batch.submissions(analyst).filter(status="queued"):
         take_turn()
-    for line in lines.lines_of(batch.submissions(analyst)):
+    for line in summary_rows.lines_of(batch.submissions(analyst)):
         whole = line.submission.result.model_dump(mode="json")
         assert (line.outcome, line.yields, line.warnings) == tuple(whole[key] for key in SUMMARY)
 

@@ -18,7 +18,7 @@ from fishery.jobs.lease import LeaseLost, claim_next
 from fishery.jobs.runner import take_turn
 from fishery.scenarios import families
 from fishery.scenarios.models import Submission
-from fishery.sheets.scenarios import read_sheet
+from fishery.scenarios.sheets.reading import read_sheet
 from tests.fishery.agency import agency, client_of
 from tests.fishery.fits import samples
 from tests.fishery.processes import PASSWORD

@@ -7,14 +7,14 @@ import pytest
 import models_core
 from fishery import reports
 from fishery.batches import actions as batches
-from fishery.batches.lines import lines_of
 from fishery.batches.report import batch_report
+from fishery.batches.summary_rows import lines_of
 from fishery.equations import library
 from fishery.equations.models import Version
 from fishery.maps.models import LargeMap
 from fishery.scenarios.actions import submit
 from fishery.scenarios.models import Submission, region_code
-from fishery.sheets.scenarios import read_sheet
+from fishery.scenarios.sheets.reading import read_sheet
 from models_core.validation import resolve
 from tests.fishery.agency import agency, client_of, finish_jobs
 from tests.fishery.processes import wait_for

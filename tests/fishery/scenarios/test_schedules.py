@@ -11,7 +11,7 @@ from fishery.scenarios.models import Submission
 from fishery.scenarios.plane import Plane
 from fishery.scenarios.schedule import what
 from fishery.scenarios.schedule.timeline import draw
-from fishery.sheets.scenarios import read_sheet
+from fishery.scenarios.sheets.reading import read_sheet
 from models_core.validation import resolve
 from tests.fishery.scenarios.test_advised import assessed, follow
 from tests.fishery.scenarios.test_form import RIVER, as_shown, stored

@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import models_core
-from fishery.sheets import blank, export, writing
-from fishery.sheets.scenarios import read_sheet
+from fishery.scenarios.sheets import blank, export
+from fishery.scenarios.sheets.reading import read_sheet
+from fishery.sheets import writing
 
 each_format = pytest.mark.parametrize(("kind", "comma"), [("xlsx", False), ("csv", False), ("csv", True)])
 NAMES = [

@@ -4,8 +4,8 @@ import io
 import pytest
 import xlsxwriter
 
+from fishery.scenarios.sheets.reading import read_sheet
 from fishery.sheets.errors import UnreadableFile
-from fishery.sheets.scenarios import read_sheet
 from tests.fishery.sheets.books import INPUTS, ods, ods_row, xlsx
 
 

@@ -9,7 +9,7 @@ from django.utils import translation
 
 from fishery.accounts import actions
 from fishery.accounts.forms import NewAnalystForm
-from fishery.launcher.database import migrate
+from fishery.site.database import migrate
 
 
 class Command(BaseCommand):

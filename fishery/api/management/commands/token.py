@@ -5,7 +5,7 @@ from django.core.management import BaseCommand, CommandError
 
 from fishery.accounts.models import User
 from fishery.api import tokens
-from fishery.launcher.database import migrate
+from fishery.site.database import migrate
 
 
 class Command(BaseCommand):

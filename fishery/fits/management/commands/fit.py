@@ -13,10 +13,10 @@ from fishery.fits import columns, report
 from fishery.fits.columns import Variable
 from fishery.fits.reading import Reading, read_series
 from fishery.fits.roles import Role
-from fishery.scenarios.folding import fold
 from fishery.sheets import files
 from fishery.sheets.command import BAD_INPUT, FAILED, FileCommand
 from fishery.sheets.errors import UnreadableFile
+from fishery.site.folding import fold
 from models_core import FitResult, fit, fitted_model
 from models_core.definition import MAX_NAME
 from models_core.fitting import GROWTHS, Series

@@ -8,9 +8,9 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from fishery.accounts.actions import create_first_administrator
-from fishery.launcher.database import migrate, one_at_a_time
 from fishery.launcher.server import listen
 from fishery.launcher.warmup import warm_up
+from fishery.site.database import migrate, one_at_a_time
 
 
 class Command(BaseCommand):

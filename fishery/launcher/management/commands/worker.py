@@ -13,8 +13,8 @@ from django.core.management import BaseCommand
 
 from fishery.jobs.models import Heartbeat
 from fishery.jobs.queue import TICK_SECONDS, app
-from fishery.launcher.database import migrate
 from fishery.launcher.warmup import warm_up
+from fishery.site.database import migrate
 
 log = logging.getLogger(__name__)
 

@@ -9,8 +9,8 @@ from django.utils.translation import pgettext
 
 from fishery.reports.words import fishery, read
 from fishery.scenarios.families import Family
-from fishery.sheets import headers
-from fishery.sheets.units import unit_of
+from fishery.scenarios.sheets import headers
+from fishery.scenarios.sheets.units import unit_of
 from fishery.sheets.writing import Value, add_sheet
 from models_core import Model
 

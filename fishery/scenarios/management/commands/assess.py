@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 
 import models_core
 from fishery import reports
+from fishery.scenarios.sheets.reading import Reading, read_sheet
 from fishery.sheets import files
 from fishery.sheets.command import BAD_INPUT, FAILED, FileCommand
-from fishery.sheets.scenarios import Reading, read_sheet
 
 
 class Command(FileCommand):

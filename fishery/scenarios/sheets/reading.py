@@ -11,12 +11,13 @@ from django.utils.translation import gettext as _
 
 import models_core
 from fishery.scenarios.families import Family, catalogue
-from fishery.sheets import headers, numbers
+from fishery.scenarios.sheets import headers
+from fishery.scenarios.sheets.units import check_unit
+from fishery.sheets import numbers
 from fishery.sheets.cells import Cell, Uncomputed, text_of
 from fishery.sheets.errors import BadCell, Fault, UnreadableFile
 from fishery.sheets.files import parse_json
 from fishery.sheets.table import Column, NoHeader, Row, Table, read_table
-from fishery.sheets.units import check_unit
 from models_core import Model
 from models_core.definition import unknown
 

@@ -13,8 +13,8 @@ from fishery.jobs.models import Status
 from fishery.reports.document import Badge
 from fishery.scenarios.changes import scheduled
 from fishery.scenarios.models import UNDETERMINED, Submission
+from fishery.scenarios.sheets.export import flatten
 from fishery.sheets import writing
-from fishery.sheets.export import flatten
 from models_core import Model, Text
 
 ASSUMED, UNTRUSTED = "assumed-parameters", "untrusted-fit"

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from fishery.scenarios.families import Family, catalogue
-from fishery.scenarios.folding import fold
+from fishery.site.folding import fold
 from models_core import Model, Scenario, Text
 
 SECTIONS = ("forms", "parameters", "initial")

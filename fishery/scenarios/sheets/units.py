@@ -5,10 +5,10 @@ import re
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from fishery.scenarios.folding import fold
+from fishery.scenarios.sheets.headers import BRACKETS
 from fishery.sheets.errors import BadCell
-from fishery.sheets.headers import BRACKETS
 from fishery.sheets.table import Column
+from fishery.site.folding import fold
 from models_core import Model, Text
 
 PERIODS = [

@@ -6,8 +6,8 @@ from functools import cache
 from typing import Any
 
 from fishery.scenarios.families import catalogue
-from fishery.sheets import headers
-from fishery.sheets.scenarios import EVERY_ANALYSIS, NO_ANALYSIS, Finder
+from fishery.scenarios.sheets import headers
+from fishery.scenarios.sheets.reading import EVERY_ANALYSIS, NO_ANALYSIS, Finder
 from fishery.sheets.writing import Value
 
 ORDER = ["name", "model", "preset", *headers.SECTIONS, "horizon"]
