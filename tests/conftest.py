@@ -10,6 +10,8 @@ import django
 import pytest
 from django.conf import settings
 
+from tests.published import PUBLISHED
+
 gc.set_threshold(50_000)
 for name in list(os.environ):
     if name in ("DATABASE_URL", "REDIS_URL") or (name.startswith("SUBIENDA_") and name != "SUBIENDA_CACHE"):
@@ -26,8 +28,9 @@ del os.environ["DJANGO_SETTINGS_MODULE"]
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
-    return _fail_if_skipped((yield))
+def pytest_runtest_makereport(item):
+    report = yield
+    return report if _lacks_its_data(item) else _fail_if_skipped(report)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -35,10 +38,14 @@ def pytest_make_collect_report():
     return _fail_if_skipped((yield))
 
 
+def _lacks_its_data(item):
+    return item.get_closest_marker("published_data") and not PUBLISHED.is_dir()
+
+
 def _fail_if_skipped(report):
     if report.skipped and not hasattr(report, "wasxfail") and os.environ.get("CI"):
         report.outcome = "failed"
-        report.longrepr = f"No test may skip under CI. {report.longrepr[-1]}"
+        report.longrepr = f"Only tests of published data may skip under CI. {report.longrepr[-1]}"
     return report
 
 
@@ -53,3 +60,5 @@ def pytest_collection_modifyitems(items):
             "service" if "visit" in item.fixturenames else str(item.path.relative_to(item.config.rootpath))
         )
         item.add_marker(pytest.mark.xdist_group(group))
+        if _lacks_its_data(item):
+            item.add_marker(pytest.mark.skip(reason="The published data is not in ../shared/data"))

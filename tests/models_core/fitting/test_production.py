@@ -1,5 +1,4 @@
 import csv
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,14 +9,11 @@ from models_core.fitting.fit import fit
 from models_core.fitting.search import search
 from models_core.fitting.validation import prepare, read_plan, validate_fit
 from tests.models_core.fitting.stocks import evolved, growth, nll, simulated
-
-PUBLISHED = Path(__file__).parents[4] / "shared" / "data"
+from tests.published import PUBLISHED
 
 
 def published(name):
-    if not (path := PUBLISHED / f"{name}.csv").exists():
-        pytest.skip("The published series are not beside this checkout")
-    rows = list(csv.DictReader(path.read_text().splitlines()))
+    rows = list(csv.DictReader((PUBLISHED / f"{name}.csv").read_text().splitlines()))
     return {
         "years": [int(row["year"]) for row in rows],
         "catches": {"catch": [float(row["catch"]) for row in rows]},
@@ -32,6 +28,7 @@ def best(series, **options):
     return likelihood, optimum, dict(zip(likelihood.names, np.exp(optimum.point), strict=True))
 
 
+@pytest.mark.published_data
 @pytest.mark.parametrize(
     ("name", "law", "initial", "r", "K", "least"),
     [
@@ -47,6 +44,7 @@ def test_published_fits_are_reproduced(name, law, initial, r, K, least):
     assert (values["r"], values["K"]) == pytest.approx((r, K), rel=1e-3)
 
 
+@pytest.mark.published_data
 @pytest.mark.parametrize("name", ["anchoveta-peru", "anchoveta-chile"])
 def test_a_stock_that_climate_drives_is_not_trusted(name):
     result = fit({"series": published(name), "growth": "fox", "refits": 19})
