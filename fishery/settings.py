@@ -6,11 +6,11 @@ from django.utils.functional import lazy
 
 from fishery import environment
 from fishery.environment import env
-from fishery.operations.secret import kept_key
+from fishery.operations.secret_key import stored_secret_key
 from fishery.site.catalogues import compiled_catalogues
 
 DATA_FOLDER = environment.data_folder()
-SECRET_KEY = env.str("SUBIENDA_SECRET_KEY", "") or lazy(kept_key, str)()
+SECRET_KEY = env.str("SUBIENDA_SECRET_KEY", "") or lazy(stored_secret_key, str)()
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.str("SUBIENDA_HOSTS", "").replace(",", " ").split()]
 

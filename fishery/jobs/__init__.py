@@ -1,1 +1,1 @@
-"""Work done in the background. The database is the truth; the queue only wakes workers."""
+"""Background jobs. The database holds their state, and the queue only wakes workers."""

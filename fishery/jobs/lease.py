@@ -1,5 +1,6 @@
-"""A worker's exclusive, expiring hold on one job."""
+"""Leases: a worker's exclusive, expiring hold on one job, and the recovery of jobs whose lease expired."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
@@ -10,10 +11,17 @@ from django.conf import settings
 from django.db.models import Expression, QuerySet
 from django.db.models.functions import Now
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 import models_core
-from fishery.jobs.lines import next_line
-from fishery.jobs.models import Job, Status
+from fishery.jobs.fair_share import next_backlog
+from fishery.jobs.models import Job, Status, in_every_language, kinds
+
+log = logging.getLogger(__name__)
+
+TOO_MANY_ATTEMPTS = gettext_noop(
+    "The computation was interrupted each time it was tried. It may need too much time or memory."
+)
 
 
 class LeaseLost(Exception):
@@ -21,19 +29,23 @@ class LeaseLost(Exception):
 
 
 class Lease:
-    """Every write is conditional on the attempt number, so a worker given up for lost changes nothing."""
+    """A worker's hold on a running job, and its only way to write to that job's row.
 
-    def __init__(self, job: Job, line: QuerySet[Job]) -> None:
-        self.job, self.line = job, line
+    Every write is conditional on the attempt number, so a worker whose lease expired changes nothing.
+    """
+
+    def __init__(self, job: Job, backlog: QuerySet[Job]) -> None:
+        self.job, self.backlog = job, backlog
         self._held = type(job).objects.filter(pk=job.pk, status=Status.RUNNING, attempts=job.attempts)
 
     def save(self, **fields: Any) -> None:
+        """Store these fields of the job, or raise `LeaseLost`."""
         try:
             written = self._held.update(**fields)
         except (db.OperationalError, db.InterfaceError):
             if db.connection.in_atomic_block:
                 raise
-            # A connection dropped during the computation shows only now, and need not cost the result.
+            # The connection may have dropped during the computation, which need not cost the result.
             db.connection.close()
             written = self._held.update(**fields)
         if not written:
@@ -48,13 +60,13 @@ class Lease:
 
     @contextmanager
     def failing_if_refused(self) -> Iterator[None]:
-        """What the core refuses or cannot compute fails the job, with the core's own reason."""
+        """Fail the job, with the core's reason, if the core refuses the input or cannot compute it."""
         try:
             yield
         except models_core.ComputationError as error:
             self.fail(error.message.model_dump())
         except models_core.InvalidScenario as error:
-            # The catalogue changed between submission and now.
+            # The input was valid when it was submitted, but the catalogue has changed since.
             languages = dict(settings.LANGUAGES)
             self.fail({code: " ".join(p.into(code) for p in error.problems) for code in languages})
 
@@ -62,24 +74,40 @@ class Lease:
         self._held.update(leased_until=_expiry())
 
 
-def claim(line: QuerySet[Job]) -> Lease | None:
-    """Take the first job of a line, if any is left."""
-    while job := line.first():
+def claim(backlog: QuerySet[Job]) -> Lease | None:
+    """Lease the first job of `backlog` that no other worker takes first, if any is left."""
+    while job := backlog.first():
         untaken = type(job).objects.filter(pk=job.pk, status=Status.QUEUED, attempts=job.attempts)
         job.status, job.attempts = Status.RUNNING, job.attempts + 1
         if untaken.update(status=job.status, attempts=job.attempts, leased_until=_expiry()):
-            return Lease(job, line)
+            return Lease(job, backlog)
     return None
 
 
 def claim_next() -> Lease | None:
-    """Take the most urgent queued job of any kind, if there is one."""
-    while (line := next_line()) is not None:
-        if lease := claim(line):
+    """Lease the most urgent queued job of any kind, if there is one."""
+    while (backlog := next_backlog()) is not None:
+        if lease := claim(backlog):
             return lease
     return None
 
 
+def sweep() -> None:
+    """Queue again each job whose lease has expired, or fail it once its attempts are used up."""
+    for kind in kinds():
+        lost = kind.objects.filter(status=Status.RUNNING, leased_until__lt=Now())
+        for pk, attempts in lost.values_list("pk", "attempts"):
+            log.warning("%s: the worker of attempt %d was lost", pk, attempts)
+            job = lost.filter(pk=pk, attempts=attempts)
+            if attempts < settings.JOB_ATTEMPTS:
+                job.update(status=Status.QUEUED, leased_until=None)
+            else:
+                reason = in_every_language(TOO_MANY_ATTEMPTS)
+                job.update(
+                    status=Status.FAILED, failure=reason, leased_until=None, finished_at=timezone.now()
+                )
+
+
 def _expiry() -> Expression:
-    # The database's clock, since workers on other machines may disagree about the time.
+    # The database's clock is used, because workers on different machines may disagree about the time.
     return Now() + timedelta(seconds=settings.JOB_LEASE)

@@ -15,13 +15,13 @@ from fishery.jobs.runner import TURN_SECONDS, take_turn
 
 log = logging.getLogger(__name__)
 
-# Shorter than a turn, so that a worker with a backlog always finds its next message waiting.
+# A tick is shorter than a turn, so that a busy worker always finds its next message waiting.
 TICK_SECONDS = TURN_SECONDS / 2
 
 app = Celery("subienda", fixups=[])
 app.conf.update(
     broker_url=settings.REDIS_URL or "embedded://",
-    broker_transport=None if settings.REDIS_URL else "fishery.jobs.embedded:Transport",
+    broker_transport=None if settings.REDIS_URL else "fishery.jobs.embedded_broker:Transport",
     broker_transport_options={"global_keyprefix": settings.REDIS_PREFIX},
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
@@ -43,52 +43,52 @@ def work() -> None:
 
 
 def wake(processes: int = 1) -> None:
-    """Tell workers to look for jobs. Never raises or waits long: the next tick makes up for a failure."""
+    """Tell workers to look for jobs. It never raises or waits long, as the next tick wakes them anyway."""
     try:
-        with _impatient_connection() as connection:
+        with _short_timeout_connection() as connection:
             for _ in range(processes):
                 work.apply_async(connection=connection, retry=False)
     except Exception as error:
         log.warning("The queue cannot be reached; jobs wait in the database: %s", error)
 
 
-def answers() -> bool:
+def is_reachable() -> bool:
     try:
-        with _impatient_connection() as connection:
+        with _short_timeout_connection() as connection:
             connection.default_channel.queue_declare(app.conf.task_default_queue)
     except Exception:
         return False
     return True
 
 
-def _impatient_connection() -> Connection:
+def _short_timeout_connection() -> Connection:
     options = {"max_retries": 0, "socket_timeout": 0.5, "socket_connect_timeout": 0.5}
     return app.connection_for_write(transport_options=options)
 
 
 @signals.worker_process_init.connect
-def _let_go_of_the_broker(**_details: Any) -> None:
-    """A process that replaces another is forked with the worker's open connections to Redis.
+def _close_inherited_connections(**_details: Any) -> None:
+    """Close the worker's connections to Redis in a pool process that was forked with them.
 
-    While it holds one, closing that in the worker does not take it out of the event loop. After an
-    outage the loop then spins on the dead connection, and hears nothing on the new one.
+    While a child holds one, closing it in the worker does not take it out of the event loop. After an
+    outage the loop would then spin on the dead connection, and receive nothing on the new one.
     """
     if not (settings.REDIS_URL and hasattr(os, "fork")):
         return
-    with Path(os.devnull).open("r+b") as nothing:
-        for number in filter(_is_on_the_network, (int(path.name) for path in Path("/dev/fd").iterdir())):
-            # The number stays taken, as the object that owned it may still close it.
-            os.dup2(nothing.fileno(), number, inheritable=False)
+    with Path(os.devnull).open("r+b") as null:
+        for descriptor in filter(_is_network_socket, (int(path.name) for path in Path("/dev/fd").iterdir())):
+            # The descriptor stays taken, as the object that owned it may still close it.
+            os.dup2(null.fileno(), descriptor, inheritable=False)
 
 
-def _is_on_the_network(number: int) -> bool:
+def _is_network_socket(descriptor: int) -> bool:
     try:
-        connection = socket.socket(fileno=number)
+        connection = socket.socket(fileno=descriptor)
     except OSError:
         return False
     family = connection.family
     connection.detach()
-    return number > 2 and family in (socket.AF_INET, socket.AF_INET6)
+    return descriptor > 2 and family in (socket.AF_INET, socket.AF_INET6)
 
 
 class Tick(bootsteps.StartStopStep):

@@ -1,4 +1,4 @@
-"""Waitress, set up for the service."""
+"""The web server: Waitress, with its limits and its trust in a proxy."""
 
 from typing import Any
 
@@ -12,8 +12,8 @@ PAGE_THREADS = 8
 MAX_REQUEST_BYTES = 100 * 2**20
 
 
-class Dispatcher(ThreadedTaskDispatcher):
-    """Keeps threads for health checks, which must answer while every page waits on a frozen database."""
+class HealthAwareDispatcher(ThreadedTaskDispatcher):
+    """Reserves threads for health checks, which must answer while every page waits on a frozen database."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -30,14 +30,15 @@ class Dispatcher(ThreadedTaskDispatcher):
 
 
 def listen(host: str, port: int) -> Any:
+    """A server that is bound to the address, and answers once its `run` is called."""
     from fishery.wsgi import application
 
-    # Waitress drops these headers from every other sender, so nobody chooses their own address.
+    # Waitress drops these headers from every other sender, so no client can forge its address.
     forwarded = {"x-forwarded-for", "x-forwarded-proto"}
     proxy = {"trusted_proxy": settings.TLS_PROXY, "trusted_proxy_headers": forwarded}
     return create_server(
         application,
-        _dispatcher=Dispatcher(),
+        _dispatcher=HealthAwareDispatcher(),
         host=host,
         port=port,
         connection_limit=500,

@@ -1,4 +1,4 @@
-"""Compiling or loading every model before it is asked for."""
+"""Compiles or loads the catalogue's models at start-up, before anybody asks for them."""
 
 import threading
 
@@ -9,7 +9,7 @@ from models_core.dynamics import cache_folder
 
 
 def warm_up() -> threading.Thread:
-    """Start in the background. The thread ends when the models are ready."""
+    """Start a thread that prepares the models, and return it. It ends when they are ready."""
     thread = threading.Thread(target=_prepare, name="warm-up", daemon=True)
     thread.start()
     return thread

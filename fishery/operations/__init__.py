@@ -1,1 +1,1 @@
-"""Looking after an installation: its health, its shared secret key and its backups."""
+"""An installation's health check, secret key, backups and restores."""

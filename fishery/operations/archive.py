@@ -28,7 +28,7 @@ Migration = tuple[str, str]
 
 
 class BackupError(Exception):
-    """Its text tells the administrator what is wrong."""
+    """A backup cannot be made or restored. The message tells the administrator why."""
 
 
 class Table(NamedTuple):
@@ -38,25 +38,25 @@ class Table(NamedTuple):
 
 
 def write(file: IO[bytes], migrations: list[Migration], tables: Iterable[Table]) -> int:
-    """Returns the number of rows."""
+    """Write a backup of the tables, and return the number of rows."""
     count = 0
     with gzip.open(file, "wt", compresslevel=3, encoding="ascii") as lines:
 
-        def put(entry: object) -> None:
+        def write_line(entry: object) -> None:
             lines.write(json.dumps(entry, default=_as_text, separators=(",", ":")) + "\n")
 
-        put({"format": FORMAT, "version": VERSION, "migrations": migrations})
+        write_line({"format": FORMAT, "version": VERSION, "migrations": migrations})
         for table in tables:
-            put({"model": table.model, "fields": table.fields})
+            write_line({"model": table.model, "fields": table.fields})
             for row in table.rows:
-                put(row)
+                write_line(row)
                 count += 1
-        put({"rows": count})
+        write_line({"rows": count})
     return count
 
 
 def read(file: IO[bytes]) -> tuple[list[Migration], Iterator[Table]]:
-    """Damage raises `BackupError` when it is reached, which may be after the last table."""
+    """A backup's migrations and, lazily, its tables. Damage raises `BackupError` only once it is reached."""
     entries = _entries(file)
     header = next(entries, None)
     if not isinstance(header, dict) or header.get("format") != FORMAT:
@@ -91,7 +91,7 @@ def _entries(file: IO[bytes]) -> Iterator[Any]:
 
 
 def _as_text(value: object) -> str:
-    """In the form that the field's `to_python` reads."""
+    """A value that JSON lacks, as the text that its field's `to_python` reads."""
     if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, timedelta):

@@ -1,4 +1,4 @@
-"""Copying the database out, while the service runs."""
+"""Writes a consistent backup of the database, even while the service runs."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,7 +33,7 @@ def _snapshot() -> Iterator[None]:
     connection: Any = db.connection
     connection.ensure_connection()
     if connection.vendor == "sqlite":
-        # The usual mode would keep every writer waiting. Closing the connection brings it back.
+        # The usual IMMEDIATE mode would keep every writer waiting. Closing the connection restores it.
         connection.transaction_mode = "DEFERRED"
     try:
         with db.transaction.atomic():

@@ -1,4 +1,4 @@
-"""Whether the service can take work."""
+"""The `/healthz` view: whether the database, the queue and the workers answer."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -10,22 +10,22 @@ from django.http import HttpRequest, JsonResponse
 from fishery.jobs import queue
 from fishery.jobs.models import Heartbeat
 
-PATIENCE_SECONDS = 1.5
+TIMEOUT_SECONDS = 1.5
 
 
 @login_not_required
 def health(request: HttpRequest) -> JsonResponse:
-    checks = {"database": _database_answers, "queue": queue.answers, "workers": Heartbeat.is_recent}
-    # A frozen server blocks whoever asks it, so other threads ask, and are not waited for.
+    checks = {"database": _query_database, "queue": queue.is_reachable, "workers": Heartbeat.is_recent}
+    # A frozen server blocks its caller, so each check runs in a thread that is abandoned at the timeout.
     pool = ThreadPoolExecutor(len(checks))
-    asked = {name: pool.submit(_ask, check) for name, check in checks.items()}
+    futures = {name: pool.submit(_run_check, check) for name, check in checks.items()}
     pool.shutdown(wait=False)
-    wait(asked.values(), PATIENCE_SECONDS)
-    answers = {name: answer.done() and answer.result() for name, answer in asked.items()}
-    return JsonResponse(answers, status=200 if all(answers.values()) else 503)
+    wait(futures.values(), TIMEOUT_SECONDS)
+    passed = {name: future.done() and future.result() for name, future in futures.items()}
+    return JsonResponse(passed, status=200 if all(passed.values()) else 503)
 
 
-def _ask(check: Callable[[], bool]) -> bool:
+def _run_check(check: Callable[[], bool]) -> bool:
     try:
         return check()
     except db.Error:
@@ -34,7 +34,7 @@ def _ask(check: Callable[[], bool]) -> bool:
         db.connection.close()
 
 
-def _database_answers() -> bool:
+def _query_database() -> bool:
     with db.connection.cursor() as cursor:
         cursor.execute("SELECT 1")
         return cursor.fetchone() == (1,)

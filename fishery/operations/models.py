@@ -1,8 +1,10 @@
+"""The stored secret key."""
+
 from django.db import models
 
 
 class SecretKey(models.Model):
-    """One row, made by a migration: the key that web servers on different machines share."""
+    """The key that web servers on different machines share. A migration makes its only row."""
 
     value = models.CharField(max_length=100)
 

@@ -1,4 +1,4 @@
-"""Filling the database from a backup: all of it, or nothing."""
+"""Restores the database from a backup, wholly or not at all."""
 
 from collections.abc import Iterable
 from itertools import islice
@@ -18,7 +18,7 @@ FILLED_BY_DJANGO = {"contenttypes.contenttype", "auth.permission"}
 
 
 def restore(file: IO[bytes], *, replace: bool) -> int:
-    """Rebuild the tables as the backup's version had them, fill them, and migrate. Returns the rows read."""
+    """Rebuild the tables as the backup had them, fill them, migrate, and return the number of rows."""
     migrations, tables = archive.read(file)
     models = models_at(migrations)
     migrate()
@@ -26,7 +26,7 @@ def restore(file: IO[bytes], *, replace: bool) -> int:
         if not replace and _holds_data():
             raise archive.BackupError("The database already holds data. Add --replace to discard it.")
         _rebuild(migrations)
-        _execute(f"DELETE FROM {_name(model._meta.db_table)}" for model in models.values())
+        _execute(f"DELETE FROM {_quoted(model._meta.db_table)}" for model in models.values())
         count = sum(_insert(models[table.model], table) for table in tables)
         db.connection.check_constraints()
         _execute(db.connection.ops.sequence_reset_sql(no_style(), list(models.values())))
@@ -41,21 +41,21 @@ def _holds_data() -> bool:
 
 
 def _rebuild(migrations: list[archive.Migration]) -> None:
-    ours = [*db.connection.introspection.django_table_names(only_existing=True), "django_migrations"]
+    tables = [*db.connection.introspection.django_table_names(only_existing=True), "django_migrations"]
     drop = db.connection.SchemaEditorClass.sql_delete_table
-    _execute(drop % {"table": _name(table)} for table in ours)
+    _execute(drop % {"table": _quoted(table)} for table in tables)
     executor = MigrationExecutor(db.connection)
-    everything = executor.migration_plan(executor.loader.graph.leaf_nodes())
-    plan = [(step, back) for step, back in everything if (step.app_label, step.name) in migrations]
+    full_plan = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    plan = [(step, back) for step, back in full_plan if (step.app_label, step.name) in migrations]
     executor.migrate(migrations, plan)
 
 
 def _insert(model: type[Model], table: archive.Table) -> int:
-    """In plain SQL, as saving a model would stamp it with today's date and send signals."""
+    """Insert and count the rows. Saving models instead would reset their dates and send signals."""
     connection = db.connections["default"]
     fields: list[Any] = [model._meta.get_field(name) for name in table.fields]
-    columns, marks = ", ".join(_name(field.column) for field in fields), ", ".join(["%s"] * len(fields))
-    statement = f"INSERT INTO {_name(model._meta.db_table)} ({columns}) VALUES ({marks})"
+    columns, marks = ", ".join(_quoted(field.column) for field in fields), ", ".join(["%s"] * len(fields))
+    statement = f"INSERT INTO {_quoted(model._meta.db_table)} ({columns}) VALUES ({marks})"
     rows = (
         [f.get_db_prep_save(f.to_python(value), connection) for f, value in zip(fields, row, strict=True)]
         for row in table.rows
@@ -79,5 +79,5 @@ def _execute(statements: Iterable[str]) -> None:
             cursor.execute(statement)
 
 
-def _name(name: str) -> str:
+def _quoted(name: str) -> str:
     return db.connection.ops.quote_name(name)

@@ -6,8 +6,8 @@ from django.db.models import Model
 
 from fishery.operations.archive import BackupError, Migration
 
-# Whoever held the first two could pose as an analyst; the last is only true of the moment.
-LEFT_OUT = {"sessions.session", "operations.secretkey", "jobs.heartbeat"}
+# Sessions and the key would let a backup's reader pose as an analyst, and a heartbeat is soon out of date.
+NOT_BACKED_UP = {"sessions.session", "operations.secretkey", "jobs.heartbeat"}
 
 
 def models_at(migrations: list[Migration]) -> dict[str, type[Model]]:
@@ -21,4 +21,4 @@ def models_at(migrations: list[Migration]) -> dict[str, type[Model]]:
 
 def stored_models(apps: Apps) -> dict[str, type[Model]]:
     models = (model for model in apps.get_models(include_auto_created=True) if not model._meta.proxy)
-    return {model._meta.label_lower: model for model in models if model._meta.label_lower not in LEFT_OUT}
+    return {label: model for model in models if (label := model._meta.label_lower) not in NOT_BACKED_UP}

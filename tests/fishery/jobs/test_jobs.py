@@ -9,11 +9,10 @@ from django.utils import timezone, translation
 from fishery.accounts.models import User
 from fishery.jobs import queue
 from fishery.jobs.actions import cancel
-from fishery.jobs.lease import LeaseLost, claim_next
+from fishery.jobs.lease import LeaseLost, claim_next, sweep
 from fishery.jobs.limits import TooManyJobs, ensure_room
 from fishery.jobs.runner import take_turn
-from fishery.jobs.sweep import sweep
-from fishery.jobs.watch import watched
+from fishery.jobs.watchdog import watched
 from fishery.scenarios.actions import submit
 from fishery.scenarios.models import Submission
 from tests.fishery.processes import wait_for

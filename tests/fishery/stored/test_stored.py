@@ -16,7 +16,7 @@ from fishery.equations.models import Version
 from fishery.fits.models import Fit
 from fishery.maps.models import LargeMap
 from fishery.operations import archive
-from fishery.operations.schema import LEFT_OUT
+from fishery.operations.schema import NOT_BACKED_UP
 from fishery.scenarios.models import Submission
 from fishery.teams.models import Project
 from fishery.workbench.models import Analysis
@@ -34,7 +34,7 @@ def test_every_kind_of_row_is_in_a_kept_backup():
         with backup.open("rb") as file:
             held |= {table.model for table in archive.read(file)[1]}
     ours = {model._meta.label_lower for model in apps.get_models() if model.__module__.startswith("fishery.")}
-    assert ours - LEFT_OUT - held == set()
+    assert ours - NOT_BACKED_UP - held == set()
 
 
 def addresses():

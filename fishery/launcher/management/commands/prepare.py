@@ -1,3 +1,5 @@
+"""`subienda prepare`: compiles the models ahead of time."""
+
 from typing import Any
 
 from django.core.management import BaseCommand

@@ -1,3 +1,5 @@
+"""`subienda web`: the web server, without a worker."""
+
 import os
 import signal
 import sys
@@ -20,8 +22,8 @@ class Command(BaseCommand):
         parser.add_argument("--port", type=int, default=8000, help="default: 8000; 0 picks a free one")
         parser.add_argument("--host", default="127.0.0.1", help="address to listen on; default: 127.0.0.1")
 
-    def alongside(self) -> AbstractContextManager[None]:
-        """What runs for as long as the web server does."""
+    def in_background(self) -> AbstractContextManager[None]:
+        """Keep anything else running for as long as the web server does. `serve` overrides this."""
         return nullcontext()
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -38,11 +40,11 @@ class Command(BaseCommand):
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.default_int_handler)
         warm_up()
-        with self.alongside():
+        with self.in_background():
             self.stdout.write(f"Subienda is at http://{host}:{port}/ (Ctrl-C stops it)")
             self.stdout.flush()
             server.run()
-        # An ordinary exit would tear the compiler down under the thread that may still be using it.
+        # An ordinary exit would unload the compiler while the warm-up thread may still be using it.
         sys.stderr.flush()
         os._exit(0)
 

@@ -1,3 +1,5 @@
+"""`subienda worker`: a Celery worker, without the web server."""
+
 import logging
 import os
 import signal
@@ -28,7 +30,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         if options["parent"]:
-            _die_with(options["parent"])
+            _exit_with_parent(options["parent"])
         # There is nothing to finish until Celery sets its own handlers.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: os._exit(0))
@@ -47,7 +49,7 @@ class Command(BaseCommand):
         sys.exit(worker.exitcode)
 
 
-def _die_with(parent: int) -> None:
+def _exit_with_parent(parent: int) -> None:
     """Have Linux end this process when `serve` ends, even by SIGKILL. Celery does so for the pool."""
     if sys.platform == "linux":
         set_pdeathsig("SIGKILL")
@@ -56,7 +58,7 @@ def _die_with(parent: int) -> None:
 
 
 def _load_models() -> None:
-    """Before forking, so that every process starts warm and no job's time limit pays for the compiler."""
+    """Load the models before the pool forks, so that no job spends its time limit on compiling."""
     loading = warm_up()
     while loading.is_alive():
         with suppress(db.Error):

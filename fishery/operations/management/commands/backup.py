@@ -1,3 +1,5 @@
+"""`subienda backup`: writes everything stored to one file."""
+
 import os
 import sys
 import tempfile
@@ -32,7 +34,7 @@ class Command(BaseCommand):
 
 
 def _save(path: Path, replace: bool) -> int:
-    """The file gets its name only when it is whole, and only its owner may read it."""
+    """Back up to a file that only its owner may read, and that gets its name only when it is whole."""
     if path.exists() and not (replace and path.is_file()):
         raise BackupError("It exists. Add --replace to overwrite a file.")
     handle, partial = tempfile.mkstemp(dir=path.parent, prefix=f"{path.name}.partial-")

@@ -1,3 +1,5 @@
+"""`subienda restore`: fills the database from a backup."""
+
 import sys
 from argparse import ArgumentParser
 from pathlib import Path

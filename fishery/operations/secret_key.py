@@ -9,13 +9,14 @@ from django.conf import settings
 from filelock import FileLock
 
 
-def kept_key() -> str:
+def stored_secret_key() -> str:
+    """The generated key: in a file beside a SQLite database, and otherwise in the database."""
     if db.connection.vendor == "sqlite":
         return _from_file()
     try:
         return _from_database()
     except db.ProgrammingError:
-        # Not migrated yet, so there is no session to sign; `check` still asks for a key.
+        # Before the first migration there is no session to sign, but `check` still asks for a key.
         return secrets.token_urlsafe(50)
 
 
@@ -31,5 +32,5 @@ def _from_file() -> str:
 
 @cache
 def _from_database() -> str:
-    # The settings import this module, which is before models can be.
+    # The settings import this module before any model can be imported.
     return apps.get_model("operations", "SecretKey").objects.get().value

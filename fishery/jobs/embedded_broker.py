@@ -31,8 +31,8 @@ class Transport(sqlalchemy.Transport):
     Channel = EmbeddedChannel
     cycle: Any
     polling_interval = 0.1
-    # Only on its event loop does Celery give each process a pipe of its own. Otherwise they share one,
-    # and an idle process that is killed takes the pipe's lock with it.
+    # Celery gives each process its own pipe only if the transport is asynchronous. Otherwise they share
+    # one, and an idle process that is killed never releases its lock.
     implements = sqlalchemy.Transport.implements.extend(asynchronous=True)
 
     def register_with_event_loop(self, connection: Any, loop: Any) -> None:

@@ -1,4 +1,4 @@
-"""The thread beside a running job, which renews its lease and holds it to the time limit."""
+"""The watchdog thread, which renews a running job's lease and enforces its time limit."""
 
 import faulthandler
 import logging
@@ -19,13 +19,14 @@ log = logging.getLogger(__name__)
 
 GRACE_SECONDS = min(15, 0.75 * settings.JOB_LEASE)
 STANDARD_ERROR = 2
-TOO_SLOW = gettext_noop(
+OUT_OF_TIME = gettext_noop(
     "The computation ran past its time limit. Try a shorter horizon or less extreme values."
 )
 
 
 @contextmanager
 def watched(lease: Lease) -> Iterator[None]:
+    """Renew the lease while the block runs. At the time limit, fail the job and end the process."""
     done = threading.Event()
     thread = threading.Thread(target=_watch, args=[lease, done], daemon=True)
     thread.start()
@@ -44,7 +45,7 @@ def _watch(lease: Lease, done: threading.Event) -> None:
     deadline = time.monotonic() + settings.JOB_TIME_LIMIT
     while not done.wait(min(settings.JOB_LEASE / 4, deadline - time.monotonic())):
         if time.monotonic() >= deadline:
-            _stop(lease)
+            _abort(lease)
         try:
             lease.renew()
             Heartbeat.beat()
@@ -54,9 +55,9 @@ def _watch(lease: Lease, done: threading.Event) -> None:
             db.connection.close()
 
 
-def _stop(lease: Lease) -> None:
-    """No exception interrupts compiled code or its threads, so the process ends and Celery replaces it."""
+def _abort(lease: Lease) -> None:
     log.warning("%s: ran past the time limit", lease.job.pk)
     with suppress(LeaseLost, db.Error):
-        lease.fail(in_every_language(TOO_SLOW))
+        lease.fail(in_every_language(OUT_OF_TIME))
+    # No exception interrupts compiled code or its threads, so the process ends and Celery replaces it.
     os._exit(1)

@@ -1,4 +1,4 @@
-"""The program that `confined.run` starts: one pickled call in, and its pickled outcome out."""
+"""The program that `confined.run` starts: it reads a pickled call, and writes its pickled outcome."""
 
 import os
 import pickle
@@ -10,11 +10,11 @@ OUT_OF_MEMORY = 71
 
 
 def main(seconds: float, megabytes: int) -> None:
-    # Whatever the call prints goes to the log, and cannot spoil the answer.
-    answer = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    # Whatever the call prints goes to the log, and cannot spoil the outcome.
+    output = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     function, arguments = pickle.load(sys.stdin.buffer)
-    _limit(seconds, megabytes)
+    _set_limits(seconds, megabytes)
     try:
         outcome = pickle.dumps((function(*arguments), None))
     except MemoryError:
@@ -22,20 +22,20 @@ def main(seconds: float, megabytes: int) -> None:
     except Exception as error:
         sys.excepthook(type(error), error, error.__traceback__)
         outcome = pickle.dumps((None, error))
-    answer.write(outcome)
-    answer.close()
+    output.write(outcome)
+    output.close()
     os._exit(0)
 
 
 def compile_model(model: Any) -> None:
-    """Leave the model's kernels in the cache folder."""
+    """Compile the model's kernels into the cache folder."""
     from models_core.dynamics import system_of
 
     system_of(model)
 
 
-def _limit(seconds: float, megabytes: int) -> None:
-    """The kernel holds both limits, so they stop compiled code too, and outlive a lost parent."""
+def _set_limits(seconds: float, megabytes: int) -> None:
+    # The operating system enforces both, so they stop compiled code too, and hold if the parent is lost.
     if sys.platform != "win32":
         import resource
 
