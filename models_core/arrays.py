@@ -11,8 +11,7 @@ from models_core.advice.study import Study
 from models_core.definition.case import Case
 from models_core.definition.errors import ComputationError, InvalidScenario, Problem
 from models_core.definition.model import Model
-from models_core.definition.schedule import Change
-from models_core.definition.timetable import timetable_of
+from models_core.definition.schedule import Change, timetable_of
 from models_core.dynamics.system import Floats, system_of
 from models_core.dynamics.trajectories import TOLERANCE, solve
 from models_core.language import say
@@ -59,7 +58,7 @@ def simulate(
         raise ComputationError(
             say("Scenario {number} changes too violently to follow.", number=int(failed[0]))
         )
-    return system.outward(states[:, order])
+    return system.to_model(states[:, order])
 
 
 def region_map(

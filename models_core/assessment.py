@@ -24,11 +24,11 @@ from models_core.catalog import models
 from models_core.definition.errors import ComputationError
 from models_core.definition.record import finite, software
 from models_core.definition.result import Notice, Result, Verdict
-from models_core.dynamics.equilibria import describe
-from models_core.dynamics.fates import Fate
+from models_core.dynamics.classification import Outcome
+from models_core.dynamics.equilibria import describe_equilibrium
 from models_core.dynamics.kernels import is_loaded
-from models_core.dynamics.outcomes import ROOM_FOR_OTHERS, losses, outcomes
-from models_core.dynamics.system import BRISK
+from models_core.dynamics.outcomes import MAX_OUTCOMES, losses, solve_outcomes
+from models_core.dynamics.system import MODERATE
 from models_core.language import say
 from models_core.policies.sections import Progress, futures
 from models_core.validation import ScenarioLike, resolve
@@ -80,7 +80,7 @@ def assess(scenario: ScenarioLike, *, progress: Progress | None = None) -> Resul
         collapse=study.collapse,
         yields={lever: finite(study.mean_yield(lever, fate)) for lever in study.fished},
         indicators=indicators(case),
-        equilibria=[describe(system, study.parameters, point) for point in study.equilibria],
+        equilibria=[describe_equilibrium(system, study.parameters, point) for point in study.equilibria],
         attractors=description.attractors(study),
         trajectory=course,
         final={name: x[-1] if course.t[-1] == case.horizon else None for name, x in course.states.items()},
@@ -113,8 +113,10 @@ def _with_sections(result: Result, study: Study) -> Result:
 def preview(scenario: ScenarioLike) -> Verdict:
     """The verdict alone, quickly enough to follow a slider."""
     study = Study(resolve(scenario))
-    found = outcomes(study.system, study.parameters[None], study.start[None], BRISK, room=ROOM_FOR_OTHERS)
-    mask, behaviour = int(losses(found)[0, 0]), Fate.of(found[0, 0], study.size).behaviour
+    found = solve_outcomes(
+        study.system, study.parameters[None], study.start[None], MODERATE, room=MAX_OUTCOMES
+    )
+    mask, behaviour = int(losses(found)[0, 0]), Outcome.of(found[0, 0], study.size).behaviour
     several = bool(study.several(found)[0])
     return Verdict(region=study.region(mask), lost=study.lost(mask), behaviour=behaviour, several=several)
 

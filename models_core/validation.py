@@ -11,13 +11,13 @@ from pydantic import ValidationError
 from models_core.catalog import models
 from models_core.definition.case import Case
 from models_core.definition.errors import InvalidScenario, Problem, unknown
-from models_core.definition.faults import problems_of
 from models_core.definition.inputs import MAX_VALUE
 from models_core.definition.model import Model, Preset, Provenance
+from models_core.definition.pydantic_errors import problems_of
 from models_core.definition.record import Values
 from models_core.definition.scenario import Scenario
+from models_core.definition.schedule import around_long_run
 from models_core.definition.schedule_checks import schedule_problems
-from models_core.definition.timetable import around_long_run
 from models_core.language import say
 from models_core.policies.checks import policy_problems
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from fishery.reports import words
 from fishery.scenarios.paths import Cells, PathForm, Row
 from fishery.site.fields import NumberField, PerCentField, WholeNumberField
-from models_core.definition import NEEDS, Case, Rule
+from models_core.definition import RULE_FIELDS, Case, Rule
 from models_core.policies import stocks
 
 # In multiples of the MSY reference points.
@@ -44,7 +44,7 @@ def starter(kind: Any, lever: str) -> Cells:
         "kind": kind,
         "lever": lever,
         "units": "msy",
-        **{key: USUAL[key] for key in NEEDS[kind]},
+        **{key: USUAL[key] for key in RULE_FIELDS[kind]},
         **ERRORS,
     }
 
@@ -79,7 +79,7 @@ class RuleRow(Row):
             "trigger": _("Trigger stock"),
             "escapement": _("Stock to leave"),
         }
-        numbers: dict[str, forms.Field] = {key: NumberField(captions[key], None) for key in NEEDS[kind]}
+        numbers: dict[str, forms.Field] = {key: NumberField(captions[key], None) for key in RULE_FIELDS[kind]}
         if "F" not in numbers:
             numbers["max_F"] = NumberField(_("Highest F that the fleet can reach (optional)"), None)
         self.line(numbers)
@@ -94,7 +94,7 @@ class RuleRow(Row):
 
     def rule(self, place: str) -> dict[str, Any] | None:
         """Nothing if it cannot be read."""
-        if (cells := self.take(NEEDS[self.kind])) is None:
+        if (cells := self.take(RULE_FIELDS[self.kind])) is None:
             return None
         self.stands_for(place, {key: key for key in Rule.model_fields if key != "kind"})
         relative = cells.pop("units") == "msy"

@@ -3,7 +3,7 @@
 import math
 
 from models_core import Result
-from models_core.definition import Attractor, Change, Estimate, Notice, Values, in_parameters
+from models_core.definition import Attractor, Change, Estimate, Notice, Values, with_mortalities
 
 BREAKDOWNS = ("blow-up", "division-by-zero", "undefined")
 
@@ -14,7 +14,7 @@ def present(result: Result) -> Values:
 
 
 def changes(result: Result) -> list[Change]:
-    return in_parameters(result.scenario.schedule or (), result.model, result.catchability)
+    return with_mortalities(result.scenario.schedule or (), result.model, result.catchability)
 
 
 def period(result: Result) -> float | None:

@@ -11,7 +11,7 @@ from fishery.scenarios.fields import parameter_choices
 from fishery.site.fields import NumberField, WholeNumberField
 from models_core import workbench
 from models_core.definition import Case
-from models_core.workbench import MAX_PERIOD, MAX_STARTS, Portrait, resting_names, variable
+from models_core.workbench import MAX_PERIOD, MAX_STARTS, Portrait, equilibrium_names, variable_parameters
 
 Fields = dict[str, forms.Field]
 Row = tuple[str, Fields]
@@ -32,7 +32,7 @@ def groups(case: Case, request: Mapping[str, Any]) -> Iterator[Group]:
     """The analysis's own options, then the model's values."""
     analysis, model = request["analysis"], case.model
     options = workbench.REQUESTS[analysis].model_fields
-    drawn = variable(model) if analysis == "mandelbrot" else list(model.states)
+    drawn = variable_parameters(model) if analysis == "mandelbrot" else list(model.states)
     if "function" in options:
         yield _function(case, analysis)
     if "diffusion" in options:
@@ -44,7 +44,7 @@ def groups(case: Case, request: Mapping[str, Any]) -> Iterator[Group]:
         )
         yield Group(_("Diffusion terms"), text, [("", terms), ("", {"shared": shared})])
     if "along" in options:
-        choices = parameter_choices(model, variable(model))
+        choices = parameter_choices(model, variable_parameters(model))
         along = forms.ChoiceField(
             label=_("Parameter"), choices=choices, initial=choices[0][0], required=False
         )
@@ -82,7 +82,7 @@ def _function(case: Case, analysis: str) -> Group:
         "A formula in the states and parameters, lowest at the equilibrium. For the equilibrium's own "
         "levels, write {names}."
     )
-    text = words.fill(template, names=words.all_of(resting_names(case.model).values()))
+    text = words.fill(template, names=words.all_of(equilibrium_names(case.model).values()))
     return Group(_("Function to check"), text, [("", {"function": _formula("V")})])
 
 

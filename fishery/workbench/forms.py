@@ -13,14 +13,14 @@ from fishery.reports import words
 from fishery.workbench.fields import groups
 from fishery.workbench.subjects import Subject
 from models_core import resolve, workbench
-from models_core.workbench import SCENARIO
+from models_core.workbench import SCENARIO_KEYS
 
 
 class AnalysisForm(forms.Form):
     def __init__(self, subject: Subject, analysis: str, data: Mapping[str, Any] | None = None) -> None:
         self.model, self.request = subject.model, subject.request(analysis)
         super().__init__(data, initial=dict(_flat(self.request)), label_suffix="")
-        self.case = resolve({key: self.request.get(key) for key in SCENARIO} | {"model": self.model})
+        self.case = resolve({key: self.request.get(key) for key in SCENARIO_KEYS} | {"model": self.model})
         self.groups = list(groups(self.case, self.request))
         for group in self.groups:
             for _heading, fields in group.rows:

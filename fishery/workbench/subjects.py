@@ -16,7 +16,7 @@ from fishery.scenarios.models import Submission
 from fishery.workbench.models import Analysis
 from models_core import Model, resolve, workbench
 from models_core.definition import Case
-from models_core.workbench import SCENARIO
+from models_core.workbench import SCENARIO_KEYS
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Subject:
         if self.earlier.get("analysis") == analysis:
             return dict(self.earlier)
         usual = workbench.usual(self.case.model, analysis, self.key)
-        kept = {key: value for key, value in usual.items() if self.is_fresh or key not in SCENARIO}
+        kept = {key: value for key, value in usual.items() if self.is_fresh or key not in SCENARIO_KEYS}
         return {"analysis": analysis, **self.values, **kept}
 
 
@@ -89,5 +89,5 @@ def _of_scenario(submission: Submission) -> Subject:
 
 def _of_analysis(analysis: Analysis) -> Subject:
     request = {key: value for key, value in analysis.request.items() if key != "model"}
-    values = {key: value for key, value in request.items() if key in SCENARIO}
+    values = {key: value for key, value in request.items() if key in SCENARIO_KEYS}
     return Subject(analysis.key, Model.model_validate(analysis.request["model"]), values, request)

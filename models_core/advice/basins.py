@@ -6,11 +6,11 @@ from models_core.advice.study import Study
 from models_core.definition.record import Axis, Raster
 from models_core.definition.regions import VALUED_ROLES
 from models_core.definition.sections import Basins, Shock
-from models_core.dynamics.attractors import with_traces
+from models_core.dynamics.adaptive_grid import Integers, label_grid
+from models_core.dynamics.attractors import with_remnants
 from models_core.dynamics.compiled.records import UNBOUNDED
 from models_core.dynamics.outcomes import Records, losses
 from models_core.dynamics.system import Floats
-from models_core.dynamics.tiling import Integers, tile
 from models_core.dynamics.trajectories import solve
 
 CELLS = 65
@@ -29,7 +29,7 @@ def basins(study: Study) -> Basins | None:
         starts = {axis.name: values[k][cells[k]] for k, axis in enumerate(axes)}
         return _which(study, study.explore(starts))
 
-    cells = tile((axes[0].count, axes[1].count if axes[1:] else 1), label, 16)
+    cells = label_grid((axes[0].count, axes[1].count if axes[1:] else 1), label, 16)
     shocks = [_shock(study, species, states) for species, states in study.model.members.items()]
     return Basins(
         x=axes[0],
@@ -73,9 +73,9 @@ def _shock(study: Study, species: str, states: list[str]) -> Shock | None:
     if fate.behaviour != "steady":
         times = np.linspace(0, fate.span, PHASES, endpoint=False)
         # A new start is always at the beginning of a schedule's period.
-        times = np.unique(times // turn * turn) if (turn := study.system.turn) else times
+        times = np.unique(times // turn * turn) if (turn := study.system.map_period) else times
         moments = solve(study.settled.system, study.parameters[None], moments, times)[0]
-    moments = np.where(moments > 0, moments, with_traces(fate, study.scale) * (study.start > 0))
+    moments = np.where(moments > 0, moments, with_remnants(fate, study.scale) * (study.start > 0))
 
     def first_to_tip(left: Floats) -> tuple[int, int] | None:
         starts = moments * np.where(struck, left[:, None, None], 1.0)

@@ -6,10 +6,10 @@ from models_core.advice.outlook import outlook
 from models_core.advice.study import Study, shared
 from models_core.definition.record import finite
 from models_core.definition.result import Attractor, Lowest, Timeline, Trajectory
-from models_core.dynamics.fates import Fate
-from models_core.dynamics.stretching import exponents, multipliers
+from models_core.dynamics.classification import Outcome
+from models_core.dynamics.lyapunov import floquet_multipliers, lyapunov_exponents
 from models_core.dynamics.system import Floats
-from models_core.dynamics.trajectories import moments, solve
+from models_core.dynamics.trajectories import quadrature_rule, solve
 
 
 @shared
@@ -26,7 +26,7 @@ def attractors(study: Study) -> list[Attractor]:
     ]
 
 
-def _attractor(study: Study, fate: Fate, *, reached: bool) -> Attractor:
+def _attractor(study: Study, fate: Outcome, *, reached: bool) -> Attractor:
     system, mean = study.settled.system, fate.mean
 
     def figures(x: Floats) -> dict[str, float | None]:
@@ -34,10 +34,10 @@ def _attractor(study: Study, fate: Fate, *, reached: bool) -> Attractor:
 
     if system.unit and fate.behaviour in ("cycle", "irregular"):
         # The engine's mean is of its own, positive, stand-ins for the states.
-        times, weights = moments(system, fate.span, 8192)
-        states = system.outward(solve(system, study.parameters[None], fate.x[None], times)[0])
-        mean = system.inward(weights @ states)
-    factors = multipliers(system, study.parameters, fate)
+        times, weights = quadrature_rule(system, fate.span, 8192)
+        states = system.to_model(solve(system, study.parameters[None], fate.x[None], times)[0])
+        mean = system.to_internal(weights @ states)
+    factors = floquet_multipliers(system, study.parameters, fate)
     return Attractor(
         region=study.region(fate.lost),
         lost=study.lost(fate.lost),
@@ -53,7 +53,7 @@ def _attractor(study: Study, fate: Fate, *, reached: bool) -> Attractor:
 
 def trajectory(study: Study) -> Trajectory:
     view = outlook(study)
-    states = study.system.outward(view.states).copy()
+    states = study.system.to_model(view.states).copy()
     states[0] = list(study.case.initial.values())
     return Trajectory(
         t=view.times.tolist(), states=dict(zip(study.system.states, states.T.tolist(), strict=True))
@@ -68,7 +68,7 @@ def lowest(study: Study) -> dict[str, Lowest]:
         only_drawn = study.start[i] == 0 or view.check.end < study.case.horizon
         if 0 < view.states[drawn, i] <= value * (1 + 1e-8) or only_drawn:
             value, t = view.states[drawn, i], view.times[drawn]
-        found[name] = Lowest(value=float(study.system.outward(value)), t=float(t))
+        found[name] = Lowest(value=float(study.system.to_model(value)), t=float(t))
     return found
 
 
@@ -90,5 +90,5 @@ def lyapunov(study: Study) -> list[float | None] | None:
     """Unless asked for by name, only where it tells something: of motion that never repeats."""
     if study.case.scenario.analyses is None and study.fate.behaviour != "irregular":
         return None
-    found = exponents(study.settled.system, study.parameters, study.fate)
+    found = lyapunov_exponents(study.settled.system, study.parameters, study.fate)
     return None if found is None else [finite(exponent) for exponent in found]

@@ -11,8 +11,8 @@ import numpy as np
 from models_core.advice.study import Study
 from models_core.advice.sweep import Sweep
 from models_core.definition.sections import Limit
-from models_core.dynamics.attractors import with_traces
-from models_core.dynamics.fates import Fate
+from models_core.dynamics.attractors import with_remnants
+from models_core.dynamics.classification import Outcome
 
 Direction = Literal["up", "down"]
 
@@ -26,7 +26,7 @@ class _Position:
     """`gone` marks states that are truly zero. The other lost ones linger, and can come back."""
 
     value: float
-    fate: Fate
+    fate: Outcome
     gone: np.ndarray
 
 
@@ -66,7 +66,7 @@ def _limit(study: Study, along: Sweep, direction: Direction, before: _Position, 
     )
 
 
-def _jumps(along: Sweep, before: Fate, after: Fate) -> bool:
+def _jumps(along: Sweep, before: Outcome, after: Outcome) -> bool:
     if not after.is_bounded:
         return True
     means = along.outcomes["mean"][..., : len(before.mean)].reshape(-1, len(before.mean))
@@ -84,8 +84,8 @@ def _changes(
     ahead = deque(values[values > here.value] if direction == "up" else values[values < here.value][::-1])
     blurred = False
     while ahead and here.fate.is_bounded:
-        start = study.system.values(with_traces(here.fate, study.scale) * ~here.gone)
-        fate = Fate.of(study.settled.explore({along.axis.name: ahead[0], **start})[0], study.size)
+        start = study.system.values(with_remnants(here.fate, study.scale) * ~here.gone)
+        fate = Outcome.of(study.settled.explore({along.axis.name: ahead[0], **start})[0], study.size)
         if fate.behaviour == "undetermined":
             ahead.popleft()
             blurred = True

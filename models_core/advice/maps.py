@@ -10,9 +10,9 @@ from models_core.advice.study import Study
 from models_core.definition.record import Raster
 from models_core.definition.regions import REGIONS
 from models_core.definition.sections import MapSection
+from models_core.dynamics.adaptive_grid import Integers, label_grid
 from models_core.dynamics.outcomes import UNKNOWN, losses
 from models_core.dynamics.system import Floats
-from models_core.dynamics.tiling import Integers, tile
 
 CELLS = 257
 # A model that takes more solver steps than this for a cell gets half as many each way.
@@ -43,7 +43,7 @@ def map_regions(study: Study, axes: Mapping[str, Floats], coarse: int = 32) -> R
         masks = losses(found) - UNKNOWN
         return masks[:, 0] + _SEVERAL * study.several(found) + _OTHERS * (masks[:, 1:] ** 2).sum(axis=1)
 
-    labels = tile((len(xs), len(ys)), label, max(coarse, min(len(xs), len(ys)) // 32))
+    labels = label_grid((len(xs), len(ys)), label, max(coarse, min(len(xs), len(ys)) // 32))
     labels = labels[np.ix_(x_order, y_order)]
     regions = [study.region(mask) for mask in range(UNKNOWN, 1 << study.size)]
     codes = np.array([RegionMap.regions.index(region or "undetermined") for region in regions], np.uint8)

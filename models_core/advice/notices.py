@@ -12,7 +12,7 @@ from models_core.definition.regions import VALUED_ROLES, region_name
 from models_core.definition.result import Notice
 from models_core.dynamics.equilibria import leading_rate
 from models_core.dynamics.outcomes import losses
-from models_core.dynamics.trajectories import path
+from models_core.dynamics.trajectories import log_trajectory
 from models_core.language import Text, joined, say
 
 DEEP_DIP = 0.01
@@ -129,7 +129,9 @@ def _transient(study: Study) -> Warnings:
     lowest = view.check.lowest
     if fate.t > study.case.horizon:
         later = np.array([min(fate.t, 100 * study.model.horizon)])
-        lowest = np.minimum(lowest, path(study.system, study.parameters, study.start, later, 1e-7).lowest)
+        lowest = np.minimum(
+            lowest, log_trajectory(study.system, study.parameters, study.start, later, 1e-7).lowest
+        )
     # A population that merely starts low has not dipped.
     lowest = np.where(lowest < study.start / 2, np.minimum(lowest, fate.low), fate.low)
     for i in np.flatnonzero(stays & valued & (lowest < DEEP_DIP * fate.mean)):

@@ -13,9 +13,9 @@ from models_core.advice.sweep import sweep
 from models_core.definition.record import Values, finite
 from models_core.definition.regions import VALUED_ROLES
 from models_core.definition.sections import Option
-from models_core.dynamics.fates import Fate
+from models_core.dynamics.classification import Outcome
 from models_core.dynamics.system import Floats
-from models_core.dynamics.trajectories import path
+from models_core.dynamics.trajectories import log_trajectory
 
 _STEPS = 1e5
 
@@ -105,13 +105,13 @@ def option(study: Study, changes: Mapping[str, float], *, checked: bool = False,
     )
 
 
-def _recovery(study: Study, fate: Fate) -> float | None:
+def _recovery(study: Study, fate: Outcome) -> float | None:
     roles = np.array([state.role for state in study.model.states.values()])
     floor = np.where(np.isin(roles, VALUED_ROLES), 0.9 * fate.low, 0)
     ceiling = np.where((roles == "nuisance") & (fate.high == 0), study.start / 100, np.inf)
 
     def last_lapse(times: Floats) -> int:
-        x = np.exp(path(study.system, study.parameters, study.start, times, 1e-7).logs)
+        x = np.exp(log_trajectory(study.system, study.parameters, study.start, times, 1e-7).logs)
         lapses = np.flatnonzero(~np.all((x >= floor) & (x <= ceiling), axis=1))
         return int(lapses[-1]) if len(lapses) else -1
 

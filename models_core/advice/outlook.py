@@ -7,7 +7,7 @@ import numpy as np
 from models_core.advice.study import Study, shared
 from models_core.definition.errors import ComputationError
 from models_core.dynamics.system import Floats
-from models_core.dynamics.trajectories import Path, path, solve
+from models_core.dynamics.trajectories import LogTrajectory, log_trajectory, solve
 from models_core.language import say
 
 _MOST_POINTS = 5000
@@ -22,7 +22,7 @@ class Outlook:
 
     times: Floats
     states: Floats
-    check: Path
+    check: LogTrajectory
 
     @property
     def is_reproducible(self) -> bool:
@@ -33,7 +33,7 @@ class Outlook:
 @shared
 def outlook(study: Study) -> Outlook:
     system, horizon = study.system, study.case.horizon
-    check = path(system, study.parameters, study.start, np.array([horizon]))
+    check = log_trajectory(system, study.parameters, study.start, np.array([horizon]))
     if study.fault and system.is_discrete:
         check = replace(check, end=min(check.end, study.fate.t))
     fault = study.fault if check.end < horizon else None
@@ -51,12 +51,12 @@ def outlook(study: Study) -> Outlook:
         )
     if system.is_discrete and check.end >= horizon:
         # A map has no error of its own to vary, so its start is nudged instead.
-        check = path(system, study.parameters, study.start * (1 - 1e-13), np.array([horizon]))
-    finite = np.isfinite(system.outward(states)).all(axis=1) & (times <= check.end)
+        check = log_trajectory(system, study.parameters, study.start * (1 - 1e-13), np.array([horizon]))
+    finite = np.isfinite(system.to_model(states)).all(axis=1) & (times <= check.end)
     return Outlook(times[finite], states[finite], check)
 
 
-def _times(study: Study, check: Path, *, stopped: bool) -> Floats:
+def _times(study: Study, check: LogTrajectory, *, stopped: bool) -> Floats:
     """A solution that takes many steps swings many times, and needs more points to be drawn."""
     horizon, timetable = study.case.horizon, study.case.timetable
     if study.system.is_discrete:

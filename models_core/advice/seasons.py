@@ -9,10 +9,9 @@ from models_core.advice.draws import draws, share_needed
 from models_core.advice.search import DEFAULT_CONFIDENCE
 from models_core.advice.study import Study
 from models_core.definition.calendar import DAYS_IN_YEAR
-from models_core.definition.schedule import Change
+from models_core.definition.schedule import Change, around_long_run
 from models_core.definition.schedule_checks import schedule_problems
 from models_core.definition.sections import ClosedSeason
-from models_core.definition.timetable import around_long_run
 
 # A longer closure is not always better, so the first that works is looked for month by month.
 _MONTHS = [round(DAYS_IN_YEAR * month / 12) for month in range(13)]

@@ -11,15 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 from models_core.definition.case import Case
 from models_core.definition.regions import Region
 from models_core.dynamics.attractors import Attractors, find_attractors
-from models_core.dynamics.census import census
+from models_core.dynamics.classification import Outcome, classify_outcome, first_blow_up
 from models_core.dynamics.compiled.records import CYCLE, STEADY, UNSETTLED
 from models_core.dynamics.equilibria import leading_rate
-from models_core.dynamics.explorer import Explorer
-from models_core.dynamics.fates import Fate, fate_of, first_leap
-from models_core.dynamics.outcomes import UNKNOWN, Records, losses
-from models_core.dynamics.singular import Singularity, singularity
+from models_core.dynamics.equilibrium_search import find_equilibria
+from models_core.dynamics.outcomes import UNKNOWN, Records, VariationSolver, losses
+from models_core.dynamics.singularities import Singularity, singularity
 from models_core.dynamics.system import Floats, system_of
-from models_core.dynamics.trajectories import moments, solve
+from models_core.dynamics.trajectories import quadrature_rule, solve
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,18 +30,18 @@ class Study:
         parameters, starts = self.system.rows(case.parameters, case.initial)
         self.parameters, self.start = parameters[0], starts[0]
         self.size = len(self.start)
-        self.explore = Explorer(self.system, case.parameters, case.initial)
+        self.explore = VariationSolver(self.system, case.parameters, case.initial)
         self.memory: dict[tuple[Any, ...], Any] = {}
 
     @cached_property
     def settled(self) -> "Study":
         """Without what passes in the schedule: for whatever goes on from a long-run outcome."""
-        timetable = self.system.settled().timetable
+        timetable = self.system.long_run().timetable
         return Study(replace(self.case, timetable=timetable)) if self.case.timetable else self
 
     @cached_property
     def _census(self) -> tuple[Any, Records]:
-        return census(self.system, self.parameters)
+        return find_equilibria(self.system, self.parameters)
 
     @property
     def census(self) -> Any:
@@ -58,10 +57,12 @@ class Study:
         return np.array(self.census["scale"][: self.size])
 
     @cached_property
-    def _ending(self) -> tuple[Fate, Singularity | None]:
-        fate = fate_of(self.system, self.parameters, self.start, self.equilibria)
+    def _ending(self) -> tuple[Outcome, Singularity | None]:
+        fate = classify_outcome(self.system, self.parameters, self.start, self.equilibria)
         discrete = self.system.is_discrete
-        leap = first_leap(self.system, self.parameters, self.start, self.case.horizon) if discrete else None
+        leap = (
+            first_blow_up(self.system, self.parameters, self.start, self.case.horizon) if discrete else None
+        )
         stop = fate if fate.stopped and (fate.behaviour == "undetermined" or discrete) else None
         for end in filter(None, (leap, stop)):
             if fault := singularity(self.case, self.system.values(end.x)):
@@ -69,7 +70,7 @@ class Study:
         return fate, None
 
     @property
-    def fate(self) -> Fate:
+    def fate(self) -> Outcome:
         return self._ending[0]
 
     @property
@@ -93,8 +94,8 @@ class Study:
         return None
 
     @property
-    def attractors(self) -> list[Fate]:
-        return self.search.fates
+    def attractors(self) -> list[Outcome]:
+        return self.search.outcomes
 
     @cached_property
     def search(self) -> Attractors:
@@ -179,7 +180,7 @@ class Study:
             yields[rows] = self._mean_catch(lever, found["x"][rows, : self.size], span, own, count)
         return yields
 
-    def mean_yield(self, lever: str, fate: Fate) -> float:
+    def mean_yield(self, lever: str, fate: Outcome) -> float:
         """The long-run mean yield. The catch stops when its stock is gone."""
         if not fate.is_bounded:
             return np.nan
@@ -196,7 +197,7 @@ class Study:
         values = {name: np.reshape(value, (-1, 1)) for name, value in given.items()}
         states, weights = x[:, None], np.ones(1)
         if span:
-            times, weights = moments(system, span, count)
+            times, weights = quadrature_rule(system, span, count)
             rows = system.rows(given, dict(zip(system.states, x.T, strict=True)))
             states = solve(system, *rows, times, 1e-7)
             values |= system.timetable.values(values, times) if system.timetable else {}

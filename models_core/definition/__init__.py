@@ -13,7 +13,6 @@ from models_core.definition.calendar import (
 from models_core.definition.case import Case
 from models_core.definition.errors import unknown
 from models_core.definition.expression import PI, Name, Node, Operation, names_in, parse
-from models_core.definition.faults import read_model
 from models_core.definition.formulas import read_formula
 from models_core.definition.futures import Catches, Ensemble, Evaluation, Fan, Measure, Performance
 from models_core.definition.inputs import MAX_CV, MAX_VALUE
@@ -31,13 +30,21 @@ from models_core.definition.model import (
     State,
 )
 from models_core.definition.model_checks import MAX_TERMS, name_fault
-from models_core.definition.model_formulas import Mistake
-from models_core.definition.policy import MAX_POLICIES, NEEDS, Noise, Policy, Rule, Trial
+from models_core.definition.model_formulas import FormulaProblem
+from models_core.definition.policy import MAX_POLICIES, RULE_FIELDS, Noise, Policy, Rule, Trial
+from models_core.definition.pydantic_errors import read_model
 from models_core.definition.record import Axis, Behaviour, Raster, Record, Values
 from models_core.definition.regions import VALUED_ROLES
 from models_core.definition.result import Attractor, Equilibrium, Notice, Timeline
 from models_core.definition.scenario import ANALYSES, MAX_NAME, UncertaintySettings
-from models_core.definition.schedule import Change
+from models_core.definition.schedule import (
+    Change,
+    Timetable,
+    settling_time,
+    timetable_of,
+    windows,
+    with_mortalities,
+)
 from models_core.definition.sections import (
     Bands,
     Basins,
@@ -59,19 +66,18 @@ from models_core.definition.sections import (
     TippingPoint,
     Uncertainty,
 )
-from models_core.definition.timetable import Timetable, in_parameters, settling_time, timetable_of, windows
 from models_core.definition.tokens import FUNCTIONS, FormulaError, is_name
 
 __all__ = [
     "ANALYSES", "BLANK", "DAYS_IN_YEAR", "FUNCTIONS", "MAX_CV", "MAX_NAME", "MAX_PARAMETERS", "MAX_POLICIES",
-    "MAX_STATES", "MAX_TERMS", "MAX_VALUE", "MONTHS_PER_UNIT", "NEEDS", "PI", "VALUED_ROLES", "Attractor",
-    "Axis", "Bands", "Basins", "Behaviour", "Case", "Catch", "Catches", "Change", "ClosedSeason", "Effort",
-    "Ensemble", "Equilibrium", "Estimate", "Evaluation", "Fan", "Form", "FormulaError", "Influence",
-    "Interval", "Kobe", "Limit", "MapSection", "Measure", "Mistake", "Name", "Node", "Noise", "Notice",
-    "Operation", "Option", "Parameter", "Performance", "Policy", "Preset", "ProbabilityMap", "Profile",
-    "Provenance", "Raster", "Recommendation", "Record", "ReferencePoints", "Risk", "RiskCurve", "Rule",
-    "Sensitivity", "State", "Stretch", "Timeline", "Timetable", "TippingPoint", "Trial", "Uncertainty",
-    "UncertaintySettings", "Values", "date_containing", "days_in_month", "in_parameters", "is_name",
+    "MAX_STATES", "MAX_TERMS", "MAX_VALUE", "MONTHS_PER_UNIT", "PI", "RULE_FIELDS", "VALUED_ROLES",
+    "Attractor", "Axis", "Bands", "Basins", "Behaviour", "Case", "Catch", "Catches", "Change", "ClosedSeason",
+    "Effort", "Ensemble", "Equilibrium", "Estimate", "Evaluation", "Fan", "Form", "FormulaError",
+    "FormulaProblem", "Influence", "Interval", "Kobe", "Limit", "MapSection", "Measure", "Name", "Node",
+    "Noise", "Notice", "Operation", "Option", "Parameter", "Performance", "Policy", "Preset",
+    "ProbabilityMap", "Profile", "Provenance", "Raster", "Recommendation", "Record", "ReferencePoints",
+    "Risk", "RiskCurve", "Rule", "Sensitivity", "State", "Stretch", "Timeline", "Timetable", "TippingPoint",
+    "Trial", "Uncertainty", "UncertaintySettings", "Values", "date_containing", "days_in_month", "is_name",
     "name_fault", "names_in", "nearest_date", "parse", "read_formula", "read_model", "settling_time",
-    "snap_to_day", "time_of_date", "timetable_of", "unknown", "whole_months", "windows",
+    "snap_to_day", "time_of_date", "timetable_of", "unknown", "whole_months", "windows", "with_mortalities",
 ]  # fmt: skip

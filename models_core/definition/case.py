@@ -6,8 +6,7 @@ from models_core.definition.model import Estimate, Model, Provenance, around
 from models_core.definition.record import Axis, Values
 from models_core.definition.regions import Region
 from models_core.definition.scenario import Scenario
-from models_core.definition.schedule import Change
-from models_core.definition.timetable import Timetable, in_parameters
+from models_core.definition.schedule import Change, Timetable, with_mortalities
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ class Case:
     @property
     def changes(self) -> list[Change]:
         """The scenario's schedule, with its efforts turned into fishing mortalities."""
-        return in_parameters(self.scenario.schedule or (), self.model, self.catchability)
+        return with_mortalities(self.scenario.schedule or (), self.model, self.catchability)
 
     @property
     def used(self) -> Values:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Mistake(Problem):
+class FormulaProblem(Problem):
     """A problem that can be marked in the formula's text."""
 
     position: int
@@ -102,7 +102,7 @@ def _mistakes(scope: Scope, formulas: tuple[Formula, ...]) -> Iterator[Problem]:
         try:
             used[formula.field] = scope.check(formula.text, condition=formula.condition)
         except FormulaError as error:
-            yield Mistake(formula.field, error.message, error.position, error.length)
+            yield FormulaProblem(formula.field, error.message, error.position, error.length)
             continue
         optional = {name for name in used.get(formula.like, ()) if scope.values[name] is None}
         if barred := used[formula.field] & formula.barred - optional:

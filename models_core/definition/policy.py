@@ -13,7 +13,7 @@ MAX_SIGMA = 5
 
 Kind = Literal["constant-f", "constant-catch", "hockey-stick", "escapement"]
 # The numbers that each kind of rule needs. It may have no others of them.
-NEEDS: dict[Kind, tuple[str, ...]] = {
+RULE_FIELDS: dict[Kind, tuple[str, ...]] = {
     "constant-f": ("F",),
     "constant-catch": ("catch",),
     "hockey-stick": ("F", "limit", "trigger"),

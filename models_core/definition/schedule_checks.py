@@ -9,8 +9,7 @@ from models_core.definition.errors import Problem, unknown
 from models_core.definition.inputs import MAX_VALUE
 from models_core.definition.model import Model
 from models_core.definition.record import Values
-from models_core.definition.schedule import Change
-from models_core.definition.timetable import common_period, settling_time, timetable_of, windows
+from models_core.definition.schedule import Change, common_period, settling_time, timetable_of, windows
 from models_core.language import say
 
 MOST_WINDOWS = 50_000

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from models_core.dynamics.classification import Outcome, classify_outcome
 from models_core.dynamics.compiled.roots import SPREAD
 from models_core.dynamics.equilibria import leading_rate
-from models_core.dynamics.fates import Fate, fate_of
-from models_core.dynamics.outcomes import ROOM_FOR_OTHERS, TRACE, Records, outcomes
+from models_core.dynamics.outcomes import MAX_OUTCOMES, REMNANT, Records, solve_outcomes
 from models_core.dynamics.system import QUICK, Floats, System
 
 SCATTERED = 16
@@ -17,12 +17,12 @@ SCATTERED = 16
 class Attractors(NamedTuple):
     """With a `continuum`, the end depends on the start without a break, and one end stands for all."""
 
-    fates: list[Fate]
+    outcomes: list[Outcome]
     continuum: bool
 
 
 def find_attractors(
-    system: System, parameters: Floats, census: Any, equilibria: Records, known: list[Fate]
+    system: System, parameters: Floats, census: Any, equilibria: Records, known: list[Outcome]
 ) -> Attractors:
     """The stable equilibria, and whatever else is reached from near each unstable one or from
     starts scattered over the whole space. `known` fates were reached from such a start already.
@@ -32,47 +32,49 @@ def find_attractors(
     size = len(system.states)
     found = [_resting(p, size) for p in equilibria if leading_rate(system, p) < 0 and not system.period]
     isolated = len(found)
-    found += [fate for fate in known if not any(fate.is_like(other) for other in found)]
+    found += [outcome for outcome in known if not any(outcome.is_like(other) for other in found)]
     scale = census["scale"][:size]
     starts = _probes(system, equilibria, scale)
     rows = np.tile(parameters, (len(starts), 1))
     records = [
-        *outcomes(system, rows[:1], starts[:1], QUICK, room=ROOM_FOR_OTHERS)[0],
-        *outcomes(system, rows[1:], starts[1:], QUICK)[:, 0],
+        *solve_outcomes(system, rows[:1], starts[:1], QUICK, room=MAX_OUTCOMES)[0],
+        *solve_outcomes(system, rows[1:], starts[1:], QUICK)[:, 0],
     ]
     tried = list(found)
-    for rough in (Fate.of(record, size) for record in records if record["ending"]):
+    for rough in (Outcome.of(record, size) for record in records if record["ending"]):
         if rough.behaviour == "undetermined" or any(rough.is_like(other) for other in tried):
             continue
         tried.append(rough)
-        fate = rough
-        if rough.behaviour in ("cycle", "irregular") or (rough.is_bounded and (system.turn or system.unit)):
-            fate = fate_of(system, parameters, with_traces(rough, scale), equilibria)
-        if fate.behaviour != "undetermined" and not any(fate.is_like(other) for other in found):
-            found.append(fate)
+        outcome = rough
+        if rough.behaviour in ("cycle", "irregular") or (
+            rough.is_bounded and (system.map_period or system.unit)
+        ):
+            outcome = classify_outcome(system, parameters, with_remnants(rough, scale), equilibria)
+        if outcome.behaviour != "undetermined" and not any(outcome.is_like(other) for other in found):
+            found.append(outcome)
     families = Counter(
-        (fate.lost, fate.behaviour) for fate in found[0 if census["continuum"] else isolated :]
+        (outcome.lost, outcome.behaviour) for outcome in found[0 if census["continuum"] else isolated :]
     )
     # Where the list of equilibria runs out, as a pendulum's does, more of them are no continuum.
     families[0, "steady"] *= bool(census["complete"] or not system.unit)
     endless = {family for family, count in families.items() if count >= (2 if census["continuum"] else 5)}
     # One member stands for each continuous family: the first, which is the known one if any is.
-    firsts = {(fate.lost, fate.behaviour): fate for fate in reversed(found)}
-    found = [fate for fate in found if (fate.lost, fate.behaviour) not in endless]
+    firsts = {(outcome.lost, outcome.behaviour): outcome for outcome in reversed(found)}
+    found = [outcome for outcome in found if (outcome.lost, outcome.behaviour) not in endless]
     found += [firsts[family] for family in endless]
-    found.sort(key=lambda fate: (fate.lost.bit_count(), fate.lost, -fate.mean.sum()))
+    found.sort(key=lambda outcome: (outcome.lost.bit_count(), outcome.lost, -outcome.mean.sum()))
     return Attractors(found, bool(endless or census["continuum"]))
 
 
-def with_traces(fate: Fate, scale: Floats) -> Floats:
+def with_remnants(outcome: Outcome, scale: Floats) -> Floats:
     """A point of the attractor, with a remnant of each lost state: those only tend to zero."""
-    return np.where(fate.x > 0, fate.x, TRACE * scale)
+    return np.where(outcome.x > 0, outcome.x, REMNANT * scale)
 
 
-def _resting(point: Any, size: int) -> Fate:
+def _resting(point: Any, size: int) -> Outcome:
     x = np.array(point["x"][:size])
     lost = ~int(point["present"]) & ((1 << size) - 1)
-    return Fate("steady", lost, 0.0, np.nan, x, x, x, x, np.full(size, np.nan))
+    return Outcome("steady", lost, 0.0, np.nan, x, x, x, x, np.full(size, np.nan))
 
 
 def _probes(system: System, equilibria: Records, scale: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Every branch of equilibria along a parameter, and the tipping points on them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations, groupby, pairwise, product
 from typing import Any
 
@@ -11,9 +11,8 @@ from scipy.sparse.csgraph import connected_components
 
 from models_core.definition.record import Axis, drawable
 from models_core.definition.sections import Branch, TippingPoint
-from models_core.dynamics.census import census
 from models_core.dynamics.continuation import LENGTH, Curve
-from models_core.dynamics.hopf import is_soft
+from models_core.dynamics.equilibrium_search import find_equilibria
 from models_core.dynamics.system import Floats, System
 
 SEARCHES = 24
@@ -48,7 +47,7 @@ def _new_curves(
 ) -> Iterator[Curve]:
     parameters = base.copy()
     parameters[system.parameters.index(axis.name)] = axis.at(share)
-    for point in census(system, parameters)[1]:
+    for point in find_equilibria(system, parameters)[1]:
         present = np.flatnonzero(point["x"]).tolist()
         seed = np.r_[np.log(point["x"][present]), share * LENGTH]
         if not any(curve.present == present and curve.holds(seed) for curve in curves):
@@ -217,10 +216,34 @@ class _Tests:
     def branches(self) -> Iterator[Branch]:
         for stable, rows in groupby(self.rows, key=lambda row: row[2]):
             points = [row[0] for row in rows]
-            states = self.curve.system.outward(np.exp([self.curve.logs(point) for point in points]).T)
+            states = self.curve.system.to_model(np.exp([self.curve.logs(point) for point in points]).T)
             if len(points) > 1:
                 yield Branch(
                     stable=stable,
                     values=[self.curve.value(point) for point in points],
                     states=dict(zip(self.curve.system.states, drawable(states), strict=True)),
                 )
+
+
+def is_soft(jacobian: Callable[[Floats], Floats], point: Floats) -> bool:
+    """Whether the first Lyapunov coefficient is negative at a Hopf point.
+
+    The formula is the invariant one in Kuznetsov, Elements of Applied Bifurcation Theory. The
+    second and third derivatives are differences of the exact Jacobian.
+    """
+    gap, identity = 1e-3, np.eye(len(point))
+
+    def differences(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+        return lambda u: np.stack([function(u + e) - function(u - e) for e in gap * identity], -1) / (2 * gap)
+
+    first, second = jacobian(point), differences(jacobian)(point)
+    third = differences(differences(jacobian))(point)
+    values, vectors = np.linalg.eig(first)
+    k = np.argmin(np.where(values.imag > 0, np.abs(values.real), np.inf))
+    right, left = vectors[:, k], np.linalg.inv(vectors)[k]
+    shift = np.linalg.solve(first, second @ right @ right.conj())
+    overtone = np.linalg.solve(2j * values[k].imag * identity - first, second @ right @ right)
+    cubic = (
+        third @ right @ right @ right.conj() - 2 * second @ right @ shift + second @ right.conj() @ overtone
+    )
+    return bool((left @ cubic).real < 0)

@@ -19,7 +19,7 @@ def leading_rate(system: System, point: Any) -> float:
     return float(max([point["inner"], *point["invasion"][absent_of(system, point)]]))
 
 
-def describe(system: System, parameters: Floats, point: Any) -> Equilibrium:
+def describe_equilibrium(system: System, parameters: Floats, point: Any) -> Equilibrium:
     """`point` is a row of the census."""
     x = np.array(point["x"][: len(system.states)])
     jacobian = system.jacobian(x, parameters)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from models_core.definition.model import Model
-from models_core.definition.timetable import Timetable
+from models_core.definition.schedule import Timetable
 from models_core.dynamics.compiled.records import RUN, call_kernel
 from models_core.dynamics.compiled.roots import THOROUGH_STARTS
 from models_core.dynamics.kernels import kernels_of, unit_of
@@ -17,7 +17,7 @@ Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Care:
+class SolverSettings:
     """How hard to work on one solve.
 
     `tolerance` is the relative error of a step, and `starts` about the number of Newton starts
@@ -31,9 +31,9 @@ class Care:
     budget: int
 
 
-QUICK = Care(tolerance=1e-5, starts=5, patience=4_000, budget=150_000)
-BRISK = Care(tolerance=1e-8, starts=60, patience=40_000, budget=150_000)
-THOROUGH = Care(tolerance=1e-10, starts=THOROUGH_STARTS, patience=400_000, budget=2_000_000)
+QUICK = SolverSettings(tolerance=1e-5, starts=5, patience=4_000, budget=150_000)
+MODERATE = SolverSettings(tolerance=1e-8, starts=60, patience=40_000, budget=150_000)
+THOROUGH = SolverSettings(tolerance=1e-10, starts=THOROUGH_STARTS, patience=400_000, budget=2_000_000)
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class System:
     """Arrays of states and parameters follow the order of `states` and `parameters`.
 
     The engine knows only positive states. In the real domain it is given exp(asinh(x/unit)) for
-    each x: `rows` converts to that, and `values` and `outward` convert back.
+    each x: `rows` converts to that, and `values` and `to_model` convert back.
     """
 
     states: tuple[str, ...]
@@ -61,15 +61,15 @@ class System:
         return self.timetable.period if self.timetable else None
 
     @property
-    def turn(self) -> float | None:
+    def map_period(self) -> float | None:
         """The time from one point of its long run to the next, if that is a map rather than a flow."""
         return self.period or (1.0 if self.is_discrete else None)
 
-    def settled(self) -> "System":
+    def long_run(self) -> "System":
         """From the time when nothing that passes is left in the schedule."""
         return replace(self, timetable=self.timetable.long_run() if self.timetable and self.period else None)
 
-    def plan(self, end: float = np.inf) -> Floats:
+    def schedule_array(self, end: float = np.inf) -> Floats:
         """The timetable as compiled code takes it. Without one, a single stretch up to `end`."""
         table, count = self.timetable, len(self.parameters)
         plan = np.zeros((len(table.scale) if table else 1, 1 + 2 * count))
@@ -81,15 +81,15 @@ class System:
 
     def averaged(self, parameters: Floats) -> Floats:
         """The long run's mean of each parameter."""
-        plan, count = self.settled().plan(1.0), len(self.parameters)
+        plan, count = self.long_run().schedule_array(1.0), len(self.parameters)
         mean = np.diff(plan[:, 0], prepend=0) @ plan[:, 1:] / plan[-1, 0]
         return np.asarray(parameters * mean[:count] + mean[count:])
 
-    def inward(self, x: Floats) -> Floats:
+    def to_internal(self, x: Floats) -> Floats:
         return np.exp(np.arcsinh(x / self.unit)) if self.unit else x
 
     @np.errstate(all="ignore")
-    def outward(self, x: Floats) -> Floats:
+    def to_model(self, x: Floats) -> Floats:
         return self.unit * np.sinh(np.log(x)) if self.unit else x
 
     def rows(
@@ -99,14 +99,14 @@ class System:
         columns = [parameters[name] for name in self.parameters] + [start[name] for name in self.states]
         table = np.stack([column.ravel() for column in np.broadcast_arrays(*columns)], axis=1)
         split = len(self.parameters)
-        return table[:, :split].astype(float), self.inward(table[:, split:].astype(float))
+        return table[:, :split].astype(float), self.to_internal(table[:, split:].astype(float))
 
-    def run(self, care: Care, parameters: ArrayLike = 0.0) -> NDArray[np.void]:
+    def solver_record(self, settings: SolverSettings, parameters: ArrayLike = 0.0) -> NDArray[np.void]:
         """The record that compiled code works on, in an array of one."""
         run = np.zeros(1, RUN)
         for name in self.kernels.keys() - {"lanes"}:
             run[name] = self.kernels[name].address
-        for name, value in vars(care).items():
+        for name, value in vars(settings).items():
             run[name] = value
         run["n"], run["real"] = len(self.states), bool(self.unit)
         run["typical"][0, : len(self.states)] = self.typical
@@ -120,7 +120,7 @@ class System:
 
     def jacobian(self, x: Floats, parameters: Floats) -> Floats:
         """At a state of zero, a derivative that has only a limit gets that limit, or infinity."""
-        x = self.outward(x)
+        x = self.to_model(x)
         jacobian = self.rates(x[None], parameters)[1][0]
         for row, column in np.argwhere(np.isnan(jacobian)):
             near = np.where((np.arange(len(x)) == column) & (x == 0), 1e-100, x)
@@ -137,7 +137,7 @@ class System:
         return [name for i, name in enumerate(self.states) if mask >> i & 1]
 
     def values(self, x: Floats) -> dict[str, float]:
-        return dict(zip(self.states, self.outward(x[: len(self.states)]).tolist(), strict=True))
+        return dict(zip(self.states, self.to_model(x[: len(self.states)]).tolist(), strict=True))
 
     def _call(self, kernel: str, states: Floats, parameters: Floats) -> Floats:
         out = np.empty((len(states), states.shape[1] * (states.shape[1] + 2)))

@@ -8,13 +8,13 @@ import numpy as np
 from models_core.dynamics.compiled.lanes import run_lanes
 from models_core.dynamics.compiled.records import MOVING, OUTCOME, UNBOUNDED
 from models_core.dynamics.compiled.trace import trace
-from models_core.dynamics.system import THOROUGH, Care, Floats, System
+from models_core.dynamics.system import THOROUGH, Floats, SolverSettings, System
 
 TOLERANCE = 1e-8
 
 
 @dataclass(frozen=True)
-class Path:
+class LogTrajectory:
     """One solution in logarithms, [time, state]: infinite once unbounded, NaN once it failed."""
 
     logs: Floats
@@ -26,38 +26,40 @@ class Path:
     end: float
 
 
-def survivors(logs: Floats) -> Floats:
+def states_from_logs(logs: Floats) -> Floats:
     """States to go on from. However deep its dip, one that is still there is not rounded to zero."""
     return np.where(logs > -np.inf, np.exp(np.maximum(logs, -690)), 0)
 
 
-def traces(
-    system: System, parameters: Floats, starts: Floats, times: Floats, care: Care
+def solve_in_logs(
+    system: System, parameters: Floats, starts: Floats, times: Floats, settings: SolverSettings
 ) -> tuple[Floats, Any, Any]:
     """Solve in logarithms, which copes with stiffness, any depth of dip and a stock that runs out.
 
     Gives them [scenario, time, state], how each scenario ended, and the record of the last one's run.
     """
-    runs, ends = system.run(care), np.zeros(len(starts), OUTCOME)
+    runs, ends = system.solver_record(settings), np.zeros(len(starts), OUTCOME)
     logs = np.full((len(starts), len(times), len(system.states)), np.nan)
     times = np.floor(times) if system.is_discrete else times
     parameters, starts, times = (np.array(a, dtype=float, order="C") for a in (parameters, starts, times))
     first = system.timetable.first if system.timetable else 0
-    trace(runs, system.plan(), first, parameters, starts, times, logs, ends)
+    trace(runs, system.schedule_array(), first, parameters, starts, times, logs, ends)
     for row in np.flatnonzero(ends["ending"] == UNBOUNDED):
         downwards = bool(system.unit) & (ends["x"][row, : len(system.states)] < 1)
         logs[row, np.isnan(logs[row, :, 0])] = np.where(downwards, -np.inf, np.inf)
     return logs, ends, runs[0]
 
 
-def path(
+def log_trajectory(
     system: System, parameters: Floats, start: Floats, times: Floats, tolerance: float = THOROUGH.tolerance
-) -> Path:
-    care = replace(THOROUGH, tolerance=tolerance)
-    logs, ends, run = traces(system, parameters[None], start[None], times, care)
+) -> LogTrajectory:
+    settings = replace(THOROUGH, tolerance=tolerance)
+    logs, ends, run = solve_in_logs(system, parameters[None], start[None], times, settings)
     low, t_low, high = (run[name][: len(start)] for name in ("low", "t_low", "high"))
     failed = ends[0]["ending"] not in (MOVING, UNBOUNDED)
-    return Path(logs[0], np.exp(low), t_low, np.exp(high), int(run["steps"]), failed, float(run["t"]))
+    return LogTrajectory(
+        logs[0], np.exp(low), t_low, np.exp(high), int(run["steps"]), failed, float(run["t"])
+    )
 
 
 def solve(
@@ -78,13 +80,13 @@ def solve(
     else:
         run_lanes(system.kernels["lanes"].address, parameters, starts, times, tolerance, out)
     if len(rows := np.flatnonzero(np.isnan(out[:, -1, 0]))):
-        care = replace(THOROUGH, tolerance=tolerance / 10)
-        out[rows] = np.exp(traces(system, parameters[rows], starts[rows], times, care)[0])
+        settings = replace(THOROUGH, tolerance=tolerance / 10)
+        out[rows] = np.exp(solve_in_logs(system, parameters[rows], starts[rows], times, settings)[0])
         out[np.ix_(rows, np.flatnonzero(times == 0))] = starts[rows, None]
     return out
 
 
-def moments(system: System, span: float, count: int = 256) -> tuple[Floats, Floats]:
+def quadrature_rule(system: System, span: float, count: int = 256) -> tuple[Floats, Floats]:
     """About `count` times, with their weights, for the mean over a span of a settled system's motion."""
     if system.is_discrete:
         times = np.arange(min(span, 4096.0))

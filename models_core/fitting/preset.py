@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from models_core.advice.search import rounded
-from models_core.definition.faults import read_model
 from models_core.definition.model import Estimate, Model, Parameter, Preset
+from models_core.definition.pydantic_errors import read_model
 from models_core.fitting.driven import factor_name
 from models_core.fitting.result import FitResult
 from models_core.language import Text, joined, say

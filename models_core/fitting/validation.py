@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from models_core.definition.case import Case
 from models_core.definition.errors import InvalidScenario, Problem, unknown
-from models_core.definition.faults import problem_of
+from models_core.definition.pydantic_errors import problem_of
 from models_core.fitting.driven import Driven, fishing_levers, idle_levers, start_name
 from models_core.fitting.likelihood import Likelihood
 from models_core.fitting.plan import MAX_ESTIMATED, Plan

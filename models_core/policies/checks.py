@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from models_core.definition.case import Case
 from models_core.definition.errors import Problem, unknown
-from models_core.definition.policy import MAX_POLICIES, NEEDS, Policy, Rule, Trial
+from models_core.definition.policy import MAX_POLICIES, RULE_FIELDS, Policy, Rule, Trial
 from models_core.definition.schedule_checks import schedule_problems
 from models_core.language import say
 from models_core.policies.plans import MOST_REVIEWS, Plan, plan_of, review_of, year_of
@@ -121,12 +121,12 @@ def _no_catch(case: Case, lever: str, fished: list[str]) -> Iterator[Problem]:
 
 
 def _rule(rule: Rule) -> Iterator[Problem]:
-    for field in dict.fromkeys(name for names in NEEDS.values() for name in names):
-        if field in NEEDS[rule.kind] and getattr(rule, field) is None:
+    for field in dict.fromkeys(name for names in RULE_FIELDS.values() for name in names):
+        if field in RULE_FIELDS[rule.kind] and getattr(rule, field) is None:
             yield Problem(field, say("A value is missing."))
-        elif field not in NEEDS[rule.kind] and getattr(rule, field) is not None:
+        elif field not in RULE_FIELDS[rule.kind] and getattr(rule, field) is not None:
             yield Problem(field, say("This kind of rule does not use it: leave it out."))
-    if rule.max_F is not None and "F" in NEEDS[rule.kind]:
+    if rule.max_F is not None and "F" in RULE_FIELDS[rule.kind]:
         yield Problem("max_F", say("This kind of rule does not use it: leave it out."))
     if rule.limit is not None and rule.trigger is not None and rule.limit > rule.trigger:
         message = say(

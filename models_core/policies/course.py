@@ -13,7 +13,7 @@ import numpy as np
 from models_core.advice.draws import Draws
 from models_core.advice.study import Study
 from models_core.definition.policy import Rule
-from models_core.definition.timetable import around_long_run
+from models_core.definition.schedule import around_long_run
 from models_core.dynamics.system import Floats
 from models_core.policies.clock import Clock, ensure_affordable
 from models_core.policies.control import Control

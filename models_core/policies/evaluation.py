@@ -9,7 +9,7 @@ from models_core.advice.study import Study
 from models_core.definition.case import Case
 from models_core.definition.errors import ComputationError
 from models_core.definition.futures import Benchmarks, Evaluation, Performance, Stock
-from models_core.definition.policy import NEEDS, Policy, Rule, Trial
+from models_core.definition.policy import RULE_FIELDS, Policy, Rule, Trial
 from models_core.definition.record import Values, drawable
 from models_core.definition.regions import VALUED_ROLES
 from models_core.definition.scenario import UncertaintySettings
@@ -111,7 +111,9 @@ def _absolute(case: Case, rule: Rule, usual: Benchmarks | None, review: float) -
                 )
             )
         units = {"F": usual.F_msy, "catch": usual.msy}
-        changes |= {name: getattr(rule, name) * units.get(name, usual.B_msy) for name in NEEDS[rule.kind]}
+        changes |= {
+            name: getattr(rule, name) * units.get(name, usual.B_msy) for name in RULE_FIELDS[rule.kind]
+        }
     if rule.F is None and rule.max_F is None:
         most = max(
             -np.log1p(-_MOST_TAKEN) / (year_of(case) or review), _TIMES_F_MSY * usual.F_msy if usual else 0

@@ -113,7 +113,7 @@ class Flow:
         course[0] = x
         if len(starts := starts[alive]):
             solved = solve(self.system, parameters[alive], starts, times[1:], _TOLERANCE)
-            course[1:, alive] = self.system.outward(solved).swapaxes(0, 1)
+            course[1:, alive] = self.system.to_model(solved).swapaxes(0, 1)
         return course
 
     def _heights(self, course: Floats, values: Named) -> Floats:

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 from models_core.definition.case import Case
 from models_core.definition.policy import Policy, Trial
-from models_core.definition.schedule import Change
-from models_core.definition.timetable import in_parameters
+from models_core.definition.schedule import Change, with_mortalities
 from models_core.policies.stocks import stocks
 
 MOST_REVIEWS = 1000
@@ -34,8 +33,8 @@ class Plan:
 def plan_of(case: Case, policy: Policy) -> Plan:
     constants = [Change(parameter=name, value=value) for name, value in policy.parameters.items()]
     given = case.changes
-    levels = in_parameters(constants, case.model, case.catchability)
-    own = in_parameters(policy.schedule, case.model, case.catchability)
+    levels = with_mortalities(constants, case.model, case.catchability)
+    own = with_mortalities(policy.schedule, case.model, case.catchability)
     ruled = {rule.lever for rule in policy.rules}
     named = ruled | {change.parameter for change in [*levels, *own] if change.to is None}
     shared = [stock.levers for stock in stocks(case).values() if ruled.intersection(stock.levers)]

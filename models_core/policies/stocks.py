@@ -9,7 +9,7 @@ import numpy as np
 from models_core.definition import expression
 from models_core.definition.case import Case
 from models_core.definition.expression import Node
-from models_core.definition.timetable import Floats
+from models_core.definition.schedule import Floats
 
 # States and parameters by name: each a number, or an array with one for each future.
 Named = Mapping[str, Any]

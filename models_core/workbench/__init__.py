@@ -5,11 +5,11 @@ from importlib import import_module
 import numpy as np
 
 from models_core.workbench.checks import (
-    SCENARIO,
+    SCENARIO_KEYS,
     RequestLike,
     analyses,
+    equilibrium_names,
     prepare,
-    resting_names,
     usual,
     validate,
 )
@@ -35,14 +35,49 @@ from models_core.workbench.findings import (
     View,
 )
 from models_core.workbench.gallery import examples, suggestions
-from models_core.workbench.requests import MAX_PERIOD, MAX_STARTS, REQUESTS, Portrait, Request, variable
+from models_core.workbench.requests import (
+    MAX_PERIOD,
+    MAX_STARTS,
+    REQUESTS,
+    Portrait,
+    Request,
+    variable_parameters,
+)
 
 __all__ = [
-    "FINDINGS", "MAX_PERIOD", "MAX_STARTS", "REQUESTS", "SCENARIO", "Assessed", "Certificate", "Claim",
-    "ClosedForm", "Conservation", "Course", "Curves", "Cycles", "Diagram", "EscapeTimes", "Finding",
-    "Formulas", "NewtonSteps", "Orbit", "PhasePortrait", "Portrait", "RandomPaths", "Request", "Surface",
-    "View", "analyse", "analyses", "examples", "resting_names", "suggestions", "usual", "validate",
-    "variable",
+    "FINDINGS",
+    "MAX_PERIOD",
+    "MAX_STARTS",
+    "REQUESTS",
+    "SCENARIO_KEYS",
+    "Assessed",
+    "Certificate",
+    "Claim",
+    "ClosedForm",
+    "Conservation",
+    "Course",
+    "Curves",
+    "Cycles",
+    "Diagram",
+    "EscapeTimes",
+    "Finding",
+    "Formulas",
+    "NewtonSteps",
+    "Orbit",
+    "PhasePortrait",
+    "Portrait",
+    "RandomPaths",
+    "Request",
+    "Surface",
+    "View",
+    "analyse",
+    "analyses",
+    "equilibrium_names",
+    "examples",
+    "suggestions",
+    "usual",
+    "validate",
+    "variable_parameters",
 ]  # fmt: skip
 
 # By name, as they bring in SymPy, which a process that only checks requests should not wait for.

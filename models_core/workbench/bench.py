@@ -14,7 +14,7 @@ from models_core.definition.case import Case
 from models_core.definition.expression import Node, Number, Operation, evaluate
 from models_core.definition.record import Axis, Values
 from models_core.definition.result import Notice
-from models_core.dynamics.singular import singularity
+from models_core.dynamics.singularities import singularity
 from models_core.dynamics.system import Floats
 from models_core.language import Text, say
 from models_core.workbench.algebra import Algebra, Expr

@@ -16,7 +16,7 @@ from models_core.language import say
 from models_core.workbench import roots
 from models_core.workbench.algebra import Expr, attempt, exact, tidy, write
 from models_core.workbench.bench import Bench
-from models_core.workbench.checks import read, resting_names
+from models_core.workbench.checks import equilibrium_names, read
 from models_core.workbench.claims import SECONDS, Region
 from models_core.workbench.closed_forms import solutions
 from models_core.workbench.findings import Certificate, Claim, Point, Proof
@@ -29,7 +29,7 @@ GRID = 81
 
 def lyapunov(bench: Bench, request: LyapunovFunction) -> Certificate:
     """V, less its value at the equilibrium, must be positive elsewhere and must never rise."""
-    names, centre = resting_names(bench.model), _equilibrium(bench, request)
+    names, centre = equilibrium_names(bench.model), _equilibrium(bench, request)
     rest = attempt(partial(_exactly, bench, centre), SECONDS)
     region = Region(bench, np.array(rest, dtype=float) if rest else centre, rest, closed=True)
     function = read(bench.case, request.function, *names.values())

@@ -10,19 +10,19 @@ from models_core.definition import formulas
 from models_core.definition.case import Case
 from models_core.definition.errors import InvalidScenario, Problem, unknown
 from models_core.definition.expression import Node
-from models_core.definition.faults import problem_of
 from models_core.definition.model import Model
+from models_core.definition.pydantic_errors import problem_of
 from models_core.definition.record import Axis
 from models_core.definition.tokens import FormulaError
 from models_core.language import Text, say
 from models_core.validation import resolve
 from models_core.workbench import requests
 from models_core.workbench.gallery import examples, suggestions
-from models_core.workbench.requests import REQUESTS, Request, variable
+from models_core.workbench.requests import REQUESTS, Request, variable_parameters
 
 RequestLike = Request | Mapping[str, Any]
 
-SCENARIO = ("model", "preset", "forms", "parameters", "initial", "horizon")
+SCENARIO_KEYS = ("model", "preset", "forms", "parameters", "initial", "horizon")
 MAX_MAP_STEPS = 10_000
 
 
@@ -33,7 +33,7 @@ def analyses(model: Model) -> list[str]:
 
 def usual(model: Model, analysis: str, example: str = "") -> dict[str, Any]:
     """The options that an analysis has unless they are given: an example's own, or else plain ones."""
-    at_rest = resting_names(model)
+    at_rest = equilibrium_names(model)
     plain: dict[str, dict[str, Any]] = {
         "lyapunov-function": {"function": " + ".join(f"({x} - {eq})^2" for x, eq in at_rest.items())},
         "dulac-function": {"function": "1" if model.is_real else f"1/({'*'.join(model.states)})"},
@@ -42,7 +42,7 @@ def usual(model: Model, analysis: str, example: str = "") -> dict[str, Any]:
     return plain.get(analysis, {}) | suggestions(example).get(analysis, {})
 
 
-def resting_names(model: Model) -> dict[str, str]:
+def equilibrium_names(model: Model) -> dict[str, str]:
     """For each state, what its value at the equilibrium is called."""
     names: dict[str, str] = {}
     for state in model.states:
@@ -58,7 +58,7 @@ def read(case: Case, text: str, *extra: str) -> Node:
 
 
 def swept(request: requests.Swept, case: Case, count: int) -> Axis:
-    name = request.along or variable(case.model)[0]
+    name = request.along or variable_parameters(case.model)[0]
     if request.range:
         return Axis(name=name, low=request.range[0], high=request.range[1], count=count)
     return case.axis(name, count)
@@ -84,7 +84,7 @@ def prepare(data: RequestLike) -> tuple[Request, Case]:
     for key, values in suggestions(example).get(analysis, {}).items():
         if key in ("parameters", "initial") and isinstance(given.get(key, {}), Mapping):
             given[key] = values | dict(given.get(key, {}))
-    scenario = {key: given[key] for key in SCENARIO if key in given}
+    scenario = {key: given[key] for key in SCENARIO_KEYS if key in given}
     case = resolve(scenario | ({"model": examples()[example]} if example else {}))
     if not (kind := REQUESTS[analysis]).suits(case.model):
         text = say("This analysis does not suit the model. These do: {names}.", names=analyses(case.model))
@@ -104,7 +104,7 @@ def prepare(data: RequestLike) -> tuple[Request, Case]:
 
 def _name_problems(request: Request, case: Case) -> Iterator[Problem]:
     model, states = case.model, list(case.model.states)
-    drawn = variable(model) if isinstance(request, requests.Mandelbrot) else states
+    drawn = variable_parameters(model) if isinstance(request, requests.Mandelbrot) else states
     points = {f"starts.{k}": start for k, start in enumerate(getattr(request, "starts", None) or ())}
     for field, values in (points | {"near": getattr(request, "near", {})}).items():
         for name, value in values.items():
@@ -127,8 +127,8 @@ def _name_problems(request: Request, case: Case) -> Iterator[Problem]:
             )
             yield Problem("axes", text)
     if isinstance(request, requests.Swept):
-        if (name := request.along or variable(model)[0]) not in variable(model):
-            yield unknown("along", name, variable(model))
+        if (name := request.along or variable_parameters(model)[0]) not in variable_parameters(model):
+            yield unknown("along", name, variable_parameters(model))
         elif request.range and (fault := _range_fault(model, name, *request.range)):
             yield Problem("range", fault)
 
@@ -136,7 +136,7 @@ def _name_problems(request: Request, case: Case) -> Iterator[Problem]:
 def _option_problems(request: Request, case: Case) -> Iterator[Problem]:
     model, texts, extra = case.model, {}, []
     if isinstance(request, requests.LyapunovFunction):
-        texts, extra = {"function": request.function}, list(resting_names(model).values())
+        texts, extra = {"function": request.function}, list(equilibrium_names(model).values())
     elif isinstance(request, requests.DulacFunction):
         texts = {"function": request.function}
     elif isinstance(request, requests.Stochastic):

@@ -13,7 +13,7 @@ from models_core.definition.record import finite
 from models_core.dynamics.system import Floats
 from models_core.workbench.algebra import Algebra, Expr, attempt, exact
 from models_core.workbench.bench import Bench, Mask, guards
-from models_core.workbench.checks import resting_names
+from models_core.workbench.checks import equilibrium_names
 from models_core.workbench.findings import Claim, Point
 from models_core.workbench.intervals import enclose, side
 from models_core.workbench.signs import NEVER, Prover, Sign
@@ -29,7 +29,7 @@ class Region:
     """
 
     def __init__(self, bench: Bench, centre: Floats, rest: Sequence[Expr] | None, *, closed: bool) -> None:
-        self.bench, self.centre, self.names = bench, centre, resting_names(bench.model)
+        self.bench, self.centre, self.names = bench, centre, equilibrium_names(bench.model)
         whole = (-np.inf if bench.model.is_real else 0.0, np.inf)
         self.low, self.high = np.array([bench.ranges.get(name, whole) for name in bench.states]).T
         self.unreached = (self.low == 0) & ~((centre == 0) & closed) & (not bench.model.is_real)

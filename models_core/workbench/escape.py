@@ -6,7 +6,7 @@ from models_core.definition.record import Axis, Raster
 from models_core.language import say
 from models_core.workbench.bench import Bench
 from models_core.workbench.findings import EscapeTimes
-from models_core.workbench.requests import Escape, Julia, variable
+from models_core.workbench.requests import Escape, Julia, variable_parameters
 
 UNDEFINED = -1
 
@@ -17,7 +17,10 @@ def escape_times(bench: Bench, request: Escape) -> EscapeTimes:
         axes = [_starts(bench, name, request.size) for name in bench.axes()]
         x, changes = bench.mesh(axes, bench.start).reshape(count, -1), {}
     else:
-        axes = [_values(bench, name, request.size) for name in request.axes or variable(bench.model)[:2]]
+        axes = [
+            _values(bench, name, request.size)
+            for name in request.axes or variable_parameters(bench.model)[:2]
+        ]
         grids = np.meshgrid(*(axis.values() for axis in axes), indexing="ij")
         changes = {axis.name: grid.ravel() for axis, grid in zip(axes, grids, strict=True)}
         x = np.tile(bench.start, (count, 1))

@@ -9,8 +9,8 @@ import numpy as np
 from models_core.assessment import assess
 from models_core.definition.errors import ComputationError
 from models_core.definition.result import Result
-from models_core.dynamics.system import BRISK, THOROUGH, Care, Floats, system_of
-from models_core.dynamics.trajectories import traces
+from models_core.dynamics.system import MODERATE, THOROUGH, Floats, SolverSettings, system_of
+from models_core.dynamics.trajectories import solve_in_logs
 from models_core.language import say
 from models_core.workbench import roots
 from models_core.workbench.bench import Bench
@@ -46,7 +46,7 @@ def portrait(bench: Bench, request: Portrait) -> PhasePortrait:
         )
         spread = [{name: frame[name].at(s) for name, s in zip(names, share, strict=True)} for share in shares]
         with bench.unnoted():
-            courses += [_course(bench, bench.point(start), BRISK) for start in spread]
+            courses += [_course(bench, bench.point(start), MODERATE) for start in spread]
     first = np.array(list(courses[0].states.values()))
     held = first[:, first.shape[1] // 2 :].mean(axis=1) if courses[0].ending == "horizon" else bench.start
     held = np.array([float(f"{value:.3g}") for value in held])
@@ -108,7 +108,7 @@ def _courses(bench: Bench, starts: Sequence[Mapping[str, float]]) -> list[Course
     return [_course(bench, x) for x in (bench.start, *map(bench.point, starts))]
 
 
-def _course(bench: Bench, start: Floats, care: Care = THOROUGH) -> Course:
+def _course(bench: Bench, start: Floats, settings: SolverSettings = THOROUGH) -> Course:
     """Finely enough to draw, up to the last time that the engine can reach."""
     horizon = bench.case.horizon
     if bench.model.is_discrete:
@@ -117,9 +117,9 @@ def _course(bench: Bench, start: Floats, care: Care = THOROUGH) -> Course:
     rows = system.rows(bench.case.parameters, bench.named(start))
 
     def solve(t: Floats) -> tuple[Floats, Floats, float]:
-        logs, ends, run = traces(system, *rows, t, care)
-        x = np.vstack([start, system.outward(np.exp(logs[0, 1:]))])
-        return x, system.outward(ends[0]["x"][: len(start)]), float(run["t"])
+        logs, ends, run = solve_in_logs(system, *rows, t, settings)
+        x = np.vstack([start, system.to_model(np.exp(logs[0, 1:]))])
+        return x, system.to_model(ends[0]["x"][: len(start)]), float(run["t"])
 
     x, last, end = solve(t := np.linspace(0, horizon, TIMES))
     if not np.isfinite(x).all():

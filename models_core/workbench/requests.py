@@ -38,7 +38,7 @@ class Request(Input):
 
     @classmethod
     def suits(cls, model: Model) -> bool:
-        enough = len(variable(model)) >= cls.LEAST_PARAMETERS
+        enough = len(variable_parameters(model)) >= cls.LEAST_PARAMETERS
         return cls.TIME in (None, model.time) and len(model.states) in cls.SIZES and enough
 
 
@@ -212,7 +212,7 @@ _TYPES: tuple[type[Request], ...] = (
 REQUESTS: dict[str, type[Request]] = {kind.model_fields["analysis"].default: kind for kind in _TYPES}
 
 
-def variable(model: Model) -> list[str]:
+def variable_parameters(model: Model) -> list[str]:
     """The parameters that can be varied: levers first, then those with a range."""
     known = {name: parameter for name, parameter in model.parameters.items() if parameter.value is not None}
     return sorted(known, key=lambda name: (not known[name].lever, not known[name].range))

@@ -18,7 +18,7 @@ from models_core import InvalidScenario, Model, Problem, Text
 from models_core.definition import (
     BLANK,
     FormulaError,
-    Mistake,
+    FormulaProblem,
     Name,
     Parameter,
     State,
@@ -159,7 +159,7 @@ class Build:
             self.faults.append(problem.into(get_language()))
         elif field not in row.errors:
             row.add_error(field, localized(problem.message))
-            if isinstance(problem, Mistake) and (text := row.typed(field)):
+            if isinstance(problem, FormulaProblem) and (text := row.typed(field)):
                 start, end = problem.position - 1, problem.position - 1 + problem.length
                 row.marks[field] = text[:start], text[start:end], text[end:]
 

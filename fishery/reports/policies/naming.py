@@ -11,7 +11,7 @@ from fishery.reports.document import Badge
 from fishery.reports.rounding import UP, Number, given, given_percent, percent
 from fishery.reports.words import fill
 from models_core import Model, Result
-from models_core.definition import Evaluation, Performance, Policy, Rule, in_parameters
+from models_core.definition import Evaluation, Performance, Policy, Rule, with_mortalities
 
 LONGEST_MENTION = 110
 
@@ -59,7 +59,7 @@ def description(result: Result, policy: Policy, done: Performance) -> str:
     parts = [
         f"{values}." if values else "",
         *(_rule(model, rule) for rule in done.rules),
-        *schedule.describe(model, in_parameters(policy.schedule, model, result.catchability)),
+        *schedule.describe(model, with_mortalities(policy.schedule, model, result.catchability)),
     ]
     return words.sentences(*parts) or _("The scenario as it stands.")
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from models_core import Result
-from models_core.definition import Change, Values, in_parameters, settling_time, snap_to_day, timetable_of
+from models_core.definition import Change, Values, settling_time, snap_to_day, timetable_of, with_mortalities
 
 
 def onward(result: Result) -> tuple[Values, list[dict[str, Any]]]:
     """The levels that lasting changes have reached, and the rest of the schedule, timed from the horizon."""
     schedule, now = result.scenario.schedule or [], result.horizon
     changes = [later for change in schedule if change.to is not None for later in _windows(change, now)]
-    lasting = in_parameters([c for c in schedule if c.to is None], result.model, result.catchability)
+    lasting = with_mortalities([c for c in schedule if c.to is None], result.model, result.catchability)
     levels = {}
     for name in dict.fromkeys(change.parameter for change in lasting):
         own = [change for change in lasting if change.parameter == name]

@@ -5,7 +5,7 @@ import pytest
 
 import models_core
 from models_core import InvalidScenario, Model
-from models_core.definition.faults import read_model
+from models_core.definition.pydantic_errors import read_model
 from models_core.workbench import examples
 
 STOCK = {

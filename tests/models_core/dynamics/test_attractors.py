@@ -4,7 +4,7 @@ from scipy.integrate import solve_ivp
 
 import models_core
 from models_core.advice.study import Study
-from models_core.dynamics.outcomes import losses, outcomes
+from models_core.dynamics.outcomes import losses, solve_outcomes
 from models_core.dynamics.system import THOROUGH
 from models_core.validation import resolve
 
@@ -100,7 +100,7 @@ def test_the_quick_survey_agrees_with_thorough_solves(model, perturbed):
     study = Study(resolve({"model": model}))
     draws = [perturbed(model) for _ in range(31)]
     columns = {name: np.array([draw[name] for draw in draws]) for name in draws[0]}
-    thorough = outcomes(study.system, *study.system.rows(columns, study.case.initial), THOROUGH)[:, 0]
+    thorough = solve_outcomes(study.system, *study.system.rows(columns, study.case.initial), THOROUGH)[:, 0]
     assert losses(study.explore(columns)).tolist() == losses(thorough).tolist()
 
 

@@ -7,7 +7,7 @@ import pytest
 import models_core
 from models_core.advice.study import Study
 from models_core.advice.sweep import sweep
-from models_core.dynamics.equilibria import describe
+from models_core.dynamics.equilibria import describe_equilibrium
 from models_core.validation import resolve
 
 
@@ -18,7 +18,7 @@ def kinds_and_values(points):
 def portrait(study, name, value):
     """Each equilibrium's present states and number of growing directions, by a full search."""
     there = study.at({name: value})
-    points = (describe(there.system, there.parameters, point) for point in there.equilibria)
+    points = (describe_equilibrium(there.system, there.parameters, point) for point in there.equilibria)
     return Counter(
         (tuple(x > 0 for x in p.state.values()), sum(real is None or real > 0 for real, _ in p.eigenvalues))
         for p in points

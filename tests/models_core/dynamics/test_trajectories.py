@@ -40,7 +40,7 @@ def one_step(runs, start, h, stiff):
 def test_each_method_has_its_order(stiff, order):
     case = resolve({"model": "logistic", "parameters": {"F": 0}})
     system = system_of(case.model)
-    run = system.run(QUICK, system.rows(case.parameters, case.initial)[0][0])
+    run = system.solver_record(QUICK, system.rows(case.parameters, case.initial)[0][0])
     errors = [
         one_step(run, np.array([1500.0]), h, stiff) - np.log(logistic(h, 0.5, 1000, 1500))
         for h in (0.05, 0.025)

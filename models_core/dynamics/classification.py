@@ -8,16 +8,16 @@ from scipy.optimize import root
 
 from models_core.definition.record import Behaviour
 from models_core.dynamics.compiled.records import CYCLE, EXHAUSTED, STEADY, UNBOUNDED, UNSETTLED
-from models_core.dynamics.outcomes import Records, outcomes
+from models_core.dynamics.outcomes import Records, solve_outcomes
 from models_core.dynamics.system import THOROUGH, Floats, System
-from models_core.dynamics.trajectories import path
+from models_core.dynamics.trajectories import log_trajectory
 from models_core.language import Text, say
 
 BEHAVIOURS: dict[int, Behaviour] = {STEADY: "steady", CYCLE: "cycle", UNBOUNDED: "unbounded"}
 
 
 @dataclass(frozen=True)
-class Fate:
+class Outcome:
     """`x` is a point of the attractor, known by the time `t`. `span` is a cycle's period, or else a
     time long enough to average over. `collapse` is NaN but for states that hit zero. One that
     `stopped` could not be followed past `x`."""
@@ -35,7 +35,7 @@ class Fate:
     stopped: bool = False
 
     @classmethod
-    def of(cls, record: Any, size: int) -> "Fate":
+    def of(cls, record: Any, size: int) -> "Outcome":
         """Take a compiled outcome at its word. Motion that has not repeated counts as irregular."""
         ending = int(record["ending"])
         behaviour = BEHAVIOURS.get(ending, "irregular" if ending == UNSETTLED else "undetermined")
@@ -56,7 +56,7 @@ class Fate:
     def is_bounded(self) -> bool:
         return self.behaviour not in ("unbounded", "undetermined")
 
-    def is_like(self, other: "Fate") -> bool:
+    def is_like(self, other: "Outcome") -> bool:
         """Whether two solves found the same attractor, though one may be rough."""
         if not (self.is_bounded and other.is_bounded):
             return self.behaviour == other.behaviour
@@ -69,66 +69,65 @@ class Fate:
         return bool(np.allclose(self.high, other.high, rtol=margin, atol=0))
 
 
-def fate_of(system: System, parameters: Floats, start: Floats, equilibria: Records) -> Fate:
-    record = outcomes(system, parameters[None], start[None], THOROUGH)[0, 0]
-    fate, system = Fate.of(record, len(start)), system.settled()
-    if fate.behaviour == "steady" and (system.unit or system.is_discrete) and not system.period:
-        return _on_equilibrium(fate, equilibria)
-    if fate.behaviour == "irregular" and system.turn:
-        return _long_cycle(system, parameters, fate) or fate
-    if fate.behaviour == "irregular" and not _separates(system, parameters, fate):
-        return _fading(system, parameters, fate, equilibria) or _closed(system, parameters, fate) or replace(
-            fate,
-            behaviour="undetermined",
-            lost=0,
-            reason=say("The populations keep swinging without repeating, and without clear chaos."),
-        )  # fmt: skip
+def classify_outcome(system: System, parameters: Floats, start: Floats, equilibria: Records) -> Outcome:
+    record = solve_outcomes(system, parameters[None], start[None], THOROUGH)[0, 0]
+    outcome, system = Outcome.of(record, len(start)), system.long_run()
+    if outcome.behaviour == "steady" and (system.unit or system.is_discrete) and not system.period:
+        return _on_equilibrium(outcome, equilibria)
+    if outcome.behaviour == "irregular" and system.map_period:
+        return _long_cycle(system, parameters, outcome) or outcome
+    if outcome.behaviour == "irregular" and not _separates(system, parameters, outcome):
+        reason = say("The populations keep swinging without repeating, and without clear chaos.")
+        slow = _fading(system, parameters, outcome, equilibria) or _closed(system, parameters, outcome)
+        return slow or replace(outcome, behaviour="undetermined", lost=0, reason=reason)
     if record["ending"] == EXHAUSTED:
         reason = say(
             "The populations were still changing at time {t}, when the solver ran out of steps.",
-            t=float(f"{fate.t:.3g}"),
+            t=float(f"{outcome.t:.3g}"),
         )
-        return replace(fate, reason=reason)
-    if fate.behaviour == "undetermined":
-        reason = say("The rates stop being finite numbers at time {t}.", t=float(f"{fate.t:.3g}"))
-        return replace(fate, reason=reason)
-    return fate
+        return replace(outcome, reason=reason)
+    if outcome.behaviour == "undetermined":
+        reason = say("The rates stop being finite numbers at time {t}.", t=float(f"{outcome.t:.3g}"))
+        return replace(outcome, reason=reason)
+    return outcome
 
 
-def first_leap(system: System, parameters: Floats, start: Floats, steps: float) -> Fate | None:
+def first_blow_up(system: System, parameters: Floats, start: Floats, steps: float) -> Outcome | None:
     """A map's solution up to its first enormous step. Rounding can carry it over a division by zero."""
     times = np.arange(min(steps, 1000.0) + 1)
-    x = np.exp(path(system, parameters, start, times).logs)
-    sizes = np.abs(system.outward(x)).max(axis=1)
+    x = np.exp(log_trajectory(system, parameters, start, times).logs)
+    sizes = np.abs(system.to_model(x)).max(axis=1)
     for t in np.flatnonzero(sizes[1:] > 1e12 * np.maximum.accumulate(np.maximum(sizes[:-1], 1)))[:1]:
-        return Fate("undetermined", 0, float(t), np.nan, x[t], x[t], x[t], x[t], np.full(len(start), np.nan))
+        return Outcome(
+            "undetermined", 0, float(t), np.nan, x[t], x[t], x[t], x[t], np.full(len(start), np.nan)
+        )
     return None
 
 
-def _on_equilibrium(fate: Fate, equilibria: Records) -> Fate:
-    for x in equilibria["x"][:, : len(fate.x)]:
-        if np.allclose(x, fate.x, rtol=1e-5, atol=0):
-            return replace(fate, span=np.nan, x=x, low=x, high=x, mean=x)
-    return replace(fate, span=np.nan)
+def _on_equilibrium(outcome: Outcome, equilibria: Records) -> Outcome:
+    for x in equilibria["x"][:, : len(outcome.x)]:
+        if np.allclose(x, outcome.x, rtol=1e-5, atol=0):
+            return replace(outcome, span=np.nan, x=x, low=x, high=x, mean=x)
+    return replace(outcome, span=np.nan)
 
 
-def _long_cycle(system: System, parameters: Floats, fate: Fate) -> Fate | None:
+def _long_cycle(system: System, parameters: Floats, outcome: Outcome) -> Outcome | None:
     """A map's cycle of more turns than the compiled search looks for. It must repeat throughout."""
-    times = np.arange(min(fate.span / (system.turn or 1), 4096)) * (system.turn or 1)
-    logs = path(system, parameters, fate.x, times).logs[:, fate.x > 0]
+    times = np.arange(min(outcome.span / (system.map_period or 1), 4096)) * (system.map_period or 1)
+    logs = log_trajectory(system, parameters, outcome.x, times).logs[:, outcome.x > 0]
     for turns in np.flatnonzero(np.abs(logs[1 : len(logs) // 2] - logs[0]).max(axis=1) < 1e-9)[:1] + 1:
         if np.abs(logs[turns:] - logs[:-turns]).max() < 1e-8:
-            return replace(fate, behaviour="cycle", span=float(times[turns]))
+            return replace(outcome, behaviour="cycle", span=float(times[turns]))
     return None
 
 
-def _separates(system: System, parameters: Floats, fate: Fate) -> bool:
+def _separates(system: System, parameters: Floats, outcome: Outcome) -> bool:
     """Whether a neighbour draws away exponentially, in each half of a long run."""
-    gap, present, leg = 1e-6, fate.x > 0, np.array([fate.span / 40])
-    x, direction, gains = fate.x, np.where(present, 1.0, 0.0), []
+    gap, present, leg = 1e-6, outcome.x > 0, np.array([outcome.span / 40])
+    x, direction, gains = outcome.x, np.where(present, 1.0, 0.0), []
     for _ in range(400):
         twin = x * np.exp(gap * direction / np.linalg.norm(direction))
-        here, there = (path(system, parameters, start, leg).logs[0] for start in (x, twin))
+        here, there = (log_trajectory(system, parameters, start, leg).logs[0] for start in (x, twin))
         x = np.exp(here)
         if not np.all(np.isfinite(there[present]) & (x[present] > 0) & np.isfinite(x[present])):
             return False
@@ -138,27 +137,27 @@ def _separates(system: System, parameters: Floats, fate: Fate) -> bool:
 
 
 @np.errstate(all="ignore")
-def _fading(system: System, parameters: Floats, fate: Fate, equilibria: Records) -> Fate | None:
+def _fading(system: System, parameters: Floats, outcome: Outcome, equilibria: Records) -> Outcome | None:
     """The equilibrium that a small swing is dying down to, too slowly to wait for."""
-    present = fate.x > 0
-    swing = np.log(fate.high[present] / fate.low[present]).max()
-    later = np.exp(path(system, parameters, fate.x, np.array([10 * fate.span])).logs[0])
-    then = path(system, parameters, later, np.array([fate.span]))
+    present = outcome.x > 0
+    swing = np.log(outcome.high[present] / outcome.low[present]).max()
+    later = np.exp(log_trajectory(system, parameters, outcome.x, np.array([10 * outcome.span])).logs[0])
+    then = log_trajectory(system, parameters, later, np.array([outcome.span]))
     if not np.log(then.highest[present] / then.lowest[present]).max() < swing < 0.5:
         return None
     for point in equilibria:
         x = np.array(point["x"][: len(present)])
-        if point["inner"] <= 0 and np.all((fate.low <= x) & (x <= fate.high)):
-            return replace(fate, behaviour="steady", span=np.nan, x=x, low=x, high=x, mean=x)
+        if point["inner"] <= 0 and np.all((outcome.low <= x) & (x <= outcome.high)):
+            return replace(outcome, behaviour="steady", span=np.nan, x=x, low=x, high=x, mean=x)
     return None
 
 
 @np.errstate(all="ignore")
-def _closed(system: System, parameters: Floats, fate: Fate) -> Fate | None:
+def _closed(system: System, parameters: Floats, outcome: Outcome) -> Outcome | None:
     """The cycle that the motion is closing on, too slowly to wait for, found by shooting."""
-    present = fate.x > 0
-    times = np.linspace(0, fate.span / 8, 4000)
-    logs = path(system, parameters, fate.x, times).logs[:, present]
+    present = outcome.x > 0
+    times = np.linspace(0, outcome.span / 8, 4000)
+    logs = log_trajectory(system, parameters, outcome.x, times).logs[:, present]
     pivot = int(np.argmax(np.ptp(logs, axis=0)))
     level = logs[:, pivot].mean()
     ups = np.flatnonzero((logs[:-1, pivot] < level) & (logs[1:, pivot] >= level))
@@ -171,10 +170,10 @@ def _closed(system: System, parameters: Floats, fate: Fate) -> Fate | None:
         return x
 
     def image(u: Floats, period: float) -> Floats:
-        return path(system, parameters, start(u), np.array([period]), 1e-13).logs[0, present]
+        return log_trajectory(system, parameters, start(u), np.array([period]), 1e-13).logs[0, present]
 
     def miss(unknowns: Floats) -> Floats:
-        u, period = unknowns[:-1], float(np.clip(unknowns[-1], 0, fate.span))
+        u, period = unknowns[:-1], float(np.clip(unknowns[-1], 0, outcome.span))
         return np.r_[image(u, period) - u, u[pivot] - logs[ups[0], pivot]]
 
     guess = np.r_[logs[ups[0]], times[ups[1]] - times[ups[0]]]
@@ -184,7 +183,7 @@ def _closed(system: System, parameters: Floats, fate: Fate) -> Fate | None:
         return None
     nudges = 1e-5 * np.eye(len(u))
     monodromy = np.array([image(u + nudge, period) - image(u - nudge, period) for nudge in nudges]) / 2e-5
-    loop = path(system, parameters, start(u), np.linspace(0, period, 512, endpoint=False))
+    loop = log_trajectory(system, parameters, start(u), np.linspace(0, period, 512, endpoint=False))
     sizes = np.sort(np.abs(np.linalg.eigvals(monodromy)))
     # A closed orbit that does not attract says nothing of a motion that is not on it.
     apart = sizes[:-1].max(initial=0) > 1 - 1e-7 and np.abs(u - guess[:-1]).max() > 1e-3
@@ -192,5 +191,5 @@ def _closed(system: System, parameters: Floats, fate: Fate) -> Fate | None:
         return None
     mean = np.exp(loop.logs).mean(axis=0)
     return replace(
-        fate, behaviour="cycle", span=period, x=start(u), low=loop.lowest, high=loop.highest, mean=mean
+        outcome, behaviour="cycle", span=period, x=start(u), low=loop.lowest, high=loop.highest, mean=mean
     )

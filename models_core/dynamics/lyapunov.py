@@ -6,41 +6,43 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from models_core.dynamics.classification import Outcome
 from models_core.dynamics.compiled.records import MOVING
 from models_core.dynamics.compiled.returns import WATCH
 from models_core.dynamics.compiled.tangents import EXPONENTS, ORBIT, TANGENT, stretch_departures
-from models_core.dynamics.fates import Fate
 from models_core.dynamics.system import THOROUGH, Floats, System
-from models_core.dynamics.trajectories import survivors
+from models_core.dynamics.trajectories import states_from_logs
 
-_CARE = replace(THOROUGH, tolerance=1e-8)
+_SETTINGS = replace(THOROUGH, tolerance=1e-8)
 # Solver steps to average over: many for motion that never repeats.
 _IRREGULAR_STEPS, _REPEATING_STEPS = 600_000, 40_000
 
 
 class _Departures:
-    def __init__(self, system: System, parameters: Floats, fate: Fate, turn: float) -> None:
-        self.size, self.x = len(system.states), fate.x
-        self.plan, self.parameters = system.plan(turn), parameters
-        self.work = system.run(_CARE), np.zeros(1, ORBIT), np.zeros(1, WATCH)
+    def __init__(self, system: System, parameters: Floats, outcome: Outcome, turn: float) -> None:
+        self.size, self.x = len(system.states), outcome.x
+        self.plan, self.parameters = system.schedule_array(turn), parameters
+        self.work = system.solver_record(_SETTINGS), np.zeros(1, ORBIT), np.zeros(1, WATCH)
         self.run, self.orbit = self.work[0][0], self.work[1][0]
 
     def carry(self, turns: int, keep: Any) -> bool:
         """Go on from where the last call ended, and say whether that could be done."""
         self.orbit["stretched"] = 0
         ending = stretch_departures(self.work, self.plan, self.parameters, self.x, turns, keep)
-        self.x = survivors(self.run["u"][: self.size])
+        self.x = states_from_logs(self.run["u"][: self.size])
         return bool(ending == MOVING)
 
 
-def multipliers(system: System, parameters: Floats, fate: Fate) -> NDArray[np.complex128] | None:
+def floquet_multipliers(
+    system: System, parameters: Floats, outcome: Outcome
+) -> NDArray[np.complex128] | None:
     """Of a settled map's repeating outcome, largest first. A state that hit zero for good has none."""
-    if not system.turn or fate.behaviour not in ("steady", "cycle"):
+    if not system.map_period or outcome.behaviour not in ("steady", "cycle"):
         return None
-    departures = _Departures(system, parameters, fate, system.turn)
+    departures = _Departures(system, parameters, outcome, system.map_period)
     departures.orbit["tangent"] = np.eye(len(departures.orbit["tangent"]))
-    turns = round(fate.span / system.turn) if fate.behaviour == "cycle" else 1
-    free = np.flatnonzero(np.isnan(fate.collapse))
+    turns = round(outcome.span / system.map_period) if outcome.behaviour == "cycle" else 1
+    free = np.flatnonzero(np.isnan(outcome.collapse))
     if not departures.carry(turns, TANGENT) or not len(free):
         return None
     monodromy = departures.orbit["tangent"][np.ix_(free, free)]
@@ -51,21 +53,21 @@ def multipliers(system: System, parameters: Floats, fate: Fate) -> NDArray[np.co
 
 
 @np.errstate(all="ignore")
-def exponents(system: System, parameters: Floats, fate: Fate) -> Floats | None:
+def lyapunov_exponents(system: System, parameters: Floats, outcome: Outcome) -> Floats | None:
     """Per unit of time and largest first, on a settled system's outcome."""
-    if not fate.is_bounded or np.isfinite(fate.collapse).any():
+    if not outcome.is_bounded or np.isfinite(outcome.collapse).any():
         return None
-    if fate.lost.bit_count() > 1 and np.isnan(system.rates(fate.x[None], parameters)[0]).any():
+    if outcome.lost.bit_count() > 1 and np.isnan(system.rates(outcome.x[None], parameters)[0]).any():
         # A rate that depends on the ratio of two lost states has no slope there.
         return None
-    if fate.behaviour == "steady" and not system.period:
-        values = np.linalg.eigvals(np.nan_to_num(system.jacobian(fate.x, parameters)))
+    if outcome.behaviour == "steady" and not system.period:
+        values = np.linalg.eigvals(np.nan_to_num(system.jacobian(outcome.x, parameters)))
         return np.sort(np.log(np.abs(1 + values).round(14)) if system.is_discrete else values.real)[::-1]
-    irregular = fate.behaviour == "irregular"
-    turn = system.turn or (fate.span / 64 if irregular else fate.span)
+    irregular = outcome.behaviour == "irregular"
+    turn = system.map_period or (outcome.span / 64 if irregular else outcome.span)
     # Whole periods, over which the ups and downs along a cycle cancel.
-    lap = round(fate.span / turn) if fate.behaviour == "cycle" else 1
-    departures = _Departures(system, parameters, fate, turn)
+    lap = round(outcome.span / turn) if outcome.behaviour == "cycle" else 1
+    departures = _Departures(system, parameters, outcome, turn)
     size = departures.size
     departures.orbit["tangent"][:size, :size] = np.linalg.qr(np.random.default_rng(0).random((size, size)))[0]
     if not departures.carry(lap, EXPONENTS):
@@ -79,7 +81,7 @@ def exponents(system: System, parameters: Floats, fate: Fate) -> Floats | None:
     early, found = estimates
     # A few e-folds in all, at no steady rate, is what a neutral direction gives.
     found[(np.abs(found) * turns * turn < 5) & (np.abs(early - found) > np.abs(found) / 2)] = 0
-    if not system.turn and not irregular:
+    if not system.map_period and not irregular:
         # The departure along a flow's cycle neither grows nor shrinks.
         found[np.argmin(np.abs(found))] = 0
     return np.asarray(found)

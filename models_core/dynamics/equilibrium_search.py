@@ -16,7 +16,7 @@ _MOST_REAL = 27
 _CONTINUUM = 8
 
 
-def census(system: System, parameters: Floats) -> tuple[Any, Records]:
+def find_equilibria(system: System, parameters: Floats) -> tuple[Any, Records]:
     """The summary and the table. Under a repeating schedule, for its mean parameters."""
     parameters = system.averaged(parameters) if system.period else parameters
     summary, table = (_real if system.unit else _non_negative)(system, parameters)
@@ -72,7 +72,7 @@ def _real(system: System, parameters: Floats) -> tuple[Any, Records]:
     summary["complete"], kept = len(kept) <= _MOST_REAL, kept[:_MOST_REAL]
     kept.sort(key=lambda k: tuple(x[k]))
     table = np.zeros(len(kept), EQUILIBRIUM)
-    table["present"], table["x"][:, :size] = (1 << size) - 1, system.inward(x[kept])
+    table["present"], table["x"][:, :size] = (1 << size) - 1, system.to_internal(x[kept])
     table["blur"] = np.where(slow[kept], 1e-6, 0)
     summary["count"] = len(table)
     return summary, table

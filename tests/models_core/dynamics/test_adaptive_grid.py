@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from models_core.dynamics.tiling import tile
+from models_core.dynamics.adaptive_grid import label_grid
 
 
 def labels(i, j):
@@ -11,10 +11,10 @@ def labels(i, j):
 
 @pytest.mark.parametrize("shape", [(701, 333), (1, 500), (2, 2), (40, 1000)])
 def test_every_cell_is_right(shape):
-    np.testing.assert_array_equal(tile(shape, labels, 16), labels(*np.indices(shape)))
+    np.testing.assert_array_equal(label_grid(shape, labels, 16), labels(*np.indices(shape)))
 
 
 def test_few_cells_are_computed_and_none_twice():
     asked = []
-    tile((701, 333), lambda i, j: asked.extend(zip(i, j, strict=True)) or labels(i, j), 16)
+    label_grid((701, 333), lambda i, j: asked.extend(zip(i, j, strict=True)) or labels(i, j), 16)
     assert len(set(asked)) == len(asked) < 701 * 333 / 20

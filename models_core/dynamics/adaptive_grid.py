@@ -11,7 +11,9 @@ _BATCH = 20_000
 _AROUND = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)])
 
 
-def tile(shape: tuple[int, int], label: Callable[[Integers, Integers], Integers], coarse: int) -> Integers:
+def label_grid(
+    shape: tuple[int, int], label: Callable[[Integers, Integers], Integers], coarse: int
+) -> Integers:
     """`label(i, j)` is computed on at least `coarse` lines each way, then on ever finer ones
     wherever neighbours differ, following each border to its end. So every border is exact to the
     cell, and all that can be missed is an island that touches no computed cell."""
