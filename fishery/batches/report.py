@@ -2,22 +2,37 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
+import numpy as np
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fishery.batches import figure
 from fishery.batches.models import Batch
 from fishery.batches.summary import input_title, yield_titles
 from fishery.batches.summary_rows import ASSUMED, Line
-from fishery.reports import words
-from fishery.reports.document import Alert, Badge, Block, Bullets, Cell, Paragraph, Report, Section, Table
+from fishery.reports import palette, words
+from fishery.reports.document import (
+    Alert,
+    Badge,
+    Block,
+    Bullets,
+    Cell,
+    Figure,
+    Paragraph,
+    Report,
+    Section,
+    Table,
+)
+from fishery.reports.figures.canvas import Canvas, line_key
 from fishery.reports.rounding import given, number, percent
 from models_core import Model
 from models_core.fitting import spans
 
 MOST_LISTED, MOST_WARNED, MOST_INPUTS, BEST = 200, 20, 4, 3
+MIN_PLOTTED = 5
+MARKERS = dict(zip(palette.REGION_COLOURS, "Xv^DPos*", strict=True))
 
 
 def batch_report(batch: Batch, all_lines: Iterable[Line]) -> Report:
@@ -27,10 +42,12 @@ def batch_report(batch: Batch, all_lines: Iterable[Line]) -> Report:
         if line.region and line.model:
             groups[line.submission.model].append(line)
     fisheries = [(model, group) for group in groups.values() if (model := group[0].model)]
-    sections = [Section("summary", _("Summary"), [*distrust(lines), *_findings(lines), *_counts(fisheries)])]
+    sections = [
+        Section("summary", _("Summary"), [*failed_fit_alerts(lines), *_findings(lines), *_counts(fisheries)])
+    ]
     for model, group in fisheries:
         title = words.fishery(model) if len(fisheries) > 1 else _("Outcomes and yields")
-        blocks: list[Block] = [*figure.outcomes(model, group), *_best(model, group)] if len(group) > 1 else []
+        blocks: list[Block] = [*_outcome_plot(model, group), *_best(model, group)] if len(group) > 1 else []
         sections.append(Section(group[0].submission.model, title, blocks))
     sections.append(Section("each", _("Each scenario"), [_listing(batch, lines)], annex=len(lines) > 12))
     sections.append(Section("warnings", _("Warnings"), list(_warnings(lines))))
@@ -38,7 +55,7 @@ def batch_report(batch: Batch, all_lines: Iterable[Line]) -> Report:
     return Report.of(str(batch), subtitle, sections, str(batch.owner), localdate(batch.created_at))
 
 
-def distrust(lines: Sequence[Line]) -> Iterator[Alert]:
+def failed_fit_alerts(lines: Sequence[Line]) -> Iterator[Alert]:
     reasons = defaultdict(list)
     for line in lines:
         if line.distrust:
@@ -103,6 +120,41 @@ def _counts(fisheries: Sequence[tuple[Model, Sequence[Line]]]) -> Iterator[Table
         ]
         note = _("The shares count the scenarios that were tried. They are not probabilities.")
         yield Table(_("Where the scenarios end"), header, rows, note, strong).trimmed()
+
+
+def _outcome_plot(model: Model, lines: Sequence[Line]) -> Iterator[Figure]:
+    """Nothing if more than two things differ, since a place on the plot would not decide the outcome."""
+    if len(lines) < MIN_PLOTTED:
+        return
+    inputs = dict.fromkeys(path for line in lines for path in line.inputs if path not in ("name", "analyses"))
+    paths = [path for path in inputs if len({line.inputs.get(path) for line in lines}) > 1]
+    numeric = all(isinstance(line.inputs.get(path), float) for path in paths for line in lines)
+    if len(paths) not in (1, 2) or not numeric or not all(path.startswith("parameters.") for path in paths):
+        return
+    names = [path.partition(".")[2] for path in paths]
+    labels = [words.axis(model, name) if name in model.parameters else name for name in names]
+    regions = [region for region in MARKERS if any(line.region == region for line in lines)]
+    styles: dict[str, dict[str, Any]] = {
+        r: {"marker": MARKERS[r], "color": palette.colour(r), "ls": "", "mew": 0} for r in regions
+    }
+    keys = [line_key(words.region(region), ms=5, **styles[region]) for region in regions]
+    canvas = Canvas(labels[0], labels[1], keys) if names[1:] else Canvas(labels[0], "", keys, plot=50)
+    size = min(5, max(1.2, 90 / len(lines) ** 0.5))
+    for level, region in enumerate(regions):
+        x, *y = np.array([[line.inputs[path] for line in lines if line.region == region] for path in paths])
+        canvas.axes.plot(x, y[0] if y else [level] * len(x), ms=size, clip_on=False, **styles[region])
+    if not names[1:]:
+        canvas.axes.set(yticks=[], ylim=(-0.7, len(regions) - 0.3))
+    for name, path, make_log in zip(names, paths, (canvas.log_x, canvas.log_y), strict=False):
+        if (
+            name in model.parameters
+            and model.parameters[name].log
+            and all(line.inputs[path] for line in lines)
+        ):
+            make_log()
+    caption = _("Each mark is a scenario. Its shape and colour say where it ends.")
+    title = _("Outcome of each scenario")
+    yield Figure(title, caption, f"{title}: {words.all_of(map(words.region, regions))}.", canvas.svg())
 
 
 def _best(model: Model, lines: Sequence[Line]) -> Iterator[Table]:

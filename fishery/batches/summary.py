@@ -27,7 +27,7 @@ def yield_titles(model: Model) -> dict[str, str]:
     """By lever."""
     return {
         lever: words.in_unit(words.yield_name(model, state), words.yield_unit(model, state))
-        for lever, state in words.catches(model).items()
+        for lever, state in words.fished_states(model).items()
     }
 
 

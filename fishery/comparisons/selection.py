@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from fishery import reports
 from fishery.accounts.models import User
 from fishery.jobs.models import Status
-from fishery.reports.comparison import FEWEST, MOST
+from fishery.reports.comparison import MAX_SCENARIOS, MIN_SCENARIOS
 from fishery.scenarios.exports import kept_report
 from fishery.scenarios.models import Submission
 
@@ -25,9 +25,9 @@ def select(user: User, ids: Collection[str]) -> list[Submission]:
         keys = set(map(UUID, ids))
     except ValueError:
         raise Http404 from None
-    if not FEWEST <= len(keys) <= MOST:
+    if not MIN_SCENARIOS <= len(keys) <= MAX_SCENARIOS:
         message = _("Tick from %(fewest)d to %(most)d scenarios to compare. You ticked %(count)d.")
-        raise NotComparable(message % {"fewest": FEWEST, "most": MOST, "count": len(keys)})
+        raise NotComparable(message % {"fewest": MIN_SCENARIOS, "most": MAX_SCENARIOS, "count": len(keys)})
     found = (
         Submission.visible_to(user).filter(pk__in=keys).select_related("owner").order_by("created_at", "pk")
     )

@@ -10,7 +10,7 @@ from fishery.equations.models import Version
 from fishery.reports.document import Badge
 from fishery.reports.formats.html import mathml
 from fishery.reports.formulas import equations
-from fishery.reports.sections.annex import provenance
+from fishery.reports.words import provenance
 from fishery.site.language import localized
 from models_core import Model
 

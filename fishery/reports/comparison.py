@@ -28,12 +28,14 @@ from fishery.reports.sections.side_by_side import Group, first, numbered, side_b
 from fishery.reports.words import fill
 from models_core import Model, Result, Text
 
-FEWEST, MOST = 2, 12
+MIN_SCENARIOS, MAX_SCENARIOS = 2, 12
 
 
 def compare(results: Sequence[Result], author: str = "", date: datetime.date | None = None) -> Report:
-    if not FEWEST <= len(results) <= MOST:
-        raise ValueError(fill(_("Compare from {low} to {high} scenarios."), low=FEWEST, high=MOST))
+    if not MIN_SCENARIOS <= len(results) <= MAX_SCENARIOS:
+        raise ValueError(
+            fill(_("Compare from {low} to {high} scenarios."), low=MIN_SCENARIOS, high=MAX_SCENARIOS)
+        )
     everything = dict(enumerate(results, start=1))
     groups: dict[tuple[object, ...], Group] = {}
     for index, result in everything.items():
@@ -51,7 +53,7 @@ def compare(results: Sequence[Result], author: str = "", date: datetime.date | N
 def _family(model: Model) -> tuple[object, ...]:
     """Own models can share a name. Only those alike in all this share tables and figures."""
     units = [(name, state.unit) for name, state in model.states.items()]
-    return model.name, model.time, model.domain, model.time_unit, *units, *words.catches(model).items()
+    return model.name, model.time, model.domain, model.time_unit, *units, *words.fished_states(model).items()
 
 
 def _summary(results: Group, *, mixed: bool) -> Iterator[Block]:

@@ -72,6 +72,17 @@ def behaviour(code: str) -> str:
     return names.get(code) or region(None)
 
 
+def provenance(code: str) -> str:
+    return {
+        "measured": _("Measured"),
+        "literature": _("From other studies"),
+        "assumed": _("Assumed"),
+        "proposed": _("Proposed"),
+        "analyst": _("Set by the analyst"),
+        "estimated": _("Estimated from data"),
+    }[code]
+
+
 def label(model: Model, name: str) -> str:
     """What a state or a parameter is called."""
     return read((model.states.get(name) or model.parameters[name]).label) or name
@@ -193,7 +204,7 @@ def timed(model: Model, text: str) -> str:
 
 
 def yield_name(model: Model, state: str) -> str:
-    several = len(catches(model)) > 1
+    several = len(fished_states(model)) > 1
     return fill(_("Yield: {stock}"), stock=label(model, state)) if several else _("Yield")
 
 
@@ -202,7 +213,7 @@ def yield_unit(model: Model, state: str) -> str:
     return sentences(unit(model, state), rates.get(model.time_unit.en) or _("per unit of time"))
 
 
-def catches(model: Model) -> dict[str, str]:
+def fished_states(model: Model) -> dict[str, str]:
     """The fished state by lever, leaving out a lever whose yield is one already counted."""
     first: dict[str, tuple[str, str]] = {}
     for lever in model.levers:

@@ -8,7 +8,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from fishery.reports import calendar, conditions, words
-from fishery.reports.advice.seasons import advised_share, answering
+from fishery.reports.advice.seasons import advised_share, relevant_seasons
 from fishery.reports.rounding import UP, percent
 from fishery.scenarios.changes import setting
 from fishery.scenarios.models import Submission
@@ -52,7 +52,7 @@ def _settings(result: Result) -> Iterator[tuple[str, Offer]]:
 def _seasons(result: Result) -> Iterator[tuple[str, Offer]]:
     """The length that is enough with the probability required or, failing that, at the scenario's values."""
     model, year = result.model, result.model.year or 1
-    shown = answering(result)
+    shown = relevant_seasons(result)
     for number, season in enumerate(result.closed_seasons or (), 1):
         sure = advised_share(result, season)
         if season not in shown or not (share := season.share if sure is None else sure):

@@ -10,7 +10,7 @@ from models_core.workbench import Finding, Surface
 Table = tuple[list[str], Rows]
 
 
-def data(finding: Finding) -> Table | None:
+def data_table(finding: Finding) -> Table | None:
     """`None` where the report's own tables hold everything. The rows are made as they are read."""
     states = list(finding.model.states)
     match finding:

@@ -93,7 +93,7 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     if analysis.status == Status.DONE:
         context |= {
             "report": reports.to_html(_report(analysis)),
-            "has_data": bool(tables.data(analysis.finding)),
+            "has_data": bool(tables.data_table(analysis.finding)),
         }
     return render(request, "workbench/detail.html", context)
 
@@ -116,7 +116,7 @@ def finding(request: HttpRequest, pk: UUID) -> FileResponse:
 
 def data(request: HttpRequest, pk: UUID) -> FileResponse:
     analysis = _finished(request, pk)
-    if not (table := tables.data(analysis.finding)):
+    if not (table := tables.data_table(analysis.finding)):
         raise Http404
     content = to_csv(*table, decimal_comma=request.GET.get("decimal") == "comma")
     return attachment(_file_name(analysis), "csv", content)

@@ -13,7 +13,7 @@ from fishery.accounts.access import analyst
 from fishery.batches import actions
 from fishery.batches.models import Batch
 from fishery.batches.progress import progress_of, tally
-from fishery.batches.report import distrust
+from fishery.batches.report import failed_fit_alerts
 from fishery.batches.summary import input_title
 from fishery.batches.summary_rows import lines_of
 from fishery.jobs.models import Status
@@ -62,7 +62,7 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
         "progress": progress,
         "regions": regions,
         "page": page,
-        "distrust": list(distrust(lines)),
+        "distrust": list(failed_fit_alerts(lines)),
         "titles": [input_title(path) for path in paths],
         "rows": [
             (line, [(input_title(p), shown_value(line.inputs.get(p))) for p in paths]) for line in lines

@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from fishery.reports.sections.annex import provenance
+from fishery.reports.words import provenance
 from fishery.site.fields import NumberField
 from models_core.definition import MAX_NAME, MAX_PARAMETERS, MAX_STATES, MAX_TERMS, Provenance
 

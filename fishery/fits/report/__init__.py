@@ -4,7 +4,7 @@ import datetime
 
 from django.utils.translation import gettext as _
 
-from fishery.fits.report import annex, findings, pictures
+from fishery.fits.report import annex, figures, findings
 from fishery.reports import words
 from fishery.reports.document import Report
 from fishery.reports.formats.text import plain
@@ -15,7 +15,7 @@ def build(result: FitResult, author: str = "", date: datetime.date | None = None
     sections = [
         findings.summary(result),
         findings.checklist(result),
-        pictures.section(result),
+        figures.section(result),
         findings.estimates(result),
         annex.section(result),
     ]

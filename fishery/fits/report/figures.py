@@ -1,19 +1,95 @@
-"""Series by year, with or without the fit."""
+"""The figures of a series and of its fit, with their captions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from fishery.fits.report.findings import stock_name
+from fishery.reports import words
+from fishery.reports.document import Figure, Section
 from fishery.reports.figures.canvas import GUIDE, Canvas, Key, area_key, line_key, series
+from fishery.reports.figures.yields import kobe
 from fishery.reports.palette import INK
-from models_core.fitting import Band, Retrospective
+from fishery.reports.rounding import number
+from fishery.reports.words import fill
+from models_core import FitResult
+from models_core.definition import Kobe
+from models_core.fitting import Band, Fishery, Retrospective, Series
 
 SHADE = "#c9dbe3"
 DOT: dict[str, Any] = {"marker": "o", "ms": 3, "color": INK, "ls": ""}
 Values = Sequence[float | None]
+
+
+def section(result: FitResult) -> Section:
+    blocks = [*_indices(result), *(one for f in result.fisheries.values() for one in _history(result, f))]
+    blocks += [*_retrospective(result), *_fishing(result.plan.series)]
+    return Section("figures", _("The fit in pictures"), blocks)
+
+
+def series_figures(series: Series) -> Iterator[Figure]:
+    """The series must be tidy."""
+    yield from _fishing(series)
+    for name, values in series.indices.items():
+        svg = _point_chart(series.years[0], values, name)
+        yield _figure(_("Index of abundance"), _("It should rise and fall with the stock."), svg)
+
+
+def _fishing(series: Series) -> Iterator[Figure]:
+    for title, columns in (
+        (pgettext("fit", "Catch"), series.catches),
+        (pgettext("fit", "Effort"), series.efforts),
+    ):
+        for name, values in columns.items():
+            yield _figure(title, _("As given, year by year."), _bar_chart(series.years[0], values, name))
+
+
+def _figure(title: str, caption: str, svg: str) -> Figure:
+    return Figure(title, caption, f"{title}. {caption}", svg)
+
+
+def _indices(result: FitResult) -> Iterator[Figure]:
+    series = result.plan.series
+    for name, index in result.indices.items():
+        svg = _band_chart(series.years[0], index.fitted, name, series.indices[name])
+        caption = _("The line should run through the points. The band is the line's own uncertainty.")
+        yield _figure(fill(_("Fit to “{name}”"), name=name), caption, svg)
+        svg = _bar_chart(series.years[0], index.residuals, _("ln(observed / fitted)"))
+        caption = _("Bars should fall above and below zero at random, not in long runs.")
+        yield _figure(fill(_("Residuals of “{name}”"), name=name), caption, svg)
+
+
+def _history(result: FitResult, fishery: Fishery) -> Iterator[Figure]:
+    first, last = result.plan.series.years[0], result.present.year - 1
+    stock, pressure = stock_name(result, [fishery.state]), fishery.pressure_history.value
+    axis, marks = _("Abundance relative to MSY (B/B_MSY)"), {_("Size at MSY"): 1.0}
+    svg = _band_chart(first, fishery.biomass_history, axis, marks=marks)
+    caption = _("At the start of each year. Under the dotted line the stock is overfished.")
+    yield _figure(fill(_("History: {stock}"), stock=stock), caption, svg)
+    path = Kobe(t=list(range(first, last + 1)), biomass=fishery.biomass_history.value[:-1], pressure=pressure)
+    caption = _("Abundance and harvest rate, year by year from {first} (square) to {last} (circle).")
+    yield _figure(
+        fill(_("Kobe plot: {stock}"), stock=stock), fill(caption, first=first, last=last), kobe(path)
+    )
+
+
+def _retrospective(result: FitResult) -> Iterator[Figure]:
+    for history in result.retrospective:
+        stock = stock_name(result, history.states)
+        axis = words.in_unit(stock, words.unit(result.model, history.states[0]))
+        caption = _(
+            "The fit, repeated without the last one to five years. Each point should lie near the thick "
+            "line. Mohn's rho is {rho}."
+        )
+        yield _figure(
+            fill(_("Retrospective: {stock}"), stock=stock),
+            fill(caption, rho=number(round(history.rho, 2), 2)),
+            _retrospective_chart(result.plan.series.years[0], history, axis),
+        )
 
 
 def _by_year(first: int, count: int, title: str, keys: Sequence[Key] = ()) -> tuple[Canvas, np.ndarray]:
@@ -28,7 +104,7 @@ def _numbers(values: Values) -> np.ndarray:
     return np.array(values, dtype=float)
 
 
-def bars(first: int, values: Values, title: str) -> str:
+def _bar_chart(first: int, values: Values, title: str) -> str:
     """Catches, efforts or residuals."""
     canvas, years = _by_year(first, len(values), title)
     heights = np.nan_to_num(_numbers(values))
@@ -37,7 +113,7 @@ def bars(first: int, values: Values, title: str) -> str:
     return canvas.svg()
 
 
-def points(first: int, values: Values, title: str) -> str:
+def _point_chart(first: int, values: Values, title: str) -> str:
     canvas, years = _by_year(first, len(values), title)
     canvas.from_zero(np.nanmax(_numbers(values)))
     canvas.axes.plot(years, _numbers(values), color=INK, lw=0.6)
@@ -45,7 +121,9 @@ def points(first: int, values: Values, title: str) -> str:
     return canvas.svg()
 
 
-def fitted(first: int, band: Band, title: str, observed: Values = (), marks: Mapping[str, float] = {}) -> str:
+def _band_chart(
+    first: int, band: Band, title: str, observed: Values = (), marks: Mapping[str, float] = {}
+) -> str:
     """An estimate with its interval, among the `observed` values or against the levels in `marks`."""
     keys = [line_key(_("Observed"), **DOT)] if observed else []
     keys += [line_key(_("Fitted"), **series(0)), *(line_key(text, **GUIDE) for text in marks)]
@@ -62,7 +140,7 @@ def fitted(first: int, band: Band, title: str, observed: Values = (), marks: Map
     return canvas.svg()
 
 
-def peels(first: int, history: Retrospective, title: str) -> str:
+def _retrospective_chart(first: int, history: Retrospective, title: str) -> str:
     earlier: dict[str, Any] = {"color": series(1)["color"], "lw": 0.8, "marker": "o", "ms": 3}
     keys = [line_key(_("All the data"), **series(0)), line_key(_("Fewer years"), **earlier)]
     canvas, years = _by_year(first, len(history.full), title, keys)

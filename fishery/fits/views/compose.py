@@ -25,7 +25,7 @@ from fishery.fits.forms import ColumnsForm, ModelForm, UploadForm, chosen_roles
 from fishery.fits.model_options import DrivenForm
 from fishery.fits.options import OptionsForm, ProductionForm
 from fishery.fits.reading import Reading, read_series
-from fishery.fits.report.pictures import of_series
+from fishery.fits.report.figures import series_figures
 from fishery.fits.views.browse import find
 from fishery.jobs.limits import TooManyJobs
 from fishery.scenarios.families import Family
@@ -92,7 +92,7 @@ def columns(request: HttpRequest, pk: UUID) -> HttpResponse:
         ],
         "figures": [
             (figure, b64encode(figure.svg.encode()).decode())
-            for figure in (of_series(tidy(reading.series)) if reading.series else ())
+            for figure in (series_figures(tidy(reading.series)) if reading.series else ())
         ],
     }
     return render(request, "fits/columns.html", context)

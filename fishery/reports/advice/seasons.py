@@ -14,7 +14,7 @@ from models_core.definition import DAYS_IN_YEAR, ClosedSeason
 
 def shortest_season(result: Result) -> list[str]:
     """The length to act on, then the bare one, which is a toss-up. Nothing where no closure is needed."""
-    if not (seasons := answering(result)):
+    if not (seasons := relevant_seasons(result)):
         return []
     if not (enough := [season for season in seasons if season.share is not None]):
         return [fill(_("Not even closing all year is enough to {goal}."), goal=goal(result, whole=True))]
@@ -43,7 +43,7 @@ def shortest_season(result: Result) -> list[str]:
     return [fill(template, goal=goal(result, whole=True), wanted=wanted), if_exact, terms if bare else ""]
 
 
-def answering(result: Result) -> list[ClosedSeason]:
+def relevant_seasons(result: Result) -> list[ClosedSeason]:
     """One that leaves a scheduled season standing answers another question, and is left to the table."""
     seasons = list(result.closed_seasons or ()) if is_useful(result) else []
     return [season for season in seasons if _scheduled(result) <= set(season.levers)] or seasons

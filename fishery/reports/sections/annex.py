@@ -44,17 +44,6 @@ def annex(result: Result, author: str, date: datetime.date) -> Section:
     return Section("annex", _("Annex"), blocks, annex=True)
 
 
-def provenance(code: str) -> str:
-    return {
-        "measured": _("Measured"),
-        "literature": _("From other studies"),
-        "assumed": _("Assumed"),
-        "proposed": _("Proposed"),
-        "analyst": _("Set by the analyst"),
-        "estimated": _("Estimated from data"),
-    }[code]
-
-
 def forms(result: Result) -> dict[str, str]:
     return {
         words.read(form.label): words.read(next(iter(form.choices.values())).label)
@@ -129,7 +118,7 @@ def _parameters(result: Result) -> Table:
             given(result.parameters[name], EXACT),
             given(lasting[name], EXACT) if name in lasting else None,
             words.unit(model, name),
-            provenance(result.provenance[name]),
+            words.provenance(result.provenance[name]),
             _uncertainty(result, name),
         ]
         for name in model.parameters
@@ -148,7 +137,7 @@ def _parameters(result: Result) -> Table:
                     given(value, EXACT),
                     None,
                     None,
-                    provenance("analyst"),
+                    words.provenance("analyst"),
                     None,
                 ]
                 for name, meaning in meanings.items()

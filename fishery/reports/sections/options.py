@@ -26,7 +26,7 @@ def risk(result: Result, probability: float, error: float = 0) -> Number | None:
 
 
 def levels_header(model: Model) -> list[str]:
-    yields = [words.yield_name(model, state) for state in words.catches(model).values()]
+    yields = [words.yield_name(model, state) for state in words.fished_states(model).values()]
     return [words.state(model, name) for name in model.states] + yields
 
 
@@ -150,7 +150,7 @@ def _recovery(result: Result, option: Option) -> Number | None:
 
 
 def _harvests(result: Result, listed: Sequence[Option], strong: Sequence[int]) -> Table:
-    model, catches = result.model, words.catches(result.model)
+    model, catches = result.model, words.fished_states(result.model)
     priced = bool(result.scenario.economics)
     rows: list[list[Cell]] = [
         [

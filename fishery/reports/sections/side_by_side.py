@@ -78,7 +78,7 @@ def _differences(group: Group) -> Iterator[Block]:
 
 def _long_run(group: Group) -> Table:
     model = first(group).model
-    catches = words.catches(model)
+    catches = words.fished_states(model)
     rows: list[list[Cell]] = [
         [
             numbered(index, result),

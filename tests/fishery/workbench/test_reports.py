@@ -50,7 +50,7 @@ def test_every_analysis_has_its_report_and_data(analysis):
     assert any(isinstance(block, Figure) for block in document.blocks) == (
         analysis not in ("equilibria", "symbolic")
     )
-    if table := tables.data(finding):
+    if table := tables.data_table(finding):
         assert {len(row) for row in table[1]} == {len(table[0])}
     else:
         assert analysis in ("equilibria", "symbolic", "lyapunov")
