@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from fishery.reports import words
 from fishery.scenarios.sheets import headers
 from fishery.scenarios.sheets.export import flatten
-from fishery.scenarios.sheets.reading import Reading
+from fishery.scenarios.sheets.reading import ScenarioReading
 from fishery.sheets.errors import Fault
 from fishery.sheets.table import Column
 from fishery.sheets.writing import Value
@@ -18,7 +18,7 @@ from fishery.site.numbers import write_number
 MOST_ROWS, MOST_QUESTIONS = 100, 10
 
 
-def describe(reading: Reading) -> dict[str, object]:
+def describe(reading: ScenarioReading) -> dict[str, object]:
     questions = [
         (fault, error.text, write_number(error.readings["comma"]), write_number(error.readings["point"]))
         for fault, error in islice(reading.questions.items(), MOST_QUESTIONS)
@@ -33,7 +33,7 @@ def describe(reading: Reading) -> dict[str, object]:
     }
 
 
-def _facts(reading: Reading) -> Iterator[tuple[str, str]]:
+def _facts(reading: ScenarioReading) -> Iterator[tuple[str, str]]:
     table = reading.table
     yield _("Format"), ", ".join(filter(None, [table.format, table.encoding]))
     if table.sheet:
@@ -54,7 +54,7 @@ def _grouped(faults: list[Fault]) -> list[tuple[Fault, list[int]]]:
     return [(group[0], [fault.row for fault in group]) for group in groups.values()]
 
 
-def _meaning(column: Column, reading: Reading) -> str:
+def _meaning(column: Column, reading: ScenarioReading) -> str:
     """In words, if every model in the file that has the column agrees."""
     meanings = set()
     for name in {scenario["model"] for scenario in reading.scenarios.values() if "model" in scenario}:
@@ -68,7 +68,7 @@ def _meaning(column: Column, reading: Reading) -> str:
     return meanings.pop() if len(meanings) == 1 else ""
 
 
-def _rows(reading: Reading) -> Iterator[tuple[int, list[str]]]:
+def _rows(reading: ScenarioReading) -> Iterator[tuple[int, list[str]]]:
     for number, scenario in reading.scenarios.items():
         values = flatten(scenario) | ({} if "analyses" in scenario else {"analyses": None})
         sources = {column: path for path, column in reading.sources[number].items()}

@@ -13,7 +13,7 @@ from models_core import resolve
 from models_core.fitting import Driven, Plan, Series, fishing_levers, start_name, tidy
 
 
-class DrivenForm(OptionsForm):
+class ModelOptionsForm(OptionsForm):
     """Fields are numbered, as the names of columns and parameters are the analyst's own."""
 
     usual_refits = Driven.care.refits

@@ -28,7 +28,7 @@ Assign = Callable[[Sequence[Variable]], Mapping[str, Role]]
 
 
 @dataclass
-class Reading:
+class SeriesReading:
     """`series` is there only if nothing is wrong. `roles` are by variable's key.
 
     `lacks` are faults of no one cell. `questions` are the numbers that wait for the decimal mark.
@@ -55,7 +55,7 @@ def read_series(
     sheet: str | None = None,
     decimal: numbers.Mark | None = None,
     assign: Assign = columns.guess,
-) -> Reading:
+) -> SeriesReading:
     """`assign` says which column is which. Raises `UnreadableFile` if there is no table."""
     table = read_table(data, sheet=sheet, rate_header=columns.rate_header)
     variables = columns.variables_of(table)
@@ -66,7 +66,9 @@ def read_series(
             "The table is too large for a series, which has one row or column a year, up to %(limit)d."
         )
         raise UnreadableFile(message % {"limit": MAX_YEARS})
-    reading = Reading(table, variables, dict(assign(variables)), notes=[*table.notes], faults=[*table.faults])
+    reading = SeriesReading(
+        table, variables, dict(assign(variables)), notes=[*table.notes], faults=[*table.faults]
+    )
     used = reading.having(*_KINDS)
     reading.decimal = decimal or table.decimal_mark({entry.column for one in used for entry in one.entries})
     if unused := [one for one in reading.having("none") if one.has_numbers]:
@@ -86,7 +88,7 @@ def _names(variables: Sequence[Variable]) -> str:
     return ", ".join(_("“%(name)s”") % {"name": one.name} for one in variables)
 
 
-def _catch_notes(reading: Reading) -> Iterator[str]:
+def _catch_notes(reading: SeriesReading) -> Iterator[str]:
     catches = reading.having("catch")
     if not catches:
         yield _("No column is taken as the catch. A production model needs one.")
@@ -96,7 +98,7 @@ def _catch_notes(reading: Reading) -> Iterator[str]:
             yield _("The catches are in different units, and nothing is converted.")
 
 
-def _read(reading: Reading, dates: Variable, used: list[Variable]) -> None:
+def _read(reading: SeriesReading, dates: Variable, used: list[Variable]) -> None:
     years = _years(reading, dates, used)
     places, lost_years = sorted(years, key=years.__getitem__), bool(reading.faults)
     # Years before the first value, or after the last, are no gap.
@@ -121,7 +123,7 @@ def _read(reading: Reading, dates: Variable, used: list[Variable]) -> None:
     _check(reading, series, entries, lost_years=lost_years)
 
 
-def _years(reading: Reading, dates: Variable, used: list[Variable]) -> dict[int, int]:
+def _years(reading: SeriesReading, dates: Variable, used: list[Variable]) -> dict[int, int]:
     """By place in the table. A total, or a line with neither year nor number, is left out."""
     years, end = {}, _end(dates)
     if rest := dates.entries[end:]:
@@ -149,7 +151,7 @@ def _end(dates: Variable) -> int:
     return next((i for i in after if entries[i].row.number > entries[i - 1].row.number + 1), len(entries))
 
 
-def _number(reading: Reading, entry: Entry) -> float | None:
+def _number(reading: SeriesReading, entry: Entry) -> float | None:
     try:
         number = numbers.number_in(entry.cell, reading.decimal)
         if number is not None and abs(number) > MAX_VALUE:
@@ -163,7 +165,7 @@ def _number(reading: Reading, entry: Entry) -> float | None:
     return 1.0
 
 
-def _check(reading: Reading, series: Series, entries: Mapping[str, Entry], *, lost_years: bool) -> None:
+def _check(reading: SeriesReading, series: Series, entries: Mapping[str, Entry], *, lost_years: bool) -> None:
     """Where a year could not be read, the gap that it leaves is no news."""
 
     def placed(problem: Problem) -> Fault:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 import models_core
 from fishery.scenarios.fields import parameter_choices
-from fishery.scenarios.plane import Plane, mappable, untouched
+from fishery.scenarios.plane import Plane, preset_scenario
 from fishery.site.fields import NumberField, WholeNumberField
 from fishery.site.language import localized
 from models_core.definition import Axis, Case
@@ -20,13 +20,13 @@ class MapForm(forms.Form):
 
     def __init__(self, case: Case, chosen: Mapping[str, Any], data: Mapping[str, Any] | None = None) -> None:
         super().__init__(data, label_suffix="")
-        self.case, names = case, mappable(case.model)
+        self.case, names = case, case.model.valued
         for side, usual in zip("xy", case.map_names() or names * 2, strict=False):
             self._add_axis(side, case.axis(chosen[side] if chosen.get(side) in names else usual, USUAL_CELLS))
 
     def _add_axis(self, side: str, axis: Axis) -> None:
         model = self.case.model
-        choices, unit = parameter_choices(model, mappable(model)), localized(model.parameters[axis.name].unit)
+        choices, unit = parameter_choices(model, model.valued), localized(model.parameters[axis.name].unit)
         low, high = (float(f"{end:.6g}") for end in (axis.low, axis.high))
         limits = _("From %(fewest)d to %(most)d.") % {"fewest": FEWEST_CELLS, "most": MOST_CELLS}
         signed = model.is_signed(axis.name)
@@ -69,9 +69,9 @@ class MapForm(forms.Form):
     def _check(self, path: str, name: str, value: float) -> None:
         """An end of a range must be a value that a scenario could have."""
         case = self.case
-        parameters = {held: case.parameters[held] for held in mappable(case.model)} | {name: value}
+        parameters = {held: case.parameters[held] for held in case.model.valued} | {name: value}
         try:
-            models_core.validate(untouched(case) | {"parameters": parameters})
+            models_core.validate(preset_scenario(case) | {"parameters": parameters})
         except models_core.InvalidScenario as error:
             for problem in error.problems:
                 own = problem.field == f"parameters.{name}"

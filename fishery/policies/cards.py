@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from fishery.policies import rules
 from fishery.scenarios.paths import Cells, PathForm, Row, listed
+from fishery.scenarios.schedule import effects, timing
 from fishery.scenarios.schedule import rows as schedule
-from fishery.scenarios.schedule import what, when
 from fishery.site.fields import NumberField
 from models_core.definition import MAX_NAME, Case, Policy
 from models_core.policies import plan_of, stocks
@@ -21,13 +21,13 @@ def starters(case: Case) -> dict[str, Cells]:
     """The policies that can be added. A rule starts on every stock."""
     changes = schedule.starters(case)
     names = {
-        "step": _("Less fishing") if what.fished(case.model) else _("A lasting change"),
-        "season": _("Closed season") if when.has_calendar(case) else _("Repeating closure"),
+        "step": _("Less fishing") if effects.fished(case.model) else _("A lasting change"),
+        "season": _("Closed season") if timing.has_calendar(case) else _("Repeating closure"),
         "moratorium": _("Moratorium"),
     }
     found: dict[str, Cells] = {"now": {"name": _("As now")}}
     for kind, name in names.items():
-        if kind in changes and (kind == "step" or what.fished(case.model)):
+        if kind in changes and (kind == "step" or effects.fished(case.model)):
             found[kind] = {"name": name} | listed("schedule", [changes[kind]])
     for kind, name in rules.titles().items() if stocks(case) else ():
         found[kind] = {"name": name} | listed("rules", (rules.starter(kind, lever) for lever in stocks(case)))
@@ -52,7 +52,7 @@ class Card(Row):
         name.widget.attrs["maxlength"] = MAX_NAME
         self.line({"name": name})
 
-        names = what.choices(case.model)
+        names = effects.choices(case.model)
         first = names[0][0] if names else ""
         new = {"level": {"kind": "level", "parameter": first, "value": case.used[first]}} if first else {}
         self.levels = [self._level(row) for row in form.rows(f"{path}.levels", self.title, new)]
@@ -71,7 +71,7 @@ class Card(Row):
     def _level(self, path: str) -> Row:
         row, model = Row(self.form, path, _("Another value"), self.title), self.case.model
         row.help = _("It takes the place of the scenario's value, from the start.")
-        parameter = forms.ChoiceField(label=_("What changes"), choices=what.choices(model))
+        parameter = forms.ChoiceField(label=_("What changes"), choices=effects.choices(model))
         value = NumberField(_("Value"), None, signed=any(map(model.is_signed, model.parameters)))
         row.line({"parameter": parameter, "value": value})
         return row

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from fishery.policies import cards
 from fishery.reports import populations, words
-from fishery.scenarios import noise
+from fishery.scenarios import noise_fields
 from fishery.scenarios.advised import derived_name
 from fishery.scenarios.changes import rounded
 from fishery.scenarios.families import Family
@@ -33,7 +33,9 @@ class PoliciesForm(PathForm):
         super().__init__(family, data, self._initial(original))
         name = forms.CharField(label=_("Name of the comparison"), required=False)
         name.widget.attrs["maxlength"] = MAX_NAME
-        self.fields |= dict([("name", name), *noise.fields(case.model), *self._futures(), *self._risk()])
+        self.fields |= dict(
+            [("name", name), *noise_fields.fields(case.model), *self._futures(), *self._risk()]
+        )
         self.fields["in_full"] = forms.BooleanField(
             label=_("Add the scenario's limits, maps and recommendation to the report"), required=False
         )
@@ -46,11 +48,11 @@ class PoliciesForm(PathForm):
                 card.draw(self.base, policy)
 
     def _initial(self, original: Submission) -> Cells:
-        model, initial = self.case.model, noise.to_fields(self.base)
+        model, initial = self.case.model, noise_fields.to_fields(self.base)
         if (trial := self.base.get("evaluation")) is None:
             if "noise" not in self.base:
                 valued = [name for name, state in model.states.items() if state.role in VALUED_ROLES]
-                initial = {f"noise.sigma.{name}": noise.modest(model) for name in valued}
+                initial = {f"noise.sigma.{name}": noise_fields.modest(model) for name in valued}
             name = derived_name(original, _("policies"))
             return initial | {"name": name} | listed("policies", [self.new["now"]])
         initial |= {f"evaluation.{key}": value for key, value in trial.items()}
@@ -122,11 +124,11 @@ class PoliciesForm(PathForm):
             "If you give none, each species that you want to keep has a tenth of its starting level."
         )
         weather = words.sentences(
-            noise.explanation(self.case.model), _("Use your own estimate if you have one.")
+            noise_fields.explanation(self.case.model), _("Use your own estimate if you have one.")
         )
         for title, lead, fields in (
             (_("Acceptable risk"), floors, self._risk()),
-            (_("Good and bad years"), weather, noise.fields(self.case.model)),
+            (_("Good and bad years"), weather, noise_fields.fields(self.case.model)),
             (_("Futures"), "", self._futures()),
         ):
             yield title, lead, [self[path] for path, _field in fields]
@@ -140,7 +142,7 @@ class PoliciesForm(PathForm):
         }
         floors = {key: floor for key, floor in floors.items() if floor is not None}
         typed, unreadable = self.nested(), set(self.errors)
-        for path, message in list(noise.lacks_sigma(typed, self.case.model)):
+        for path, message in list(noise_fields.lacks_sigma(typed, self.case.model)):
             if unreadable.isdisjoint(self.under("noise")):
                 self.add_error(path, message)
         unshown = {k: v for k, v in self.base.get("noise", {}).items() if k in ("runs", "seed", "step")}

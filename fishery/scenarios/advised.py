@@ -12,8 +12,8 @@ from fishery.reports.advice.seasons import advised_share, relevant_seasons
 from fishery.reports.rounding import UP, percent
 from fishery.scenarios.changes import setting
 from fishery.scenarios.models import Submission
-from fishery.scenarios.schedule.onward import onward
-from fishery.scenarios.schedule.what import closed_value, efforts
+from fishery.scenarios.schedule.effects import closed_value, efforts
+from fishery.scenarios.schedule.remainder import remaining_schedule
 from models_core import Result
 from models_core.definition import MAX_NAME, Change, Values, nearest_date, settling_time, time_of_date
 
@@ -96,7 +96,7 @@ def scenario_for(original: Submission, result: Result, offer: Offer) -> dict[str
 def continued(original: Submission, result: Result) -> dict[str, Any]:
     """The scenario as it stands at its horizon. What has happened does not happen again."""
     scenario = original.scenario | {"initial": result.final}
-    levels, scenario["schedule"] = onward(result)
+    levels, scenario["schedule"] = remaining_schedule(result)
     for name, value in levels.items():
         _set(scenario, result, name, value)
     return scenario

@@ -8,7 +8,7 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from fishery.reports.words import fishery, label, unit
-from fishery.scenarios import analyses, noise
+from fishery.scenarios import analysis_fields, noise_fields
 from fishery.scenarios.families import Family
 from fishery.scenarios.fields import preset_of, slider
 from fishery.scenarios.paths import PathForm, listed
@@ -38,7 +38,9 @@ class ScenarioForm(PathForm):
         self.base = dict(base or {})
         initial = {f"{part}.{k}": v for part in SECTIONS for k, v in self.base.get(part, {}).items()}
         initial |= {key: self.base[key] for key in ("name", "horizon") if key in self.base}
-        super().__init__(family, data, initial | analyses.to_fields(self.base) | noise.to_fields(self.base))
+        super().__init__(
+            family, data, initial | analysis_fields.to_fields(self.base) | noise_fields.to_fields(self.base)
+        )
 
         name = forms.CharField(label=_("Name of the scenario"), required=False)
         name.widget.attrs.update(maxlength=MAX_NAME, placeholder=localized(self.preset.label) or self.title)
@@ -54,8 +56,8 @@ class ScenarioForm(PathForm):
             )
         self.fields["horizon"] = NumberField(_("Horizon"), model.horizon, unit=localized(model.time_unit))
         usual = {n: getattr(self.fields[f"parameters.{n}"], "usual", None) for n in self.model.parameters}
-        self.fields |= analyses.fields(self.untouched, usual)
-        self.fields |= dict([*noise.fields(model), *noise.ensemble_fields(model)])
+        self.fields |= analysis_fields.fields(self.untouched, usual)
+        self.fields |= dict([*noise_fields.fields(model), *noise_fields.ensemble_fields(model)])
         self._add_schedule()
         if "evaluation" in self.base:
             names = ", ".join(policy["name"] for policy in self.base["evaluation"]["policies"])
@@ -145,7 +147,10 @@ class ScenarioForm(PathForm):
         scenario = scenario | self.nested() | {"schedule": schedule or None, "evaluation": evaluation}
         scenario.pop("mode", None)
         unreadable = set(self.errors)
-        faults = [*analyses.from_fields(scenario, self.untouched), *noise.lacks_sigma(scenario, self.model)]
+        faults = [
+            *analysis_fields.from_fields(scenario, self.untouched),
+            *noise_fields.lacks_sigma(scenario, self.model),
+        ]
         for path, message in faults:
             if path not in unreadable:
                 self.add_error(path, message)
@@ -188,11 +193,11 @@ class ScenarioForm(PathForm):
             {"title": _("Starting populations and horizon"), "fields": start},
             {
                 "title": _("Good and bad years"),
-                "lead": noise.explanation(self.model),
+                "lead": noise_fields.explanation(self.model),
                 "fields": self.under("noise"),
             },
         ]
-        for fold in (*values, *analyses.folds(self.model)):
+        for fold in (*values, *analysis_fields.folds(self.model)):
             fields = [self[path] for path in fold.get("fields", ()) if path in self.fields]
             cells = {name: self.under(f"{fold['section']}.{name}") for name in fold.get("rows", ())}
             rows = [

@@ -31,7 +31,7 @@ class Plane(Record):
 
     @classmethod
     def through(cls, case: Case, x: Axis, y: Axis) -> Self:
-        held = [name for name in mappable(case.model) if name not in (x.name, y.name) or name in case.opening]
+        held = [name for name in case.model.valued if name not in (x.name, y.name) or name in case.opening]
         return cls(
             model=case.scenario.model,
             preset=case.preset,
@@ -76,13 +76,8 @@ class Plane(Record):
         )
 
 
-def mappable(model: models_core.Model) -> list[str]:
-    """The parameters that can be an axis. The optional ones do not enter the equations."""
-    return model.valued
-
-
 def has_maps(model: models_core.Model) -> bool:
-    return not model.is_real and len(mappable(model)) > 1
+    return not model.is_real and len(model.valued) > 1
 
 
 def map_names(case: Case) -> tuple[str, str] | None:
@@ -90,7 +85,7 @@ def map_names(case: Case) -> tuple[str, str] | None:
     return case.map_names() if has_maps(case.model) else None
 
 
-def untouched(case: Case) -> dict[str, Any]:
+def preset_scenario(case: Case) -> dict[str, Any]:
     """The scenario that this one started from."""
     return {"model": case.scenario.model, "preset": case.preset, "forms": case.scenario.forms}
 
@@ -100,6 +95,6 @@ def steady_axis(case: Case, name: str, count: int) -> Axis:
     axis = case.axis(name, count)
     if case.model.parameters[name].range or name in (case.scenario.ranges or {}):
         return axis
-    preset = resolve(untouched(case))
+    preset = resolve(preset_scenario(case))
     usual = replace(case, parameters=preset.parameters).axis(name, count)
     return usual if usual.low <= case.parameters[name] <= usual.high else axis

@@ -14,7 +14,7 @@ from fishery import reports
 from fishery.jobs import confined
 from fishery.reports.words import label
 from fishery.scenarios.models import region_code
-from fishery.scenarios.plane import Plane, map_names, steady_axis, untouched
+from fishery.scenarios.plane import Plane, map_names, preset_scenario, steady_axis
 from fishery.site.language import localized
 from models_core import resolve
 from models_core.definition import Case
@@ -39,7 +39,7 @@ def outlook(scenario: Mapping[str, Any]) -> dict[str, object]:
         verdict = models_core.preview(case.scenario)
     except models_core.ComputationError as error:
         return {"failure": localized(error.message)}
-    preset, plane = resolve(untouched(case)).parameters, _plane(case)
+    preset, plane = resolve(preset_scenario(case)).parameters, _plane(case)
     return {
         "verdict": verdict,
         "region": region_code(case.model, verdict),
@@ -96,7 +96,7 @@ def _is_ready(case: Case) -> bool:
     if models_core.is_prepared(case.scenario):
         return True
     if _compiling.acquire(blocking=False):
-        threading.Thread(target=_compile, args=[untouched(case), case.model.name], daemon=True).start()
+        threading.Thread(target=_compile, args=[preset_scenario(case), case.model.name], daemon=True).start()
     return False
 
 

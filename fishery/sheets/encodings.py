@@ -34,7 +34,7 @@ def decode(data: bytes) -> tuple[str, str]:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), encoding
 
 
-def doubts(encoding: str) -> list[str]:
+def notes_for(encoding: str) -> list[str]:
     message = _("The file is not UTF-8 and was read as %(encoding)s. Check any accents in names.")
     return [message % {"encoding": encoding}] if encoding in (*LEGACY, MIXED) else []
 

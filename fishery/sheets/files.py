@@ -38,8 +38,8 @@ def is_document(name: str, data: bytes) -> bool:
 def read_document(name: str, data: bytes) -> list[Any]:
     """The scenarios in it, not yet validated: one, a list, or a list under the key `scenarios`."""
     text, encoding = encodings.decode(data)
-    for doubt in encodings.doubts(encoding):
-        log.warning(doubt)
+    for note in encodings.notes_for(encoding):
+        log.warning(note)
     parse = _toml if name.lower().endswith(".toml") else parse_json
     content = parse(text) if text.strip() else []
     if isinstance(content, dict) and list(content) == ["scenarios"]:

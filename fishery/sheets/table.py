@@ -98,7 +98,7 @@ def read_table(data: bytes, *, sheet: str | None = None, rate_header: RateHeader
         kind, sheets, sheet = "CSV", [delimited.read(text, rate_header)], None
     chosen, top = _choose(sheets, sheet, rate_header)
     table = Table(kind, encoding, chosen.separator, chosen.name, Row(top, chosen.rows[top]))
-    table.notes += encodings.doubts(encoding)
+    table.notes += encodings.notes_for(encoding)
     if others := [other.name for other in sheets if other is not chosen and other.rows]:
         table.notes.append(_("Sheets left out: %(names)s.") % {"names": ", ".join(others)})
     _fill(table, [Row(number, cells) for number, cells in chosen.rows.items() if number != top])

@@ -11,14 +11,14 @@ from filelock import FileLock
 
 def migrate() -> None:
     """Bring the database up to date. Several processes may ask at once; one does it."""
-    with one_at_a_time():
+    with startup_lock():
         executor = MigrationExecutor(db.connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
 
 
 @contextmanager
-def one_at_a_time() -> Iterator[None]:
+def startup_lock() -> Iterator[None]:
     """Exclude the other processes that are starting on this database, on any machine."""
     folder, on_postgres = settings.DATA_FOLDER, db.connection.vendor == "postgresql"
     if not (on_postgres and settings.REDIS_URL) and not (folder.is_dir() and os.access(folder, os.W_OK)):

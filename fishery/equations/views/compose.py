@@ -53,8 +53,8 @@ def upload(request: HttpRequest) -> HttpResponse:
             raise UnreadableFile(_("Choose a file first."))
         data = file.read(files.MAX_BYTES + 1)
         version = library.save(analyst(request), files.read(file.name or "", data))
-        for doubt in encodings.doubts(encodings.decode(data)[1]):
-            messages.warning(request, doubt)
+        for note in encodings.notes_for(encodings.decode(data)[1]):
+            messages.warning(request, note)
         return redirect(version)
     except (UnreadableFile, TooManyJobs) as error:
         faults = [str(error)]

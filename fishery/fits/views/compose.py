@@ -22,9 +22,9 @@ from fishery.batches.forms import AnswersForm
 from fishery.batches.models import Upload
 from fishery.fits import actions
 from fishery.fits.forms import ColumnsForm, ModelForm, UploadForm, chosen_roles
-from fishery.fits.model_options import DrivenForm
+from fishery.fits.model_options import ModelOptionsForm
 from fishery.fits.options import OptionsForm, ProductionForm
-from fishery.fits.reading import Reading, read_series
+from fishery.fits.reading import SeriesReading, read_series
 from fishery.fits.report.figures import series_figures
 from fishery.fits.views.browse import find
 from fishery.jobs.limits import TooManyJobs
@@ -63,7 +63,7 @@ def _example() -> tuple[str, bytes]:
     return name, files("fishery.fits").joinpath("static", "fits", name).read_bytes()
 
 
-def _read(request: HttpRequest, upload: Upload) -> Reading:
+def _read(request: HttpRequest, upload: Upload) -> SeriesReading:
     if not (answers := AnswersForm(request.GET)).is_valid():
         raise Http404
     return read_series(
@@ -138,7 +138,7 @@ def _options(
     user, data = analyst(request), request.POST if request.method == "POST" else None
     form: OptionsForm
     if chooser.family:
-        form = DrivenForm(series, data, name, earlier, chooser.scenario)
+        form = ModelOptionsForm(series, data, name, earlier, chooser.scenario)
     else:
         form = ProductionForm(series, data, name, earlier)
     place = PlaceForm(user, data, project)

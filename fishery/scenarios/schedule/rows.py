@@ -8,7 +8,7 @@ from django.utils.translation import pgettext
 
 from fishery.reports.words import sentences, time_unit
 from fishery.scenarios.paths import Cells, PathForm, Refused, Row
-from fishery.scenarios.schedule import what, when
+from fishery.scenarios.schedule import effects, timing
 from fishery.scenarios.schedule.timeline import Timeline, draw
 from models_core import InvalidScenario, resolve
 from models_core.definition import Case, Values
@@ -41,23 +41,23 @@ def _help(kind: str, plain: bool, case: Case) -> str:
 
 
 def starters(case: Case) -> dict[str, Cells]:
-    times = when.starters(case)
+    times = timing.starters(case)
     return {
         kind: {"kind": kind} | cells | times[kind]
-        for kind, cells in what.starters(case.model, case.used).items()
+        for kind, cells in effects.starters(case.model, case.used).items()
     }
 
 
 def cells_of(changes: Changes, case: Case, values: Values) -> list[Cells]:
     """Rows that give exactly this schedule back. The same change of every fishing lever is one row."""
     rows: list[Cells] = []
-    fishing = what.fished(case.model)
+    fishing = effects.fished(case.model)
     for change in changes:
-        effect = what.cells_of(change, case.model, values)
+        effect = effects.to_row(change, case.model, values)
         times = {key: value for key, value in change.items() if key not in ("parameter", "value", "factor")}
-        rows.append(effect | when.cells_of(times, effect["how"] == "closed", case))
+        rows.append(effect | timing.to_row(times, effect["how"] == "closed", case))
         if fishing[1:] and rows[-len(fishing) :] == [rows[-1] | {"parameter": name} for name in fishing]:
-            rows[-len(fishing) :] = [rows[-1] | {"parameter": what.ALL_FISHING}]
+            rows[-len(fishing) :] = [rows[-1] | {"parameter": effects.ALL_FISHING}]
     return rows
 
 
@@ -66,7 +66,7 @@ class ScheduleRows:
 
     def __init__(self, form: PathForm, path: str, case: Case, within: str = "") -> None:
         self.form, self.path, self.case = form, path, case
-        self.is_dated = when.has_calendar(case)
+        self.is_dated = timing.has_calendar(case)
         self.drawn: Mapping[str, Any] | None = None
         new = starters(case)
         self.kinds = [(kind, titles(not self.is_dated)[kind]) for kind in new]
@@ -80,11 +80,12 @@ class ScheduleRows:
         kind, plain = typed[f"{path}.kind"], self._is_plain(path)
         row = Row(self.form, path, f"{number}. {titles(plain)[kind]}", within)
         row.help = sentences(
-            _help(kind, plain, self.case), what.caution(self.case.model, typed.get(f"{path}.parameter", ""))
+            _help(kind, plain, self.case),
+            effects.caution(self.case.model, typed.get(f"{path}.parameter", "")),
         )
         row.hide("plain")
-        row.line(what.fields(self.case.model, typed.get(f"{path}.how")))
-        row.line(when.fields(kind, plain))
+        row.line(effects.fields(self.case.model, typed.get(f"{path}.how")))
+        row.line(timing.fields(kind, plain))
         return row
 
     def _is_plain(self, path: str) -> bool:
@@ -99,17 +100,17 @@ class ScheduleRows:
             if closes:
                 # The amount is not on show.
                 self.form.errors.pop(f"{row.path}.amount", None)
-            if (cells := row.take(when.NEEDED)) is None:
+            if (cells := row.take(timing.NEEDED)) is None:
                 continue
             try:
-                times = when.times(cells | {"plain": plain}, self.case)
-                effects = what.effects(cells, self.case.model, values)
+                times = timing.from_row(cells | {"plain": plain}, self.case)
+                changed = effects.from_row(cells, self.case.model, values)
             except Refused as error:
                 row.refuse(error.key, error.message)
                 continue
             blamed = dict.fromkeys(("value", "factor"), "how" if closes else "amount")
-            for effect in effects:
-                row.stands_for(f"{place}.{len(changes)}", blamed | when.blamed(cells["kind"], plain))
+            for effect in changed:
+                row.stands_for(f"{place}.{len(changes)}", blamed | timing.blamed(cells["kind"], plain))
                 changes.append(effect | times)
         return changes
 

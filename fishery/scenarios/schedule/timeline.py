@@ -14,8 +14,8 @@ from django.utils.translation import pgettext
 
 from fishery.reports.schedule import describe
 from fishery.reports.words import named, time_unit
-from fishery.scenarios.schedule.what import closed_value
-from fishery.scenarios.schedule.when import has_calendar
+from fishery.scenarios.schedule.effects import closed_value
+from fishery.scenarios.schedule.timing import has_calendar
 from fishery.site.numbers import write_number
 from models_core.definition import Case, Timetable
 

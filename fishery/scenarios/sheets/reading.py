@@ -28,7 +28,7 @@ Finder = Callable[[str], Family | None]
 
 
 @dataclass
-class Reading:
+class ScenarioReading:
     """`scenarios` are by row, and may be used only if the reading `is_sound`.
 
     `sources` give the column behind each path of a scenario. `questions` are the numbers that wait for
@@ -56,7 +56,7 @@ class Reading:
 
 def read_sheet(
     data: bytes, *, sheet: str | None = None, decimal: numbers.Mark | None = None, find: Finder | None = None
-) -> Reading:
+) -> ScenarioReading:
     """Raises `UnreadableFile` if there is no table of scenarios. Faults in its rows are in the reading.
 
     `find` looks up a model that is not in the catalogue, by its key.
@@ -70,7 +70,7 @@ def read_sheet(
     if not table.rows:
         raise UnreadableFile(_("The file holds no scenario."))
     numeric = [column for column in table.columns if headers.key_of(column.header) not in WORDS]
-    reading = Reading(
+    reading = ScenarioReading(
         table, decimal or table.decimal_mark(numeric), notes=[*table.notes], faults=[*table.faults]
     )
     keys = dict.fromkeys(text_of(row[_model_column(table)]) for row in table.rows)
@@ -88,7 +88,7 @@ def _model_column(table: Table) -> Column:
     return next(column for column in table.columns if headers.key_of(column.header) == "model")
 
 
-def _is_input(column: Column, reading: Reading) -> bool:
+def _is_input(column: Column, reading: ScenarioReading) -> bool:
     """An unknown column is a fault: left out, a mistyped parameter would silently keep its preset value."""
     table, key = reading.table, headers.key_of(column.header)
     filled = [row for row in table.rows if not numbers.is_missing(row[column])]
@@ -128,7 +128,7 @@ def _counts_rows(column: Column, table: Table) -> bool:
 
 
 class _RowReader:
-    def __init__(self, reading: Reading, row: Row) -> None:
+    def __init__(self, reading: ScenarioReading, row: Row) -> None:
         self.reading, self.row = reading, row
         self.scenario: dict[str, Any] = {}
         self.sources: dict[str, Column] = {}

@@ -9,7 +9,7 @@ from fishery.scenarios.actions import submit
 from fishery.scenarios.forms import ScenarioForm
 from fishery.scenarios.models import Submission
 from fishery.scenarios.plane import Plane
-from fishery.scenarios.schedule import what
+from fishery.scenarios.schedule import effects
 from fishery.scenarios.schedule.timeline import draw
 from fishery.scenarios.sheets.reading import read_sheet
 from models_core.validation import resolve
@@ -221,5 +221,5 @@ def test_the_shortest_closed_season_is_tried_in_one_click_and_keeps_the_catfish(
 
 def test_a_new_cut_takes_a_quarter_of_the_fishing_and_none_of_the_natural_mortality():
     case = resolve({"model": "anchoveta", "parameters": {"mu3": 0.25, "M": 0.2}})
-    (change,) = what.effects(what.starters(case.model, case.used)["step"], case.model, case.used)
+    (change,) = effects.from_row(effects.starters(case.model, case.used)["step"], case.model, case.used)
     assert 0.25 * change["factor"] - 0.2 == pytest.approx(0.75 * 0.05)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 import models_core
 from fishery.fits import columns, report
 from fishery.fits.columns import Variable
-from fishery.fits.reading import Reading, read_series
+from fishery.fits.reading import SeriesReading, read_series
 from fishery.fits.roles import Role
 from fishery.sheets import files
 from fishery.sheets.command import BAD_INPUT, FAILED, FileCommand
@@ -147,7 +147,7 @@ def _flags_hint() -> str:
     return _("To say which column is which, use --year, --catch, --index and --effort.")
 
 
-def _refusal(path: Path, reading: Reading) -> list[str]:
+def _refusal(path: Path, reading: SeriesReading) -> list[str]:
     lines = [f"{path}, {fault.place}: {fault.message}" for fault in (*reading.faults, *reading.questions)]
     header = _("row %(row)d") % {"row": reading.table.header.number}
     lines += [f"{path}, {header}: {lack}" for lack in reading.lacks]

@@ -12,7 +12,7 @@ from django.core.management import BaseCommand, CommandError
 from fishery.accounts.actions import create_first_administrator
 from fishery.launcher.server import listen
 from fishery.launcher.warmup import warm_up
-from fishery.site.database import migrate, one_at_a_time
+from fishery.site.database import migrate, startup_lock
 
 
 class Command(BaseCommand):
@@ -30,7 +30,7 @@ class Command(BaseCommand):
         host = options["host"]
         server = _listen(host, options["port"])
         migrate()
-        with one_at_a_time():
+        with startup_lock():
             account = create_first_administrator()
         if account:
             self.stdout.write("An administrator was created. This is the only time its password is shown.")

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 import models_core
 from fishery import reports
-from fishery.scenarios.sheets.reading import Reading, read_sheet
+from fishery.scenarios.sheets.reading import ScenarioReading, read_sheet
 from fishery.sheets import files
 from fishery.sheets.command import BAD_INPUT, FAILED, FileCommand
 
@@ -42,7 +42,7 @@ class Command(FileCommand):
                 path, read_sheet(data, sheet=options["sheet"], decimal=options["decimal"])
             )
 
-    def _from_sheet(self, path: Path, reading: Reading) -> dict[str, models_core.Scenario]:
+    def _from_sheet(self, path: Path, reading: ScenarioReading) -> dict[str, models_core.Scenario]:
         for note in reading.notes:
             self.stderr.write(f"{path}: {note}", style_func=str)
         if not reading.is_sound:

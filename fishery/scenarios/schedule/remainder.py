@@ -8,7 +8,7 @@ from models_core import Result
 from models_core.definition import Change, Values, settling_time, snap_to_day, timetable_of, with_mortalities
 
 
-def onward(result: Result) -> tuple[Values, list[dict[str, Any]]]:
+def remaining_schedule(result: Result) -> tuple[Values, list[dict[str, Any]]]:
     """The levels that lasting changes have reached, and the rest of the schedule, timed from the horizon."""
     schedule, now = result.scenario.schedule or [], result.horizon
     changes = [later for change in schedule if change.to is not None for later in _windows(change, now)]

@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 
 from fishery.reports.words import label
 from fishery.scenarios.paths import Cells, Refused
-from fishery.scenarios.plane import mappable
 from fishery.site.fields import NumberField
 from models_core import Model
 from models_core.definition import Values, names_in
@@ -53,7 +52,7 @@ def caution(model: Model, name: str) -> str:
 
 def choices(model: Model) -> list[tuple[str, str]]:
     """Whatever can be changed, the levers first. The symbol leads, as a narrow box cuts the label short."""
-    names = dict.fromkeys([*model.levers, *mappable(model)])
+    names = dict.fromkeys([*model.levers, *model.valued])
     effort = _("Effort (%(effort)s), in place of %(lever)s")
     return [
         *((name, " · ".join(dict.fromkeys([name, label(model, name)]))) for name in names),
@@ -74,7 +73,7 @@ def fields(model: Model, how: str | None) -> dict[str, forms.Field]:
     }
 
 
-def effects(cells: Cells, model: Model, values: Values) -> list[dict[str, Any]]:
+def from_row(cells: Cells, model: Model, values: Values) -> list[dict[str, Any]]:
     """The keys that say what, for each parameter that the row changes. Raises `Refused`."""
     names = fished(model) if cells["parameter"] == ALL_FISHING else [cells["parameter"]]
     how, amount = cells["how"], cells.get("amount")
@@ -102,7 +101,7 @@ def _closure(model: Model, lever: str, values: Values) -> dict[str, Any]:
     return {"parameter": lever, "value": value}
 
 
-def cells_of(change: Mapping[str, Any], model: Model, values: Values) -> Cells:
+def to_row(change: Mapping[str, Any], model: Model, values: Values) -> Cells:
     """The fields that give exactly this effect."""
     name, factor = change["parameter"], change.get("factor")
     if factor is not None:
@@ -128,7 +127,7 @@ def starters(model: Model, values: Values) -> dict[str, Cells]:
     fishing = fished(model)
     lever = {"parameter": ALL_FISHING if fishing[1:] else (fishing or names)[0]}
     closed: Cells = {"how": "closed"} if fishing else {"how": "cut", "amount": 50}
-    others = [name for name in mappable(model) if name not in model.levers] or names
+    others = [name for name in model.valued if name not in model.levers] or names
     # By convention K is a carrying capacity, which is what a bad year lowers.
     shock = {"parameter": "K", "how": "cut", "amount": 50} if "K" in others else {}
     share = min((_fishing_share(model, name, values) for name in fishing), default=1)

@@ -78,7 +78,7 @@ def blamed(kind: str, plain: bool) -> dict[str, str]:
     return {"from": "month", "to": end, "every": "returns", "steps": "steps", "over": "years"}
 
 
-def times(cells: Cells, case: Case) -> dict[str, float]:
+def from_row(cells: Cells, case: Case) -> dict[str, float]:
     """The keys of a change that say when. Raises `Refused`."""
     kind, year = cells["kind"], case.model.year or 1
     if cells.get("plain"):
@@ -113,7 +113,7 @@ def _day(cells: Cells, key: str, month: int, usual: int) -> int:
     return day
 
 
-def cells_of(given: dict[str, float], closes: bool, case: Case) -> Cells:
+def to_row(given: dict[str, float], closes: bool, case: Case) -> Cells:
     """The row that gives exactly these times: on the calendar if there is one such, else in model time."""
     if "to" not in given:
         kind = "phased" if "steps" in given else "step"
@@ -121,7 +121,7 @@ def cells_of(given: dict[str, float], closes: bool, case: Case) -> Cells:
         kind = "season" if "every" in given else "moratorium" if closes else "shock"
     for cells in _dated(kind, given, case.model.year or 1) if has_calendar(case) else ():
         with suppress(Refused):
-            if times(cells, case) == given:
+            if from_row(cells, case) == given:
                 return cells
     return {"kind": kind, "plain": "1", **given}
 

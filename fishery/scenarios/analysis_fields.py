@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy
 
 from fishery.reports.words import label, yield_name
 from fishery.scenarios.fields import parameter_choices
-from fishery.scenarios.plane import map_names, mappable
+from fishery.scenarios.plane import map_names
 from fishery.site.fields import NumberField, PerCentField, WholeNumberField
 from fishery.site.language import localized
 from models_core import Model, region_name
@@ -77,7 +77,7 @@ def _aim(model: Model) -> Fields:
 
 def _axes(preset: Case, usual: Mapping[str, Any]) -> Fields:
     model = preset.model
-    choices = parameter_choices(model, mappable(model))
+    choices = parameter_choices(model, model.valued)
     if names := map_names(preset):
         labels = (_("Across the map"), _("Up the map"))
         for path, title, name in zip(("map.x", "map.y"), labels, names, strict=True):
@@ -88,7 +88,7 @@ def _axes(preset: Case, usual: Mapping[str, Any]) -> Fields:
             )
     if further := [choice for choice in choices if choice[0] not in model.levers]:
         yield "along", _ticks(_("Also look for tipping points along"), further)
-    for name in mappable(model):
+    for name in model.valued:
         yield f"ranges.{name}.low", _cell(model, name, _("From"), usual=usual[name])
         yield f"ranges.{name}.high", _cell(model, name, _("To"), usual=usual[name])
     # Inverted, because a browser sends nothing for an empty box, and nothing must mean every analysis.
@@ -114,7 +114,7 @@ def _catch_heading(model: Model, lever: str, catch: Catch) -> dict[str, str]:
     effort = model.parameters[lever].effort
     values = {"unit": localized(model.states[catch.state].unit), "symbol": effort.effort if effort else lever}
     notes = [_("Catch in: %(unit)s. Effort in units of %(symbol)s.") % values] if values["unit"] else []
-    for name in sorted(names_in(model.tree(catch.formula)) - {*mappable(model), *model.states}):
+    for name in sorted(names_in(model.tree(catch.formula)) - {*model.valued, *model.states}):
         notes.append(_("It is computed only if you give %(name)s under “Other parameters”.") % {"name": name})
     return {"title": yield_name(model, catch.state), "notes": " ".join(notes)}
 
@@ -154,7 +154,7 @@ def folds(model: Model) -> Iterator[dict[str, Any]]:
             "Empty boxes keep the usual range."
         ),
         "section": "ranges",
-        "rows": mappable(model),
+        "rows": model.valued,
     }
     yield {"title": _("Shorter report"), "fields": ["omit"]}
 
