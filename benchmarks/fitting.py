@@ -14,10 +14,10 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from benchmarks.rows import Row, show
-from models_core.fitting.bootstrap import bootstrap
 from models_core.fitting.fit import fit
-from models_core.fitting.plan import GROWTHS
-from models_core.fitting.search import search
+from models_core.fitting.observation_error.bootstrap import bootstrap
+from models_core.fitting.observation_error.search import search
+from models_core.fitting.plan import GROWTH_LAWS
 from models_core.fitting.summary import Summary
 from models_core.fitting.validation import prepare, read_plan
 from tests.models_core.fitting import stocks
@@ -68,7 +68,7 @@ def speed() -> Iterator[Row]:
 def optima() -> Iterator[Row]:
     gaps = []
     for seed, (law, history, free, _repeat) in enumerate(
-        product(GROWTHS, stocks.HISTORIES, (0, 1), range(3))
+        product(GROWTH_LAWS, stocks.HISTORIES, (0, 1), range(3))
     ):
         random = np.random.default_rng(seed)
         r, sigma, start = random.uniform([0.1, 0.05, 0.4], [0.9, 0.4, 1.1])

@@ -19,7 +19,7 @@ import models_core
 from benchmarks.rows import Row, show
 from models_core.advice.draws import draws
 from models_core.advice.study import Study
-from models_core.policies.shocks import Shocks, Source, lognormal, stream
+from models_core.policies.noise import ProcessNoise, Source, lognormal, stream
 from models_core.validation import resolve
 
 Floats = NDArray[np.float64]
@@ -92,7 +92,7 @@ def loop() -> tuple[float, float]:
     scenario = SCENARIO | {"evaluation": trial, "uncertainty": SCENARIO["uncertainty"] | {"draws": SAMPLED}}
     ours, case = models_core.assess(scenario).evaluation, resolve(scenario)
     assert ours and ours.step == 1 / MONTHS
-    sample, noise = draws(Study(case)), Shocks(case, SAMPLED, ours.seed)
+    sample, noise = draws(Study(case)), ProcessNoise(case, SAMPLED, ours.seed)
     drawn = {name: np.asarray(values) for name, values in sample.values(sample.quantiles, {}).items()}
     logs = [noise.logs(0.5 / MONTHS) for _ in range(2 * MONTHS * YEARS)]
     shocks = np.exp(logs).reshape(YEARS, MONTHS, 2, SAMPLED, 3)

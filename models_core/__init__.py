@@ -10,7 +10,7 @@ from models_core.definition.regions import REGIONS, region_name
 from models_core.definition.result import Result, Verdict
 from models_core.definition.scenario import Scenario
 from models_core.fitting.fit import fit
-from models_core.fitting.preset import fitted_model
+from models_core.fitting.fitted_model import fitted_model
 from models_core.fitting.result import FitResult
 from models_core.language import Text
 from models_core.validation import resolve, validate

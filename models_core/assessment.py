@@ -11,14 +11,14 @@ from models_core.advice.basins import basins
 from models_core.advice.indicators import indicators
 from models_core.advice.maps import map_section
 from models_core.advice.notices import notices
+from models_core.advice.options_table import options
 from models_core.advice.profiles import profiles, tipping_points
 from models_core.advice.recommendation import recommendation
-from models_core.advice.reference import reference_points
+from models_core.advice.reference_points import reference_points
 from models_core.advice.risk import risk
 from models_core.advice.seasons import closed_seasons
 from models_core.advice.sensitivity import sensitivity
 from models_core.advice.study import Study
-from models_core.advice.table import options
 from models_core.advice.uncertainty import uncertainty
 from models_core.catalog import models
 from models_core.definition.errors import ComputationError

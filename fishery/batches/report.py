@@ -28,7 +28,7 @@ from fishery.reports.document import (
 from fishery.reports.figures.canvas import Canvas, line_key
 from fishery.reports.rounding import given, number, percent
 from models_core import Model
-from models_core.fitting import spans
+from models_core.fitting import format_ranges
 
 MOST_LISTED, MOST_WARNED, MOST_INPUTS, BEST = 200, 20, 4, 3
 MIN_PLOTTED = 5
@@ -62,7 +62,7 @@ def failed_fit_alerts(lines: Sequence[Line]) -> Iterator[Alert]:
             reasons[line.distrust].append(line.position)
     items = []
     for reason, numbers in reasons.items():
-        runs = spans(numbers)
+        runs = format_ranges(numbers)
         shown = ", ".join(runs[:MOST_WARNED]) + "…" * (len(runs) > MOST_WARNED)
         items.append(f"#{shown}: {reason}")
     if items:

@@ -10,20 +10,20 @@ from fishery.fits.options import OptionsForm, Row
 from fishery.reports import words
 from fishery.site.fields import NumberField
 from models_core import resolve
-from models_core.fitting import Driven, Plan, Series, fishing_levers, start_name, tidy
+from models_core.fitting import DEFAULT_REFITS, Plan, Series, fishing_levers, start_name
 
 
 class ModelOptionsForm(OptionsForm):
     """Fields are numbered, as the names of columns and parameters are the analyst's own."""
 
-    usual_refits = Driven.care.refits
+    usual_refits = DEFAULT_REFITS["scenario"]
 
     def __init__(
         self, series: Series, data: Any, name: str, earlier: Plan | None, scenario: dict[str, Any]
     ) -> None:
         super().__init__(series, data, name, earlier)
         self.scenario, self.case = scenario, resolve(scenario)
-        self.indices, self.levers = list(tidy(series).indices), fishing_levers(self.case.model)
+        self.indices, self.levers = list(series.regularized().indices), fishing_levers(self.case.model)
         self.drives: list[Row] = []
         self._add_observations()
         self._add_drives()

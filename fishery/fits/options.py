@@ -11,7 +11,7 @@ from fishery.reports import words
 from fishery.site.fields import NumberField, PerCentField, WholeNumberField
 from models_core import InvalidScenario
 from models_core.definition import MAX_CV, MAX_NAME
-from models_core.fitting import DEPLETION, Plan, Production, Series
+from models_core.fitting import DEFAULT_REFITS, INITIAL_DEPLETION, Plan, Series
 
 PRIOR_CV = 50
 
@@ -77,7 +77,7 @@ class OptionsForm(forms.Form):
 
 
 class ProductionForm(OptionsForm):
-    usual_refits = Production.care.refits
+    usual_refits = DEFAULT_REFITS["production"]
 
     def __init__(self, series: Series, data: Any, name: str, earlier: Plan | None) -> None:
         super().__init__(series, data, name, earlier)
@@ -103,7 +103,7 @@ class ProductionForm(OptionsForm):
                 (0.001, 2.0),
             ),
             "K": (_("Biomass with no fishing"), series.unit or _("In the units of the catch."), None),
-            DEPLETION: (
+            INITIAL_DEPLETION: (
                 _("Share of it left in the first year"),
                 _("Only if its size is estimated."),
                 (0.01, 5.0),
@@ -123,7 +123,8 @@ class ProductionForm(OptionsForm):
 
     def clean(self) -> None:
         data = self.cleaned_data
-        applies = {DEPLETION: data.get("start") == "free", "n": data.get("growth") == "pella-tomlinson"}
+        start, growth = data.get("start"), data.get("growth")
+        applies = {INITIAL_DEPLETION: start == "free", "n": growth == "pella-tomlinson"}
         for place, unknown in enumerate(self.beliefs):
             median = f"median-{place}"
             if data.get(median) is not None and not applies.get(unknown, True):

@@ -18,7 +18,7 @@ from fishery.sheets.table import Table, read_table
 from fishery.site.folding import fold
 from models_core import Problem
 from models_core.definition import MAX_VALUE
-from models_core.fitting import MAX_YEARS, Series, per_effort, series_problems, spans, zero_indices
+from models_core.fitting import MAX_YEARS, Series, format_ranges
 
 _KINDS: dict[Role, str] = {"catch": "catches", "index": "indices", "cpue": "efforts", "effort": "efforts"}
 _SUMMARY = re.compile(r"(sub)?total|suma?\b|promedio|median?a?\b|mean\b|average|m(ax|in)|desv|(sd|cv)\b")
@@ -106,7 +106,7 @@ def _read(reading: SeriesReading, dates: Variable, used: list[Variable]) -> None
     places = places[filled[0] : filled[-1] + 1] if filled else []
     if empty := sorted({year for place, year in years.items() if place not in places}):
         reading.notes.append(
-            _("Left out, as they have no values: %(years)s.") % {"years": ", ".join(spans(empty))}
+            _("Left out, as they have no values: %(years)s.") % {"years": ", ".join(format_ranges(empty))}
         )
     entries = {f"series.years.{i}": dates.entries[place] for i, place in enumerate(places)}
     values: dict[str, dict[str, list[float | None]]] = {kind: {} for kind in _KINDS.values()}
@@ -118,7 +118,7 @@ def _read(reading: SeriesReading, dates: Variable, used: list[Variable]) -> None
     units = {fold(one.unit): one.unit for one in reading.having("catch") if one.unit}
     unit = units.popitem()[1] if len(units) == 1 else ""
     series = Series.model_validate(values | {"years": [years[place] for place in places], "unit": unit})
-    derived = per_effort(series, [one.name for one in reading.having("cpue")])
+    derived = series.catch_per_effort([one.name for one in reading.having("cpue")])
     series = series.model_copy(update={"indices": series.indices | derived})
     _check(reading, series, entries, lost_years=lost_years)
 
@@ -171,11 +171,11 @@ def _check(reading: SeriesReading, series: Series, entries: Mapping[str, Entry],
     def placed(problem: Problem) -> Fault:
         return entries[problem.field].fault(problem.message.into(get_language()))
 
-    for problem in series_problems(series):
+    for problem in series.problems():
         if problem.field not in entries:
             reading.lacks.append(problem.message.into(get_language()))
         elif not (lost_years and problem.field.startswith("series.years")):
             reading.faults.append(placed(problem))
-    reading.warnings = [placed(problem) for problem in zero_indices(series)]
+    reading.warnings = [placed(problem) for problem in series.zero_index_warnings()]
     if not (reading.lacks or reading.faults or reading.questions):
         reading.series = series

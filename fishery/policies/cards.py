@@ -14,7 +14,7 @@ from fishery.scenarios.schedule import effects, timing
 from fishery.scenarios.schedule import rows as schedule
 from fishery.site.fields import NumberField
 from models_core.definition import MAX_NAME, Case, Policy
-from models_core.policies import plan_of, stocks
+from models_core.policies import fished_stocks, policy_schedule
 
 
 def starters(case: Case) -> dict[str, Cells]:
@@ -29,8 +29,9 @@ def starters(case: Case) -> dict[str, Cells]:
     for kind, name in names.items():
         if kind in changes and (kind == "step" or effects.fished(case.model)):
             found[kind] = {"name": name} | listed("schedule", [changes[kind]])
-    for kind, name in rules.titles().items() if stocks(case) else ():
-        found[kind] = {"name": name} | listed("rules", (rules.starter(kind, lever) for lever in stocks(case)))
+    for kind, name in rules.titles().items() if fished_stocks(case) else ():
+        starters = (rules.starter(kind, lever) for lever in fished_stocks(case))
+        found[kind] = {"name": name} | listed("rules", starters)
     return {kind: {"kind": "policy"} | cells for kind, cells in found.items()}
 
 
@@ -59,7 +60,7 @@ class Card(Row):
         self.additions = [(f"{path}.levels", "level", _("Another value"))] if names else []
 
         ruled = {form.typed.get(name) for name in form.typed if name.startswith(f"{path}.rules.")}
-        free = sorted(stocks(case), key=lambda lever: lever in ruled)
+        free = sorted(fished_stocks(case), key=lambda lever: lever in ruled)
         new = {kind: rules.starter(kind, lever) for kind in rules.titles() for lever in free[:1]}
         rows = [
             row for row in form.rows(f"{path}.rules", self.title, new) if form.typed[f"{row}.kind"] in new
@@ -95,5 +96,5 @@ class Card(Row):
     def draw(self, scenario: Mapping[str, Any], policy: Mapping[str, Any]) -> None:
         """Its timeline shows the scenario's own changes too, as the futures will have them."""
         with suppress(ValidationError):
-            changes = plan_of(self.case, Policy.model_validate(policy)).changes
+            changes = policy_schedule(self.case, Policy.model_validate(policy)).changes
             self.schedule.drawn = {**scenario, "schedule": changes}

@@ -18,7 +18,7 @@ from fishery.scenarios.paths import Cells, PathForm, listed
 from fishery.site.fields import NumberField, PerCentField, WholeNumberField
 from models_core import resolve
 from models_core.definition import MAX_NAME, MAX_POLICIES, VALUED_ROLES, Trial
-from models_core.policies import review_of
+from models_core.policies import review_interval
 
 USUAL = Trial(policies=[])
 
@@ -69,7 +69,8 @@ class PoliciesForm(PathForm):
     def _futures(self) -> Iterator[tuple[str, forms.Field]]:
         case, unit = self.case, words.time_unit(self.case.model)
         yield "horizon", NumberField(_("Horizon"), case.horizon, unit=unit)
-        often, usual = _("How often the stock is surveyed and a rule is applied."), review_of(case, USUAL)
+        often = _("How often the stock is surveyed and a rule is applied.")
+        usual = review_interval(case, USUAL)
         yield (
             "evaluation.review",
             NumberField(words.in_unit(_("Time between reviews"), unit), None, hint=usual, help_text=often),

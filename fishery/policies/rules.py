@@ -10,7 +10,7 @@ from fishery.reports import words
 from fishery.scenarios.paths import Cells, PathForm, Row
 from fishery.site.fields import NumberField, PerCentField, WholeNumberField
 from models_core.definition import RULE_FIELDS, Case, Rule
-from models_core.policies import stocks
+from models_core.policies import fished_stocks
 
 # In multiples of the MSY reference points.
 USUAL = {"F": 0.8, "catch": 0.7, "limit": 0.4, "trigger": 1.0, "escapement": 1.0}
@@ -59,7 +59,7 @@ class RuleRow(Row):
         super().__init__(form, path, titles()[kind], within)
         multiples = _("In multiples, 1 is the F, catch or stock of maximum sustainable yield (MSY).")
         self.help = words.sentences(_help(kind), multiples)
-        model, fished = case.model, stocks(case).values()
+        model, fished = case.model, fished_stocks(case).values()
         levers = [(n, f"{words.label(model, stock.state)} ({n})") for stock in fished for n in stock.levers]
         own = ", ".join(dict.fromkeys(filter(None, (words.unit(model, stock.state) for stock in fished))))
         units = [

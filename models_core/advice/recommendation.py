@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
+from models_core.advice.lever_space import Space, rounded
+from models_core.advice.most_value import most_value
 from models_core.advice.options import option, probability
-from models_core.advice.search import Space, rounded
 from models_core.advice.study import Study, shared
-from models_core.advice.value import most_value
 from models_core.definition.regions import VALUED_ROLES
 from models_core.definition.sections import Option, Recommendation
 from models_core.dynamics.compiled.records import UNSETTLED

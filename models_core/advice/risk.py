@@ -3,8 +3,8 @@
 import numpy as np
 
 from models_core.advice.draws import Draws, draws
-from models_core.advice.harvest import Flags, Harvest, edge, harvest, peak
-from models_core.advice.reference import reference_points
+from models_core.advice.msy import Flags, Harvest, edge, harvest, peak
+from models_core.advice.reference_points import reference_points
 from models_core.advice.study import Study
 from models_core.definition.record import drawable
 from models_core.definition.sections import Interval, ProbabilityMap, Risk, RiskCurve

@@ -6,7 +6,7 @@ import numpy as np
 
 from models_core.dynamics.system import Floats
 from models_core.fitting.fit_checks import failed, passed, skipped
-from models_core.fitting.likelihood import Likelihood
+from models_core.fitting.observation_error.likelihood import Likelihood
 from models_core.fitting.result import Finding
 from models_core.language import say
 

@@ -5,15 +5,14 @@ from functools import partial
 
 from models_core.definition.record import software
 from models_core.fitting import data_checks, fit_checks
-from models_core.fitting.bootstrap import bootstrap
-from models_core.fitting.driven import fishing_levers
-from models_core.fitting.likelihood import Likelihood
+from models_core.fitting.fitted_model import unobserved
+from models_core.fitting.observation_error.bootstrap import bootstrap
+from models_core.fitting.observation_error.likelihood import Likelihood
+from models_core.fitting.observation_error.search import search
 from models_core.fitting.plan import Plan
-from models_core.fitting.preset import unobserved
 from models_core.fitting.result import FitResult
 from models_core.fitting.retrospective import retrospective
-from models_core.fitting.search import search
-from models_core.fitting.series import zero_indices
+from models_core.fitting.scenario_model import fishing_levers
 from models_core.fitting.start import depleted_start
 from models_core.fitting.summary import Summary, band
 from models_core.fitting.validation import PlanLike, prepare, read_plan
@@ -60,7 +59,10 @@ def fit(data: PlanLike, *, progress: Callable[[float], None] | None = None) -> F
         states={name: band(rows) for name, rows in summary.states.items()},
         levers={name: band(rows) for name, rows in summary.course.levers.items()},
         retrospective=histories,
-        notes=[*(zero.message for zero in zero_indices(given.series)), *_assumptions(plan, likelihood)],
+        notes=[
+            *(zero.message for zero in given.series.zero_index_warnings()),
+            *_assumptions(plan, likelihood),
+        ],
         starts=len(best.ends.cost),
         refits=refits,
         software=software(),

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.special import ndtri
 
-from models_core.fitting.bootstrap import LEVEL, Sample, limits
-from models_core.fitting.descent import CONVERGED, promise
-from models_core.fitting.likelihood import Likelihood
+from models_core.fitting.observation_error.bootstrap import LEVEL, Sample, limits
+from models_core.fitting.observation_error.levenberg_marquardt import CONVERGED, predicted_reduction
+from models_core.fitting.observation_error.likelihood import Likelihood
+from models_core.fitting.observation_error.search import Optimum
 from models_core.fitting.result import CheckCode, Finding, Retrospective
-from models_core.fitting.search import Optimum
 from models_core.language import Text, say
 
 MOST_UNSETTLED, WIDEST, RHO = 0.1, 10, (-0.15, 0.2)
@@ -63,7 +63,7 @@ def identified(likelihood: Likelihood, best: Optimum, sample: Sample) -> Finding
     loose = (widths > np.log(WIDEST)) | (low < likelihood.low + _NEAR_BOUND)
     loose |= high > likelihood.high - _NEAR_BOUND
     ends = best.ends[best.ends.cost < best.ends.cost[0] + _Z**2 / 2]
-    rivals = ends.points[promise(likelihood, ends) < CONVERGED]
+    rivals = ends.points[predicted_reduction(likelihood, ends) < CONVERGED]
     apart = (rivals < np.minimum(low, best.point) - 0.1) | (rivals > np.maximum(high, best.point) + 0.1)
     if names := _names(likelihood, loose | apart.any(axis=0)):
         text = say("The data do not pin down {names}: very different values fit about as well.", names=names)

@@ -4,28 +4,19 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from models_core.definition.inputs import MAX_CV, MAX_NAME, MAX_VALUE, Input, Seed, Signed
+from models_core.definition.inputs import MAX_CV, MAX_VALUE, Input, Seed
 from models_core.definition.scenario import Scenario
+from models_core.fitting.series import Line, Series
 
-MAX_YEARS, MAX_COLUMNS, MAX_ESTIMATED = 300, 12, 16
+MAX_ESTIMATED = 16
 MIN_REFITS, MAX_REFITS = 19, 5000
+# A scenario's model gets fewer refits, as each needs an ODE solver.
+DEFAULT_REFITS = {"production": 1000, "scenario": 300}
 
 Growth = Literal["schaefer", "fox", "pella-tomlinson"]
-GROWTHS: tuple[Growth, ...] = get_args(Growth)
+GROWTH_LAWS: tuple[Growth, ...] = get_args(Growth)
 
 Positive = Annotated[float, Field(strict=True, gt=0, le=MAX_VALUE)]
-Line = Annotated[str, Field(max_length=MAX_NAME)]
-Columns = dict[str, list[Signed | None]]
-
-
-class Series(Input):
-    """Each column has a value for each of `years`, or null. `unit` is that of the catches."""
-
-    years: list[Annotated[int, Field(strict=True, ge=0, le=9999)]]
-    catches: Columns = {}
-    efforts: Columns = {}
-    indices: Columns = {}
-    unit: Line = ""
 
 
 class Prior(Input):

@@ -12,12 +12,19 @@ import numpy as np
 from models_core.definition.expression import Name, Node, Number
 from models_core.definition.model import Check, Model
 from models_core.dynamics.system import Floats
-from models_core.fitting.plan import Growth, Series
-from models_core.fitting.series import total
-from models_core.fitting.stock import Care, Course, Peak, Rows, Stock, Unknown
+from models_core.fitting.plan import Growth
+from models_core.fitting.population import (
+    AnnualTrajectory,
+    MsyPoint,
+    PopulationModel,
+    Rows,
+    SearchSettings,
+    Unknown,
+)
+from models_core.fitting.series import Series
 from models_core.language import Text, say
 
-DEPLETION = "B0/K"
+INITIAL_DEPLETION = "B0/K"
 # A year that leaves less than this share of its biomass and catch has emptied the stock.
 _EMPTY = 1e-4
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -64,14 +71,14 @@ def _model(growth: Growth, unit: str) -> Model:
     return model.model_copy(update=changes)
 
 
-class Production(Stock):
+class ProductionModel(PopulationModel):
     year, step = 1.0, 1e-30j
-    care = Care(screened=2048, rescreened=512, rounds=80, gain=1e-9, refits=1000)
+    care = SearchSettings(screened=2048, rescreened=512, rounds=80, gain=1e-9, refits=1000)
 
     def __init__(self, series: Series, growth: Growth, *, free_start: bool) -> None:
         self.growth, self.model = growth, _model(growth, series.unit)
         self.provenance = {name: parameter.provenance for name, parameter in self.model.parameters.items()}
-        self.catches = np.array([c for c in total(series, list(series.catches)) if c is not None])
+        self.catches = np.array([c for c in series.total_catch(list(series.catches)) if c is not None])
         self.fished, self.observes = len(self.catches), {name: ["B"] for name in series.indices}
         self.by_catch, self.held = ["F"], {}
         self._next = _function(self.model.tree(self.model.states["B"].rate))
@@ -84,7 +91,7 @@ class Production(Stock):
         ]
         if free_start:
             label = say("Initial biomass over carrying capacity")
-            self.unknowns.append(Unknown(DEPLETION, label, (0.01, 5), (0.05, 2.5)))
+            self.unknowns.append(Unknown(INITIAL_DEPLETION, label, (0.01, 5), (0.05, 2.5)))
         if "n" in parameters:
             self.unknowns.append(Unknown("n", parameters["n"].label, (0.2, 10), (0.2, 10)))
 
@@ -92,22 +99,22 @@ class Production(Stock):
         return {name: unknowns.get(name, np.zeros_like(unknowns["r"])) for name in self.model.parameters}
 
     def derived(self, unknowns: Rows) -> dict[str, tuple[Text, Text, Floats]]:
-        first = unknowns["K"] * unknowns.get(DEPLETION, 1.0)
+        first = unknowns["K"] * unknowns.get(INITIAL_DEPLETION, 1.0)
         return {"B0": (say("Biomass in the first year"), self.model.states["B"].unit, first)}
 
-    def course(self, unknowns: Rows, years: int) -> Course:
+    def course(self, unknowns: Rows, years: int) -> AnnualTrajectory:
         values = self.parameters(unknowns)
-        biomass = np.tile(values["K"] * unknowns.get(DEPLETION, 1.0), (years + 1, 1))
+        biomass = np.tile(values["K"] * unknowns.get(INITIAL_DEPLETION, 1.0), (years + 1, 1))
         shortfall = np.zeros_like(values["K"])
         for year, catch in enumerate(self.catches[:years]):
             after = self._next({**values, "B": biomass[year], "H": catch})
             size = biomass[year] + catch
             shortfall += np.maximum(_EMPTY - after / size, 0)
             biomass[year + 1] = np.maximum(after, size * (_EMPTY / 10))
-        return Course(biomass.T[..., None], {"F": self.catches[:years] / biomass[:-1].T}, shortfall)
+        return AnnualTrajectory(biomass.T[..., None], {"F": self.catches[:years] / biomass[:-1].T}, shortfall)
 
-    def peaks(self, parameters: Rows, start: Rows) -> dict[str, Peak]:
+    def peaks(self, parameters: Rows, start: Rows) -> dict[str, MsyPoint]:
         n = parameters.get("n", 2.0 if self.growth == "schaefer" else 1.0)
         share = np.exp(-1) if self.growth == "fox" else n ** (-1 / (n - 1))
         level, biomass = parameters["r"] / n, parameters["K"] * share
-        return {"F": Peak(level, level * biomass, biomass)}
+        return {"F": MsyPoint(level, level * biomass, biomass)}

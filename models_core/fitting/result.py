@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from models_core.definition.model import Model, Provenance
+from models_core.definition.model import Estimate, Model, Provenance
 from models_core.definition.record import Record, Values
 from models_core.fitting.plan import Plan
-from models_core.language import Text
+from models_core.language import Text, say
 
 CheckCode = Literal[
     "convergence",
@@ -129,3 +129,14 @@ class FitResult(Record):
     @property
     def faults(self) -> list[Text]:
         return [check.text for check in self.checks if check.outcome == "fail"]
+
+    @property
+    def title(self) -> Text | str:
+        """The plan's name or, without one, the model's."""
+        return self.plan.name or (self.model.label if self.model.label.en else self.model.name)
+
+    def as_estimate(self) -> Estimate:
+        """Return what a preset keeps of this fit: its source, its failed checks and its joint draws."""
+        years = self.plan.series.years
+        source = say("{name}, data of {first}–{last}", name=self.title, first=years[0], last=years[-1])
+        return Estimate(source=source, faults=self.faults, draws=self.present.draws)

@@ -4,11 +4,11 @@ import numpy as np
 
 from models_core.definition.errors import ComputationError
 from models_core.definition.record import drawable
-from models_core.fitting.descent import Tick
-from models_core.fitting.likelihood import Likelihood
+from models_core.fitting.observation_error.levenberg_marquardt import Tick
+from models_core.fitting.observation_error.likelihood import Likelihood
+from models_core.fitting.observation_error.search import Optimum, search
 from models_core.fitting.plan import Plan
 from models_core.fitting.result import Retrospective
-from models_core.fitting.search import Optimum, search
 from models_core.fitting.validation import FEWEST_SPARE
 
 PEELS = 5

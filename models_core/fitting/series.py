@@ -1,77 +1,104 @@
-"""What is wrong with a series, and the series made ready for a fit."""
+"""A yearly series of catches, efforts and indices of abundance, and the faults that one can have."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import Field
 
 from models_core.definition.errors import Problem
-from models_core.fitting.plan import MAX_COLUMNS, MAX_YEARS, Columns, Series
+from models_core.definition.inputs import MAX_NAME, Input, Signed
 from models_core.language import Text, say
 
-FEWEST_VALUES = 3
-KINDS = ("catches", "efforts", "indices")
+MAX_YEARS, MAX_COLUMNS, MIN_INDEX_VALUES = 300, 12, 3
+_KINDS = ("catches", "efforts", "indices")
+
+Line = Annotated[str, Field(max_length=MAX_NAME)]
+Columns = dict[str, list[Signed | None]]
 
 
-def series_problems(series: Series) -> list[Problem]:
-    """A field that ends in a number names a place in `years`, counted from zero."""
-    return list(_shape_problems(series)) or [*_year_problems(series), *_value_problems(series)]
+class Series(Input):
+    """Named columns of data, each with a value or null for every year. `unit` is that of the catches."""
+
+    years: list[Annotated[int, Field(strict=True, ge=0, le=9999)]]
+    catches: Columns = {}
+    efforts: Columns = {}
+    indices: Columns = {}
+    unit: Line = ""
+
+    def problems(self) -> list[Problem]:
+        """Return the reasons why this cannot be fitted. A number in a field's path indexes `years`."""
+        return list(_shape_problems(self)) or [*_year_problems(self), *_value_problems(self)]
+
+    def zero_index_warnings(self) -> list[Problem]:
+        """Return a warning for each index value of zero, which a fit treats as missing."""
+        return [
+            Problem(
+                f"series.indices.{name}.{place}",
+                say(
+                    "“{name}” is zero in {year}. A zero has no logarithm, so that year is treated as "
+                    "missing.",
+                    name=name,
+                    year=self.years[place],
+                ),
+            )
+            for name, values in self.indices.items()
+            for place, value in enumerate(values)
+            if value == 0
+        ]
+
+    def regularized(self) -> Self:
+        """Return the series as it is fitted: with no year skipped, with indices, and with none at zero.
+
+        Example:
+            >>> series = Series(years=[2001, 2002], catches={"t": [10, 30]}, efforts={"days": [5, 20]})
+            >>> series.regularized().indices
+            {'t / days': [2.0, 1.5]}
+        """
+        years = list(range(self.years[0], self.years[-1] + 1))
+
+        def filled(columns: Columns) -> Columns:
+            by_year = {name: dict(zip(self.years, values, strict=True)) for name, values in columns.items()}
+            return {name: [values.get(year) for year in years] for name, values in by_year.items()}
+
+        indices = {name: [x or None for x in values] for name, values in self.abundance_indices().items()}
+        columns = {"catches": filled(self.catches), "efforts": filled(self.efforts)}
+        return self.model_copy(update=columns | {"years": years, "indices": filled(indices)})
+
+    def abundance_indices(self) -> Columns:
+        """Return the indices that were given or, if there are none, the catch per unit of each effort."""
+        return self.indices or self.catch_per_effort(list(self.efforts))
+
+    def catch_per_effort(self, efforts: Sequence[str]) -> Columns:
+        """Return the catch per unit of each named effort.
+
+        With as many efforts as catches, they are paired in order. Otherwise the total catch is used.
+        """
+        paired = len(self.catches) == len(self.efforts)
+        indices = {}
+        for effort in efforts if self.catches else ():
+            names = [list(self.catches)[list(self.efforts).index(effort)]] if paired else list(self.catches)
+            pairs = zip(self.total_catch(names), self.efforts[effort], strict=True)
+            indices[f"{' + '.join(names)} / {effort}"] = [c / e if c and e else None for c, e in pairs]
+        return indices
+
+    def total_catch(self, names: Sequence[str]) -> list[float | None]:
+        """Return the yearly sum of the named catches, or `None` in a year that lacks one of them."""
+        rows = zip(*(self.catches[name] for name in names), strict=True)
+        return [None if None in row else sum(value or 0 for value in row) for row in rows]
 
 
-def zero_indices(series: Series) -> list[Problem]:
-    """Not faults, but the analyst must hear of them."""
-    return [
-        Problem(
-            f"series.indices.{name}.{place}",
-            say(
-                "“{name}” is zero in {year}. A zero has no logarithm, so that year is treated as missing.",
-                name=name,
-                year=series.years[place],
-            ),
-        )
-        for name, values in series.indices.items()
-        for place, value in enumerate(values)
-        if value == 0
-    ]
+def format_ranges(numbers: Sequence[int]) -> list[str]:
+    """Write ascending whole numbers with each consecutive run as a range.
 
-
-def tidy(series: Series) -> Series:
-    """With every year from the first to the last, no zero index, and an index from effort if it has none."""
-    years = list(range(series.years[0], series.years[-1] + 1))
-
-    def filled(columns: Columns) -> Columns:
-        by_year = {name: dict(zip(series.years, values, strict=True)) for name, values in columns.items()}
-        return {name: [values.get(year) for year in years] for name, values in by_year.items()}
-
-    indices = {name: [value or None for value in values] for name, values in _indices(series).items()}
-    columns = {"catches": filled(series.catches), "efforts": filled(series.efforts)}
-    return series.model_copy(update=columns | {"years": years, "indices": filled(indices)})
-
-
-def per_effort(series: Series, efforts: Sequence[str]) -> Columns:
-    """Catch per unit of effort. As many efforts as catches pair off in order; others take the total."""
-    paired = len(series.catches) == len(series.efforts)
-    indices = {}
-    for effort in efforts if series.catches else ():
-        names = [list(series.catches)[list(series.efforts).index(effort)]] if paired else list(series.catches)
-        pairs = zip(total(series, names), series.efforts[effort], strict=True)
-        indices[f"{' + '.join(names)} / {effort}"] = [c / e if c and e else None for c, e in pairs]
-    return indices
-
-
-def total(series: Series, names: Sequence[str]) -> list[float | None]:
-    rows = zip(*(series.catches[name] for name in names), strict=True)
-    return [None if None in row else sum(value or 0 for value in row) for row in rows]
-
-
-def spans(years: Sequence[int]) -> list[str]:
-    """Ascending years, with each run written as its two ends."""
-    known = set(years)
-    starts = [year for year in years if year - 1 not in known]
-    ends = [year for year in years if year + 1 not in known]
+    Example:
+        >>> format_ranges([1990, 1991, 1992, 1995])
+        ['1990–1992', '1995']
+    """
+    known = set(numbers)
+    starts = [number for number in numbers if number - 1 not in known]
+    ends = [number for number in numbers if number + 1 not in known]
     return [str(a) if a == b else f"{a}–{b}" for a, b in zip(starts, ends, strict=True)]
-
-
-def _indices(series: Series) -> Columns:
-    return series.indices or per_effort(series, list(series.efforts))
 
 
 def _shape_problems(series: Series) -> Iterator[Problem]:
@@ -86,7 +113,7 @@ def _shape_problems(series: Series) -> Iterator[Problem]:
         )
         yield Problem("series.years", message)
     seen = set()
-    for kind in KINDS:
+    for kind in _KINDS:
         columns: Columns = getattr(series, kind)
         if len(columns) > MAX_COLUMNS:
             yield Problem(f"series.{kind}", say("Give at most {limit} columns.", limit=MAX_COLUMNS))
@@ -106,11 +133,11 @@ def _year_problems(series: Series) -> Iterator[Problem]:
         elif year < before:
             yield Problem(field, say("The years must be in ascending order."))
         elif year > before + 1 and series.catches:
-            yield Problem(field, _gap(range(before + 1, year)))
+            yield Problem(field, _missing_catch(range(before + 1, year)))
 
 
 def _value_problems(series: Series) -> Iterator[Problem]:
-    for kind in KINDS:
+    for kind in _KINDS:
         for name, values in getattr(series, kind).items():
             for place, value in enumerate(values):
                 field = f"series.{kind}.{name}.{place}"
@@ -118,19 +145,19 @@ def _value_problems(series: Series) -> Iterator[Problem]:
                     yield Problem(field, say("Must be zero or more. Leave it empty if it is not known."))
                 # The last survey often comes before that year's catch is known.
                 elif value is None and kind == "catches" and place < len(values) - 1:
-                    yield Problem(field, _gap([series.years[place]]))
-    if not (indices := _indices(series)):
+                    yield Problem(field, _missing_catch([series.years[place]]))
+    if not (indices := series.abundance_indices()):
         yield Problem("series.indices", say("A fit needs an index of abundance, or both catch and effort."))
     for name, values in indices.items():
-        if sum(map(bool, values)) < FEWEST_VALUES:
+        if sum(map(bool, values)) < MIN_INDEX_VALUES:
             message = say(
-                "“{name}” needs at least {limit} values above zero.", name=name, limit=FEWEST_VALUES
+                "“{name}” needs at least {limit} values above zero.", name=name, limit=MIN_INDEX_VALUES
             )
             yield Problem(f"series.indices.{name}", message)
 
 
-def _gap(years: Sequence[int]) -> Text:
+def _missing_catch(years: Sequence[int]) -> Text:
     return say(
         "There is no catch for {years}. Give 0 if nothing was caught, or else your best estimate.",
-        years=spans(years),
+        years=format_ranges(years),
     )

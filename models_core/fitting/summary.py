@@ -6,11 +6,11 @@ import numpy as np
 
 from models_core.definition.record import Values, drawable, finite
 from models_core.dynamics.system import Floats
-from models_core.fitting.bootstrap import Sample, limits
-from models_core.fitting.likelihood import Likelihood
+from models_core.fitting.annual_step import catch_of
+from models_core.fitting.observation_error.bootstrap import Sample, limits
+from models_core.fitting.observation_error.likelihood import Likelihood
+from models_core.fitting.population import MsyPoint
 from models_core.fitting.result import Band, Estimated, Fishery, IndexFit, Interval, Present
-from models_core.fitting.stock import Peak
-from models_core.fitting.years import catch_of
 
 KEPT_DRAWS = 400
 
@@ -74,7 +74,7 @@ class Summary:
         ranked = sorted(peaks, key=lambda lever: lever not in self.course.levers)
         return {lever: self._fishery(lever, peaks[lever]) for lever in ranked if peaks[lever].biomass[0] > 0}
 
-    def _fishery(self, lever: str, peak: Peak) -> Fishery:
+    def _fishery(self, lever: str, peak: MsyPoint) -> Fishery:
         """F/F_MSY is the harvest rate over that at MSY, which also serves a lever that is a quota."""
         model, catch = self.stock.model, catch_of(self.stock.model, lever)
         scale = self.stock.in_catch_units(lever, self.unknowns)

@@ -8,13 +8,13 @@ from pydantic import ValidationError
 from models_core.definition.case import Case
 from models_core.definition.errors import InvalidScenario, Problem, unknown
 from models_core.definition.pydantic_errors import problem_of
-from models_core.fitting.driven import Driven, fishing_levers, idle_levers, start_name
-from models_core.fitting.likelihood import Likelihood
+from models_core.fitting.annual_step import catch_of
+from models_core.fitting.observation_error.likelihood import Likelihood
 from models_core.fitting.plan import MAX_ESTIMATED, Plan
-from models_core.fitting.production import Production
-from models_core.fitting.series import series_problems, spans, tidy
-from models_core.fitting.stock import Stock
-from models_core.fitting.years import catch_of
+from models_core.fitting.population import PopulationModel
+from models_core.fitting.production import ProductionModel
+from models_core.fitting.scenario_model import ScenarioModel, fishing_levers, idle_levers, start_name
+from models_core.fitting.series import format_ranges
 from models_core.language import say
 from models_core.validation import resolve
 
@@ -31,13 +31,13 @@ def validate_fit(data: PlanLike) -> Plan:
 
 def prepare(plan: Plan) -> tuple[Plan, Likelihood]:
     """The plan with its series tidied and its blanks filled in, and what is to be minimised."""
-    _refuse(series_problems(plan.series) + list(_kind_problems(plan)))
-    plan = plan.model_copy(update={"series": tidy(plan.series)})
-    stock: Stock
+    _refuse(plan.series.problems() + list(_kind_problems(plan)))
+    plan = plan.model_copy(update={"series": plan.series.regularized()})
+    stock: PopulationModel
     if plan.scenario is None:
         growth = plan.growth or "schaefer"
         plan = plan.model_copy(update={"growth": growth})
-        stock = Production(plan.series, growth, free_start=plan.initial == "free")
+        stock = ProductionModel(plan.series, growth, free_start=plan.initial == "free")
     else:
         case = _case(plan.scenario)
         if len(case.model.members) == 1:
@@ -45,7 +45,7 @@ def prepare(plan: Plan) -> tuple[Plan, Likelihood]:
             plan = plan.model_copy(update={"observes": everything | plan.observes})
         _refuse([*_model_problems(plan, case), *_drive_problems(plan, case)])
         _refuse(list(_estimate_problems(plan, case)))
-        stock = Driven(plan, case)
+        stock = ScenarioModel(plan, case)
     _refuse(list(_unknown_problems(plan, stock)))
     likelihood = Likelihood(stock, plan)
     if likelihood.spare < FEWEST_SPARE:
@@ -139,7 +139,7 @@ def _drive_problems(plan: Plan, case: Case) -> Iterator[Problem]:
         elif gaps := [
             y for y, x in zip(plan.series.years[:-1], columns[drive.column], strict=False) if x is None
         ]:
-            message = say("“{name}” has no value for {years}.", name=drive.column, years=spans(gaps))
+            message = say("“{name}” has no value for {years}.", name=drive.column, years=format_ranges(gaps))
             yield Problem(field, message)
         formulas.add(catch.formula)
 
@@ -158,7 +158,7 @@ def _estimate_problems(plan: Plan, case: Case) -> Iterator[Problem]:
             )
 
 
-def _unknown_problems(plan: Plan, stock: Stock) -> Iterator[Problem]:
+def _unknown_problems(plan: Plan, stock: PopulationModel) -> Iterator[Problem]:
     bounds = {one.name: one.bounds for one in stock.unknowns}
     if not 0 < len(bounds) <= MAX_ESTIMATED:
         yield Problem("estimate", say("Choose from 1 to {limit} values to estimate.", limit=MAX_ESTIMATED))

@@ -1,6 +1,6 @@
 """Random futures: noise, control rules, and the evaluation of policies."""
 
-from models_core.policies.plans import plan_of, review_of
-from models_core.policies.stocks import stocks
+from models_core.policies.schedules import policy_schedule, review_interval
+from models_core.policies.stocks import fished_stocks
 
-__all__ = ["plan_of", "review_of", "stocks"]
+__all__ = ["fished_stocks", "policy_schedule", "review_interval"]

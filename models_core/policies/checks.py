@@ -8,8 +8,14 @@ from models_core.definition.errors import Problem, unknown
 from models_core.definition.policy import MAX_POLICIES, RULE_FIELDS, Policy, Rule, Trial
 from models_core.definition.schedule_checks import schedule_problems
 from models_core.language import say
-from models_core.policies.plans import MOST_REVIEWS, Plan, plan_of, review_of, year_of
-from models_core.policies.stocks import by_lever, stocks
+from models_core.policies.schedules import (
+    MOST_REVIEWS,
+    PolicySchedule,
+    policy_schedule,
+    review_interval,
+    year_of,
+)
+from models_core.policies.stocks import by_lever, fished_stocks
 
 # Futures times reviews times stocks: what a policy holds in memory.
 MOST_KEPT = 4_000_000
@@ -56,8 +62,8 @@ def _trial(case: Case, trial: Trial) -> Iterator[Problem]:
 
 
 def _reviews(case: Case, trial: Trial) -> Iterator[Problem]:
-    review = review_of(case, trial)
-    kept = case.horizon / min(review, year_of(case) or review) * max(len(stocks(case)), 1)
+    review = review_interval(case, trial)
+    kept = case.horizon / min(review, year_of(case) or review) * max(len(fished_stocks(case)), 1)
     if case.model.is_discrete and review % 1:
         yield Problem("review", say("Must be a whole number."))
     elif review > case.horizon:
@@ -77,7 +83,7 @@ def _reviews(case: Case, trial: Trial) -> Iterator[Problem]:
 
 
 def _policy(case: Case, policy: Policy) -> Iterator[Problem]:
-    plan = plan_of(case, policy)
+    plan = policy_schedule(case, policy)
     fished = by_lever(case)
     for index, rule in enumerate(policy.rules):
         earlier = {other.lever for other in policy.rules[:index]}
@@ -135,7 +141,7 @@ def _rule(rule: Rule) -> Iterator[Problem]:
         yield Problem("limit", message)
 
 
-def _changes(case: Case, policy: Policy, plan: Plan) -> Iterator[Problem]:
+def _changes(case: Case, policy: Policy, plan: PolicySchedule) -> Iterator[Problem]:
     """The faults of the joined schedule, each under the policy's own entry."""
     names = list(policy.parameters)
     for problem in schedule_problems(plan.changes, case.model, case.given, case.horizon):

@@ -8,18 +8,20 @@ from models_core.definition.futures import Ensemble
 from models_core.definition.policy import Noise, Policy
 from models_core.definition.record import drawable
 from models_core.language import say
-from models_core.policies.clock import clock
-from models_core.policies.course import Course, World
-from models_core.policies.plans import plan_of, unscheduled
 from models_core.policies.progress import Progress
+from models_core.policies.projection import OperatingModel, Projection
+from models_core.policies.schedules import policy_schedule, unscheduled
 from models_core.policies.summary import bands, mean, percentiles
+from models_core.policies.time_grid import time_grid
 
 
 def ensemble(case: Case, noise: Noise, progress: Progress) -> Ensemble:
     study = Study(unscheduled(case))
-    time = clock(study, noise.runs)
+    time = time_grid(study, noise.runs)
     rows, drawn = [], set(time.drawn)
-    for moment in Course(World(study, time, noise.runs, noise.seed), plan_of(case, Policy(name=""))):
+    for moment in Projection(
+        OperatingModel(study, time, noise.runs, noise.seed), policy_schedule(case, Policy(name=""))
+    ):
         if moment.edge in drawn:
             rows.append(percentiles(moment.x.T))
         progress(moment.t / case.horizon)

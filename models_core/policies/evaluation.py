@@ -15,26 +15,26 @@ from models_core.definition.regions import VALUED_ROLES
 from models_core.definition.scenario import UncertaintySettings
 from models_core.dynamics.system import Floats
 from models_core.language import say
-from models_core.policies.clock import clock
-from models_core.policies.course import Course, World
+from models_core.policies.benchmarks import benchmarks, own_benchmarks
 from models_core.policies.floors import Floor
-from models_core.policies.msy import benchmarks, own_benchmarks
 from models_core.policies.notes import notes
-from models_core.policies.plans import plan_of, review_of, unscheduled, year_of
 from models_core.policies.progress import Progress, parts
-from models_core.policies.stocks import stocks
+from models_core.policies.projection import OperatingModel, Projection
+from models_core.policies.schedules import policy_schedule, review_interval, unscheduled, year_of
+from models_core.policies.stocks import fished_stocks
 from models_core.policies.summary import bands, interval, percentiles, probability
+from models_core.policies.time_grid import time_grid
 
 # Unless a rule says otherwise, fishers can take nine tenths of a stock in a year, or five times F_MSY.
 _MOST_TAKEN, _TIMES_F_MSY = 0.9, 5
 
 
 def evaluation(case: Case, trial: Trial, progress: Progress) -> Evaluation:
-    study, review, fished = Study(unscheduled(case)), review_of(case, trial), stocks(case)
-    time = clock(study, trial.futures, len(trial.policies), review)
+    study, review, fished = Study(unscheduled(case)), review_interval(case, trial), fished_stocks(case)
+    time = time_grid(study, trial.futures, len(trial.policies), review)
     sample, noise = _sample(study.case, trial), case.scenario.noise
     stops = [np.ceil(trial.floors_from) if case.model.is_discrete else trial.floors_from]
-    world = World(study, time, trial.futures, trial.seed, sample, list(fished.values()), stops)
+    world = OperatingModel(study, time, trial.futures, trial.seed, sample, list(fished.values()), stops)
     usual = {name: benchmarks(study, stock) for name, stock in fished.items()}
     by_lever = {lever: usual[name] for name, stock in fished.items() for lever in stock.levers}
     rules = [
@@ -92,7 +92,7 @@ def _default_floors(case: Case) -> Values:
     return {name: start / 10 for name, start in starts.items() if start} or starts
 
 
-def _own(world: World, index: int, usual: Benchmarks | None, progress: Progress) -> Floats:
+def _own(world: OperatingModel, index: int, usual: Benchmarks | None, progress: Progress) -> Floats:
     if usual and world.sample:
         return own_benchmarks(world, world.stocks[index], progress)
     return np.full((2, world.count), [[usual.B_msy], [usual.F_msy]] if usual else np.nan)
@@ -131,9 +131,11 @@ class _Judge:
     floors: Values
     own: dict[str, Floats]
 
-    def __call__(self, world: World, policy: Policy, rules: list[Rule], progress: Progress) -> Performance:
+    def __call__(
+        self, world: OperatingModel, policy: Policy, rules: list[Rule], progress: Progress
+    ) -> Performance:
         model, time, exact = self.case.model, world.clock, world.count == 1
-        course = Course(world, plan_of(self.case, policy), rules)
+        course = Projection(world, policy_schedule(self.case, policy), rules)
         columns = {n: [list(model.states).index(s) for s in states] for n, states in model.members.items()}
         floors = {
             name: Floor(level, self.trial.floors_from, columns[name], course.shocks, world.seed)

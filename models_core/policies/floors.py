@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from models_core.advice.harvest import Flags
+from models_core.advice.msy import Flags
 from models_core.definition.futures import Fall
 from models_core.definition.record import drawable
 from models_core.dynamics.system import Floats
-from models_core.policies.course import Moment
-from models_core.policies.shocks import Shocks, Source, stream
+from models_core.policies.noise import ProcessNoise, Source, stream
+from models_core.policies.projection import Moment
 from models_core.policies.summary import mean, probability
 
 
@@ -18,7 +18,9 @@ class Floor:
     Brownian bridge's, and a future falls once those chances have used up its own random `luck`.
     """
 
-    def __init__(self, level: float, since: float, columns: list[int], shocks: Shocks, seed: int) -> None:
+    def __init__(
+        self, level: float, since: float, columns: list[int], shocks: ProcessNoise, seed: int
+    ) -> None:
         self.level, self.since, self.columns, self.shocks = level, since, columns, shocks
         self.luck = stream(seed, Source.FLOORS, columns[0]).random(shocks.count)
         self.survival = np.ones(shocks.count)

@@ -6,7 +6,7 @@ import numpy as np
 
 from models_core.definition.futures import Catches, Status
 from models_core.dynamics.system import Floats
-from models_core.policies.flow import Moved
+from models_core.policies.integration import Moved
 from models_core.policies.summary import fan, mean, probability
 
 LEVELS = ("0.1", "0.5", "1")

@@ -8,7 +8,7 @@ from models_core.definition.policy import Trial
 from models_core.language import Text, say
 from models_core.policies.blind_spots import blind_spots
 from models_core.policies.names import quoted, species
-from models_core.policies.plans import plan_of
+from models_core.policies.schedules import policy_schedule
 from models_core.policies.stocks import by_lever
 
 
@@ -69,7 +69,7 @@ def _stocks(case: Case, found: Evaluation) -> Iterator[Text]:
 def _policies(case: Case, trial: Trial) -> Iterator[Text]:
     given, fished = case.given, by_lever(case)
     for policy in trial.policies:
-        plan = plan_of(case, policy)
+        plan = policy_schedule(case, policy)
         if stopped := [lever for lever in plan.closed if fished[lever].fishing(lever, given[lever], given)]:
             yield say(
                 "Under “{policy}” the rule sets the whole catch, so there is no fishing by {names}.",

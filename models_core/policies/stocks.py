@@ -20,7 +20,7 @@ _HALVINGS = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Fished:
+class FishedStock:
     """A state and the formula of its catch. For each lever of that catch, `closed` is its value
     without fishing, and `reach` how far from that its range goes."""
 
@@ -67,28 +67,28 @@ class Fished:
         return np.where(curved, high, guess)
 
 
-def stocks(case: Case) -> dict[str, Fished]:
+def fished_stocks(case: Case) -> dict[str, FishedStock]:
     """Every catch that can be computed, under the first of its levers."""
     model, known = case.model, case.parameters | case.initial
-    found: dict[tuple[str, Node], Fished] = {}
+    found: dict[tuple[str, Node], FishedStock] = {}
     for lever in model.levers:
         catch, ends = model.parameters[lever].catch, model.parameters[lever].range
         if not catch or not ends or model.evaluate(catch.formula, known) is None:
             continue
         key = catch.state, model.tree(catch.formula)
-        stock = found.setdefault(key, Fished(*key, {}, {}))
+        stock = found.setdefault(key, FishedStock(*key, {}, {}))
         closed = float(model.evaluate(catch.closed, known) or 0)
         stock.closed[lever] = model.tree(catch.closed)
         stock.reach[lever] = _reach(stock, lever, closed, ends, known)
     return {stock.levers[0]: stock for stock in found.values()}
 
 
-def by_lever(case: Case) -> dict[str, Fished]:
+def by_lever(case: Case) -> dict[str, FishedStock]:
     """The same catches, under each of their levers."""
-    return {lever: stock for stock in stocks(case).values() for lever in stock.levers}
+    return {lever: stock for stock in fished_stocks(case).values() for lever in stock.levers}
 
 
-def _reach(stock: Fished, lever: str, closed: float, ends: tuple[float, float], known: Named) -> float:
+def _reach(stock: FishedStock, lever: str, closed: float, ends: tuple[float, float], known: Named) -> float:
     """Upwards, unless it is lowering the lever that takes fish, as with a mesh size."""
     size = max(abs(end - closed) for end in ends)
     with np.errstate(all="ignore"):

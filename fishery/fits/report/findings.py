@@ -12,7 +12,7 @@ from fishery.reports.document import Badge, Block, Bullets, Cell, Section, State
 from fishery.reports.rounding import Number, given, number, optional
 from fishery.reports.words import fill
 from models_core import FitResult
-from models_core.fitting import Fishery, Interval, estimate_of
+from models_core.fitting import Fishery, Interval
 
 
 def standing(trusted: bool) -> str:
@@ -33,7 +33,7 @@ def summary(result: FitResult) -> Section:
         text = _("This model gives no maximum sustainable yield (MSY) at the fitted values.")
         statements = [Statement(_("Yield"), text)]
     blocks: list[Block] = [
-        *distrust(estimate_of(result)),
+        *distrust(result.as_estimate()),
         Verdict(Badge("neutral", standing(result.trusted)), remark, statements),
     ]
     if result.notes:

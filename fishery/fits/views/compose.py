@@ -34,7 +34,7 @@ from fishery.sheets.errors import UnreadableFile, WhichSheet
 from fishery.site.numbers import write_number
 from fishery.teams.forms import PlaceForm
 from models_core.definition import MAX_NAME
-from models_core.fitting import Plan, Series, tidy
+from models_core.fitting import Plan, Series
 
 MOST_QUESTIONS = 10
 
@@ -92,7 +92,7 @@ def columns(request: HttpRequest, pk: UUID) -> HttpResponse:
         ],
         "figures": [
             (figure, b64encode(figure.svg.encode()).decode())
-            for figure in (series_figures(tidy(reading.series)) if reading.series else ())
+            for figure in (series_figures(reading.series.regularized()) if reading.series else ())
         ],
     }
     return render(request, "fits/columns.html", context)

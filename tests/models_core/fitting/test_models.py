@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import models_core
-from models_core.fitting.bootstrap import bootstrap, limits
 from models_core.fitting.fit import fit
-from models_core.fitting.preset import fitted_model, unobserved
-from models_core.fitting.search import search
+from models_core.fitting.fitted_model import fitted_model, unobserved
+from models_core.fitting.observation_error.bootstrap import bootstrap, limits
+from models_core.fitting.observation_error.search import search
 from models_core.fitting.validation import prepare, read_plan, validate_fit
 from tests.models_core.fitting.stocks import river, river_plan, simulated
 

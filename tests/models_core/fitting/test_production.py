@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from models_core import InvalidScenario
-from models_core.fitting.bootstrap import bootstrap, limits
 from models_core.fitting.fit import fit
-from models_core.fitting.search import search
+from models_core.fitting.observation_error.bootstrap import bootstrap, limits
+from models_core.fitting.observation_error.search import search
 from models_core.fitting.validation import prepare, read_plan, validate_fit
 from tests.models_core.fitting.stocks import evolved, growth, nll, simulated
 from tests.published import PUBLISHED

@@ -6,10 +6,10 @@ from scipy.stats import gamma, norm
 import models_core
 from models_core.advice.study import Study
 from models_core.definition.policy import Policy
-from models_core.policies.clock import clock
-from models_core.policies.course import Course, World
-from models_core.policies.plans import plan_of
-from models_core.policies.shocks import Shocks
+from models_core.policies.noise import ProcessNoise
+from models_core.policies.projection import OperatingModel, Projection
+from models_core.policies.schedules import policy_schedule
+from models_core.policies.time_grid import time_grid
 from models_core.validation import resolve
 
 
@@ -47,7 +47,9 @@ def test_paths_converge_with_order_one_and_means_with_order_two(rng):
         given = {"parameters": {"r": r, "F": 0}, "initial": {"x": 200}, "horizon": 1}
         case = resolve({"model": "logistic", "noise": noise(sigma, step=1 / steps), **given})
         study = Study(case)
-        course = Course(World(study, clock(study, count), count, 1), plan_of(case, Policy(name="")))
+        course = Projection(
+            OperatingModel(study, time_grid(study, count), count, 1), policy_schedule(case, Policy(name=""))
+        )
         course.shocks = Replay(steps)
         errors = 1 / list(course)[-1].x[:, 0] - 1 / exact
         strong.append(np.abs(errors).mean())
@@ -58,7 +60,9 @@ def test_paths_converge_with_order_one_and_means_with_order_two(rng):
 
 @pytest.mark.parametrize("memory", [1e-6, 0.1, 2, 1000])
 def test_correlated_noise_has_its_exact_variance_whatever_the_step(memory):
-    shocks = Shocks(resolve({"model": "logistic", "noise": noise(1, correlation_time=memory)}), 40_000, 1)
+    shocks = ProcessNoise(
+        resolve({"model": "logistic", "noise": noise(1, correlation_time=memory)}), 40_000, 1
+    )
     total = sum(shocks.logs(span) for span in (0.01, 0.49, 2, 0.5))
     assert total.var() == pytest.approx(3 + memory * np.expm1(-3 / memory), rel=0.03)
     assert total.mean() == pytest.approx(-1.5, abs=0.03)
@@ -76,8 +80,8 @@ def test_a_seed_fixes_the_result_whatever_the_threads_and_batches(monkeypatch):
     }
     first = models_core.assess(scenario)
     monkeypatch.setattr("models_core.dynamics.outcomes._THREADS", 1)
-    monkeypatch.setattr("models_core.policies.flow._AT_ONCE", 1)
-    monkeypatch.setattr("models_core.policies.msy._AT_ONCE", 7)
+    monkeypatch.setattr("models_core.policies.integration._AT_ONCE", 1)
+    monkeypatch.setattr("models_core.policies.benchmarks._AT_ONCE", 7)
     again = models_core.assess(scenario)
     other = models_core.assess(
         scenario | {"evaluation": trial | {"seed": 2}, "noise": noise(runs=20, seed=2)}

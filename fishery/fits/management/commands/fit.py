@@ -19,7 +19,7 @@ from fishery.sheets.errors import UnreadableFile
 from fishery.site.folding import fold
 from models_core import FitResult, fit, fitted_model
 from models_core.definition import MAX_NAME
-from models_core.fitting import GROWTHS, Series
+from models_core.fitting import GROWTH_LAWS, Series
 
 FLAGS: dict[str, Role] = {"year": "year", "catch": "catch", "index": "index", "effort": "cpue"}
 
@@ -39,7 +39,7 @@ class Command(FileCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
         add("file", type=Path, metavar="FILE", help="CSV, TSV, XLSX or ODS, with the years down or across")
-        add("--growth", choices=GROWTHS, type=str.lower, help="default: schaefer")
+        add("--growth", choices=GROWTH_LAWS, type=str.lower, help="default: schaefer")
         add("--initial", choices=("K", "free"), help="the first year's biomass; default: K")
         add("--prior", type=prior, action="append", default=[], metavar="NAME=MEDIAN:CV", help="lognormal")
         add(

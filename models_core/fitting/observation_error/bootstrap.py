@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from models_core.dynamics.system import Floats
-from models_core.fitting.descent import Tick, descend, promise
-from models_core.fitting.likelihood import Likelihood
-from models_core.fitting.search import Optimum
+from models_core.fitting.observation_error.levenberg_marquardt import Tick, descend, predicted_reduction
+from models_core.fitting.observation_error.likelihood import Likelihood
+from models_core.fitting.observation_error.search import Optimum
 
 LEVEL = 0.9
 # A refit this near its optimum is within a seventh of a standard error of it.
@@ -55,7 +55,7 @@ def bootstrap(likelihood: Likelihood, best: Optimum, count: int, seed: int, tick
         points=np.vstack([point, ends.points]),
         observed=np.vstack([likelihood.observed, observed]),
         sigma=np.vstack([estimated, sigma]),
-        unsettled=int(np.count_nonzero(promise(likelihood, ends) > _SETTLED)),
+        unsettled=int(np.count_nonzero(predicted_reduction(likelihood, ends) > _SETTLED)),
     )
 
 

@@ -7,9 +7,14 @@ from numpy.typing import NDArray
 
 from models_core.definition.errors import ComputationError
 from models_core.dynamics.system import Floats
-from models_core.fitting.descent import CONVERGED, Tick, descend, promise
-from models_core.fitting.likelihood import Likelihood
-from models_core.fitting.spots import Spots
+from models_core.fitting.observation_error.levenberg_marquardt import (
+    CONVERGED,
+    Tick,
+    descend,
+    predicted_reduction,
+)
+from models_core.fitting.observation_error.likelihood import Likelihood
+from models_core.fitting.observation_error.linearization import Linearization
 from models_core.language import say
 
 _SLICES, _BEST, _RESTARTS = 8, 8, 12
@@ -20,7 +25,7 @@ _SAME_COST = 0.01
 class Optimum:
     """`ends` are where the starts led, the best first."""
 
-    ends: Spots
+    ends: Linearization
     converged: bool
 
     @property
@@ -42,7 +47,7 @@ def search(likelihood: Likelihood, tick: Tick, hint: Floats | None = None) -> Op
     """It uses no seed of the analyst's, so a series has one best fit. A peel gets that fit as a `hint`."""
     random, care, size = np.random.default_rng(0), likelihood.stock.care, len(likelihood.names)
 
-    def go_on(ends: Spots, count: int, starts: Floats, rounds: int) -> Spots:
+    def go_on(ends: Linearization, count: int, starts: Floats, rounds: int) -> Linearization:
         """The best few of the ends go further, beside some new starts."""
         starts = np.vstack([ends.points[:count], starts])
         further = descend(likelihood, starts, likelihood.observed, tick, gain=care.gain, rounds=rounds)
@@ -64,7 +69,7 @@ def search(likelihood: Likelihood, tick: Tick, hint: Floats | None = None) -> Op
         # There may be a better valley next to the best.
         ends = go_on(ends, _BEST, ends.points[0] + random.normal(size=(_RESTARTS, size)) / 2, care.rounds)
     ends = go_on(ends, 3, np.empty((0, size)), 3 * care.rounds)
-    return Optimum(ends, bool(promise(likelihood, ends[:1])[0] < CONVERGED))
+    return Optimum(ends, bool(predicted_reduction(likelihood, ends[:1])[0] < CONVERGED))
 
 
 def _starts(likelihood: Likelihood, count: int, random: np.random.Generator) -> Floats:
@@ -83,6 +88,6 @@ def _starts(likelihood: Likelihood, count: int, random: np.random.Generator) -> 
     return np.asarray(points[np.unique(np.r_[order[:_BEST], order[np.concatenate(firsts)]])])
 
 
-def _ranked(*parts: Spots) -> Spots:
-    spots = Spots.joined(parts)
+def _ranked(*parts: Linearization) -> Linearization:
+    spots = Linearization.joined(parts)
     return spots[np.argsort(spots.cost, kind="stable")]

@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
+from models_core.advice.lever_space import Space, rounded
 from models_core.advice.options import option, slump, value_of
-from models_core.advice.search import Space, rounded
 from models_core.definition.sections import FrontierPoint, Option
 from models_core.dynamics.system import Floats
 

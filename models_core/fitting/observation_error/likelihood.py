@@ -6,8 +6,8 @@ import numpy as np
 
 from models_core.dynamics.system import Floats
 from models_core.fitting.plan import Plan
-from models_core.fitting.series import FEWEST_VALUES
-from models_core.fitting.stock import Course, Stock, Unknown
+from models_core.fitting.population import AnnualTrajectory, PopulationModel, Unknown
+from models_core.fitting.series import MIN_INDEX_VALUES
 
 # Steep enough that a fit stops where the catches can just be taken. It is zero wherever they can.
 _SHORTFALL = 1e4
@@ -21,13 +21,13 @@ class Likelihood:
     same order, and end with the shortfall.
     """
 
-    def __init__(self, stock: Stock, plan: Plan, years: int | None = None) -> None:
+    def __init__(self, stock: PopulationModel, plan: Plan, years: int | None = None) -> None:
         self.stock, self.years = stock, years or len(plan.series.years)
         self.unknowns = [_bounded(unknown, plan) for unknown in stock.unknowns]
         self.names = [unknown.name for unknown in self.unknowns]
         self.low, self.high = np.log([unknown.bounds for unknown in self.unknowns]).T
         columns = {name: np.array(v[: self.years], dtype=float) for name, v in plan.series.indices.items()}
-        self.indices = [name for name, v in columns.items() if np.isfinite(v).sum() >= FEWEST_VALUES]
+        self.indices = [name for name, v in columns.items() if np.isfinite(v).sum() >= MIN_INDEX_VALUES]
         table = np.reshape([columns[name] for name in self.indices], (-1, self.years))
         self.which, self.when = np.nonzero(np.isfinite(table))
         self.size, self.groups = len(self.when), np.eye(len(table))[self.which]
@@ -48,28 +48,28 @@ class Likelihood:
     def values(self, points: Floats) -> dict[str, Floats]:
         return {one.name: one.sign * np.exp(logs) for one, logs in zip(self.unknowns, points.T, strict=True)}
 
-    def course(self, points: Floats) -> Course:
+    def course(self, points: Floats) -> AnnualTrajectory:
         with np.errstate(all="ignore"):
             return self.stock.course(self.values(points), min(self.years, self.stock.fished))
 
-    def abundance(self, course: Course) -> Floats:
+    def abundance(self, course: AnnualTrajectory) -> Floats:
         """What each index observes, [row, year, index]."""
         with np.errstate(invalid="ignore"):
             return np.asarray(course.states @ self.seen.astype(float))
 
-    def log_q(self, course: Course, observed: Floats) -> tuple[Floats, Floats]:
+    def log_q(self, course: AnnualTrajectory, observed: Floats) -> tuple[Floats, Floats]:
         """Each index's log catchability [row, index], and the residuals that it leaves."""
         with np.errstate(all="ignore"):
             ratios = observed[..., : self.size] - np.log(self.abundance(course)[:, self.when, self.which])
             means = ratios @ self.groups / self.counts
             return means, ratios - means[:, self.which]
 
-    def level(self, course: Course) -> Floats:
+    def level(self, course: AnnualTrajectory) -> Floats:
         """The mean logarithm of all that the indices observe."""
         with np.errstate(all="ignore"):
             return np.asarray(np.log(self.abundance(course)).mean(axis=(1, 2)))
 
-    def residuals(self, points: Floats, observed: Floats, course: Course | None = None) -> Floats:
+    def residuals(self, points: Floats, observed: Floats, course: AnnualTrajectory | None = None) -> Floats:
         course = course or self.course(points)
         surprise = (observed[..., self.size :] - points[:, self.believed]) / self.doubt
         # A course that breaks down after the last index is no fit either.

@@ -28,7 +28,7 @@ def lognormal(random: np.random.Generator, cv: float, count: int) -> Floats:
     return np.exp(math.sqrt(variance) * random.standard_normal(count) - variance / 2)
 
 
-class Shocks:
+class ProcessNoise:
     """The exact solution of dx = sigma·x·dW, one span after another.
 
     With a correlation time τ, dW is η·dt, where η is a stationary Ornstein-Uhlenbeck process of

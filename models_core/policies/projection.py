@@ -15,13 +15,13 @@ from models_core.advice.study import Study
 from models_core.definition.policy import Rule
 from models_core.definition.schedule import around_long_run
 from models_core.dynamics.system import Floats
-from models_core.policies.clock import Clock, ensure_affordable
-from models_core.policies.control import Control
-from models_core.policies.flow import Flow, Moved
+from models_core.policies.control_rules import Controller
+from models_core.policies.integration import Flow, Moved
 from models_core.policies.ledger import Ledger
-from models_core.policies.plans import Plan, year_of
-from models_core.policies.shocks import Shocks
-from models_core.policies.stocks import Fished, Named
+from models_core.policies.noise import ProcessNoise
+from models_core.policies.schedules import PolicySchedule, year_of
+from models_core.policies.stocks import FishedStock, Named
+from models_core.policies.time_grid import TimeGrid, ensure_affordable
 
 # A population that only dwindles is held here, where the solver is still quick.
 _LEAST = 1e-150
@@ -29,15 +29,15 @@ _CORRECTIONS = 2
 
 
 @dataclass(frozen=True)
-class World:
+class OperatingModel:
     """What the policies share. `study` has no schedule, and `stops` are further times to be seen."""
 
     study: Study
-    clock: Clock
+    clock: TimeGrid
     count: int
     seed: int
     sample: Draws | None = None
-    stocks: Sequence[Fished] = ()
+    stocks: Sequence[FishedStock] = ()
     stops: Sequence[float] = ()
 
     def values(self, levels: Named) -> dict[str, Any]:
@@ -61,16 +61,16 @@ def _held(x: Floats) -> Floats:
     return np.where((x > 0) & (x < _LEAST), _LEAST, x)
 
 
-class Course:
+class Projection:
     """Iterate over it once. Its `ledger` then has the catches."""
 
-    def __init__(self, world: World, plan: Plan, rules: Sequence[Rule] = ()) -> None:
+    def __init__(self, world: OperatingModel, plan: PolicySchedule, rules: Sequence[Rule] = ()) -> None:
         case, clock, self.world = world.study.case, world.clock, world
         table, levels = None, dict[str, float]()
         if plan.changes:
             table, levels = around_long_run(plan.changes, case.model, case.parameters)
             table = table.unrolled(case.horizon)
-        self.flow, self.shocks = Flow(world.study, world.stocks), Shocks(case, world.count, world.seed)
+        self.flow, self.shocks = Flow(world.study, world.stocks), ProcessNoise(case, world.count, world.seed)
         self.levels = world.values(levels)
         self.start = np.column_stack([self.levels.pop(name) for name in case.initial])
         self.controls = []
@@ -78,7 +78,7 @@ class Course:
             self.levels |= {v: stock.setting(v, 0, self.levels) for v in stock.levers if v in plan.closed}
             for rule in (rule for rule in rules if rule.lever in stock.levers):
                 interval = clock.step * clock.per_review
-                self.controls.append(Control(rule, stock, index, world.seed, interval, world.values({})))
+                self.controls.append(Controller(rule, stock, index, world.seed, interval, world.values({})))
         self.ledger = Ledger(len(world.stocks), world.count, clock.reviews, year_of(case))
         stops = [*world.stops, *(self.ledger.years if world.stocks else ())]
         # A piece is the time from one stop to the next. Nothing changes within it.
@@ -128,7 +128,7 @@ class Course:
             for name, scale in self.scale.items()
         }
         allowed: dict[str, Any] = {}
-        due: dict[Control, Floats] = {}
+        due: dict[Controller, Floats] = {}
         for control in self.controls:
             lever, stock = control.rule.lever, control.stock
             scale = self.scale[lever][piece] if lever in self.scale else 1
@@ -149,7 +149,9 @@ class Course:
             self.ledger.add(index, review, begin + span / 2, moved, span * is_open)
         return moved.x
 
-    def _take(self, x: Floats, values: Named, span: float, due: dict[Control, Floats], last: bool) -> Moved:
+    def _take(
+        self, x: Floats, values: Named, span: float, due: dict[Controller, Floats], last: bool
+    ) -> Moved:
         """The stock changes under a lever that is held, so the catch misses what was due by a little.
         Later pieces make up for that, and the `last` is tried again."""
         values, known = dict(values), {**values, **self.flow.named(x)}

@@ -7,13 +7,13 @@ from typing import Any, Self
 import numpy as np
 
 from models_core.dynamics.system import Floats
-from models_core.fitting.likelihood import Likelihood
+from models_core.fitting.observation_error.likelihood import Likelihood
 
 _MOST_NUMBERS = 1_000_000
 
 
 @dataclass
-class Spots:
+class Linearization:
     """By row. `level` is the stock's mean logarithm, and `lift` its derivative by each unknown.
 
     `root` is the triangle of a QR factorisation of the weighted Jacobian beside the residuals. A stock
@@ -49,11 +49,11 @@ def triangles(matrices: Floats) -> Floats:
     return np.asarray(np.linalg.qr(matrices, "r"))
 
 
-def measure(likelihood: Likelihood, points: Floats, observed: Floats) -> Spots:
+def measure(likelihood: Likelihood, points: Floats, observed: Floats) -> Linearization:
     count, size = points.shape
     if count > 1 and count * (size + 1) * observed.shape[1] > _MOST_NUMBERS:
         halves = (slice(count // 2), slice(count // 2, None))
-        return Spots.joined([measure(likelihood, points[half], observed[half]) for half in halves])
+        return Linearization.joined([measure(likelihood, points[half], observed[half]) for half in halves])
     points, step = np.clip(points, likelihood.low, likelihood.high), likelihood.stock.step
     exact = isinstance(step, complex)
     offsets = step * (np.eye(size) if exact else np.eye(size + 1, size, -1))
@@ -70,4 +70,4 @@ def measure(likelihood: Likelihood, points: Floats, observed: Floats) -> Spots:
         np.concatenate([slopes, here[:, None]], axis=1)[..., :-1] * likelihood.weights(here[:, :-1])[:, None]
     )
     cost = np.where(sound, likelihood.cost(here[:, :-1]), np.inf)
-    return Spots(points, cost, triangles(table.transpose(0, 2, 1)), here[:, -1], slopes[..., -1])
+    return Linearization(points, cost, triangles(table.transpose(0, 2, 1)), here[:, -1], slopes[..., -1])

@@ -3,20 +3,14 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from models_core.advice.search import rounded
-from models_core.definition.model import Estimate, Model, Parameter, Preset
+from models_core.advice.lever_space import rounded
+from models_core.definition.model import Model, Parameter, Preset
 from models_core.definition.pydantic_errors import read_model
-from models_core.fitting.driven import factor_name
 from models_core.fitting.result import FitResult
+from models_core.fitting.scenario_model import factor_name
 from models_core.language import Text, joined, say
 
 PRESET = "fitted"
-
-
-def estimate_of(result: FitResult) -> Estimate:
-    years = result.plan.series.years
-    source = say("{name}, data of {first}–{last}", name=_title(result), first=years[0], last=years[-1])
-    return Estimate(source=source, faults=result.faults, draws=result.present.draws)
 
 
 def fitted_model(result: FitResult) -> Model:
@@ -32,7 +26,7 @@ def fitted_model(result: FitResult) -> Model:
         parameters=present.parameters,
         initial=present.initial,
         provenance=present.provenance,
-        estimate=estimate_of(result),
+        estimate=result.as_estimate(),
     )
     # The engine takes a state's own start as its usual size.
     states = {
@@ -40,7 +34,7 @@ def fitted_model(result: FitResult) -> Model:
         for key, state in model.states.items()
     }
     changes = {
-        "label": _title(result),
+        "label": result.title,
         "states": states,
         "parameters": {key: _parameter(result, key) for key in model.parameters},
         "presets": {PRESET: preset},
@@ -59,11 +53,6 @@ def unobserved(model: Model, observed: Iterable[list[str]]) -> Iterator[Text]:
             "series.",
             names=unseen,
         )
-
-
-def _title(result: FitResult) -> Text | str:
-    model = result.model
-    return result.plan.name or (model.label if model.label.en else model.name)
 
 
 def _note(result: FitResult) -> Text:

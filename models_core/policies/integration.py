@@ -12,7 +12,7 @@ from models_core.definition.errors import ComputationError
 from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import solve
 from models_core.language import say
-from models_core.policies.stocks import Fished, Named
+from models_core.policies.stocks import FishedStock, Named
 
 _TOLERANCE = 1e-8
 _LARGEST = 1e150
@@ -44,7 +44,7 @@ class Moved:
 
 
 class Flow:
-    def __init__(self, study: Study, stocks: Sequence[Fished]) -> None:
+    def __init__(self, study: Study, stocks: Sequence[FishedStock]) -> None:
         self.model, self.system, self.stocks = study.model, study.system, stocks
         self.rates = [self.model.tree(state.rate) for state in self.model.states.values()]
 

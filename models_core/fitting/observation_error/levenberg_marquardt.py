@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from models_core.dynamics.system import Floats
-from models_core.fitting.likelihood import Likelihood
-from models_core.fitting.spots import Spots, measure, triangles
+from models_core.fitting.observation_error.likelihood import Likelihood
+from models_core.fitting.observation_error.linearization import Linearization, measure, triangles
 
 # A point has converged when a full step promises to lower its cost by less than this.
 CONVERGED = 1e-3
@@ -24,14 +24,14 @@ Tick = Callable[[], None]
 
 def descend(
     likelihood: Likelihood, starts: Floats, observed: Floats, tick: Tick, *, gain: float, rounds: int
-) -> Spots:
+) -> Linearization:
     """Each row goes on until it can expect less than `gain`. `observed` is one row, or one for each."""
     observed = np.broadcast_to(observed, (len(starts), observed.shape[-1]))
     spots = measure(likelihood, starts, observed)
     damping, idle = np.ones(len(starts)), np.zeros(len(starts), int)
     rows = np.flatnonzero(np.isfinite(spots.cost))
     for _ in range(rounds):
-        rows = rows[(promise(likelihood, spots[rows]) > gain) & (idle[rows] < _PATIENCE)]
+        rows = rows[(predicted_reduction(likelihood, spots[rows]) > gain) & (idle[rows] < _PATIENCE)]
         if not len(rows):
             break
         tick()
@@ -51,13 +51,13 @@ def descend(
     return spots
 
 
-def promise(likelihood: Likelihood, spots: Spots) -> Floats:
+def predicted_reduction(likelihood: Likelihood, spots: Linearization) -> Floats:
     """What a full step should gain."""
     step = _newton(likelihood, spots, np.full(len(spots.cost), _LEAST_DAMPING))
     return np.where(np.isfinite(spots.cost), spots.expected_gain(step), np.inf)
 
 
-def _step(likelihood: Likelihood, spots: Spots, damping: Floats) -> Floats:
+def _step(likelihood: Likelihood, spots: Linearization, damping: Floats) -> Floats:
     step = _newton(likelihood, spots, damping)
     step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
     # Stop at the first bound, as cutting one coordinate short would leave the valley.
@@ -71,7 +71,7 @@ def _outward(likelihood: Likelihood, points: Floats) -> Floats:
     return np.asarray((points >= likelihood.high - 1e-12) * 1.0 - (points <= likelihood.low + 1e-12))
 
 
-def _newton(likelihood: Likelihood, spots: Spots, damping: Floats) -> Floats:
+def _newton(likelihood: Likelihood, spots: Linearization, damping: Floats) -> Floats:
     """The step, damped in the unknowns and in the stock's level. One that would leave its bound is held."""
     count, size = spots.points.shape
     brakes = np.zeros((count, size + 1, size + 1))
@@ -94,7 +94,7 @@ def _newton(likelihood: Likelihood, spots: Spots, damping: Floats) -> Floats:
     return np.where(outward * step > 0, 0, step)
 
 
-def _in_valley(likelihood: Likelihood, spots: Spots, step: Floats) -> Floats:
+def _in_valley(likelihood: Likelihood, spots: Linearization, step: Floats) -> Floats:
     """The step's end. In a narrow valley, one unknown moves until the level is as the step foresaw."""
     ends = spots.points + step
     lifts = np.where(_outward(likelihood, ends), 0, spots.lift)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from models_core.advice.harvest import Flags, Harvest, edge, harvest, peak
+from models_core.advice.msy import Flags, Harvest, edge, harvest, peak
 from models_core.advice.outlook import outlook
 from models_core.advice.study import Study, shared
 from models_core.advice.sweep import sweep

@@ -31,7 +31,7 @@ class Unknown:
 
 
 @dataclass(frozen=True)
-class Course:
+class AnnualTrajectory:
     """`states` are [row, year, state] at the start of each year and after the last; `levers` [row, year].
 
     `shortfall` is zero in a row unless its stock could not give the catches.
@@ -43,7 +43,7 @@ class Course:
 
 
 @dataclass(frozen=True)
-class Peak:
+class MsyPoint:
     """A lever's level, yield and biomass at MSY, by row and in the model's units. NaN where there is none."""
 
     level: Floats
@@ -52,7 +52,7 @@ class Peak:
 
 
 @dataclass(frozen=True)
-class Care:
+class SearchSettings:
     """How hard to search: the points screened for starts, for the fit and for each peel of it, the most
     steps from a start, and the gain in log-likelihood that is not worth another.
     """
@@ -64,7 +64,7 @@ class Care:
     refits: int
 
 
-class Stock(ABC):
+class PopulationModel(ABC):
     """`observes` gives the states that each index adds up, and `fished` counts the years of fishing.
 
     `by_catch` are the levers that take a catch, and `held` the values that the analyst fixed.
@@ -81,17 +81,17 @@ class Stock(ABC):
     fished: int
     year: float
     step: complex
-    care: Care
+    care: SearchSettings
 
     @abstractmethod
     def parameters(self, unknowns: Rows) -> dict[str, Floats]:
         """All of the model's, before any lever is driven."""
 
     @abstractmethod
-    def course(self, unknowns: Rows, years: int) -> Course: ...
+    def course(self, unknowns: Rows, years: int) -> AnnualTrajectory: ...
 
     @abstractmethod
-    def peaks(self, parameters: Rows, start: Rows) -> dict[str, Peak]:
+    def peaks(self, parameters: Rows, start: Rows) -> dict[str, MsyPoint]:
         """By fishing lever, with the others held."""
 
     def derived(self, unknowns: Rows) -> dict[str, tuple[Text, Text, Floats]]:

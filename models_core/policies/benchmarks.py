@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models_core.advice.harvest import Harvest, harvest, peak
+from models_core.advice.msy import Harvest, harvest, peak
 from models_core.advice.study import Study, shared
 from models_core.definition.errors import ComputationError
 from models_core.definition.futures import Benchmarks
 from models_core.dynamics.system import Floats
 from models_core.language import say
-from models_core.policies.course import World
 from models_core.policies.progress import Progress
-from models_core.policies.stocks import Fished, Named
+from models_core.policies.projection import OperatingModel
+from models_core.policies.stocks import FishedStock, Named
 
 # Amounts of fishing at which to look for the scenario's MSY, and multiples of that for a future's.
 _WIDE = np.union1d(np.linspace(0, 1, 65), 2.0 ** np.arange(-20, 4.5, 0.5))
@@ -30,13 +30,13 @@ class _Peaks:
     yields: Floats
 
 
-def benchmarks(study: Study, stock: Fished) -> Benchmarks | None:
+def benchmarks(study: Study, stock: FishedStock) -> Benchmarks | None:
     found = _usual(study, stock)
     biomass, msy = found.biomass[0], found.yields[0]
     return Benchmarks(B_msy=biomass, F_msy=msy / biomass, msy=msy) if msy > 0 else None
 
 
-def own_benchmarks(world: World, stock: Fished, progress: Progress) -> Floats:
+def own_benchmarks(world: OperatingModel, stock: FishedStock, progress: Progress) -> Floats:
     """B_MSY and F_MSY in rows, NaN for a future without them. The scenario must have them."""
     near, values = _usual(world.study, stock).fishing[0] * _NEAR, world.values({})
     found = np.full((2, world.count), np.nan)
@@ -54,11 +54,11 @@ def own_benchmarks(world: World, stock: Fished, progress: Progress) -> Floats:
 
 
 @shared
-def _usual(study: Study, stock: Fished) -> _Peaks:
+def _usual(study: Study, stock: FishedStock) -> _Peaks:
     return _search(study, stock, study.case.parameters | study.case.initial, _WIDE, _FINELY)
 
 
-def _search(study: Study, stock: Fished, values: Named, grid: Floats, halvings: int) -> _Peaks:
+def _search(study: Study, stock: FishedStock, values: Named, grid: Floats, halvings: int) -> _Peaks:
     """Along the first lever with any others closed, from a fair amount of the stock however little
     the scenario starts with."""
     lever, *others = stock.levers

@@ -10,7 +10,7 @@ from models_core.definition import expression
 from models_core.definition.model import Catch, Model
 from models_core.dynamics.system import Floats, System, system_of
 from models_core.dynamics.trajectories import solve
-from models_core.fitting.stock import Rows
+from models_core.fitting.population import Rows
 
 _NODES, _MOST_PANELS, _PANEL = 6, 20, 20.0
 _ROUNDS, _SOLVED, _NEAR_ENOUGH = 16, 1e-9, 1e-6
@@ -24,7 +24,7 @@ def catch_of(model: Model, lever: str) -> Catch:
     return catch
 
 
-class Year:
+class AnnualStep:
     """`levers` are those that must take a catch. A year's catch is the integral of its yield."""
 
     def __init__(self, model: Model, length: float, levers: Sequence[str]) -> None:

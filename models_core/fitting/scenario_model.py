@@ -4,15 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from models_core.advice.harvest import harvest, peak
+from models_core.advice.msy import harvest, peak
 from models_core.advice.study import Study
 from models_core.definition.case import Case
 from models_core.definition.errors import ComputationError
 from models_core.definition.model import BLANK, Model
 from models_core.dynamics.system import Floats
+from models_core.fitting.annual_step import AnnualStep, catch_of
 from models_core.fitting.plan import Plan
-from models_core.fitting.stock import Care, Course, Peak, Rows, Stock, Unknown
-from models_core.fitting.years import Year, catch_of
+from models_core.fitting.population import (
+    AnnualTrajectory,
+    MsyPoint,
+    PopulationModel,
+    Rows,
+    SearchSettings,
+    Unknown,
+)
 from models_core.language import Text, say
 
 # How many times larger or smaller than its first guess an unknown is likely to be, and may be.
@@ -45,9 +52,9 @@ def idle_levers(model: Model, driven: list[str]) -> list[str]:
     return [n for n in fishing_levers(model) if n not in driven and catch_of(model, n).formula in formulas]
 
 
-class Driven(Stock):
+class ScenarioModel(PopulationModel):
     step = 1e-5
-    care = Care(screened=256, rescreened=0, rounds=20, gain=1e-5, refits=300)
+    care = SearchSettings(screened=256, rescreened=0, rounds=20, gain=1e-5, refits=300)
 
     def __init__(self, plan: Plan, case: Case) -> None:
         self.case, self.model, self.provenance = case, case.model, case.provenance
@@ -62,7 +69,7 @@ class Driven(Stock):
         self.columns = {lever: np.array(column[: self.fished], float) for lever, column in columns.items()}
         self.by_catch = [lever for lever, drive in plan.drives.items() if drive.column in series.catches]
         self.closed = [*plan.drives, *idle_levers(model, list(plan.drives))]
-        self._year = Year(model, self.year, self.by_catch)
+        self._year = AnnualStep(model, self.year, self.by_catch)
         self.given = case.parameters | {start_name(name): x for name, x in case.initial.items()}
         self.held = {n: x for n, x in self.given.items() if n not in (*plan.estimate, *self.closed)}
         for lever, drive in plan.drives.items():
@@ -107,7 +114,7 @@ class Driven(Stock):
             values[lever] = np.full_like(values[lever], closed)
         return {name: values[name] for name in self.case.parameters}
 
-    def course(self, unknowns: Rows, years: int) -> Course:
+    def course(self, unknowns: Rows, years: int) -> AnnualTrajectory:
         values, parameters = self._values(unknowns), self.parameters(unknowns)
         start = np.column_stack([values[start_name(name)] for name in self.model.states])
         states, shortfall = np.full((len(start), years + 1, start.shape[1]), np.nan), np.zeros(len(start))
@@ -131,9 +138,9 @@ class Driven(Stock):
             states[shortfall > _SPENT, year + 1] = states[shortfall > _SPENT, year]
             for lever, rise in zip(self.by_catch, rises.T, strict=True):
                 levers[lever][rows, year] += rise
-        return Course(states, levers, shortfall)
+        return AnnualTrajectory(states, levers, shortfall)
 
-    def peaks(self, parameters: Rows, start: Rows) -> dict[str, Peak]:
+    def peaks(self, parameters: Rows, start: Rows) -> dict[str, MsyPoint]:
         first = [{name: float(column[0]) for name, column in rows.items()} for rows in (parameters, start)]
         study = Study(replace(self.case, parameters=first[0], initial=first[1]))
         changes = {name: column[:, None] for name, column in (*parameters.items(), *start.items())}
@@ -153,7 +160,7 @@ def _around(name: str, label: Text, unit: Text, guess: float) -> Unknown:
     return Unknown(name, label, bounds, likely, unit, float(np.sign(guess)))
 
 
-def _peak(study: Study, lever: str, changes: Rows) -> Peak:
+def _peak(study: Study, lever: str, changes: Rows) -> MsyPoint:
     closed = study.model.evaluate(study.fished[lever].closed, changes) + np.zeros_like(changes[lever])
     width = study.case.axis(lever, 2).high
 
@@ -165,4 +172,4 @@ def _peak(study: Study, lever: str, changes: Rows) -> Peak:
     # A stock that no level of fishing sustains has an MSY of zero, but no level or biomass that goes with it.
     yields_at_top = np.where(share < _SHARES[-1], top.yields, np.nan)
     level, biomass = (np.where(yields_at_top > 0, x, np.nan) for x in (closed + width * share, top.biomass))
-    return Peak(level[:, 0], yields_at_top[:, 0], biomass[:, 0])
+    return MsyPoint(level[:, 0], yields_at_top[:, 0], biomass[:, 0])

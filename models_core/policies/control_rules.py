@@ -4,8 +4,8 @@ import numpy as np
 
 from models_core.definition.policy import Rule
 from models_core.dynamics.system import Floats
-from models_core.policies.shocks import Source, lognormal, stream
-from models_core.policies.stocks import Fished, Named
+from models_core.policies.noise import Source, lognormal, stream
+from models_core.policies.stocks import FishedStock, Named
 
 # Stands for a stock of zero where a catch is divided by it.
 _TRACE = 1e-200
@@ -22,14 +22,14 @@ def advice(rule: Rule, observed: Floats, review: float) -> Floats:
     return full * np.where(observed >= rule.trigger, 1, np.clip(slope, 0, 1))
 
 
-class Control:
+class Controller:
     """`index` counts the stocks: the errors belong to the stock, and so are the same in every policy.
 
     `present` has the states and the scenario's own values at the start.
     """
 
     def __init__(
-        self, rule: Rule, stock: Fished, index: int, seed: int, review: float, present: Named
+        self, rule: Rule, stock: FishedStock, index: int, seed: int, review: float, present: Named
     ) -> None:
         self.rule, self.stock, self.index, self.interval = rule, stock, index, review
         self.observation = stream(seed, Source.OBSERVATION, index)

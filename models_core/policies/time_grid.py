@@ -25,7 +25,7 @@ _DRAWN = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Clock:
+class TimeGrid:
     """Step k runs from `edges[k]` to `edges[k + 1]`. A review comes every `per_review` steps."""
 
     step: float
@@ -48,7 +48,7 @@ class Clock:
         return [*range(0, self.steps, math.ceil(self.steps / _DRAWN)), self.steps]
 
 
-def clock(study: Study, futures: int, policies: int = 1, review: float | None = None) -> Clock:
+def time_grid(study: Study, futures: int, policies: int = 1, review: float | None = None) -> TimeGrid:
     """`study` has no schedule."""
     horizon, noise = study.case.horizon, study.case.scenario.noise
     sigma = max(noise.sigma.values(), default=0) if noise else 0
@@ -70,7 +70,7 @@ def clock(study: Study, futures: int, policies: int = 1, review: float | None = 
     per_review = math.ceil((review or horizon) / longest - 1e-9)
     step = (review or horizon) / per_review
     starts = np.arange(math.ceil(horizon / step - 1e-6)) / per_review * (review or horizon)
-    return Clock(step, np.append(starts, horizon), per_review, notes)
+    return TimeGrid(step, np.append(starts, horizon), per_review, notes)
 
 
 def ensure_affordable(steps: float, futures: int, policies: int) -> None:

@@ -1,0 +1,1 @@
+"""The observation-error method: maximum likelihood with exact dynamics, and bootstrap intervals."""
