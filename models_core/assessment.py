@@ -8,7 +8,6 @@ from typing import Any
 
 from models_core.advice import description
 from models_core.advice.basins import basins
-from models_core.advice.indicators import indicators
 from models_core.advice.maps import map_section
 from models_core.advice.notices import notices
 from models_core.advice.options_table import options
@@ -59,7 +58,7 @@ def assess(scenario: ScenarioLike, *, progress: Progress | None = None) -> Resul
     While random futures run, `progress` gets the share that is done. It may raise, to stop them.
     """
     study = Study(resolve(scenario))
-    case, fate, system, course = study.case, study.fate, study.system, description.trajectory(study)
+    case, outcome, system, course = study.case, study.outcome, study.system, description.trajectory(study)
     result = Result(
         software=software(),
         name=case.scenario.name,
@@ -72,14 +71,14 @@ def assess(scenario: ScenarioLike, *, progress: Progress | None = None) -> Resul
         catchability=case.catchability,
         initial=case.initial,
         region=study.own_region,
-        lost=study.lost(fate.lost),
-        behaviour=fate.behaviour,
-        reason=fate.reason,
+        lost=study.lost(outcome.lost),
+        behaviour=outcome.behaviour,
+        reason=outcome.reason,
         target=None if case.model.is_real else case.target,
-        outcome=description.outcome(study),
+        outcome=description.own_attractor(study),
         collapse=study.collapse,
-        yields={lever: finite(study.mean_yield(lever, fate)) for lever in study.fished},
-        indicators=indicators(case),
+        yields={lever: finite(study.mean_yield(lever, outcome)) for lever in study.fished},
+        indicators=description.indicators(case),
         equilibria=[describe_equilibrium(system, study.parameters, point) for point in study.equilibria],
         attractors=description.attractors(study),
         trajectory=course,
@@ -117,7 +116,7 @@ def preview(scenario: ScenarioLike) -> Verdict:
         study.system, study.parameters[None], study.start[None], MODERATE, room=MAX_OUTCOMES
     )
     mask, behaviour = int(losses(found)[0, 0]), Outcome.of(found[0, 0], study.size).behaviour
-    several = bool(study.several(found)[0])
+    several = bool(study.is_multistable(found)[0])
     return Verdict(region=study.region(mask), lost=study.lost(mask), behaviour=behaviour, several=several)
 
 

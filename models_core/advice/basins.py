@@ -41,9 +41,9 @@ def basins(study: Study) -> Basins | None:
 
 def _axes(study: Study) -> list[Axis]:
     """The two states that differ the most between the outcomes, the more telling one across."""
-    bounded = [fate for fate in study.attractors if fate.is_bounded]
-    means = np.array([fate.mean for fate in bounded] or [study.start])
-    tops = 1.25 * np.max([study.start, study.scale, *(fate.high for fate in bounded)], axis=0)
+    bounded = [outcome for outcome in study.attractors if outcome.is_bounded]
+    means = np.array([outcome.mean for outcome in bounded] or [study.start])
+    tops = 1.25 * np.max([study.start, study.scale, *(outcome.high for outcome in bounded)], axis=0)
     order = np.argsort(-np.ptp(means, axis=0) / (means.max(axis=0) + 1e-300), kind="stable")[:2]
     count = CELLS if study.size > 1 else 1025
     return [
@@ -55,32 +55,32 @@ def _which(study: Study, found: Records) -> Integers:
     """The index of the attractor that loses the same states and has the nearest mean, or -1."""
     gaps = np.full((len(study.attractors), len(found)), np.inf)
     means, unbounded = found["mean"][:, : study.size], found["ending"] == UNBOUNDED
-    for gap, fate in zip(gaps, study.attractors, strict=True):
-        same = (losses(found) == fate.lost) & (unbounded != fate.is_bounded)
-        gap[same] = (np.abs(means - fate.mean) / (means + fate.mean + 1e-300)).max(axis=1)[same]
+    for gap, outcome in zip(gaps, study.attractors, strict=True):
+        same = (losses(found) == outcome.lost) & (unbounded != outcome.is_bounded)
+        gap[same] = (np.abs(means - outcome.mean) / (means + outcome.mean + 1e-300)).max(axis=1)[same]
     return np.where(np.isfinite(gaps).any(axis=0), gaps.argmin(axis=0), -1)
 
 
 def _shock(study: Study, species: str, states: list[str]) -> Shock | None:
     """On a cycle, the shock comes at the worst of several moments."""
-    fate = study.fate
-    home = next((k for k, other in enumerate(study.attractors) if other.is_like(fate)), None)
+    outcome = study.outcome
+    home = next((k for k, other in enumerate(study.attractors) if other.is_like(outcome)), None)
     struck = np.isin(study.system.states, states)
     valued = study.model.states[states[0]].role in VALUED_ROLES
-    if home is None or not fate.is_bounded or not valued or not fate.x[struck].any():
+    if home is None or not outcome.is_bounded or not valued or not outcome.x[struck].any():
         return None
-    moments = fate.x[None]
-    if fate.behaviour != "steady":
-        times = np.linspace(0, fate.span, PHASES, endpoint=False)
+    moments = outcome.x[None]
+    if outcome.behaviour != "steady":
+        times = np.linspace(0, outcome.span, PHASES, endpoint=False)
         # A new start is always at the beginning of a schedule's period.
         times = np.unique(times // turn * turn) if (turn := study.system.map_period) else times
-        moments = solve(study.settled.system, study.parameters[None], moments, times)[0]
-    moments = np.where(moments > 0, moments, with_remnants(fate, study.scale) * (study.start > 0))
+        moments = solve(study.long_run.system, study.parameters[None], moments, times)[0]
+    moments = np.where(moments > 0, moments, with_remnants(outcome, study.scale) * (study.start > 0))
 
     def first_to_tip(left: Floats) -> tuple[int, int] | None:
         starts = moments * np.where(struck, left[:, None, None], 1.0)
         columns = dict(zip(study.system.states, np.moveaxis(starts, -1, 0), strict=True))
-        ends = _which(study, study.settled.explore(columns)).reshape(len(left), -1)
+        ends = _which(study, study.long_run.explore(columns)).reshape(len(left), -1)
         tipped = np.argwhere((ends != home) & (ends >= 0))
         return (int(tipped[0, 0]), int(ends[tuple(tipped[0])])) if len(tipped) else None
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
-from models_core.advice.study import Study, shared
+from models_core.advice.study import Study, once_per_study
 from models_core.definition.case import Case
 from models_core.definition.inputs import MAX_CV
 from models_core.definition.scenario import Spread, UncertaintySettings
@@ -100,7 +100,7 @@ class Draws:
         return int(min(max(steps / (self.cost * runs_each), least), len(self)))
 
 
-@shared
+@once_per_study
 def draws(study: Study) -> Draws:
     case = study.case
     settings = case.scenario.uncertainty or UncertaintySettings()

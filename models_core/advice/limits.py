@@ -26,15 +26,15 @@ class _Position:
     """`gone` marks states that are truly zero. The other lost ones linger, and can come back."""
 
     value: float
-    fate: Outcome
+    outcome: Outcome
     gone: np.ndarray
 
 
 def limits(study: Study, along: Sweep) -> list[Limit]:
-    fate, own = study.fate, study.case.parameters[along.axis.name]
-    if not fate.is_bounded or study.model.is_real:
+    outcome, own = study.outcome, study.case.parameters[along.axis.name]
+    if not outcome.is_bounded or study.model.is_real:
         return []
-    here = _Position(own, fate, (fate.x == 0) & ((study.start == 0) | np.isfinite(fate.collapse)))
+    here = _Position(own, outcome, (outcome.x == 0) & ((study.start == 0) | np.isfinite(outcome.collapse)))
     directions: tuple[Direction, ...] = ("up", "down")
     found = [
         _limit(study, along, direction, before, after)
@@ -46,21 +46,21 @@ def limits(study: Study, along: Sweep) -> list[Limit]:
 
 def _limit(study: Study, along: Sweep, direction: Direction, before: _Position, after: _Position) -> Limit:
     value, point = along.edge(before.value, after.value), along.point_between(before.value, after.value)
-    abrupt = _jumps(along, before.fate, after.fate)
+    abrupt = _jumps(along, before.outcome, after.outcome)
     returns_at: float | None = None if after.gone.sum() > before.gone.sum() else value
     if abrupt and returns_at is not None:
         back = _changes(study, along, after, "down" if direction == "up" else "up")
-        undone = (along.edge(a.value, b.value) for a, b in back if b.fate.lost == before.fate.lost)
-        returns_at = next(undone, None) if after.fate.is_bounded else None
+        undone = (along.edge(a.value, b.value) for a, b in back if b.outcome.lost == before.outcome.lost)
+        returns_at = next(undone, None) if after.outcome.is_bounded else None
     # A repeating schedule has no equilibria to continue, but a species that fades out is the same event.
     fades = study.system.period and not abrupt
     return Limit(
         value=value,
         direction=direction,
         kind=point.kind if point else "transcritical" if fades else "other",
-        region=study.region(after.fate.lost),
-        lost=study.lost(after.fate.lost & ~before.fate.lost),
-        gained=study.lost(before.fate.lost & ~after.fate.lost),
+        region=study.region(after.outcome.lost),
+        lost=study.lost(after.outcome.lost & ~before.outcome.lost),
+        gained=study.lost(before.outcome.lost & ~after.outcome.lost),
         abrupt=abrupt,
         returns_at=returns_at,
     )
@@ -83,21 +83,24 @@ def _changes(
     values = along.values
     ahead = deque(values[values > here.value] if direction == "up" else values[values < here.value][::-1])
     blurred = False
-    while ahead and here.fate.is_bounded:
-        start = study.system.values(with_remnants(here.fate, study.scale) * ~here.gone)
-        fate = Outcome.of(study.settled.explore({along.axis.name: ahead[0], **start})[0], study.size)
-        if fate.behaviour == "undetermined":
+    while ahead and here.outcome.is_bounded:
+        start = study.system.values(with_remnants(here.outcome, study.scale) * ~here.gone)
+        outcome = Outcome.of(study.long_run.explore({along.axis.name: ahead[0], **start})[0], study.size)
+        if outcome.behaviour == "undetermined":
             ahead.popleft()
             blurred = True
             continue
         point = along.point_between(here.value, ahead[0])
-        changed = fate.lost != here.fate.lost or not fate.is_bounded
-        changed = changed or bool(point and point.stable and _jumps(along, here.fate, fate))
+        changed = outcome.lost != here.outcome.lost or not outcome.is_bounded
+        changed = changed or bool(point and point.stable and _jumps(along, here.outcome, outcome))
         if changed and not blurred and not along.is_tight(here.value, ahead[0]):
             ahead.appendleft((here.value + ahead[0]) / 2)
             continue
         there = replace(
-            here, value=float(ahead.popleft()), fate=fate, gone=here.gone | np.isfinite(fate.collapse)
+            here,
+            value=float(ahead.popleft()),
+            outcome=outcome,
+            gone=here.gone | np.isfinite(outcome.collapse),
         )
         if changed:
             yield here, there

@@ -41,7 +41,9 @@ def map_regions(study: Study, axes: Mapping[str, Floats], coarse: int = 32) -> R
     def label(i: Integers, j: Integers) -> Integers:
         found = study.explore({across: xs[i], up: ys[j]}, others=True)
         masks = losses(found) - UNKNOWN
-        return masks[:, 0] + _SEVERAL * study.several(found) + _OTHERS * (masks[:, 1:] ** 2).sum(axis=1)
+        return (
+            masks[:, 0] + _SEVERAL * study.is_multistable(found) + _OTHERS * (masks[:, 1:] ** 2).sum(axis=1)
+        )
 
     labels = label_grid((len(xs), len(ys)), label, max(coarse, min(len(xs), len(ys)) // 32))
     labels = labels[np.ix_(x_order, y_order)]

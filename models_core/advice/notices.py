@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from models_core.advice.indicators import indicators
+from models_core.advice.description import indicators
 from models_core.advice.outlook import outlook
 from models_core.advice.study import Study
 from models_core.definition.regions import VALUED_ROLES, region_name
@@ -44,18 +44,20 @@ def _fit(study: Study) -> Warnings:
 
 
 def _outcome(study: Study) -> Warnings:
-    fate = study.fate
-    if study.fault and fate.reason:
-        yield study.fault.code, fate.reason
-    elif fate.reason:
-        yield "undetermined", say("The outcome could not be determined. {reason}", reason=fate.reason)
-    if fate.behaviour == "unbounded":
+    outcome = study.outcome
+    if study.singularity and outcome.reason:
+        yield study.singularity.code, outcome.reason
+    elif outcome.reason:
+        yield "undetermined", say("The outcome could not be determined. {reason}", reason=outcome.reason)
+    if outcome.behaviour == "unbounded":
         text = say("A population grows without limit, so the model stops describing anything real.")
         yield "unbounded", say("A state grows without limit.") if study.model.is_real else text
         with np.errstate(all="ignore"):
-            pace = np.abs(study.system.slopes(np.log(fate.x), study.parameters)[0][fate.x > 0]).max(initial=0)
-        if not study.system.is_discrete and not pace * fate.t < 1e10:
-            text = say("The solution blows up: it becomes infinite at time {t}.", t=_rounded(fate.t, 4))
+            pace = np.abs(study.system.slopes(np.log(outcome.x), study.parameters)[0][outcome.x > 0]).max(
+                initial=0
+            )
+        if not study.system.is_discrete and not pace * outcome.t < 1e10:
+            text = say("The solution blows up: it becomes infinite at time {t}.", t=_rounded(outcome.t, 4))
             yield "blow-up", text
     for name, t in study.collapse.items():
         when: dict[str, Any] = {
@@ -67,7 +69,7 @@ def _outcome(study: Study) -> Warnings:
         if any(catch.state == name for catch in study.fished.values()):
             text = say("{state}: reaches zero after {t} {unit} and stays there; its catch stops.", **when)
         yield "collapse", text
-    if absent := [s for s in study.lost(fate.lost) if study.case.initial[s] == 0]:
+    if absent := [s for s in study.lost(outcome.lost) if study.case.initial[s] == 0]:
         text = say(
             "Absent from the start, and so from the outcome: {states}. "
             "The verdict does not say whether it could live here.",
@@ -84,7 +86,7 @@ def _competition(study: Study) -> Warnings:
         )
         yield "multistable", text
     elif len(study.attractors) > 1:
-        regions = dict.fromkeys(region_name(study.region(fate.lost)) for fate in study.attractors)
+        regions = dict.fromkeys(region_name(study.region(outcome.lost)) for outcome in study.attractors)
         text = say(
             "These values allow {count} long-run outcomes ({regions}). Which one comes about depends "
             "on the starting populations, and a shock can switch it.",
@@ -95,12 +97,12 @@ def _competition(study: Study) -> Warnings:
 
 
 def _borderline(study: Study) -> Warnings:
-    if study.fate.behaviour == "undetermined" or study.model.is_real:
+    if study.outcome.behaviour == "undetermined" or study.model.is_real:
         return
     values = {name: study.case.parameters[name] for name in study.system.parameters} | study.case.initial
     factors = 1 + NUDGE * np.vstack([np.eye(len(values)), -np.eye(len(values))])
     found = study.explore({name: value * factors[:, i] for i, (name, value) in enumerate(values.items())})
-    changed = np.array([study.region(m) != study.region(study.fate.lost) for m in losses(found).tolist()])
+    changed = np.array([study.region(m) != study.region(study.outcome.lost) for m in losses(found).tolist()])
     names = [name for i, name in enumerate(values) if changed[i] or changed[len(values) + i]]
     names = [f"{name}(0)" if name in study.system.states else name for name in names]
     if study.resting_rate == 0:
@@ -118,33 +120,33 @@ def _borderline(study: Study) -> Warnings:
 
 
 def _transient(study: Study) -> Warnings:
-    fate, view = study.fate, outlook(study)
+    outcome, view = study.outcome, outlook(study)
     if not view.is_reproducible:
         text = say("The trajectory is so sensitive that its later part shows a pattern, not a forecast.")
         yield "sensitive-trajectory", text
-    if not fate.is_bounded or study.model.is_real:
+    if not outcome.is_bounded or study.model.is_real:
         return
-    stays = fate.high > 0
+    stays = outcome.high > 0
     valued = np.array([state.role in VALUED_ROLES for state in study.model.states.values()])
     lowest = view.check.lowest
-    if fate.t > study.case.horizon:
-        later = np.array([min(fate.t, 100 * study.model.horizon)])
+    if outcome.t > study.case.horizon:
+        later = np.array([min(outcome.t, 100 * study.model.horizon)])
         lowest = np.minimum(
             lowest, log_trajectory(study.system, study.parameters, study.start, later, 1e-7).lowest
         )
     # A population that merely starts low has not dipped.
-    lowest = np.where(lowest < study.start / 2, np.minimum(lowest, fate.low), fate.low)
-    for i in np.flatnonzero(stays & valued & (lowest < DEEP_DIP * fate.mean)):
+    lowest = np.where(lowest < study.start / 2, np.minimum(lowest, outcome.low), outcome.low)
+    for i in np.flatnonzero(stays & valued & (lowest < DEEP_DIP * outcome.mean)):
         text = say(
             "{state}: falls to {share} of its long-run level before it recovers. "
             "A real population might not come back from so low.",
             state=_labels(study, [study.system.states[i]]),
-            share=_share(lowest[i] / fate.mean[i]),
+            share=_share(lowest[i] / outcome.mean[i]),
         )
         yield "near-extinction", text
 
     final = view.states[-1]
-    outside = (final < (1 - STILL_FAR) * fate.low) | (final > (1 + STILL_FAR) * fate.high)
+    outside = (final < (1 - STILL_FAR) * outcome.low) | (final > (1 + STILL_FAR) * outcome.high)
     far = np.where(stays, outside, final > STILL_FAR * view.check.highest)
     if far.any():
         text = say(
@@ -166,11 +168,11 @@ def _search(study: Study) -> Warnings:
     explained = (
         census["fragile"]
         or study.system.period
-        or study.fault
+        or study.singularity
         or any(leading_rate(study.system, point) == 0 for point in study.equilibria)
-        or any(fate.behaviour == "unbounded" for fate in [study.fate, *study.attractors])
+        or any(outcome.behaviour == "unbounded" for outcome in [study.outcome, *study.attractors])
     ) and not study.model.is_real
-    if study.search.continuum:
+    if study.attractor_search.continuum:
         text = say("These values allow a continuous range of outcomes, of which only one is listed.")
         yield "continuum", text
     elif not census["complete"] and not explained:
@@ -182,10 +184,10 @@ def _inputs(study: Study) -> Warnings:
     for check in model.checks:
         if not check.refuses and model.evaluate(check.when, case.parameters, condition=True):
             yield check.code, check.message
-    region = study.region(study.fate.lost)
+    region = study.region(study.outcome.lost)
     for name, value in indicators(case).items():
         claimed = next((c.region for c in model.indicators[name].cases if c.value == value), region)
-        if claimed != region and study.fate.is_bounded and study.start.all() and not case.timetable:
+        if claimed != region and study.outcome.is_bounded and study.start.all() and not case.timetable:
             text = say(
                 "The published rule ({value}: {claimed}) disagrees with the analysis. "
                 "The rule is not proved for these forms and values; trust the analysis.",

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from models_core.advice.draws import draws, standard_error
 from models_core.advice.profiles import profiles
-from models_core.advice.study import Study, shared
+from models_core.advice.study import Study, once_per_study
 from models_core.advice.sweep import sweep
 from models_core.definition.record import Values, finite
 from models_core.definition.regions import VALUED_ROLES
@@ -24,7 +24,7 @@ def present_levers(study: Study) -> Values:
     return {name: study.case.parameters[name] for name in study.model.levers}
 
 
-@shared
+@once_per_study
 def _hits(study: Study, levers: tuple[float, ...], count: int) -> float:
     return float(draws(study).hits(dict(zip(study.model.levers, levers, strict=True)), count).mean())
 
@@ -36,7 +36,7 @@ def probability(study: Study, levers: Values, count: int) -> float:
     return _hits(study, tuple(levers[name] for name in study.model.levers), count)
 
 
-@shared
+@once_per_study
 def _has_cliff(study: Study) -> bool:
     """Whether a lever can tip the system abruptly into a state that loses nothing more."""
     folds = [
@@ -81,42 +81,42 @@ def option(study: Study, changes: Mapping[str, float], *, checked: bool = False,
     present, sample = present_levers(study), draws(study)
     levers = present | {name: float(value) for name, value in changes.items()}
     there = study.at(levers)
-    fate, region = there.fate, there.own_region
+    outcome, region = there.outcome, there.own_region
     count = sample.for_checks if checked else sample.affordable(_STEPS, 1, least=200)
     count = len(sample) if levers == present else count
     share = probability(study, levers, count)
-    yields = {lever: there.mean_yield(lever, fate) for lever in study.fished}
-    means = study.system.values(fate.mean)
+    yields = {lever: there.mean_yield(lever, outcome) for lever in study.fished}
+    means = study.system.values(outcome.mean)
     return Option(
         levers=levers,
         efforts={name: float(study.effort(name, levers[name])) for name in study.case.catchability},
         changes={name: levers[name] / value - 1 if value else None for name, value in present.items()},
         region=region,
-        lost=study.lost(fate.lost),
-        behaviour=fate.behaviour,
-        abundance={name: mean if fate.is_bounded else None for name, mean in means.items()},
+        lost=study.lost(outcome.lost),
+        behaviour=outcome.behaviour,
+        abundance={name: mean if outcome.is_bounded else None for name, mean in means.items()},
         yields={lever: finite(amount) for lever, amount in yields.items()},
         value=finite(float(value_of(study, levers, yields))) if yields else None,
         probability=share,
         error=standard_error(share, count) if sample.spreads else 0,
         slump=slump(study, levers),
-        recovery=_recovery(there, fate) if region == study.case.target and fate.is_bounded else None,
+        recovery=_recovery(there, outcome) if region == study.case.target and outcome.is_bounded else None,
         **labels,
     )
 
 
-def _recovery(study: Study, fate: Outcome) -> float | None:
+def _recovery(study: Study, outcome: Outcome) -> float | None:
     roles = np.array([state.role for state in study.model.states.values()])
-    floor = np.where(np.isin(roles, VALUED_ROLES), 0.9 * fate.low, 0)
-    ceiling = np.where((roles == "nuisance") & (fate.high == 0), study.start / 100, np.inf)
+    floor = np.where(np.isin(roles, VALUED_ROLES), 0.9 * outcome.low, 0)
+    ceiling = np.where((roles == "nuisance") & (outcome.high == 0), study.start / 100, np.inf)
 
     def last_lapse(times: Floats) -> int:
         x = np.exp(log_trajectory(study.system, study.parameters, study.start, times, 1e-7).logs)
         lapses = np.flatnonzero(~np.all((x >= floor) & (x <= ceiling), axis=1))
         return int(lapses[-1]) if len(lapses) else -1
 
-    # By `fate.t` the solution has settled, so nothing later can undo the recovery.
-    end = min(max(fate.t, study.model.horizon), 1000 * study.model.horizon)
+    # By `outcome.t` the solution has settled, so nothing later can undo the recovery.
+    end = min(max(outcome.t, study.model.horizon), 1000 * study.model.horizon)
     times = np.r_[0, np.geomspace(end * 1e-6, end, 3000)]
     lapse = last_lapse(times)
     return None if lapse == len(times) - 1 else float(f"{times[lapse + 1]:.3g}")

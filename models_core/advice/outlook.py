@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models_core.advice.study import Study, shared
+from models_core.advice.study import Study, once_per_study
 from models_core.definition.errors import ComputationError
 from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import LogTrajectory, log_trajectory, solve
@@ -30,13 +30,13 @@ class Outlook:
         return not np.isfinite(end).all() or bool(np.allclose(self.states[-1], end, rtol=1e-3, atol=1e-250))
 
 
-@shared
+@once_per_study
 def outlook(study: Study) -> Outlook:
     system, horizon = study.system, study.case.horizon
     check = log_trajectory(system, study.parameters, study.start, np.array([horizon]))
-    if study.fault and system.is_discrete:
-        check = replace(check, end=min(check.end, study.fate.t))
-    fault = study.fault if check.end < horizon else None
+    if study.singularity and system.is_discrete:
+        check = replace(check, end=min(check.end, study.outcome.t))
+    fault = study.singularity if check.end < horizon else None
     times = _times(study, check, stopped=fault is not None)
     states = check.logs
     if fault or not check.failed:

@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from models_core.advice.limits import limits
-from models_core.advice.study import Study, shared
+from models_core.advice.study import Study, once_per_study
 from models_core.advice.sweep import Sweep, sweep
 from models_core.definition.sections import Profile, Stretch, Swing, TippingPoint
 from models_core.dynamics.compiled.records import CYCLE, UNSETTLED
@@ -34,7 +34,7 @@ def _at_limits(study: Study, name: str, profile: Profile) -> list[TippingPoint]:
     ]
 
 
-@shared
+@once_per_study
 def profiles(study: Study) -> dict[str, Profile]:
     return {name: _profile(study, sweep(study, name, None)) for name in _varied(study)}
 
@@ -69,7 +69,7 @@ def _profile(study: Study, along: Sweep) -> Profile:
     )
 
 
-@shared
+@once_per_study
 def stretches(study: Study, along: Sweep) -> list[Stretch]:
     """Halve each gap between values with different outcomes, until it is tight."""
     masks = dict(zip(along.values.tolist(), losses(along.outcomes[:, 0]).tolist(), strict=True))

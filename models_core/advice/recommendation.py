@@ -8,7 +8,7 @@ import numpy as np
 from models_core.advice.lever_space import Space, rounded
 from models_core.advice.most_value import most_value
 from models_core.advice.options import option, probability
-from models_core.advice.study import Study, shared
+from models_core.advice.study import Study, once_per_study
 from models_core.definition.regions import VALUED_ROLES
 from models_core.definition.sections import Option, Recommendation
 from models_core.dynamics.compiled.records import UNSETTLED
@@ -23,10 +23,10 @@ _RACE_STEPS = 5e5
 _CLEAR_GAIN = 0.05
 
 
-@shared
+@once_per_study
 def recommendation(study: Study) -> Recommendation | None:
     # Growth without limit loses nothing, but it is no reason to keep the levers as they are.
-    if not study.model.levers or study.fate.behaviour == "unbounded":
+    if not study.model.levers or study.outcome.behaviour == "unbounded":
         return None
     space = Space(study)
     status, row = _advise(space)

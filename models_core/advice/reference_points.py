@@ -7,7 +7,7 @@ import numpy as np
 
 from models_core.advice.msy import Flags, Harvest, edge, harvest, peak
 from models_core.advice.outlook import outlook
-from models_core.advice.study import Study, shared
+from models_core.advice.study import Study, once_per_study
 from models_core.advice.sweep import sweep
 from models_core.definition.record import drawable
 from models_core.definition.regions import VALUED_ROLES
@@ -19,7 +19,7 @@ _FURTHER = np.array([1, 1.5, 2, 3, 4, 6, 8, 12, 16])
 _HALVINGS = 30
 
 
-@shared
+@once_per_study
 def reference_points(study: Study) -> dict[str, ReferencePoints]:
     return {lever: _Fishery(study, lever).points() for lever in study.fished}
 

@@ -34,7 +34,7 @@ class Study:
         self.memory: dict[tuple[Any, ...], Any] = {}
 
     @cached_property
-    def settled(self) -> "Study":
+    def long_run(self) -> "Study":
         """Without what passes in the schedule: for whatever goes on from a long-run outcome."""
         timetable = self.system.long_run().timetable
         return Study(replace(self.case, timetable=timetable)) if self.case.timetable else self
@@ -58,57 +58,57 @@ class Study:
 
     @cached_property
     def _ending(self) -> tuple[Outcome, Singularity | None]:
-        fate = classify_outcome(self.system, self.parameters, self.start, self.equilibria)
+        outcome = classify_outcome(self.system, self.parameters, self.start, self.equilibria)
         discrete = self.system.is_discrete
         leap = (
             first_blow_up(self.system, self.parameters, self.start, self.case.horizon) if discrete else None
         )
-        stop = fate if fate.stopped and (fate.behaviour == "undetermined" or discrete) else None
+        stop = outcome if outcome.stopped and (outcome.behaviour == "undetermined" or discrete) else None
         for end in filter(None, (leap, stop)):
             if fault := singularity(self.case, self.system.values(end.x)):
                 return replace(end, behaviour="undetermined", lost=0, reason=fault.explained(end.t)), fault
-        return fate, None
+        return outcome, None
 
     @property
-    def fate(self) -> Outcome:
+    def outcome(self) -> Outcome:
         return self._ending[0]
 
     @property
-    def fault(self) -> Singularity | None:
+    def singularity(self) -> Singularity | None:
         """What is wrong with the equations where this start's solution stops, if it does."""
         return self._ending[1]
 
     @property
     def collapse(self) -> dict[str, float]:
         """When each state that hits zero does so."""
-        times = zip(self.system.states, self.fate.collapse.tolist(), strict=True)
+        times = zip(self.system.states, self.outcome.collapse.tolist(), strict=True)
         return {name: t for name, t in times if np.isfinite(t)}
 
     @cached_property
     def resting_rate(self) -> float | None:
         """The leading eigenvalue's real part where this start comes to rest, if at an equilibrium."""
-        if self.fate.behaviour == "steady":
+        if self.outcome.behaviour == "steady":
             for point in self.equilibria:
-                if np.allclose(point["x"][: self.size], self.fate.x, rtol=1e-9, atol=0):
+                if np.allclose(point["x"][: self.size], self.outcome.x, rtol=1e-9, atol=0):
                     return leading_rate(self.system, point)
         return None
 
     @property
     def attractors(self) -> list[Outcome]:
-        return self.search.outcomes
+        return self.attractor_search.outcomes
 
     @cached_property
-    def search(self) -> Attractors:
-        attracts = self.fate.behaviour != "undetermined" and (self.resting_rate or 0) <= 0
+    def attractor_search(self) -> Attractors:
+        attracts = self.outcome.behaviour != "undetermined" and (self.resting_rate or 0) <= 0
         # A quota that has since been lifted may have emptied a stock that would otherwise stay.
-        struck = self.case.timetable and np.any(self.fate.collapse <= self.case.timetable.settled)
-        known = [self.fate] if attracts and self.start.all() and not struck else []
-        return find_attractors(self.settled.system, self.parameters, *self._census, known)
+        struck = self.case.timetable and np.any(self.outcome.collapse <= self.case.timetable.settled)
+        known = [self.outcome] if attracts and self.start.all() and not struck else []
+        return find_attractors(self.long_run.system, self.parameters, *self._census, known)
 
     @property
     def own_region(self) -> Region | None:
         """Where this scenario's start ends up, if that could be determined."""
-        return None if self.fate.behaviour == "undetermined" else self.region(self.fate.lost)
+        return None if self.outcome.behaviour == "undetermined" else self.region(self.outcome.lost)
 
     @property
     def is_on_target(self) -> bool:
@@ -130,7 +130,7 @@ class Study:
     def region(self, mask: int) -> Region | None:
         return None if mask == UNKNOWN or self.model.is_real else self.model.region(self.lost(mask))
 
-    def several(self, found: Records) -> NDArray[np.bool_]:
+    def is_multistable(self, found: Records) -> NDArray[np.bool_]:
         """Which rows of outcomes have competing ones. A start that lacks a species is no rival."""
         count = np.count_nonzero(found["ending"][:, 1:], axis=1)
         return np.asarray(count + (self.start.all() & (losses(found[:, 0]) != UNKNOWN)) > 1)
@@ -180,20 +180,20 @@ class Study:
             yields[rows] = self._mean_catch(lever, found["x"][rows, : self.size], span, own, count)
         return yields
 
-    def mean_yield(self, lever: str, fate: Outcome) -> float:
+    def mean_yield(self, lever: str, outcome: Outcome) -> float:
         """The long-run mean yield. The catch stops when its stock is gone."""
-        if not fate.is_bounded:
+        if not outcome.is_bounded:
             return np.nan
-        if self.fished[lever].state in self.lost(fate.lost):
+        if self.fished[lever].state in self.lost(outcome.lost):
             return 0.0
-        span = self.system.period or 0 if fate.behaviour == "steady" else fate.span
-        return float(self._mean_catch(lever, fate.x[None], span, {}, 256)[0])
+        span = self.system.period or 0 if outcome.behaviour == "steady" else outcome.span
+        return float(self._mean_catch(lever, outcome.x[None], span, {}, 256)[0])
 
     def _mean_catch(
         self, lever: str, x: Floats, span: float, changes: Mapping[str, Any], count: int
     ) -> Floats:
         """Over a span of time from each row of `x`, in the long run."""
-        system, given = self.settled.system, self.case.parameters | dict(changes)
+        system, given = self.long_run.system, self.case.parameters | dict(changes)
         values = {name: np.reshape(value, (-1, 1)) for name, value in given.items()}
         states, weights = x[:, None], np.ones(1)
         if span:
@@ -206,7 +206,7 @@ class Study:
         return np.asarray(np.broadcast_to(catches, states.shape[:2]) @ weights)
 
 
-def shared(function: Function) -> Function:
+def once_per_study(function: Function) -> Function:
     """Compute `function(study, …)` once for a study, however many analyses need it."""
 
     @wraps(function)

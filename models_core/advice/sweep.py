@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models_core.advice.study import Study, shared
+from models_core.advice.study import Study, once_per_study
 from models_core.definition.record import Axis
 from models_core.definition.sections import Branch, TippingPoint
 from models_core.dynamics.bifurcations import bifurcations
@@ -68,7 +68,7 @@ class Sweep:
         return point.value if point else (a + b) / 2 * (a * b != 0)
 
 
-@shared
+@once_per_study
 def sweep(study: Study, name: str, high: float | None) -> Sweep:
     """Over the parameter's range, or on to a higher end."""
     axis = study.case.axis(name, VALUES)

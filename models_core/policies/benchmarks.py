@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models_core.advice.msy import Harvest, harvest, peak
-from models_core.advice.study import Study, shared
+from models_core.advice.study import Study, once_per_study
 from models_core.definition.errors import ComputationError
 from models_core.definition.futures import Benchmarks
 from models_core.dynamics.system import Floats
@@ -53,7 +53,7 @@ def own_benchmarks(world: OperatingModel, stock: FishedStock, progress: Progress
     return found
 
 
-@shared
+@once_per_study
 def _usual(study: Study, stock: FishedStock) -> _Peaks:
     return _search(study, stock, study.case.parameters | study.case.initial, _WIDE, _FINELY)
 
