@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
 from django.utils.timezone import localdate
@@ -24,8 +23,9 @@ from fishery.reports.document import (
     Report,
     Section,
     Table,
+    bullets,
 )
-from fishery.reports.figures.canvas import Canvas, line_key
+from fishery.reports.figures.canvas import Canvas, Style, line_key
 from fishery.reports.rounding import given, number, percent
 from models_core import Model
 from models_core.fitting import format_ranges
@@ -134,7 +134,7 @@ def _outcome_plot(model: Model, lines: Sequence[Line]) -> Iterator[Figure]:
     names = [path.partition(".")[2] for path in paths]
     labels = [words.axis(model, name) if name in model.parameters else name for name in names]
     regions = [region for region in MARKERS if any(line.region == region for line in lines)]
-    styles: dict[str, dict[str, Any]] = {
+    styles: dict[str, Style] = {
         r: {"marker": MARKERS[r], "color": palette.colour(r), "ls": "", "mew": 0} for r in regions
     }
     keys = [line_key(words.region(region), ms=5, **styles[region]) for region in regions]
@@ -146,11 +146,8 @@ def _outcome_plot(model: Model, lines: Sequence[Line]) -> Iterator[Figure]:
     if not names[1:]:
         canvas.axes.set(yticks=[], ylim=(-0.7, len(regions) - 0.3))
     for name, path, make_log in zip(names, paths, (canvas.log_x, canvas.log_y), strict=False):
-        if (
-            name in model.parameters
-            and model.parameters[name].log
-            and all(line.inputs[path] for line in lines)
-        ):
+        parameter = model.parameters.get(name)
+        if parameter and parameter.log and all(line.inputs[path] for line in lines):
             make_log()
     caption = _("Each mark is a scenario. Its shape and colour say where it ends.")
     title = _("Outcome of each scenario")
@@ -197,8 +194,7 @@ def _listing(batch: Batch, lines: Sequence[Line]) -> Table:
 def _warnings(lines: Sequence[Line]) -> Iterator[Block]:
     """Those on scenarios with the wanted outcome come first, since one of them may be chosen."""
     warned = sorted((line for line in lines if line.cautions), key=lambda line: not line.is_wanted)
-    if warned:
-        yield Bullets([f"{_name(line)}: {words.sentences(*line.cautions)}" for line in warned[:MOST_WARNED]])
+    yield from bullets(f"{_name(line)}: {words.sentences(*line.cautions)}" for line in warned[:MOST_WARNED])
     if len(warned) > MOST_WARNED:
         yield Paragraph(_("The summary table has the warnings of the other scenarios."))
 

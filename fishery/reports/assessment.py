@@ -9,7 +9,7 @@ from fishery.reports.advice import advice, as_it_stands
 from fishery.reports.document import Report
 from fishery.reports.formats.text import plain
 from fishery.reports.policies.section import policies
-from fishery.reports.sections.annex import annex, forms
+from fishery.reports.sections.annex import annex
 from fishery.reports.sections.confidence import confidence
 from fishery.reports.sections.limits import limits
 from fishery.reports.sections.noise import noise
@@ -44,7 +44,7 @@ def _headings(result: Result) -> tuple[str, str]:
         words.read(result.name),
         words.fishery(result.model),
         words.origin(result),
-        *forms(result).values(),
+        *words.chosen_forms(result.model).values(),
     ]
     title, *rest = dict.fromkeys(filter(None, parts))
     return title, " · ".join(rest)

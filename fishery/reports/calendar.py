@@ -16,12 +16,10 @@ from models_core.definition import DAYS_IN_YEAR, date_containing, whole_months
 
 def span(model: Model, time: float, side: int = NEAREST) -> str:
     """A length of time in the unit that suits it. One that must be kept to is rounded to `side`."""
+    if not model.year and (side or time == 1):
+        return words.duration(model, time, side)
     if not model.year:
-        return (
-            words.duration(model, time, side)
-            if side or time == 1
-            else f"{given(time, 4)} {words.time_unit(model)}"
-        )
+        return f"{given(time, 4)} {words.time_unit(model)}"
     months = 12 * time / model.year
     whole = whole_months(months, exact=bool(side))
     if (whole and not whole % 12) or (not whole and months > 24):

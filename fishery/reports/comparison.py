@@ -7,20 +7,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports import conditions, schedule, words
-from fishery.reports.advice.doubt import cautions
-from fishery.reports.advice.fit import distrust
+from fishery.reports.advice.cautions import cautions, failed_fit_alert
 from fishery.reports.advice.outcome import what_happens
-from fishery.reports.document import (
-    Badge,
-    Block,
-    Bullets,
-    Cell,
-    Heading,
-    Paragraph,
-    Report,
-    Section,
-    Table,
-)
+from fishery.reports.document import Badge, Block, Cell, Heading, Paragraph, Report, Section, Table, bullets
 from fishery.reports.margins import lever_edges
 from fishery.reports.policies.conclusion import standings
 from fishery.reports.sections.options import risk
@@ -108,19 +97,14 @@ def _summary(results: Group, *, mixed: bool) -> Iterator[Block]:
         _("Change to reach it"),
         _("Risk"),
     ]
-    notes = []
-    if any(row[3] for row in rows):
-        notes.append(
-            _(
-                "The nearest limit is where the wanted outcome ends or, for a scenario outside it, where it "
-                "begins."
-            )
-        )
-    if any(row[5] for row in rows):
-        notes.append(_("Risk is the probability of missing the wanted outcome."))
-    yield Table(
-        _("Outcome, margin and risk"), header, rows, words.sentences(*notes), [i - 1 for i in reaching]
-    ).trimmed()
+    limit_note = _(
+        "The nearest limit is where the wanted outcome ends or, for a scenario outside it, where it begins."
+    )
+    note = words.sentences(
+        limit_note if any(row[3] for row in rows) else "",
+        _("Risk is the probability of missing the wanted outcome.") if any(row[5] for row in rows) else "",
+    )
+    yield Table(_("Outcome, margin and risk"), header, rows, note, [i - 1 for i in reaching]).trimmed()
 
 
 def _distrust(results: Group) -> Iterator[Block]:
@@ -131,7 +115,7 @@ def _distrust(results: Group) -> Iterator[Block]:
         built.setdefault((fit.source, *fit.faults), []).append(index)
     for numbers in built.values():
         template = ngettext("scenario {numbers}", "scenarios {numbers}", len(numbers))
-        yield from distrust(fits[numbers[0]], fill(template, numbers=words.all_of(numbers)))
+        yield from failed_fit_alert(fits[numbers[0]], fill(template, numbers=words.all_of(numbers)))
 
 
 def _margin(result: Result) -> list[Cell]:
@@ -139,10 +123,7 @@ def _margin(result: Result) -> list[Cell]:
         return [None, None]
     if not (edges := lever_edges(result)):
         return [_("None in range") if result.profiles and result.region else None, None]
-    return [
-        f"{words.subject(result.model, edges[0].lever)}: {edges[0].level()}",
-        edges[0].change(),
-    ]
+    return [f"{words.subject(result.model, edges[0].lever)}: {edges[0].level()}", edges[0].change()]
 
 
 def _each(results: Group) -> Iterator[Block]:
@@ -152,5 +133,4 @@ def _each(results: Group) -> Iterator[Block]:
         yield Paragraph(words.sentences(*texts, what_happens(result), schedule.reading(result)))
         if result.evaluation:
             yield Paragraph(standings(result.evaluation))
-        if items := cautions(result):
-            yield Bullets(items)
+        yield from bullets(cautions(result))

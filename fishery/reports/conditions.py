@@ -2,8 +2,9 @@
 
 import math
 
+from fishery.reports import populations
 from models_core import Result
-from models_core.definition import Attractor, Change, Estimate, Notice, Values, with_mortalities
+from models_core.definition import Attractor, Change, Estimate, Notice, Option, Values, with_mortalities
 
 BREAKDOWNS = ("blow-up", "division-by-zero", "undefined")
 
@@ -11,6 +12,11 @@ BREAKDOWNS = ("blow-up", "division-by-zero", "undefined")
 def present(result: Result) -> Values:
     """The levels that limits and advice start from: as given, or as a lasting change leaves them."""
     return result.parameters | (result.timeline.lasting if result.timeline else {})
+
+
+def moved_levers(result: Result, option: Option) -> list[str]:
+    """The levers that an option sets to something other than their present level."""
+    return [lever for lever, value in option.levers.items() if value != present(result)[lever]]
 
 
 def changes(result: Result) -> list[Change]:
@@ -45,6 +51,11 @@ def breakdown(result: Result) -> Notice | None:
     return next((notice for notice in result.warnings if notice.code in BREAKDOWNS), None)
 
 
+def allows_advice(result: Result) -> bool:
+    """Whether levers can matter: the region is known, the equations hold and no species starts absent."""
+    return bool(result.region and not breakdown(result) and not populations.absent_species(result))
+
+
 def long_run(result: Result, state: str) -> float | None:
     """The mean level. In the real domain, one that is a zero but for rounding is zero."""
     mean = result.outcome.mean[state] if result.outcome else None
@@ -65,3 +76,9 @@ def starts_from_fit(result: Result) -> bool:
 def is_safe(result: Result) -> bool:
     """Whether the scenario already reaches the wanted region with the probability required."""
     return result.recommendation is not None and result.recommendation.status == "keep"
+
+
+def has_uncertainty(result: Result) -> bool:
+    """Whether any parameter is uncertain. If none is, a probability says nothing."""
+    found = result.uncertainty
+    return not found or bool(found.estimated) or any(s.cv != 0 for s in found.parameters.values())

@@ -78,6 +78,11 @@ class Bullets:
     items: Sequence[str]
 
 
+def bullets(items: Iterable[str]) -> list[Bullets]:
+    """A bulleted list, or no block at all if there are no items."""
+    return [Bullets(listed)] if (listed := list(items)) else []
+
+
 @dataclass(frozen=True)
 class Alert:
     """A warning that must be read before anything else, with its reasons."""
@@ -177,6 +182,11 @@ class Figure:
     svg: str
 
 
+def captioned(title: str, caption: str, svg: str) -> Figure:
+    """A figure whose title and caption also serve as its alt text."""
+    return Figure(title, caption, f"{title}. {caption}", svg)
+
+
 @dataclass(frozen=True)
 class Equations:
     kind: ClassVar = "equations"
@@ -204,8 +214,8 @@ class Section:
     annex: bool = False
 
     def layout(self) -> Iterator[Block | Gallery]:
-        for pictures, run in groupby(self.blocks, lambda block: isinstance(block, Figure)):
-            if pictures:
+        for are_figures, run in groupby(self.blocks, lambda block: isinstance(block, Figure)):
+            if are_figures:
                 yield Gallery([block for block in run if isinstance(block, Figure)])
             else:
                 yield from run

@@ -29,19 +29,19 @@ class Box(NamedTuple):
 def equations(model: Model) -> Iterator[Box]:
     """The rate or the next value of each state, with its terms written out."""
     time = Box("mi", next((n for n in "tnk" if n not in model.states and n not in model.parameters), "τ"))
-    now = {name: _at(name, time) for name in model.states if model.is_discrete}
+    now = {name: call(symbol(name), time) for name in model.states if model.is_discrete}
     for name, state in model.states.items():
         if model.is_discrete:
-            left = _at(name, _row(time, Box("mo", "+"), Box("mn", "1")))
+            left = call(symbol(name), row(time, "+", Box("mn", "1")))
         else:
-            left = Box("mfrac", parts=(_row(Box("mi", "d"), _after_d(name)), _row(Box("mi", "d"), time)))
-        yield _row(left, Box("mo", "="), *_flat(layout(model.tree(state.rate), now)))
+            left = derivative(_after_d(name), time)
+        yield equation(left, layout(model.tree(state.rate), now))
 
 
 def layout(node: Node, symbols: Mapping[str, Box] | None = None) -> Box:
     """`symbols` stand for some of the names."""
     if isinstance(node, Name):
-        return (symbols or {}).get(node.name) or _symbol(node.name)
+        return (symbols or {}).get(node.name) or symbol(node.name)
     if not isinstance(node, Operation):
         if node == PI:
             return Box("mi", "π")
@@ -56,22 +56,20 @@ def layout(node: Node, symbols: Mapping[str, Box] | None = None) -> Box:
 
     match node.operator:
         case "+" | "-":
-            return _row(*_flat(parts[0]), Box("mo", node.operator.replace("-", "−")), bound(1, 2))
+            return row(*_terms(parts[0]), node.operator.replace("-", "−"), bound(1, 2))
         case "neg":
-            return _row(Box("mo", "−"), bound(0, 2))
+            return row("−", bound(0, 2))
         case "*":
-            return _row(
-                parts[0] if _is_negated(node.operands[0]) else bound(0, 2), Box("mo", "·"), bound(1, 2)
-            )
+            return row(parts[0] if _is_negated(node.operands[0]) else bound(0, 2), "·", bound(1, 2))
         case "/":
             return Box("mfrac", parts=tuple(parts))
         case "^":
             return Box("msup", parts=(bound(0, 5), parts[1]))
         case "sqrt" | "abs":
             return Box("msqrt" if node.operator == "sqrt" else "bars", parts=tuple(parts))
-    comma = Box("mo", ";" if language() == "es" else ",")
-    inside = _row(parts[0], comma, parts[1]) if parts[1:] else parts[0]
-    return _row(Box("mi", _FUNCTIONS.get(node.operator, node.operator)), Box("fence", parts=(inside,)))
+    comma = ";" if language() == "es" else ","
+    inside = row(parts[0], comma, parts[1]) if parts[1:] else parts[0]
+    return call(Box("mi", _FUNCTIONS.get(node.operator, node.operator)), inside)
 
 
 def _is_negated(node: Node) -> bool:
@@ -86,16 +84,12 @@ def _binding(node: Operation) -> int:
 
 
 def _after_d(name: str) -> Box:
-    """A whole word would run into the d."""
-    symbol = _symbol(name)
-    return Box("fence", parts=(symbol,)) if len((symbol.parts or (symbol,))[0].text) > 1 else symbol
+    """A state as it follows the d of a derivative: a whole word is bracketed, or it would run into the d."""
+    box = symbol(name)
+    return Box("fence", parts=(box,)) if len((box.parts or (box,))[0].text) > 1 else box
 
 
-def _at(name: str, time: Box) -> Box:
-    return _row(_symbol(name), Box("fence", parts=(time,)))
-
-
-def _symbol(name: str) -> Box:
+def symbol(name: str) -> Box:
     """`mu1` is a Greek letter with a subscript, and `a_star` an a with one."""
     match = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|(\d+))", name)
     stem, index = (match[1], match[2] or match[3]) if match else (name, "")
@@ -103,9 +97,22 @@ def _symbol(name: str) -> Box:
     return Box("msub", parts=(letter, Box("mn" if index.isdigit() else "mi", index))) if index else letter
 
 
-def _row(*parts: Box) -> Box:
-    return Box("mrow", parts=parts)
+def row(*parts: Box | str) -> Box:
+    """Parts side by side. A string among them is an operator."""
+    return Box("mrow", parts=tuple(Box("mo", part) if isinstance(part, str) else part for part in parts))
 
 
-def _flat(box: Box) -> tuple[Box, ...]:
+def call(function: Box, argument: Box) -> Box:
+    return row(function, Box("fence", parts=(argument,)))
+
+
+def derivative(of: Box, by: Box, mark: str = "d") -> Box:
+    return Box("mfrac", parts=(row(Box("mi", mark), of), row(Box("mi", mark), by)))
+
+
+def equation(left: Box, right: Box) -> Box:
+    return row(left, "=", *_terms(right))
+
+
+def _terms(box: Box) -> tuple[Box, ...]:
     return box.parts if box.tag == "mrow" else (box,)

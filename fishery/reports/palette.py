@@ -15,6 +15,8 @@ MUTED = "#55626e"
 LINE = "#d5dbe0"
 WASH = "#f2f5f7"
 ACCENT = "#14506b"
+# In figures: an interval around a line, and the arrows of a vector field.
+BAND, ARROW = "#c9dbe3", "#aab4bd"
 DANGER, DANGER_WASH = "#a3261b", "#fdf0ee"
 # A badge that is not a region: a behaviour, or how a policy stands against the risk limit.
 BADGE_COLOURS = {"neutral": ACCENT, "meets": "#2e7d32", "unsure": "#8a8a8a", "fails": DANGER}

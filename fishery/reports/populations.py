@@ -27,6 +27,15 @@ def absent(result: Result) -> list[str]:
     return [state for state in empty if state in result.lost]
 
 
+def absent_species(result: Result, roles: Collection[str] = VALUED_ROLES) -> list[str]:
+    """The species with these roles that were not there to begin with."""
+    return species(result.model, absent(result), roles)
+
+
+def species_of(model: Model, state: str) -> str:
+    return model.states[state].species or state
+
+
 def names(model: Model, keys: Sequence[str]) -> str:
     return all_of(read(model.species.get(key, "")) or _by_role(model, key) for key in keys)
 
@@ -61,6 +70,11 @@ def count(model: Model, keys: Sequence[str]) -> int:
 def disappear(model: Model, keys: Sequence[str]) -> str:
     template = ngettext("{species} disappears", "{species} disappear", count(model, keys))
     return fill(template, species=names(model, keys)) if keys else ""
+
+
+def loss(model: Model, states: Collection[str]) -> str:
+    """The clause that says which valued species go with these states; empty if none does."""
+    return disappear(model, species(model, states))
 
 
 def persist(model: Model, keys: Sequence[str]) -> str:

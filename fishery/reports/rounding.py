@@ -46,6 +46,11 @@ def given(value: float, digits: int = 6) -> Number:
     return Number(value, _write(_round(value, digits, NEAREST).normalize()))
 
 
+def exact(value: float) -> Number:
+    """An input with enough digits to reproduce a result."""
+    return given(value, 10)
+
+
 def tick(value: float) -> str:
     """Short enough for the margin of a chart."""
     text = given(value).text

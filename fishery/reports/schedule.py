@@ -35,7 +35,7 @@ def reading(result: Result) -> str:
         template = _(
             "The long run, and every figure for “now”, refer to the levels at which it ends: {levels}."
         )
-        parts.append(fill(template, levels=words.all_of(f"{n} = {given(v, 4)}" for n, v in lasting.items())))
+        parts.append(fill(template, levels=words.assignments(lasting, 4)))
     if repeating := list(dict.fromkeys(change.parameter for change in changes if change.every)):
         template = _("Figures for {names} are levels outside the scheduled periods.")
         parts.append(fill(template, names=words.all_of(repeating)))

@@ -1,7 +1,7 @@
 """A model's states, levers and units as words that fit a sentence in either language."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from django.utils.translation import gettext as _
 
@@ -20,11 +20,9 @@ def read(text: Text | str) -> str:
 def fill(template: str, **values: object) -> str:
     """Spanish contracts "de el" and "a el", which arise where a name brings its own article."""
     text = template.format(**values)
-    return (
-        re.sub(r"\b(de|a) el\b", lambda m: "del" if m[1] == "de" else "al", text)
-        if language() == "es"
-        else text
-    )
+    if language() != "es":
+        return text
+    return re.sub(r"\b(de|a) el\b", lambda match: "del" if match[1] == "de" else "al", text)
 
 
 def capital(text: str) -> str:
@@ -58,6 +56,15 @@ def _join(items: Iterable[object], word: str) -> str:
     return f"{', '.join(first)} {word} {last}" if first else last
 
 
+def from_to(low: Number, high: Number) -> str:
+    return fill(_("{low} to {high}"), low=low, high=high)
+
+
+def assignments(values: Mapping[str, float], digits: int = 6) -> str:
+    """Inputs as a list such as "a = 1 and b = 2"."""
+    return all_of(f"{name} = {given(value, digits)}" for name, value in values.items())
+
+
 def region(code: str | None) -> str:
     return read(region_name(code))
 
@@ -86,6 +93,11 @@ def provenance(code: str) -> str:
 def label(model: Model, name: str) -> str:
     """What a state or a parameter is called."""
     return read((model.states.get(name) or model.parameters[name]).label) or name
+
+
+def meaning(model: Model, name: str) -> str | None:
+    """The label for a table that also shows the symbol, or None if it would only repeat that."""
+    return None if (text := label(model, name)) == name else text
 
 
 def unit(model: Model, name: str) -> str:
@@ -150,6 +162,11 @@ def fishery(model: Model) -> str:
     return read(model.label) or ("" if unnamed else read(model.name)) or _("Unnamed model")
 
 
+def chosen_forms(model: Model) -> dict[str, str]:
+    """The label of each form of a result's model, with that of the choice made for it."""
+    return {read(form.label): read(next(iter(form.choices.values())).label) for form in model.forms.values()}
+
+
 def origin(result: Result) -> str:
     """The preset, which must not lend its name to a scenario that has departed from it."""
     starts = {name: state.initial for name, state in result.model.states.items()}
@@ -183,12 +200,6 @@ def horizon(result: Result) -> str:
     return f"{time} {time_unit(result.model)}"
 
 
-def varied(result: Result) -> bool:
-    """Whether any parameter is uncertain. If none is, a probability says nothing."""
-    found = result.uncertainty
-    return not found or bool(found.estimated) or any(s.cv != 0 for s in found.parameters.values())
-
-
 def probability(result: Result, share: float, code: str | None = "wanted", error: float = 0) -> Number:
     """Rounded down for the wanted region and up for any other, so that hope is never overstated."""
     draws = (result.uncertainty or result.scenario.uncertainty or UncertaintySettings()).draws
@@ -211,6 +222,14 @@ def yield_name(model: Model, state: str) -> str:
 def yield_unit(model: Model, state: str) -> str:
     rates = {"years": _("per year"), "months": _("per month"), "days": _("per day")}
     return sentences(unit(model, state), rates.get(model.time_unit.en) or _("per unit of time"))
+
+
+def yield_units(model: Model, states: Iterable[str]) -> str:
+    return all_of(dict.fromkeys(yield_unit(model, state) for state in states))
+
+
+def yield_axis(model: Model, state: str) -> str:
+    return in_unit(yield_name(model, state), yield_unit(model, state))
 
 
 def fished_states(model: Model) -> dict[str, str]:

@@ -50,7 +50,9 @@ def data_table(finding: Finding) -> Table | None:
         case workbench.Diagram():
             return [finding.along.name, "exponent", "state", "level"], _visited(finding)
         case workbench.EscapeTimes(x=x, y=y):
-            return [x.name, y.name, "steps"], _escapes(finding)
+            grid = product(x.values().tolist(), y.values().tolist())
+            cells = zip(grid, finding.times.cells().ravel().tolist(), strict=True)
+            return [x.name, y.name, "steps"], ((*point, time) for point, time in cells)
         case workbench.RandomPaths():
             return _ensemble(finding)
         case workbench.Conservation(levels=Surface() as levels):
@@ -64,13 +66,6 @@ def _visited(finding: workbench.Diagram) -> Iterator[Sequence[Value]]:
     for k, value in enumerate(finding.along.values().tolist()):
         for name, levels in finding.visited.items():
             yield from ((value, finding.exponents[k], name, level) for level in levels[k])
-
-
-def _escapes(finding: workbench.EscapeTimes) -> Iterator[Sequence[Value]]:
-    points = product(finding.x.values().tolist(), finding.y.values().tolist())
-    yield from (
-        (*point, time) for point, time in zip(points, finding.times.cells().ravel().tolist(), strict=True)
-    )
 
 
 def _ensemble(finding: workbench.RandomPaths) -> Table:

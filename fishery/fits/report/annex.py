@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 from fishery.fits.report.findings import stock_name
 from fishery.reports.document import Block, Bullets, Cell, Equations, Heading, Section, Table
 from fishery.reports.formulas import equations
-from fishery.reports.rounding import given, number, optional, percent
+from fishery.reports.rounding import exact, given, number, optional, percent
 from fishery.reports.words import fill
 from models_core import FitResult
 
-EXACT, COLUMNS = 10, 6
+COLUMNS = 6
 
 
 def section(result: FitResult) -> Section:
@@ -58,7 +58,7 @@ def _search(result: FitResult) -> Table:
 
 
 def _held(result: FitResult) -> Iterator[Table]:
-    rows: list[list[Cell]] = [[name, given(value, EXACT)] for name, value in result.held.items()]
+    rows: list[list[Cell]] = [[name, exact(value)] for name, value in result.held.items()]
     if rows:
         yield Table(_("What was held"), [_("Parameter"), _("Value")], rows)
 
@@ -82,7 +82,7 @@ def _method(result: FitResult) -> Iterator[str]:
 def _data(result: FitResult) -> list[tuple[str, list[Cell]]]:
     series = result.plan.series
     return [
-        (name, [None if value is None else given(value, EXACT) for value in values])
+        (name, [None if value is None else exact(value) for value in values])
         for name, values in (series.catches | series.efforts | series.indices).items()
     ]
 

@@ -1,7 +1,6 @@
 """The figures of a series and of its fit, with their captions."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -10,18 +9,17 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fishery.fits.report.findings import stock_name
 from fishery.reports import words
-from fishery.reports.document import Figure, Section
-from fishery.reports.figures.canvas import GUIDE, Canvas, Key, area_key, line_key, series
+from fishery.reports.document import Figure, Section, captioned
+from fishery.reports.figures.canvas import GUIDE, Canvas, Key, Style, area_key, line_key, series
 from fishery.reports.figures.yields import kobe
-from fishery.reports.palette import INK
+from fishery.reports.palette import BAND, INK
 from fishery.reports.rounding import number
 from fishery.reports.words import fill
 from models_core import FitResult
 from models_core.definition import Kobe
 from models_core.fitting import Band, Fishery, Retrospective, Series
 
-SHADE = "#c9dbe3"
-DOT: dict[str, Any] = {"marker": "o", "ms": 3, "color": INK, "ls": ""}
+DOT: Style = {"marker": "o", "ms": 3, "color": INK, "ls": ""}
 Values = Sequence[float | None]
 
 
@@ -36,20 +34,14 @@ def series_figures(series: Series) -> Iterator[Figure]:
     yield from _fishing(series)
     for name, values in series.indices.items():
         svg = _point_chart(series.years[0], values, name)
-        yield _figure(_("Index of abundance"), _("It should rise and fall with the stock."), svg)
+        yield captioned(_("Index of abundance"), _("It should rise and fall with the stock."), svg)
 
 
 def _fishing(series: Series) -> Iterator[Figure]:
-    for title, columns in (
-        (pgettext("fit", "Catch"), series.catches),
-        (pgettext("fit", "Effort"), series.efforts),
-    ):
+    kinds = {pgettext("fit", "Catch"): series.catches, pgettext("fit", "Effort"): series.efforts}
+    for title, columns in kinds.items():
         for name, values in columns.items():
-            yield _figure(title, _("As given, year by year."), _bar_chart(series.years[0], values, name))
-
-
-def _figure(title: str, caption: str, svg: str) -> Figure:
-    return Figure(title, caption, f"{title}. {caption}", svg)
+            yield captioned(title, _("As given, year by year."), _bar_chart(series.years[0], values, name))
 
 
 def _indices(result: FitResult) -> Iterator[Figure]:
@@ -57,10 +49,10 @@ def _indices(result: FitResult) -> Iterator[Figure]:
     for name, index in result.indices.items():
         svg = _band_chart(series.years[0], index.fitted, name, series.indices[name])
         caption = _("The line should run through the points. The band is the line's own uncertainty.")
-        yield _figure(fill(_("Fit to “{name}”"), name=name), caption, svg)
+        yield captioned(fill(_("Fit to “{name}”"), name=name), caption, svg)
         svg = _bar_chart(series.years[0], index.residuals, _("ln(observed / fitted)"))
         caption = _("Bars should fall above and below zero at random, not in long runs.")
-        yield _figure(fill(_("Residuals of “{name}”"), name=name), caption, svg)
+        yield captioned(fill(_("Residuals of “{name}”"), name=name), caption, svg)
 
 
 def _history(result: FitResult, fishery: Fishery) -> Iterator[Figure]:
@@ -69,10 +61,10 @@ def _history(result: FitResult, fishery: Fishery) -> Iterator[Figure]:
     axis, marks = _("Abundance relative to MSY (B/B_MSY)"), {_("Size at MSY"): 1.0}
     svg = _band_chart(first, fishery.biomass_history, axis, marks=marks)
     caption = _("At the start of each year. Under the dotted line the stock is overfished.")
-    yield _figure(fill(_("History: {stock}"), stock=stock), caption, svg)
+    yield captioned(fill(_("History: {stock}"), stock=stock), caption, svg)
     path = Kobe(t=list(range(first, last + 1)), biomass=fishery.biomass_history.value[:-1], pressure=pressure)
     caption = _("Abundance and harvest rate, year by year from {first} (square) to {last} (circle).")
-    yield _figure(
+    yield captioned(
         fill(_("Kobe plot: {stock}"), stock=stock), fill(caption, first=first, last=last), kobe(path)
     )
 
@@ -85,7 +77,7 @@ def _retrospective(result: FitResult) -> Iterator[Figure]:
             "The fit, repeated without the last one to five years. Each point should lie near the thick "
             "line. Mohn's rho is {rho}."
         )
-        yield _figure(
+        yield captioned(
             fill(_("Retrospective: {stock}"), stock=stock),
             fill(caption, rho=number(round(history.rho, 2), 2)),
             _retrospective_chart(result.plan.series.years[0], history, axis),
@@ -127,12 +119,12 @@ def _band_chart(
     """An estimate with its interval, among the `observed` values or against the levels in `marks`."""
     keys = [line_key(_("Observed"), **DOT)] if observed else []
     keys += [line_key(_("Fitted"), **series(0)), *(line_key(text, **GUIDE) for text in marks)]
-    keys += [area_key(_("90% interval"), SHADE, edgecolor="none")] if band.low else []
+    keys += [area_key(_("90% interval"), BAND, edgecolor="none")] if band.low else []
     canvas, years = _by_year(first, len(band.value), title, keys)
     top = np.nanmax(_numbers([*band.value, *observed, *marks.values()]))
     canvas.from_zero(min(max([top, *band.high]), 2.5 * top))
     if band.low:
-        canvas.axes.fill_between(years, band.low, band.high, color=SHADE, lw=0)
+        canvas.axes.fill_between(years, band.low, band.high, color=BAND, lw=0)
     for level in marks.values():
         canvas.axes.axhline(level, **GUIDE)
     canvas.axes.plot(years, band.value, **series(0))
@@ -141,7 +133,7 @@ def _band_chart(
 
 
 def _retrospective_chart(first: int, history: Retrospective, title: str) -> str:
-    earlier: dict[str, Any] = {"color": series(1)["color"], "lw": 0.8, "marker": "o", "ms": 3}
+    earlier: Style = {"color": series(1)["color"], "lw": 0.8, "marker": "o", "ms": 3}
     keys = [line_key(_("All the data"), **series(0)), line_key(_("Fewer years"), **earlier)]
     canvas, years = _by_year(first, len(history.full), title, keys)
     canvas.from_zero(min(max(map(max, [history.full, *history.peels])), 4 * max(history.full)))

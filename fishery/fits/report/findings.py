@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from fishery.reports import words
-from fishery.reports.advice.fit import distrust
-from fishery.reports.document import Badge, Block, Bullets, Cell, Section, Statement, Table, Verdict
+from fishery.reports.advice.cautions import failed_fit_alert
+from fishery.reports.document import Badge, Block, Cell, Section, Statement, Table, Verdict, bullets
 from fishery.reports.rounding import Number, given, number, optional
 from fishery.reports.words import fill
 from models_core import FitResult
@@ -32,13 +32,9 @@ def summary(result: FitResult) -> Section:
     if not statements:
         text = _("This model gives no maximum sustainable yield (MSY) at the fitted values.")
         statements = [Statement(_("Yield"), text)]
-    blocks: list[Block] = [
-        *distrust(result.as_estimate()),
-        Verdict(Badge("neutral", standing(result.trusted)), remark, statements),
-    ]
-    if result.notes:
-        blocks.append(Bullets([words.read(note) for note in result.notes]))
-    return Section("result", pgettext("fit", "Result"), blocks)
+    verdict = Verdict(Badge("neutral", standing(result.trusted)), remark, statements)
+    blocks: list[Block] = [*failed_fit_alert(result.as_estimate()), verdict]
+    return Section("result", pgettext("fit", "Result"), [*blocks, *bullets(map(words.read, result.notes))])
 
 
 def stock_name(result: FitResult, states: list[str]) -> str:
@@ -56,28 +52,19 @@ def _statements(result: FitResult, fishery: Fishery) -> Iterator[Statement]:
     whose = f"{stock_name(result, [fishery.state])}. " if len(result.model.states) > 1 else ""
     sides = [_("It is overfished."), _("It may or may not be overfished."), _("It is not overfished.")]
     text = _("At the start of {year} the stock is {times} times the size that gives the greatest yield.")
-    yield Statement(
-        _("Abundance"),
-        whose + fill(text, year=year, times=_figure(biomass.value)),
-        _doubt(result, biomass, sides),
-    )
+    text = whose + fill(text, year=year, times=_figure(biomass.value))
+    yield Statement(_("Abundance"), text, _doubt(result, biomass, sides))
     sides = [
         _("There is no overfishing."),
         _("There may or may not be overfishing."),
         _("There is overfishing."),
     ]
     text = _("In {year} the harvest rate was {times} times the one that gives that yield.")
-    yield Statement(
-        pgettext("fit", "Fishing"),
-        fill(text, year=year - 1, times=_figure(pressure.value)),
-        _doubt(result, pressure, sides),
-    )
+    text = fill(text, year=year - 1, times=_figure(pressure.value))
+    yield Statement(pgettext("fit", "Fishing"), text, _doubt(result, pressure, sides))
     text = _("The maximum sustainable yield (MSY) is {amount} {unit} a year.")
-    yield Statement(
-        _("Yield"),
-        fill(text, amount=number(fishery.msy.value), unit=mass_unit(result, fishery)),
-        _doubt(result, fishery.msy, []),
-    )
+    text = fill(text, amount=number(fishery.msy.value), unit=mass_unit(result, fishery))
+    yield Statement(_("Yield"), text, _doubt(result, fishery.msy, []))
 
 
 def _figure(value: float) -> Number:
@@ -127,12 +114,8 @@ def estimates(result: FitResult) -> Section:
     rows: list[list[Cell]] = []
     for name, estimate in result.estimates.items():
         label = words.read(estimate.label)
-        rows.append(
-            [
-                words.in_unit(label if label == name else f"{label}, {name}", words.read(estimate.unit)),
-                *_cells(estimate),
-            ]
-        )
+        label = label if label == name else f"{label}, {name}"
+        rows.append([words.in_unit(label, words.read(estimate.unit)), *_cells(estimate)])
     for name, index in result.indices.items():
         rows.append([fill(_("Catchability of “{name}”, q"), name=name), *_cells(index.q)])
         rows.append([fill(_("Error of “{name}” in logarithms, sigma"), name=name), *_cells(index.sigma)])

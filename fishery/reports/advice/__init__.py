@@ -5,13 +5,12 @@ from django.utils.translation import ngettext
 
 from fishery.reports import conditions, schedule, words
 from fishery.reports.advice.action import what_to_change
-from fishery.reports.advice.doubt import cautions, how_sure
-from fishery.reports.advice.fit import distrust
-from fishery.reports.advice.noise import with_noise
+from fishery.reports.advice.cautions import cautions, failed_fit_alert
 from fishery.reports.advice.outcome import what_happens
 from fishery.reports.advice.seasons import shortest_season
-from fishery.reports.advice.thresholds import where_it_changes
-from fishery.reports.document import Badge, Block, Bullets, Section, Verdict, statements
+from fishery.reports.advice.tipping import where_it_changes
+from fishery.reports.advice.uncertainty import how_sure, with_noise
+from fishery.reports.document import Badge, Block, Section, Verdict, bullets, statements
 from fishery.reports.policies.conclusion import conclusion
 from models_core import Result
 
@@ -20,7 +19,7 @@ def advice(result: Result) -> Section:
     """Where policies were tested, it is on those, and `as_it_stands` follows."""
     lead = conclusion(result, result.evaluation) if result.evaluation else _verdict(result)
     title = _("Summary") if result.model.is_real else _("Advice")
-    return Section("advice", title, [*distrust(conditions.estimate(result)), *lead])
+    return Section("advice", title, [*failed_fit_alert(conditions.estimate(result)), *lead])
 
 
 def as_it_stands(result: Result) -> Section:
@@ -35,10 +34,7 @@ def _verdict(result: Result) -> list[Block]:
     else:
         parts |= {_("What to change"): what_to_change(result), _("Closed season"): shortest_season(result)}
     parts |= {_("How sure"): how_sure(result), _("Noise"): with_noise(result)}
-    blocks: list[Block] = [Verdict(Badge.verdict(result), _remark(result), statements(parts))]
-    if items := cautions(result):
-        blocks.append(Bullets(items))
-    return blocks
+    return [Verdict(Badge.verdict(result), _remark(result), statements(parts)), *bullets(cautions(result))]
 
 
 def _remark(result: Result) -> str:

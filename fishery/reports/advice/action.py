@@ -6,8 +6,7 @@ from collections.abc import Iterable
 from django.utils.translation import gettext as _
 
 from fishery.reports import calendar, conditions, populations, words
-from fishery.reports.advice.goal import goal
-from fishery.reports.advice.overfishing import overfishing
+from fishery.reports.advice.cautions import overfishing
 from fishery.reports.margins import ON_THE_LIMIT, Edge, lever_edges, limit_change, limit_level, setting
 from fishery.reports.rounding import DOWN, UP, Number, given, number, percent
 from fishery.reports.words import fill
@@ -26,13 +25,9 @@ def what_to_change(result: Result) -> list[str]:
             _("Do not set effort from this scenario."),
             _("Try slightly different values, and compare the results."),
         ]
-    if result.region != result.target and (
-        missing := populations.species(result.model, populations.absent(result))
-    ):
-        text = fill(
-            _("No change of the levers brings back {species}."),
-            species=populations.names(result.model, missing),
-        )
+    if result.region != result.target and (absent := populations.absent_species(result)):
+        template = _("No change of the levers brings back {species}.")
+        text = fill(template, species=populations.names(result.model, absent))
         return [text, _("Give a starting level above zero to see whether persistence is possible.")]
     if not result.model.levers:
         return [
@@ -43,22 +38,39 @@ def what_to_change(result: Result) -> list[str]:
         if advice.status == "unreachable":
             first, *rest = _out_of_reach(result, advice.option)
             return [words.sentences(first, *_timing(result, result.model.levers, sooner=True)), *rest]
-        moved = [
-            name for name, value in advice.option.levers.items() if value != conditions.present(result)[name]
-        ]
+        moved = conditions.moved_levers(result, advice.option)
         action = words.sentences(
-            _recommended(result, advice), *_timing(result, moved, sooner=advice.status == "unsure")
+            _recommended(result, advice),
+            *_timing(result, moved, sooner=advice.status == "unsure"),
+            *(overfishing(result) if conditions.is_safe(result) else ()),
         )
-        action = words.sentences(action, *(overfishing(result) if conditions.is_safe(result) else ()))
         return [action, _recovery(result, advice.option), limits]
     if result.profiles and not limits:
-        return [
-            fill(
-                _("No single lever, within the range examined, is enough to {goal}."),
-                goal=goal(result, whole=True),
-            )
-        ]
+        template = _("No single lever, within the range examined, is enough to {goal}.")
+        return [fill(template, goal=goal(result, whole=True))]
     return [limits]
+
+
+def goal(result: Result, *, whole: bool = False) -> str:
+    """The wanted region as an aim, in the infinitive.
+
+    To say that it cannot be met takes the `whole` aim: what is lost now might be kept at another's cost.
+    """
+    model, everything = result.model, list(result.model.states)
+    pests = populations.species(model, everything, ["nuisance"])
+    by_region = fill(_("reach “{region}”"), region=words.region(result.target))
+    if result.target != "algae-free" and (pests or result.target not in ("coexistence", "persistence")):
+        return by_region
+    aims = []
+    valued, lost = populations.species(model, everything), populations.species(model, result.lost)
+    if keep := valued if whole and (lost or not pests) else lost or ([] if pests else valued):
+        template = _("keep every species") if len(keep) > 2 and keep == valued else _("keep {species}")
+        aims.append(fill(template, species=populations.names(model, keep)))
+    if pests:
+        free = result.region == result.target
+        template = _("stay free of {species}") if free else _("get rid of {species}")
+        aims.append(fill(template, species=populations.names(model, pests)))
+    return words.all_of(aims) or by_region
 
 
 def _timing(result: Result, levers: Iterable[str], *, sooner: bool) -> list[str]:
@@ -79,9 +91,8 @@ def _timing(result: Result, levers: Iterable[str], *, sooner: bool) -> list[str]
 def _moves(result: Result, option: Option) -> str:
     """The option as things to do; empty if it changes nothing."""
     actions = []
-    for lever, value in option.levers.items():
-        if value == conditions.present(result)[lever]:
-            continue
+    for lever in conditions.moved_levers(result, option):
+        value, noun = option.levers[lever], words.noun(result.model, lever)
         level, change = setting(result, option, lever)
         down = value < conditions.present(result)[lever]
         if down and not value:
@@ -92,15 +103,7 @@ def _moves(result: Result, option: Option) -> str:
             template = _("reduce {lever} by {share} (to {symbol} = {level})")
         else:
             template = _("increase {lever} by {share} (to {symbol} = {level})")
-        actions.append(
-            fill(
-                template,
-                lever=words.noun(result.model, lever),
-                share=_size(change),
-                symbol=lever,
-                level=level,
-            )
-        )
+        actions.append(fill(template, lever=noun, share=_size(change), symbol=lever, level=level))
     return words.all_of(actions)
 
 
@@ -121,7 +124,7 @@ def _recommended(result: Result, advice: Recommendation) -> str:
             "No setting was found to {goal} with a probability of {wanted}. None does clearly better "
             "than the present one, with {best}."
         )
-    elif not words.varied(result):
+    elif not conditions.has_uncertainty(result):
         template = _("To {goal}, {actions}.")
     elif result.region == result.target:
         template = _("It is not yet safe enough. To {goal} with a probability of {wanted}, {actions}.")
@@ -134,12 +137,8 @@ def _recommended(result: Result, advice: Recommendation) -> str:
 
 def _out_of_reach(result: Result, option: Option) -> list[str]:
     model, actions = result.model, _moves(result, option)
-    texts = [
-        fill(
-            _("No setting of the levers, within the ranges examined, can {goal}."),
-            goal=goal(result, whole=True),
-        )
-    ]
+    template = _("No setting of the levers, within the ranges examined, can {goal}.")
+    texts = [fill(template, goal=goal(result, whole=True))]
     if not actions or option.region is None:
         return texts
     gains = [populations.shift(model, result.lost, option.lost)]
@@ -150,9 +149,8 @@ def _out_of_reach(result: Result, option: Option) -> list[str]:
             species = populations.names(model, [state.species or name])
             gains.append(fill(template, species=species, now=number(now), then=number(then)))
     if gain := words.all_of(filter(None, gains)):
-        texts.append(
-            fill(_("The best that can be done is to {actions}; then {gain}."), actions=actions, gain=gain)
-        )
+        template = _("The best that can be done is to {actions}; then {gain}.")
+        texts.append(fill(template, actions=actions, gain=gain))
     return texts
 
 
@@ -166,7 +164,7 @@ def _recovery(result: Result, option: Option) -> str:
 
 def _least_changes(result: Result) -> str:
     ways = words.one_of(_way(result, edge) for edge in lever_edges(result))
-    if result.recommendation and words.varied(result):
+    if result.recommendation and conditions.has_uncertainty(result):
         template = _("If the parameters were exact, it would be enough to {actions}.")
     elif result.recommendation:
         template = _("With a single lever, it is enough to {actions}.")
@@ -181,9 +179,8 @@ def _way(result: Result, edge: Edge) -> str:
     lever, change = words.noun(result.model, edge.lever), edge.change()
     if change is None or edge.distance < ON_THE_LIMIT or (edge.end or 0) < 0:
         if edge.end is not None:
-            low, high = sorted(
-                [edge.level(), limit_level(edge.end, edge.value, -edge.direction)], key=lambda n: n.value
-            )
+            ends = [edge.level(), limit_level(edge.end, edge.value, -edge.direction)]
+            low, high = sorted(ends, key=lambda end: end.value)
             return fill(_("set {lever} between {low} and {high}"), lever=lever, low=low, high=high)
         template = _("reduce {lever} below {level}") if down else _("increase {lever} above {level}")
         return fill(template, lever=lever, level=edge.level())

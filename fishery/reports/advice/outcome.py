@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports import calendar, conditions, populations, words
-from fishery.reports.rounding import DOWN, UP, number, percent
+from fishery.reports.rounding import DOWN, number, percent
 from fishery.reports.words import fill
 from models_core import Model, Result
 from models_core.definition import Attractor
@@ -43,19 +43,12 @@ def fates(
     present = [state for state in model.states if state not in absent]
     gone = [state for state in present if state in lost]
     losses = populations.species(model, gone)
-    dates = {key: max(times) for key in losses if (times := _dates(model, key, collapse or {}))}
-    clauses = [
-        fill(
-            ngettext(
-                "{species} runs out after {time}",
-                "{species} run out after {time}",
-                populations.count(model, [key]),
-            ),
-            species=populations.names(model, [key]),
-            time=words.duration(model, time, DOWN),
-        )
-        for key, time in dates.items()
-    ]
+    dates = {
+        key: max(collapse[state] for state in model.members[key])
+        for key in losses
+        if collapse and all(state in collapse for state in model.members[key])
+    }
+    clauses = [_runs_out(model, key, time) for key, time in dates.items()]
     clauses.append(populations.disappear(model, [key for key in losses if key not in dates]))
     cleared = populations.species(model, gone, ["nuisance"])
     clauses.append(populations.disappear(model, cleared))
@@ -64,51 +57,38 @@ def fates(
     kept = populations.persist(model, survivors)
     if len(survivors) > MOST_NAMED and len(survivors) == len(model.members) - len(losses) - len(cleared):
         kept = _("the other species persist") if clause else _("every species persists")
-    clause = (
-        fill(_("{losses}, while {survivors}"), losses=clause, survivors=kept)
-        if clause and kept
-        else clause or kept
+    if clause and kept:
+        clause = fill(_("{losses}, while {survivors}"), losses=clause, survivors=kept)
+    clause = clause or kept
+    pests = [key for key in populations.species(model, present, ["nuisance"]) if key not in cleared]
+    if not clause or not pests:
+        return clause or populations.persist(model, pests)
+    count = populations.count(model, pests)
+    template = ngettext(
+        "{fates}, but {species} does not go away", "{fates}, but {species} do not go away", count
     )
-    if pests := [key for key in populations.species(model, present, ["nuisance"]) if key not in cleared]:
-        template = ngettext(
-            "{fates}, but {species} does not go away",
-            "{fates}, but {species} do not go away",
-            populations.count(model, pests),
-        )
-        return (
-            fill(template, fates=clause, species=populations.names(model, pests))
-            if clause
-            else populations.persist(model, pests)
-        )
-    return clause
+    return fill(template, fates=clause, species=populations.names(model, pests))
 
 
 def rivals(result: Result) -> str:
     """The other outcomes at the same settings, and the least shock that leads to one."""
     others = [attractor for attractor in result.attractors if not attractor.reached]
-    if (
-        not others
-        or not conditions.is_determined(result)
-        or (populations.absent(result) and len(result.attractors) < 2)
-    ):
+    only_by_arrival = populations.absent(result) and len(result.attractors) < 2
+    if not others or not conditions.is_determined(result) or only_by_arrival:
         return ""
-    differences = dict.fromkeys(difference(result, attractor) for attractor in others)
-    text = fill(
-        _(
-            "The outcome depends on the start: with the same settings but from certain other levels, "
-            "{outcomes}."
-        ),
-        outcomes=words.one_of(differences),
+    template = _(
+        "The outcome depends on the start: with the same settings but from certain other levels, {outcomes}."
     )
-    shocks = [
-        (shock.share, shock.species, result.attractors[shock.attractor])
+    text = fill(template, outcomes=words.one_of(dict.fromkeys(difference(result, one) for one in others)))
+    harmful = [
+        (shock.share, shock.species)
         for shock in (result.basins.shocks if result.basins else ())
         if shock.share is not None and shock.attractor is not None
+        if result.attractors[shock.attractor].region != result.target
     ]
-    harmful = [shock for shock in shocks if shock[2].region != result.target]
     if not harmful:
         return text
-    share, key, _attractor = min(harmful, key=lambda shock: shock[0])
+    share, key = min(harmful, key=lambda shock: shock[0])
     template = _(
         "Once the system has settled, a one-off loss of more than {share} of {species} can tip it over."
     )
@@ -117,44 +97,32 @@ def rivals(result: Result) -> str:
     )
 
 
-def shock_side(result: Result, attractor: Attractor) -> int:
-    return UP if attractor.region == result.target != result.region else DOWN
-
-
 def difference(result: Result, attractor: Attractor) -> str:
     if clause := populations.shift(result.model, result.lost, attractor.lost):
         return clause
-    if result.model.is_real and attractor.behaviour != "unbounded":
-        resting = attractor.behaviour == "steady" or conditions.is_seasonal(result, attractor)
-        return _("the system settles elsewhere") if resting else _("the system oscillates in another way")
     if attractor.behaviour == "unbounded":
         return _("growth has no limit")
-    return (
-        _("the populations settle at other levels")
-        if attractor.behaviour == "steady" or conditions.is_seasonal(result, attractor)
-        else _("the populations swing")
-    )
+    resting = attractor.behaviour == "steady" or conditions.is_seasonal(result, attractor)
+    if result.model.is_real:
+        return _("the system settles elsewhere") if resting else _("the system oscillates in another way")
+    return _("the populations settle at other levels") if resting else _("the populations swing")
 
 
-def _dates(model: Model, key: str, collapse: dict[str, float]) -> list[float]:
-    members = model.members[key]
-    return [collapse[state] for state in members] if all(state in collapse for state in members) else []
+def _runs_out(model: Model, key: str, time: float) -> str:
+    count = populations.count(model, [key])
+    template = ngettext("{species} runs out after {time}", "{species} run out after {time}", count)
+    return fill(template, species=populations.names(model, [key]), time=words.duration(model, time, DOWN))
 
 
 def _absence(result: Result) -> str:
-    model = result.model
-    keys = populations.species(model, populations.absent(result), ["prey", "predator", "stock", "nuisance"])
-    template = ngettext(
-        "{species} is absent from the start.",
-        "{species} are absent from the start.",
-        populations.count(model, keys),
-    )
-    if not keys:
+    if not (keys := populations.absent_species(result, ["prey", "predator", "stock", "nuisance"])):
         return ""
-    untested = (
-        _("This verdict does not say what would follow an arrival.") if result.region == result.target else ""
-    )
-    return words.sentences(words.capital(fill(template, species=populations.names(model, keys))), untested)
+    count = populations.count(result.model, keys)
+    template = ngettext("{species} is absent from the start.", "{species} are absent from the start.", count)
+    text = words.capital(fill(template, species=populations.names(result.model, keys)))
+    if result.region != result.target:
+        return text
+    return words.sentences(text, _("This verdict does not say what would follow an arrival."))
 
 
 def _motion(result: Result) -> str:
@@ -195,11 +163,8 @@ def _course(result: Result) -> str:
             for name in model.states
             if (level := conditions.long_run(result, name)) is not None
         )
-        return (
-            fill(_("The system comes to rest at {levels}."), levels=levels)
-            if levels
-            else _("The system comes to rest.")
-        )
+        template = _("The system comes to rest at {levels}.") if levels else _("The system comes to rest.")
+        return fill(template, levels=levels)
     if not outcome or not outcome.period:
         return _("The system keeps moving within bounds, and was not found to repeat itself.")
     if conditions.is_seasonal(result, outcome):

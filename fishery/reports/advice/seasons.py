@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import calendar, conditions, populations, words
-from fishery.reports.advice.goal import goal
+from fishery.reports import calendar, conditions, words
+from fishery.reports.advice.action import goal
 from fishery.reports.rounding import UP, percent
 from fishery.reports.words import fill
 from models_core import Result
@@ -65,12 +65,7 @@ def advised_share(result: Result, season: ClosedSeason) -> float | None:
 def is_useful(result: Result) -> bool:
     """Whether a closure is needed or scheduled, and could matter."""
     needed = any(s.share != 0 or (is_uncertain(s) and s.sure_share) for s in result.closed_seasons or ())
-    return bool(
-        (needed or _scheduled(result))
-        and result.region
-        and not conditions.breakdown(result)
-        and not populations.species(result.model, populations.absent(result))
-    )
+    return bool(needed or _scheduled(result)) and conditions.allows_advice(result)
 
 
 def is_uncertain(season: ClosedSeason) -> bool:

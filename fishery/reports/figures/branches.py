@@ -1,21 +1,20 @@
 """Bifurcation diagrams."""
 
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
 
 from fishery.reports import conditions, words
-from fishery.reports.figures.canvas import GUIDE, Canvas, area_key, line_key
+from fishery.reports.figures.canvas import GUIDE, Canvas, Style, area_key, line_keys
 from fishery.reports.palette import ACCENT, INK, colour
 from models_core import Result
 from models_core.definition import Profile
 
-STABLE: dict[str, Any] = {"color": ACCENT, "lw": 1.8, "zorder": 4}
-UNSTABLE: dict[str, Any] = {"color": "#7d8891", "lw": 0.9, "ls": (0, (3, 2)), "zorder": 3}
-SWING: dict[str, Any] = {"color": "#b5541c", "marker": ".", "ms": 2.5, "ls": "", "zorder": 3}
-TIPPING: dict[str, Any] = {"marker": "D", "ms": 3.8, "mfc": "white", "mec": INK, "ls": "", "zorder": 5}
+STABLE: Style = {"color": ACCENT, "lw": 1.8, "zorder": 4}
+UNSTABLE: Style = {"color": "#7d8891", "lw": 0.9, "ls": (0, (3, 2)), "zorder": 3}
+SWING: Style = {"color": "#b5541c", "marker": ".", "ms": 2.5, "ls": "", "zorder": 3}
+TIPPING: Style = {"marker": "D", "ms": 3.8, "mfc": "white", "mec": INK, "ls": "", "zorder": 5}
 STRIP = 0.05
 
 
@@ -24,14 +23,13 @@ def bifurcation(result: Result, lever: str, state: str) -> str:
     profile = (result.profiles or {})[lever]
     points = [point for point in (result.tipping_points or {}).get(lever, []) if point.stable]
     stability = {branch.stable for branch in profile.branches}
-    entries = [
+    keys = line_keys(
         (True in stability, _("Stable"), STABLE),
         (False in stability, _("Unstable"), UNSTABLE),
         (profile.swings, _("Long-run range"), SWING),
         (points, _("Tipping point"), TIPPING),
         (True, _("Now"), GUIDE),
-    ]
-    keys = [line_key(text, **style) for shown, text, style in entries if shown]
+    )
     stretches = [] if result.model.is_real else profile.stretches
     regions = dict.fromkeys(stretch.region for stretch in stretches)
     keys += [area_key(words.region(region), colour(region)) for region in regions]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
+from django.utils.translation import gettext as _
 from matplotlib.artist import Artist
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -14,8 +15,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from fishery.reports import words
 from fishery.reports.palette import INK, LINE, MUTED
 from fishery.reports.rounding import given_percent, tick
+from models_core import Model
 
 # Set once, as a context would not be safe between threads. Nor is the parser of `$…$`.
 matplotlib.rcParams.update(
@@ -46,22 +49,31 @@ matplotlib.rcParams.update(
 WIDTH, LEFT, RIGHT, PLOT_HEIGHT, TICKS, ROW = 240, 39, 13, 122, 16, 10
 LINE_LETTERS, COLUMN_LETTERS = 56, 23
 
-_COLOURS = ["#14506b", "#b5541c", "#7b4b94", "#4d7c2a", "#222222", "#a3195b"]
-_DASHES: list[Any] = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2))]
-PRESENT: dict[str, Any] = {"marker": "o", "ms": 6.5, "mfc": INK, "mec": "white", "mew": 1.1, "ls": ""}
-ADVISED: dict[str, Any] = {"marker": "*", "ms": 11, "mfc": "white", "mec": INK, "mew": 0.8, "ls": ""}
-GUIDE: dict[str, Any] = {"color": MUTED, "lw": 0.8, "ls": (0, (1, 1.5))}
-
+# Keyword arguments of a matplotlib artist.
+Style = dict[str, Any]
+# An entry of a legend: its text, and the line or patch shown beside it.
 Key = tuple[str, Artist]
 
+_COLOURS = ["#14506b", "#b5541c", "#7b4b94", "#4d7c2a", "#222222", "#a3195b"]
+_DASHES: list[Any] = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2))]
+PRESENT: Style = {"marker": "o", "ms": 6.5, "mfc": INK, "mec": "white", "mew": 1.1, "ls": ""}
+ADVISED: Style = {"marker": "*", "ms": 11, "mfc": "white", "mec": INK, "mew": 0.8, "ls": ""}
+START: Style = {"marker": "s", "ms": 4.5, "color": _COLOURS[0], "ls": ""}
+GUIDE: Style = {"color": MUTED, "lw": 0.8, "ls": (0, (1, 1.5))}
 
-def series(index: int) -> dict[str, Any]:
+
+def series(index: int) -> Style:
     """Lines differ in dash as well as colour; twelve in a row are all distinct."""
     return {"color": _COLOURS[index % len(_COLOURS)], "ls": _DASHES[index % len(_DASHES)]}
 
 
 def line_key(text: str, **style: Any) -> Key:
     return text, Line2D([], [], **style)
+
+
+def line_keys(*entries: tuple[object, str, Style]) -> list[Key]:
+    """Legend keys from `(drawn, text, style)`, for those lines or marks that are drawn."""
+    return [line_key(text, **style) for drawn, text, style in entries if drawn]
 
 
 def area_key(text: str, colour: str, **style: Any) -> Key:
@@ -159,12 +171,20 @@ class Canvas:
         low, high = max(-1e300, low), min(1e300, max(0, high))
         self.axes.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
         self.axes.grid(axis="y")
+        self.zero_line()
+
+    def zero_line(self) -> None:
         self.axes.axhline(0, color=MUTED, lw=0.6)
 
     def svg(self) -> str:
         text = io.StringIO()
         self.figure.savefig(text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
         return "<svg" + text.getvalue().partition("<svg")[2]
+
+
+def time_canvas(model: Model, y: str, keys: Sequence[Key] = (), *, plot: float = PLOT_HEIGHT) -> Canvas:
+    """A canvas whose x axis is the model's time."""
+    return Canvas(words.timed(model, _("Time")), y, keys, plot=plot)
 
 
 def as_percent(axis: Axis) -> None:

@@ -1,19 +1,26 @@
 """Populations over time."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from django.utils.translation import gettext as _
+from matplotlib.ticker import MaxNLocator
 
 from fishery.reports import conditions, schedule, words
-from fishery.reports.figures.canvas import GUIDE, Canvas, area_key, line_key, series
-from models_core import Result
-from models_core.definition import Bands, Timeline, windows
+from fishery.reports.figures.canvas import GUIDE, Canvas, Key, Style, area_key, line_key, series, time_canvas
+from fishery.reports.palette import ACCENT, BAND, DANGER, MUTED
+from fishery.reports.rounding import tick
+from models_core import Model, Result
+from models_core.definition import Bands, Ensemble, Fan, Timeline, windows
 
 DEEP = 1e-3
 SHADE = "#e6e1d3"
 MOST_SHADED, MOST_JOINED = 30, 150
+OUTER, INNER = "#d5e3ea", "#9dbdcc"
+MEDIAN: Style = {"color": ACCENT, "lw": 1.2}
+LIMIT: Style = {"color": DANGER, "lw": 0.8, "ls": (0, (4, 1.5))}
+# A strip's height in points, and the share of it that is left for its name.
+STRIP, NAME = 50, 0.3
 
 
 def hidden_depth(result: Result) -> float | None:
@@ -37,16 +44,14 @@ def trajectory(result: Result, floor: float | None = None) -> str:
     model, courses = result.model, result.trajectory.states
     keys = [line_key(words.state(model, name), **_style(result, index)) for index, name in enumerate(courses)]
     changes = conditions.changes(result)
-    spans, steps = (
-        _spans(result),
-        sorted({c.start for c in changes if c.to is None and 0 < c.start < result.horizon}),
-    )
+    spans = _spans(result)
+    steps = sorted({c.start for c in changes if c.to is None and 0 < c.start < result.horizon})
     if spans:
         closed = all(schedule.closes(model, change) for change in changes if change.to)
         keys.append(area_key(_("Closure") if closed else _("Scheduled period"), SHADE, edgecolor="none"))
     keys += [line_key(_("A lasting change starts"), **GUIDE)] if steps else []
     title = words.in_unit(_("Level"), words.shared_unit(model))
-    canvas = Canvas(words.timed(model, _("Time")), title, keys)
+    canvas = time_canvas(model, title, keys)
     top = min(1e300, max(max(course) for course in courses.values()))
     if floor:
         canvas.log_y()
@@ -67,7 +72,7 @@ def trajectory(result: Result, floor: float | None = None) -> str:
 
 def timeline(result: Result, course: Timeline, name: str, until: float) -> str:
     """A scheduled parameter."""
-    canvas = Canvas(words.timed(result.model, _("Time")), words.axis(result.model, name), plot=64)
+    canvas = time_canvas(result.model, words.axis(result.model, name), plot=64)
     count = max(1, int(np.searchsorted(course.t, until)))
     values, edges = course.values[name][:count], course.t[: count + 1]
     canvas.spanning(min(values), max(values))
@@ -81,12 +86,12 @@ def band(result: Result, bands: Bands, state: str) -> str:
     keys = [
         line_key(_("This scenario"), **own),
         line_key(_("Median of the draws"), **median),
-        area_key(_("9 draws in 10"), "#c9dbe3", edgecolor="none"),
+        area_key(_("9 draws in 10"), BAND, edgecolor="none"),
     ]
-    canvas = Canvas(words.timed(result.model, _("Time")), words.axis(result.model, state), keys, plot=96)
+    canvas = time_canvas(result.model, words.axis(result.model, state), keys, plot=96)
     canvas.from_zero(min(1e300, max(*bands.high[state], *result.trajectory.states[state])))
     canvas.axes.set_xlim(0, result.horizon)
-    canvas.axes.fill_between(bands.t, bands.low[state], bands.high[state], color="#c9dbe3", lw=0)
+    canvas.axes.fill_between(bands.t, bands.low[state], bands.high[state], color=BAND, lw=0)
     canvas.axes.plot(bands.t, bands.median[state], **median)
     canvas.axes.plot(result.trajectory.t, result.trajectory.states[state], **own)
     return canvas.svg()
@@ -99,7 +104,7 @@ def overlay(results: Mapping[int, Result], state: str) -> str:
         line_key(words.fill(_("Scenario {number}"), number=index), **_style(result, index - 1))
         for index, result in results.items()
     ]
-    canvas = Canvas(words.timed(model, _("Time")), words.axis(model, state), keys)
+    canvas = time_canvas(model, words.axis(model, state), keys)
     levels = np.concatenate([result.trajectory.states[state] for result in results.values()])
     canvas.spanning(levels.min(), levels.max())
     canvas.axes.set_xlim(0, max(result.horizon for result in results.values()))
@@ -108,7 +113,7 @@ def overlay(results: Mapping[int, Result], state: str) -> str:
     return canvas.svg()
 
 
-def _style(result: Result, index: int) -> dict[str, Any]:
+def _style(result: Result, index: int) -> Style:
     """Discrete time has nothing between its steps: they are points, joined only while that guides the eye."""
     if not result.model.is_discrete:
         return series(index) | ({"lw": 0.7} if result.behaviour == "irregular" else {})
@@ -126,3 +131,70 @@ def _spans(result: Result) -> list[tuple[float, float]]:
     each = [windows(change, result.horizon) for change in conditions.changes(result) if change.to]
     spans = {(start, end - start) for rows in each for start, end in rows.tolist() if start < result.horizon}
     return sorted(spans) if len(spans) <= MOST_SHADED else []
+
+
+def noise_fan(result: Result, ensemble: Ensemble, state: str) -> str:
+    model, fan, course = result.model, ensemble.fans[state], result.trajectory.states[state]
+    calm: Style = series(1) | {"lw": 1}
+    keys = [*_fan_keys(), line_key(_("Without noise"), **calm)]
+    canvas = time_canvas(model, words.axis(model, state), keys, plot=96)
+    canvas.spanning(min(*fan.low, *course), max(*fan.high, *course))
+    canvas.axes.set_xlim(0, result.horizon)
+    _draw_fan(canvas, ensemble.t, fan)
+    canvas.axes.plot(result.trajectory.t, course, **calm)
+    return canvas.svg()
+
+
+def common_top(each: Sequence[Fan], mark: float) -> float:
+    """The top of a common scale, which a few extreme futures must not flatten."""
+    usual = max(max(*fan.median, 2 * float(np.quantile(fan.upper, 0.75)), 2 * mark) for fan in each)
+    highest = max(max(fan.high) for fan in each)
+    return min(1e300, max(mark, usual if highest > 1.5 * usual > 0 else highest)) or 1
+
+
+def stacked_fans(
+    model: Model,
+    title: str,
+    t: Sequence[float],
+    strips: Sequence[tuple[str, Fan]],
+    top: float,
+    mark: tuple[str, float] | None,
+) -> str:
+    """Named fans, one under another, each from zero to `top`. They share one plot, which draws faster."""
+    keys = _fan_keys() + ([line_key(mark[0], **LIMIT)] if mark else [])
+    canvas = time_canvas(model, title, keys, plot=STRIP * len(strips))
+    levels = [x for x in MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(0, top) if 0 <= x <= top]
+    height = top / (1 - NAME)
+    bases = height * np.arange(len(strips))[::-1]
+    for base, (name, fan) in zip(bases, strips, strict=True):
+        _draw_fan(canvas, t, fan, base, top)
+        place = canvas.axes.get_yaxis_transform()
+        canvas.axes.text(0.015, base + 1.05 * top, name, transform=place, size=6.5, weight="bold")
+    canvas.axes.hlines(bases, 0, t[-1], color=MUTED, lw=0.5)
+    if mark:
+        canvas.axes.hlines(bases + mark[1], 0, t[-1], **LIMIT)
+    shown = [0, levels[-1]]
+    canvas.axes.set_yticks(np.add.outer(bases, shown).ravel(), [tick(x) for x in shown] * len(strips))
+    canvas.axes.set(xlim=(0, t[-1]), ylim=(0, height * len(strips)))
+    canvas.axes.grid(axis="y")
+    return canvas.svg()
+
+
+def _fan_keys() -> list[Key]:
+    return [
+        area_key(_("9 futures in 10"), OUTER, edgecolor="none"),
+        area_key(_("Half of the futures"), INNER, edgecolor="none"),
+        line_key(_("Median"), **MEDIAN),
+    ]
+
+
+def _draw_fan(canvas: Canvas, t: Sequence[float], fan: Fan, base: float = 0, top: float = np.inf) -> None:
+    """A single review has no width of its own, so it gets all the time up to it."""
+    times = t if len(t) > 1 else [0, t[0]]
+    low, lower, median, upper, high = (
+        base + np.resize(line, len(times)).clip(max=top)
+        for line in (fan.low, fan.lower, fan.median, fan.upper, fan.high)
+    )
+    canvas.axes.fill_between(times, low, high, color=OUTER, lw=0)
+    canvas.axes.fill_between(times, lower, upper, color=INNER, lw=0)
+    canvas.axes.plot(times, median, **MEDIAN)

@@ -1,7 +1,7 @@
 """Pictures over two axes: regions, basins of attraction and probabilities."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -9,7 +9,17 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from fishery.reports import conditions, words
-from fishery.reports.figures.canvas import ADVISED, PRESENT, Canvas, Frame, Key, Layout, area_key, line_key
+from fishery.reports.figures.canvas import (
+    ADVISED,
+    PRESENT,
+    Canvas,
+    Frame,
+    Key,
+    Layout,
+    Style,
+    area_key,
+    line_key,
+)
 from fishery.reports.palette import INK, colour
 from fishery.reports.rounding import percent
 from models_core import Model, Result
@@ -28,14 +38,10 @@ class Mark(NamedTuple):
     label: str = ""
 
 
-Pins = Sequence[tuple[str, Mapping[str, float], dict]]
-
-
 def map_svg(model: Model, map_section: MapSection, marks: Iterable[Mark | tuple] = ()) -> str:
     """The region map. Each mark is `(x, y)` or `(x, y, label)`."""
-    canvas = _regions(
-        model, map_section, _region_keys(map_section), points := [Mark(*mark) for mark in marks]
-    )
+    points = [Mark(*mark) for mark in marks]
+    canvas = _regions(model, map_section, _region_keys(map_section), points)
     labels: dict[tuple[float, float], list[str]] = {}
     for point in points:
         labels.setdefault((point.x, point.y), []).append(point.label)
@@ -55,12 +61,22 @@ def map_frame(model: Model, map_section: MapSection) -> Frame:
     return Layout(x, y, _region_keys(map_section)).frame
 
 
+def map_alt(model: Model, section: MapSection) -> str:
+    """The alt text of a region map."""
+    x, y = words.inline(model, section.x.name), words.inline(model, section.y.name)
+    regions = words.all_of(words.lower(words.region(region)) for region in _regions_present(section))
+    return words.fill(_("Map over {x} and {y}, with these regions: {regions}."), x=x, y=y, regions=regions)
+
+
+def has_several_outcomes(section: MapSection) -> bool:
+    return any(several for several, _length in section.several.runs)
+
+
 def scenario_map(result: Result, section: MapSection) -> str:
     pins = _pins(result, section.x, section.y)
-    marks = [Mark(values[section.x.name], values[section.y.name]) for _text, values, _style in pins]
-    keys = [line_key(text, **style) for text, _values, style in pins]
-    canvas = _regions(result.model, section, _region_keys(section, result.target) + keys, marks)
-    for mark, (_text, _values, style) in zip(marks, pins, strict=True):
+    keys = _region_keys(section, result.target) + [line_key(mark.label, **style) for mark, style in pins]
+    canvas = _regions(result.model, section, keys, [mark for mark, _style in pins])
+    for mark, style in pins:
         canvas.axes.plot(mark.x, mark.y, clip_on=False, zorder=6, **style)
     return canvas.svg()
 
@@ -70,16 +86,15 @@ def probability_map(result: Result, section: ProbabilityMap) -> str:
     shades = ["#f7f7f7", "#d9d9e3", "#b0aecb", "#8480b0", "#54508b"]
     pins = _pins(result, section.x, section.y)
     keys = [
-        area_key(words.fill(_("{low} to {high}"), low=percent(low), high=percent(high)), shade)
+        area_key(words.from_to(percent(low), percent(high)), shade)
         for low, high, shade in zip(levels, levels[1:], shades, strict=False)
     ]
-    canvas = _plane(
-        result.model, section.x, section.y, keys + [line_key(t, **style) for t, _v, style in pins]
-    )
+    keys += [line_key(mark.label, **style) for mark, style in pins]
+    canvas = _plane(result.model, section.x, section.y, keys)
     shares = np.clip(np.array(section.probability).T, 1e-9, 1 - 1e-9)
     canvas.axes.contourf(section.x.values(), section.y.values(), shares, levels, colors=shades)
-    for _text, values, style in pins:
-        canvas.axes.plot(values[section.x.name], values[section.y.name], clip_on=False, zorder=6, **style)
+    for mark, style in pins:
+        canvas.axes.plot(mark.x, mark.y, clip_on=False, zorder=6, **style)
     return canvas.svg()
 
 
@@ -87,16 +102,13 @@ def basin_map(result: Result, basins: Basins, outcomes: Sequence[str]) -> str:
     """`outcomes` names each attractor. Two in one region share its colour and differ in pattern."""
     cells = basins.attractors.cells()
     regions = [attractor.region for attractor in result.attractors]
-    zones = {
-        int(index): (
-            outcomes[index],
-            colour(regions[index]),
-            ["", "...", "xxx"][regions[:index].count(regions[index]) % 3],
-        )
-        if index >= 0
-        else (_("None of these"), colour(None), "")
-        for index in np.unique(cells)
-    }
+    zones = {}
+    for index in np.unique(cells).tolist():
+        if index < 0:
+            zones[index] = _("None of these"), colour(None), ""
+        else:
+            hatch = ["", "...", "xxx"][regions[:index].count(regions[index]) % 3]
+            zones[index] = outcomes[index], colour(regions[index]), hatch
     keys = [area_key(text, shade, hatch=hatch) for text, shade, hatch in zones.values()]
     keys.append(line_key(_("This scenario's start"), **PRESENT))
     canvas = _plane(result.model, basins.x, basins.y, keys)
@@ -110,15 +122,15 @@ def basin_map(result: Result, basins: Basins, outcomes: Sequence[str]) -> str:
     return canvas.svg()
 
 
-def _pins(result: Result, x: Axis, y: Axis) -> Pins:
-    """The scenario and, if it lies in the plane of the map, the recommendation."""
-    pins = [(_("This scenario"), conditions.present(result), PRESENT)]
-    if result.recommendation and result.recommendation.status == "change":
-        levers = result.recommendation.option.levers
-        moved = {name for name, value in levers.items() if value != conditions.present(result)[name]}
-        if moved <= {x.name, y.name}:
-            pins.append((_("Recommended"), conditions.present(result) | levers, ADVISED))
-    return [pin for pin in pins if holds(x, pin[1][x.name]) and holds(y, pin[1][y.name])]
+def _pins(result: Result, x: Axis, y: Axis) -> list[tuple[Mark, Style]]:
+    """The marks for the scenario and, if it lies in the plane of the map, for the recommendation."""
+    present, advice = conditions.present(result), result.recommendation
+    pins = [(Mark(present[x.name], present[y.name], _("This scenario")), PRESENT)]
+    if advice and advice.status == "change":
+        advised = present | advice.option.levers
+        if set(conditions.moved_levers(result, advice.option)) <= {x.name, y.name}:
+            pins.append((Mark(advised[x.name], advised[y.name], _("Recommended")), ADVISED))
+    return [(mark, style) for mark, style in pins if holds(x, mark.x) and holds(y, mark.y)]
 
 
 def holds(axis: Axis, value: float) -> bool:
@@ -140,16 +152,16 @@ def _plane(model: Model, x: Axis, y: Axis | None, keys: Sequence[Key]) -> Canvas
     return canvas
 
 
+def _regions_present(section: MapSection) -> list[str | None]:
+    return [section.regions[code] for code in sorted({code for code, _length in section.codes.runs})]
+
+
 def _region_keys(section: MapSection, wanted: str | None = "") -> list[Key]:
-    regions = [section.regions[code] for code in sorted({code for code, _length in section.codes.runs})]
-    keys = [
-        area_key(
-            (_("{region} (wanted)") if region == wanted else "{region}").format(region=words.region(region)),
-            colour(region),
-        )
-        for region in regions
-    ]
-    if any(several for several, _length in section.several.runs):
+    keys = []
+    for region in _regions_present(section):
+        template = _("{region} (wanted)") if region == wanted else "{region}"
+        keys.append(area_key(template.format(region=words.region(region)), colour(region)))
+    if has_several_outcomes(section):
         keys.append(area_key(_("Several outcomes"), "white", hatch=HATCH))
     return keys
 
@@ -193,6 +205,6 @@ def _name_zone(canvas: Canvas, inside: NDArray[np.bool_], text: str, marks: Sequ
         if room.any():
             depth = ndimage.distance_transform_edt(room)
             i, j = np.array(np.unravel_index(depth.argmax(), depth.shape)) / (cells - 1)
-            style: dict[str, Any] = {"ha": "center", "va": "center", "size": 6.5, "bbox": _PAPER, "zorder": 5}
+            style: Style = {"ha": "center", "va": "center", "size": 6.5, "bbox": _PAPER, "zorder": 5}
             canvas.axes.text(i, j, "\n".join(lines), transform=canvas.axes.transAxes, **style)
             return

@@ -1,20 +1,19 @@
 """Phase portraits: the flow, its nullclines and equilibria, and this scenario's path."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Collection, Mapping
 
 import numpy as np
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from fishery.reports import conditions, words
-from fishery.reports.figures.canvas import Canvas, Key, line_key, series
-from fishery.reports.palette import INK, MUTED
+from fishery.reports.figures.canvas import START, Canvas, Key, Style, line_key, line_keys, series
+from fishery.reports.palette import ARROW, INK
 from models_core import Result
 
-STABLE: dict[str, Any] = {"marker": "o", "ms": 5.5, "mfc": INK, "mec": INK, "ls": ""}
+STABLE: Style = {"marker": "o", "ms": 5.5, "mfc": INK, "mec": INK, "ls": ""}
 UNSTABLE = STABLE | {"mfc": "white"}
-START: dict[str, Any] = {"marker": "s", "ms": 4.5, "color": series(0)["color"], "ls": ""}
+
 GRID = 81
 
 
@@ -29,11 +28,9 @@ def held(result: Result) -> dict[str, float]:
 def portrait(result: Result, x: str, y: str) -> str:
     model = result.model
     styles = {x: series(1) | {"lw": 1}, y: series(2) | {"lw": 1.2}}
-    path = series(0) | (
-        {"marker": ".", "ms": 3, "ls": ""}
-        if model.is_discrete
-        else {"lw": 1.1 if result.behaviour != "irregular" else 0.5}
-    )
+    path: Style = series(0) | {"lw": 0.5 if result.behaviour == "irregular" else 1.1}
+    if model.is_discrete:
+        path = series(0) | {"marker": ".", "ms": 3, "ls": ""}
     keys = [line_key(_("Path"), **path), *_point_keys(result)]
     keys += [
         line_key(words.fill(_("{name} does not change"), name=n), **style) for n, style in styles.items()
@@ -55,14 +52,13 @@ def portrait(result: Result, x: str, y: str) -> str:
     speed = np.hypot(across, up).clip(1e-300)
     arrows = (xs[some], ys[some], across / speed * width, up / speed * height)
     canvas.axes.quiver(
-        *arrows, angles="xy", scale_units="xy", scale=22, color="#aab4bd", width=0.004, pivot="mid"
+        *arrows, angles="xy", scale_units="xy", scale=22, color=ARROW, width=0.004, pivot="mid"
     )
     canvas.axes.plot(result.trajectory.states[x], result.trajectory.states[y], **path)
     canvas.axes.plot(result.initial[x], result.initial[y], **START)
     for point in sorted(result.equilibria, key=lambda point: point.stability == "stable"):
-        canvas.axes.plot(
-            point.state[x], point.state[y], **STABLE if point.stability == "stable" else UNSTABLE
-        )
+        style = STABLE if point.stability == "stable" else UNSTABLE
+        canvas.axes.plot(point.state[x], point.state[y], **style)
     canvas.axes.set(xlim=(left - 0.03 * width, left + width), ylim=(bottom - 0.03 * height, bottom + height))
     return canvas.svg()
 
@@ -75,7 +71,7 @@ def phase_line(result: Result, x: str) -> str:
     canvas = Canvas(words.axis(result.model, x), title, keys)
     left, width = _extent(result, x)
     xs = left + np.linspace(1e-6, 1, 200) * width
-    canvas.axes.axhline(0, color=MUTED, lw=0.6)
+    canvas.zero_line()
     canvas.axes.plot(xs, _rate(result, x, {x: xs}), **series(0))
     canvas.axes.plot(result.initial[x], 0, **START)
     for point in result.equilibria:
@@ -84,11 +80,16 @@ def phase_line(result: Result, x: str) -> str:
     return canvas.svg()
 
 
+def equilibrium_keys(stable: Collection[bool]) -> list[Key]:
+    """Legend keys for equilibria, given whether each one drawn is stable."""
+    return line_keys(
+        (True in stable, _("Stable equilibrium"), STABLE), (False in stable, _("Other equilibrium"), UNSTABLE)
+    )
+
+
 def _point_keys(result: Result) -> list[Key]:
-    stable = {point.stability == "stable" for point in result.equilibria}
-    keys = [line_key(_("Start"), **START)]
-    keys += [line_key(_("Stable equilibrium"), **STABLE)] if True in stable else []
-    return keys + ([line_key(_("Other equilibrium"), **UNSTABLE)] if False in stable else [])
+    stable = [point.stability == "stable" for point in result.equilibria]
+    return [line_key(_("Start"), **START), *equilibrium_keys(stable)]
 
 
 def _extent(result: Result, state: str) -> tuple[float, float]:

@@ -16,33 +16,28 @@ FEWEST_POINTS = 8
 
 
 def risk_curve(result: Result, lever: str, curve: RiskCurve) -> str:
-    keys = [line_key(_("Now"), **GUIDE)]
+    present, keys = conditions.present(result)[lever], [line_key(_("Now"), **GUIDE)]
     aim = series(1) | {"lw": 0.9}
     if advice := result.recommendation:
         keys.append(line_key(words.fill(_("Aim: {wanted}"), wanted=percent(advice.confidence)), **aim))
     title = words.fill(_("Probability of “{region}”"), region=words.region(result.target))
     canvas = Canvas(words.axis(result.model, lever), title, keys, plot=96)
-    if result.model.parameters[lever].log and min(curve.values) > 0:
+    if log := result.model.parameters[lever].log and min(curve.values) > 0:
         canvas.log_x()
     canvas.from_zero(1)
     as_percent(canvas.axes.yaxis)
     canvas.axes.plot(curve.values, curve.probability, **series(0))
-    canvas.axes.axvline(conditions.present(result)[lever], clip_on=False, **GUIDE)
+    canvas.axes.axvline(present, clip_on=False, **GUIDE)
     if advice:
         canvas.axes.axhline(advice.confidence, **aim)
-    canvas.axes.set_xlim(
-        curve.values[0], _reach(curve, conditions.present(result)[lever], canvas.axes.get_xscale() == "log")
-    )
+    canvas.axes.set_xlim(curve.values[0], _reach(curve, present, log))
     return canvas.svg()
 
 
 def _reach(curve: RiskCurve, present: float, log: bool) -> float:
     """Where the axis ends: soon after the curve has levelled off, if that leaves enough points."""
-    moving = [
-        x
-        for x, p in zip(curve.values, curve.probability, strict=True)
-        if abs(p - curve.probability[-1]) > 0.01
-    ]
+    final = curve.probability[-1]
+    moving = [x for x, p in zip(curve.values, curve.probability, strict=True) if abs(p - final) > 0.01]
     start, end = curve.values[0], curve.values[-1]
     last = max([*moving, present])
     return min(end, start + 1.4 * (last - start)) if len(moving) >= FEWEST_POINTS and not log else end

@@ -1,13 +1,12 @@
 """Policies side by side: what they yield, what they risk, and when."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.figures.canvas import Canvas, as_percent, line_key, series
-from fishery.reports.figures.fans import MARK
+from fishery.reports.figures.canvas import Canvas, Style, as_percent, line_key, series, time_canvas
+from fishery.reports.figures.courses import LIMIT
 from fishery.reports.palette import MUTED, colour
 from fishery.reports.policies.naming import standing
 from models_core import Model
@@ -21,15 +20,15 @@ _NEAR = (0.07, 0.06)
 def yield_and_risk(model: Model, evaluation: Evaluation, lever: str) -> str:
     done, state = evaluation.policies, evaluation.stocks[lever].state
     keys = [line_key(standing(v).text, **_style(v)) for v in _SHAPES if any(one.verdict == v for one in done)]
-    title = words.in_unit(words.yield_name(model, state), words.yield_unit(model, state))
-    canvas = Canvas(_("Risk of falling under a floor"), title, [*keys, line_key(_("Risk limit"), **MARK)])
+    title = words.yield_axis(model, state)
+    canvas = Canvas(_("Risk of falling under a floor"), title, [*keys, line_key(_("Risk limit"), **LIMIT)])
     means = [one.stocks[lever].yield_mean for one in done]
     width = min(1, 1.15 * max(2 * evaluation.risk_limit, *(one.risk_range[1] for one in done)))
     height = 1.1 * max(mean.value + 2 * mean.error for mean in means) or 1
     canvas.from_zero(height)
     canvas.axes.set_xlim(-0.04 * width, 1.04 * width)
     as_percent(canvas.axes.xaxis)
-    canvas.axes.axvline(evaluation.risk_limit, **MARK)
+    canvas.axes.axvline(evaluation.risk_limit, **LIMIT)
     labels: dict[tuple[float, float], list[str]] = {}
     for index, (one, mean) in enumerate(zip(done, means, strict=True), start=1):
         x, y = one.risk.value, mean.value
@@ -40,14 +39,14 @@ def yield_and_risk(model: Model, evaluation: Evaluation, lever: str) -> str:
         labels.setdefault(next(near, (x, y)), []).append(str(index))
     for (x, y), texts in labels.items():
         side = -1 if x > 0.8 * width else 1
-        style: dict[str, Any] = {"textcoords": "offset points", "ha": "left" if side > 0 else "right"}
+        style: Style = {"textcoords": "offset points", "ha": "left" if side > 0 else "right"}
         canvas.axes.annotate(", ".join(texts), (x, y), (4 * side, 4), weight="bold", **style)
     return canvas.svg()
 
 
 def falls(model: Model, evaluation: Evaluation, species: str, names: Sequence[str]) -> str:
     keys = [line_key(name, **series(index)) for index, name in enumerate(names)]
-    canvas = Canvas(words.timed(model, _("Time")), _("Probability"), keys, plot=96)
+    canvas = time_canvas(model, _("Probability"), keys, plot=96)
     courses = [one.falls[species].by_time for one in evaluation.policies]
     canvas.from_zero(max(evaluation.risk_limit, *(course[-1] for course in courses)))
     canvas.axes.set_xlim(0, evaluation.t[-1])
@@ -57,6 +56,6 @@ def falls(model: Model, evaluation: Evaluation, species: str, names: Sequence[st
     return canvas.svg()
 
 
-def _style(verdict: str) -> dict[str, Any]:
+def _style(verdict: str) -> Style:
     fill = "white" if verdict == "unsure" else colour(verdict)
     return {"marker": _SHAPES[verdict], "ms": 5.5, "mfc": fill, "mec": colour(verdict), "mew": 0.7, "ls": ""}

@@ -1,29 +1,36 @@
 """Yield curves, Kobe plots and the frontier between two fisheries."""
 
-from typing import Any
-
 from django.utils.translation import gettext as _
 
 from fishery.reports import conditions, populations, words
-from fishery.reports.figures.canvas import ADVISED, GUIDE, PRESENT, Canvas, area_key, line_key, series
-from fishery.reports.figures.phase import START
+from fishery.reports.figures.canvas import (
+    ADVISED,
+    GUIDE,
+    PRESENT,
+    START,
+    Canvas,
+    Style,
+    area_key,
+    line_key,
+    series,
+)
 from fishery.reports.palette import INK, MUTED
 from models_core import Result
 from models_core.definition import Kobe, Recommendation, ReferencePoints
 
-PEAK: dict[str, Any] = {"marker": "^", "ms": 6, "mfc": "white", "mec": INK, "ls": ""}
-COSTLY: dict[str, Any] = {"hatch": "\\\\\\\\", "edgecolor": "#b9c1c8", "linewidth": 0}
+PEAK: Style = {"marker": "^", "ms": 6, "mfc": "white", "mec": INK, "ls": ""}
+COSTLY: Style = {"hatch": "\\\\\\\\", "edgecolor": "#b9c1c8", "linewidth": 0}
 
 
 def yield_curve(result: Result, lever: str, points: ReferencePoints) -> str:
     model, curve, present = result.model, points.curve, conditions.present(result)[lever]
     keys = [line_key(_("Now"), **GUIDE), line_key(_("Greatest yield"), **PEAK)]
-    lost = populations.disappear(model, populations.species(model, points.lost_at_loss))
+    lost = populations.loss(model, points.lost_at_loss)
     if points.F_loss is not None and lost:
         keys.append(area_key(words.capital(lost), "none", **COSTLY))
     if points.F_mey is not None:
         keys.append(line_key(_("Greatest profit"), **series(1)))
-    canvas = Canvas(words.axis(model, lever), _yield_axis(result, points.state), keys)
+    canvas = Canvas(words.axis(model, lever), words.yield_axis(model, points.state), keys)
     canvas.from_zero(max([*curve.yields, points.msy or 0]))
     low, high = min([*curve.values, present]), max([*curve.values, present])
     if points.F_crash:
@@ -57,7 +64,7 @@ def kobe(path: Kobe) -> str:
         canvas.axes.fill_between(xs, *ys, color=shade, lw=0)
     canvas.axes.axhline(1, color=MUTED, lw=0.6)
     canvas.axes.axvline(1, color=MUTED, lw=0.6)
-    note: dict[str, Any] = {"size": 6.5, "color": MUTED, "transform": canvas.axes.transAxes}
+    note: Style = {"size": 6.5, "color": MUTED, "transform": canvas.axes.transAxes}
     canvas.axes.text(0.015, 0.98, _("Overfished, overfishing").replace(", ", ",\n"), va="top", **note)
     canvas.axes.text(0.985, 0.02, _("Healthy"), ha="right", va="bottom", **note)
     canvas.axes.plot(path.biomass, path.pressure, **series(0))
@@ -69,33 +76,25 @@ def kobe(path: Kobe) -> str:
 
 def frontier(result: Result, advice: Recommendation) -> str:
     x, y = advice.frontier[0].yields
-    spots = [(_("Now"), result.yields, PRESENT)]
+    marks = [(_("Now"), result.yields, PRESENT)]
     if advice.status == "change":
-        spots.append((_("Recommended"), advice.option.yields, ADVISED))
+        marks.append((_("Recommended"), advice.option.yields, ADVISED))
     if advice.most_value:
-        spots.append(
-            (
-                _("Most profit") if result.scenario.economics else _("Most yield"),
-                advice.most_value.yields,
-                PEAK,
-            )
-        )
-    spots = [spot for spot in spots if None not in (spot[1].get(x), spot[1].get(y))]
+        text = _("Most profit") if result.scenario.economics else _("Most yield")
+        marks.append((text, advice.most_value.yields, PEAK))
+    marks = [mark for mark in marks if None not in (mark[1].get(x), mark[1].get(y))]
     keys = [
         line_key(_("Frontier"), **series(0)),
-        *(line_key(text, **style) for text, _yields, style in spots),
+        *(line_key(text, **style) for text, _yields, style in marks),
     ]
     states = [catch.state for lever in (x, y) if (catch := result.model.parameters[lever].catch)]
-    canvas = Canvas(_yield_axis(result, states[0]), _yield_axis(result, states[1]), keys)
-    canvas.axes.plot(
-        *zip(*sorted((p.yields[x], p.yields[y]) for p in advice.frontier), strict=True), **series(0)
+    canvas = Canvas(
+        words.yield_axis(result.model, states[0]), words.yield_axis(result.model, states[1]), keys
     )
-    for _text, yields, style in spots:
+    points = sorted((point.yields[x], point.yields[y]) for point in advice.frontier)
+    canvas.axes.plot(*zip(*points, strict=True), **series(0))
+    for _text, yields, style in marks:
         canvas.axes.plot(yields[x] or 0, yields[y] or 0, clip_on=False, **style)
     canvas.from_zero(canvas.axes.get_ylim()[1])
     canvas.axes.set_xlim(left=0)
     return canvas.svg()
-
-
-def _yield_axis(result: Result, state: str) -> str:
-    return f"{words.yield_name(result.model, state)} ({words.yield_unit(result.model, state)})"

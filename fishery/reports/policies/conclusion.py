@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports import populations, words
-from fishery.reports.advice.doubt import basis
-from fishery.reports.document import Badge, Block, Bullets, Cell, Table, Verdict, statements
+from fishery.reports.advice.uncertainty import basis
+from fishery.reports.document import Badge, Block, Cell, Table, Verdict, bullets, statements
 from fishery.reports.policies import naming
 from fishery.reports.rounding import DOWN, UP, given, given_percent, number
 from fishery.reports.words import fill
@@ -23,10 +23,8 @@ def conclusion(result: Result, evaluation: Evaluation) -> list[Block]:
         _("Risk limit"): [_limit(result, evaluation), naming.floors(result.model, evaluation)],
         _("How sure"): [_futures(result, evaluation), basis(result)],
     }
-    blocks: list[Block] = [Verdict(_badge(evaluation), "", statements(parts)), _summary(result, evaluation)]
-    if evaluation.notes:
-        blocks.append(Bullets([words.read(note) for note in evaluation.notes]))
-    return blocks
+    verdict = Verdict(_badge(evaluation), "", statements(parts))
+    return [verdict, _summary(result, evaluation), *bullets(map(words.read, evaluation.notes))]
 
 
 def standings(evaluation: Evaluation) -> str:
@@ -101,20 +99,14 @@ def _yields(result: Result, evaluation: Evaluation) -> list[str]:
             if best[1:]
             else _("the catch of {species} is highest with {policies}")
         )
-        key = model.states[stock.state].species or stock.state
+        key = populations.species_of(model, stock.state)
         shared = sum(other.state in model.members[key] for other in evaluation.stocks.values()) > 1
         species = words.quoted(words.label(model, stock.state)) if shared else populations.names(model, [key])
-        leaders += (
-            [fill(template, species=species, policies=naming.mention(evaluation, best))]
-            if top.value > 0
-            else []
-        )
-    template = _("Among those that meet it, {leaders}.")
-    return (
-        [fill(template, leaders="; ".join(leaders))]
-        if leaders
-        else [_("None of those that meet it catches anything.")]
-    )
+        if top.value > 0:
+            leaders.append(fill(template, species=species, policies=naming.mention(evaluation, best)))
+    if not leaders:
+        return [_("None of those that meet it catches anything.")]
+    return [fill(_("Among those that meet it, {leaders}."), leaders="; ".join(leaders))]
 
 
 def _limit(result: Result, evaluation: Evaluation) -> str:
@@ -144,24 +136,15 @@ def _summary(result: Result, evaluation: Evaluation) -> Table:
             name,
             naming.standing(one.verdict),
             naming.risk(one.risk.value),
-            fill(
-                _("{low} to {high}"),
-                low=naming.risk(one.risk_range[0], DOWN),
-                high=naming.risk(one.risk_range[1], UP),
-            ),
+            words.from_to(naming.risk(one.risk_range[0], DOWN), naming.risk(one.risk_range[1], UP)),
             *(number(one.stocks[lever].yield_mean.value) for lever in evaluation.stocks),
         ]
         for name, one in zip(naming.numbered(evaluation, 80), evaluation.policies, strict=True)
     ]
     fished = [stock.state for stock in evaluation.stocks.values()]
-    header = [
-        _("Policy"),
-        _("Risk limit"),
-        _("Risk"),
-        _("95% interval of the risk"),
-        *(words.yield_name(model, state) for state in fished),
-    ]
-    units = words.all_of(dict.fromkeys(words.yield_unit(model, state) for state in fished))
+    header = [_("Policy"), _("Risk limit"), _("Risk"), _("95% interval of the risk")]
+    header += [words.yield_name(model, state) for state in fished]
+    units = words.yield_units(model, fished)
     notes = [
         _("A policy meets the limit only if its whole interval does."),
         fill(_("Yields are means over the horizon ({units})."), units=units) if fished else "",

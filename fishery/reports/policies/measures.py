@@ -86,21 +86,15 @@ def _falls(result: Result, policy: Performance) -> Column:
     }
     for key, fall in policy.falls.items():
         rows: Column = {
-            _("probability of falling"): (
-                naming.risk(fall.probability.value),
-                _points(fall.probability),
-            ),
+            _("probability of falling"): (naming.risk(fall.probability.value), _points(fall.probability)),
             words.timed(model, _("mean time of the first fall")): _amount(fall.when),
             _("early"): (optional(fall.early, 2), None),
             _("late"): (optional(fall.late, 2), None),
         }
         # Two species of an own model can share a label.
         name = populations.species_label(model, key)
-        name = (
-            name
-            if sum(populations.species_label(model, other) == name for other in policy.falls) == 1
-            else key
-        )
+        if sum(populations.species_label(model, other) == name for other in policy.falls) > 1:
+            name = key
         column |= {f"{name}: {measure}": cells for measure, cells in rows.items()}
     return column
 

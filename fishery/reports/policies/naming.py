@@ -30,9 +30,8 @@ def mention(evaluation: Evaluation, policies: Sequence[Performance]) -> str:
 
 
 def standing(verdict: str) -> Badge:
-    return Badge(
-        verdict, {"meets": _("Meets it"), "unsure": _("Too close to tell"), "fails": _("Fails it")}[verdict]
-    )
+    names = {"meets": _("Meets it"), "unsure": _("Too close to tell"), "fails": _("Fails it")}
+    return Badge(verdict, names[verdict])
 
 
 def risk(share: float, side: int = UP) -> Number:
@@ -55,7 +54,7 @@ def floors(model: Model, evaluation: Evaluation) -> str:
 
 def description(result: Result, policy: Policy, done: Performance) -> str:
     model = result.model
-    values = words.all_of(f"{name} = {given(value, 4)}" for name, value in policy.parameters.items())
+    values = words.assignments(policy.parameters, 4)
     parts = [
         f"{values}." if values else "",
         *(_rule(model, rule) for rule in done.rules),
@@ -77,22 +76,20 @@ def _rule(model: Model, rule: Rule) -> str:
     numbers = {
         key: given(getattr(rule, key) or 0, 3) for key in ("F", "catch", "limit", "trigger", "escapement")
     }
-    lag = ngettext("The data are {count} review old.", "The data are {count} reviews old.", rule.lag)
-    extras = [
-        (
-            rule.max_change,
-            fill(_("It changes by at most {share} at a review."), share=given_percent(rule.max_change or 0)),
-        ),
-        (rule.max_F, fill(_("The harvest rate never passes {F}."), F=given(rule.max_F or 0, 3))),
-        (rule.observation_cv, fill(_("Observation error: CV {cv}."), cv=given_percent(rule.observation_cv))),
-        (
-            rule.implementation_cv,
-            fill(_("Implementation error: CV {cv}."), cv=given_percent(rule.implementation_cv)),
-        ),
-        (rule.lag, fill(lag, count=rule.lag)),
-    ]
-    text = fill(templates[rule.kind], name=words.subject(model, rule.lever), **numbers)
-    return words.sentences(text, *(extra for applies, extra in extras if applies))
+    parts = [fill(templates[rule.kind], name=words.subject(model, rule.lever), **numbers)]
+    if rule.max_change:
+        template = _("It changes by at most {share} at a review.")
+        parts.append(fill(template, share=given_percent(rule.max_change)))
+    if rule.max_F:
+        parts.append(fill(_("The harvest rate never passes {F}."), F=given(rule.max_F, 3)))
+    if rule.observation_cv:
+        parts.append(fill(_("Observation error: CV {cv}."), cv=given_percent(rule.observation_cv)))
+    if rule.implementation_cv:
+        parts.append(fill(_("Implementation error: CV {cv}."), cv=given_percent(rule.implementation_cv)))
+    if rule.lag:
+        template = ngettext("The data are {count} review old.", "The data are {count} reviews old.", rule.lag)
+        parts.append(fill(template, count=rule.lag))
+    return words.sentences(*parts)
 
 
 def _short(name: str, letters: int) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext as _
 
 from fishery.reports import calendar, populations, words
-from fishery.reports.document import Block, Bullets, Cell, Figure, Heading, Section, Table
-from fishery.reports.figures import fans, tradeoffs
+from fishery.reports.document import Block, Bullets, Cell, Figure, Heading, Section, Table, captioned
+from fishery.reports.figures import courses, tradeoffs
 from fishery.reports.policies import measures, naming
 from fishery.reports.policies.conclusion import standings
 from fishery.reports.words import fill
@@ -17,9 +17,8 @@ STACKED = 6
 
 
 def policies(result: Result) -> Section:
-    return Section(
-        "policies", _("Policies"), list(_blocks(result, result.evaluation)) if result.evaluation else []
-    )
+    blocks = list(_blocks(result, result.evaluation)) if result.evaluation else []
+    return Section("policies", _("Policies"), blocks)
 
 
 def _blocks(result: Result, evaluation: Evaluation) -> Iterator[Block]:
@@ -55,9 +54,7 @@ def _tradeoffs(result: Result, evaluation: Evaluation) -> Iterator[Figure]:
         if any(one.falls[key].probability.value for one in evaluation.policies):
             title = fill(_("When it falls: {species}"), species=populations.species_label(model, key))
             caption = _("The probability of having fallen under the floor by each time.")
-            yield Figure(
-                title, caption, f"{title}. {caption}", tradeoffs.falls(model, evaluation, key, names)
-            )
+            yield captioned(title, caption, tradeoffs.falls(model, evaluation, key, names))
 
 
 def _fans(result: Result, evaluation: Evaluation) -> Iterator[Figure]:
@@ -66,13 +63,13 @@ def _fans(result: Result, evaluation: Evaluation) -> Iterator[Figure]:
     def charts(
         title: str, unit: str, t: Sequence[float], each: Sequence[Fan], mark: tuple[str, float] | None = None
     ) -> Iterator[Figure]:
-        strips, top = list(zip(names, each, strict=True)), fans.reach(each, mark[1] if mark else 0)
+        strips, top = list(zip(names, each, strict=True)), courses.common_top(each, mark[1] if mark else 0)
         caption = words.sentences(
             _("One strip a policy, all on the same scale."),
             _("The highest futures run off the top.") if any(max(fan.high) > top for fan in each) else "",
         )
         for start in range(0, len(strips), STACKED):
-            svg = fans.stacked(
+            svg = courses.stacked_fans(
                 model, words.in_unit(title, unit), t, strips[start : start + STACKED], top, mark
             )
             yield Figure(title, caption, words.sentences(_("Fan chart."), f"{title}.", caption), svg)

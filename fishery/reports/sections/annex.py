@@ -5,26 +5,14 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import words
-from fishery.reports.document import (
-    Block,
-    Bullets,
-    Cell,
-    Equations,
-    Heading,
-    Paragraph,
-    Section,
-    Table,
-)
+from fishery.reports import conditions, words
+from fishery.reports.document import Block, Bullets, Cell, Equations, Heading, Paragraph, Section, Table
 from fishery.reports.formulas import equations
-from fishery.reports.rounding import given, optional, percent
-from fishery.reports.sections.method import method, record
-from fishery.reports.sections.portraits import portraits
+from fishery.reports.rounding import exact, given, optional, percent
+from fishery.reports.sections.outlook import portraits
 from fishery.reports.sections.stability import bifurcations, equilibria, exponents, multipliers
 from fishery.reports.words import fill
-from models_core import Model, Result
-
-EXACT = 10
+from models_core import Result
 
 
 def annex(result: Result, author: str, date: datetime.date) -> Section:
@@ -38,27 +26,20 @@ def annex(result: Result, author: str, date: datetime.date) -> Section:
         *bifurcations(result),
         *([] if result.model.is_real else portraits(result)),
         Heading(_("Method")),
-        Bullets(list(method(result))),
-        record(result, author, date),
+        Bullets(list(_method(result))),
+        _record(result, author, date),
     ]
     return Section("annex", _("Annex"), blocks, annex=True)
 
 
-def forms(result: Result) -> dict[str, str]:
-    return {
-        words.read(form.label): words.read(next(iter(form.choices.values())).label)
-        for form in result.model.forms.values()
-    }
-
-
 def _model(result: Result) -> Iterator[Block]:
     model = result.model
-    chosen = [f"{name}: {choice}." for name, choice in forms(result).items()]
+    chosen = [f"{name}: {choice}." for name, choice in words.chosen_forms(result.model).items()]
     if text := words.sentences(words.read(model.summary), *chosen):
         yield Paragraph(text)
     yield Equations(list(equations(model)))
     states: list[list[Cell]] = [
-        [name, _meaning(model, name), given(result.initial[name], EXACT), words.unit(model, name)]
+        [name, words.meaning(model, name), exact(result.initial[name]), words.unit(model, name)]
         for name in model.states
     ]
     yield Table(_("Components"), [_("Symbol"), _("Meaning"), _("At the start"), _("Unit")], states).trimmed()
@@ -76,13 +57,8 @@ def _model(result: Result) -> Iterator[Block]:
             ]
             for name, value in result.indicators.items()
         ]
-        yield Table(
-            _("Indicators"), [_("Symbol"), _("Meaning"), _("Value"), _("How to read it")], rows
-        ).trimmed()
-
-
-def _meaning(model: Model, name: str) -> str | None:
-    return None if (label := words.label(model, name)) == name else label
+        header = [_("Symbol"), _("Meaning"), _("Value"), _("How to read it")]
+        yield Table(_("Indicators"), header, rows).trimmed()
 
 
 def _schedule(result: Result) -> Table:
@@ -97,16 +73,12 @@ def _schedule(result: Result) -> Table:
         "over": _("Phased over"),
     }
     rows: list[list[Cell]] = [
-        [
-            change.parameter,
-            *(None if (x := getattr(change, field)) is None else given(x, EXACT) for field in fields),
-        ]
+        [change.parameter, *(None if (x := getattr(change, field)) is None else exact(x) for field in fields)]
         for change in result.scenario.schedule or ()
     ]
     note = _("Time 0 is 1 January of year 1.") if result.model.year else ""
-    return Table(
-        words.timed(result.model, _("Schedule")), [_("Parameter"), *fields.values()], rows, note
-    ).trimmed()
+    header = [_("Parameter"), *fields.values()]
+    return Table(words.timed(result.model, _("Schedule")), header, rows, note).trimmed()
 
 
 def _parameters(result: Result) -> Table:
@@ -114,9 +86,9 @@ def _parameters(result: Result) -> Table:
     rows: list[list[Cell]] = [
         [
             name,
-            _meaning(model, name),
-            given(result.parameters[name], EXACT),
-            given(lasting[name], EXACT) if name in lasting else None,
+            words.meaning(model, name),
+            exact(result.parameters[name]),
+            exact(lasting[name]) if name in lasting else None,
             words.unit(model, name),
             words.provenance(result.provenance[name]),
             _uncertainty(result, name),
@@ -130,19 +102,10 @@ def _parameters(result: Result) -> Table:
                 names.effort: _("Effort behind {lever}"),
                 names.catchability: _("Catchability behind {lever}"),
             }
-            rows += [
-                [
-                    name,
-                    fill(meaning, lever=lever),
-                    given(value, EXACT),
-                    None,
-                    None,
-                    words.provenance("analyst"),
-                    None,
-                ]
-                for name, meaning in meanings.items()
-                if (value := result.scenario.parameters.get(name)) is not None
-            ]
+            for name, template in meanings.items():
+                if (value := result.scenario.parameters.get(name)) is not None:
+                    meaning, origin = fill(template, lever=lever), words.provenance("analyst")
+                    rows.append([name, meaning, exact(value), None, None, origin, None])
     header = [
         _("Symbol"),
         _("Meaning"),
@@ -161,7 +124,90 @@ def _uncertainty(result: Result, name: str) -> str | None:
     if not result.uncertainty or not (spread := result.uncertainty.parameters.get(name)):
         return None
     if spread.cv is None:
-        return fill(_("{low} to {high}"), low=given(spread.low or 0), high=given(spread.high or 0))
+        return words.from_to(given(spread.low or 0), given(spread.high or 0))
     template = _("CV {cv}, by default") if name in result.uncertainty.defaulted else _("CV {cv}")
     template = _("CV {cv}, from the fit") if name in result.uncertainty.estimated else template
     return fill(template, cv=percent(spread.cv))
+
+
+def _method(result: Result) -> Iterator[str]:
+    yield words.sentences(*_solver_method(result))
+    yield _long_run_method(result)
+    if result.profiles and conditions.period(result):
+        yield _("Limits are located by working out the outcome along one parameter, with the others held.")
+    elif result.profiles or result.tipping_points:
+        yield _(
+            "Tipping points are located by following each branch of equilibria along one parameter, with "
+            "the others held."
+        )
+    if (found := result.uncertainty) and found.estimated:
+        yield _(
+            "Estimated parameters are drawn together from the fit. Any other with a CV is drawn on its own "
+            "from a lognormal distribution whose median is its value; one with a range, uniformly."
+        )
+    elif found:
+        yield _(
+            "A parameter with a CV is drawn from a lognormal distribution whose median is its value; one "
+            "with a range, uniformly. Parameters are drawn independently of each other."
+        )
+    if futures := result.evaluation or result.ensemble:
+        template = _("Random futures advance in steps of at most {step} {unit}.")
+        steps = fill(template, step=given(futures.step, 3), unit=words.time_unit(result.model))
+        noise = _("Noise is proportional to each level (σ·x·dW, in Itô's sense).")
+        parts = ["" if result.model.is_discrete else steps, noise if result.scenario.noise else ""]
+        yield words.sentences(*parts) or _("Random futures advance by the model's own steps.")
+    if not result.model.is_real:
+        yield _("Limits and recommendations are rounded to their safe side.")
+
+
+def _record(result: Result, author: str, date: datetime.date) -> Table:
+    model, fit = result.model, conditions.estimate(result)
+    seeds = {
+        _("Random seed"): result.uncertainty,
+        _("Random seed of the noise"): result.ensemble,
+        _("Random seed of the policy test"): result.evaluation,
+    }
+    name = words.in_unit(words.fishery(model), words.read(model.name) if words.read(model.label) else "")
+    preset = f"{words.preset(result)} ({words.read(result.preset)})" if result.preset else None
+    rows: list[list[Cell]] = [
+        [_("Model"), name],
+        [_("Reference case"), preset],
+        [_("Source"), words.read(model.source)],
+        [_("Fit"), words.read(fit.source) if fit else None],
+        [_("Horizon"), words.horizon(result)],
+        [_("Author"), author],
+        [_("Date"), date.isoformat()],
+        [_("Software"), result.software],
+    ]
+    rows += [[title, str(section.seed)] for title, section in seeds.items() if section]
+    return Table(_("Record"), [_("Item"), _("Detail")], [row for row in rows if row[1]])
+
+
+def _solver_method(result: Result) -> Iterator[str]:
+    model = result.model
+    if model.is_discrete:
+        yield _("The equations are applied step by step.")
+        yield "" if model.is_real else _("A next value at or under zero means that the population is gone.")
+    elif model.is_real:
+        yield _("The equations are integrated with the error controlled.")
+    else:
+        yield _("The equations are integrated with the error controlled relative to each population.")
+    if result.timeline and not model.is_discrete:
+        yield _("The solver stops at every switch of the schedule.")
+    if not model.is_real:
+        yield _(
+            "A species counts as lost when it tends to zero, not when it falls under some cut-off, so the "
+            "region describes the long run and not the last point of a chart."
+        )
+
+
+def _long_run_method(result: Result) -> str:
+    if conditions.period(result):
+        return _(
+            "The long run comes from the period map, which takes the levels at the start of one period of "
+            "the schedule to those at the start of the next."
+        )
+    return _(
+        "Equilibria are found numerically and classified by the eigenvalues of the Jacobian matrix. Cycles "
+        "are found by following the motion until it repeats."
+    )

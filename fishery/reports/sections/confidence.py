@@ -4,9 +4,21 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import words
-from fishery.reports.advice.doubt import RESTATED, influence_name, measure_next, shares
-from fishery.reports.document import Badge, Block, Bullets, Cell, Figure, Heading, Paragraph, Section, Table
+from fishery.reports import conditions, words
+from fishery.reports.advice.cautions import RESTATED
+from fishery.reports.advice.uncertainty import influence_name, measure_next, shares
+from fishery.reports.document import (
+    Badge,
+    Block,
+    Cell,
+    Figure,
+    Heading,
+    Paragraph,
+    Section,
+    Table,
+    bullets,
+    captioned,
+)
 from fishery.reports.figures import courses, maps, risks
 from fishery.reports.rounding import UP, Number, given, number, percent
 from fishery.reports.sections.reference import spread, spread_header
@@ -16,20 +28,17 @@ from models_core.definition import Risk, Sensitivity, Uncertainty
 
 
 def confidence(result: Result) -> Section:
-    blocks: list[Block] = []
-    if result.model.is_real:
-        return Section("confidence", _("Confidence"), blocks)
-    if warnings := [words.read(notice.text) for notice in result.warnings if notice.code in RESTATED]:
-        blocks.append(Bullets(warnings))
-    if not words.varied(result):
-        blocks.append(
-            Paragraph(_("No parameter was given an uncertainty, so this report has no probabilities."))
-        )
-    else:
-        blocks += _draws(result, result.uncertainty) if result.uncertainty else []
-        blocks += _risk(result, result.risk) if result.risk else []
-        blocks += _influences(result, result.sensitivity) if result.sensitivity else []
-    return Section("confidence", _("Confidence"), blocks)
+    return Section("confidence", _("Confidence"), [] if result.model.is_real else list(_blocks(result)))
+
+
+def _blocks(result: Result) -> Iterator[Block]:
+    yield from bullets(words.read(notice.text) for notice in result.warnings if notice.code in RESTATED)
+    if not conditions.has_uncertainty(result):
+        yield Paragraph(_("No parameter was given an uncertainty, so this report has no probabilities."))
+        return
+    yield from _draws(result, result.uncertainty) if result.uncertainty else ()
+    yield from _risk(result, result.risk) if result.risk else ()
+    yield from _influences(result, result.sensitivity) if result.sensitivity else ()
 
 
 def _draws(result: Result, uncertainty: Uncertainty) -> Iterator[Block]:
@@ -46,13 +55,8 @@ def _draws(result: Result, uncertainty: Uncertainty) -> Iterator[Block]:
             "No uncertainty was given for {names}, so a coefficient of variation (CV) of {cv} was supposed; "
             "that figure is a convention, not a measurement."
         )
-        parts.append(
-            fill(
-                template,
-                names=words.all_of(defaulted),
-                cv=percent(uncertainty.parameters[defaulted[0]].cv or 0),
-            )
-        )
+        cv = percent(uncertainty.parameters[defaulted[0]].cv or 0)
+        parts.append(fill(template, names=words.all_of(defaulted), cv=cv))
     parts.append(_("The probabilities do not allow for the model itself being wrong."))
     yield Paragraph(words.sentences(*parts))
     rows: list[list[Cell]] = [
@@ -69,11 +73,8 @@ def _draws(result: Result, uncertainty: Uncertainty) -> Iterator[Block]:
     yield Table(_("Probability of each region"), header, rows, note).trimmed()
     for members in model.members.values():
         if model.states[state := members[-1]].role != "pressure" and uncertainty.bands.t:
-            caption = _("The range of its course over the draws.")
-            alt = f"{words.label(model, state)}. {caption}"
-            yield Figure(
-                words.label(model, state), caption, alt, courses.band(result, uncertainty.bands, state)
-            )
+            svg = courses.band(result, uncertainty.bands, state)
+            yield captioned(words.label(model, state), _("The range of its course over the draws."), svg)
 
 
 def _risk(result: Result, risk: Risk) -> Iterator[Block]:
@@ -97,9 +98,8 @@ def _risk(result: Result, risk: Risk) -> Iterator[Block]:
         template = _("Along {lever} it ranges from {low} to {high}.")
         low, high = (words.probability(result, pick(curve.probability)) for pick in (min, max))
         alt = words.sentences(caption, fill(template, lever=lever, low=low, high=high))
-        yield Figure(
-            fill(_("Risk along {lever}"), lever=lever), caption, alt, risks.risk_curve(result, lever, curve)
-        )
+        title = fill(_("Risk along {lever}"), lever=lever)
+        yield Figure(title, caption, alt, risks.risk_curve(result, lever, curve))
     if risk.map:
         template = _("Probability of “{region}” over {x} and {y}, both taken as exact. Darker is safer.")
         caption = fill(template, region=wanted, x=risk.map.x.name, y=risk.map.y.name)

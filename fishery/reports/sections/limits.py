@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import conditions, words
+from fishery.reports import conditions, populations, words
 from fishery.reports.advice import tipping
-from fishery.reports.advice.thresholds import thresholds
 from fishery.reports.document import Block, Cell, Figure, Section, Table
 from fishery.reports.figures.branches import bifurcation
 from fishery.reports.margins import level_now, limit_change, limit_level
@@ -53,7 +52,7 @@ def _thresholds(result: Result) -> Iterator[Block]:
             number(point.value, tipping.DIGITS),
             words.capital(effect),
         ]
-        for lever, point, effect in thresholds(result)
+        for lever, point, effect in tipping.thresholds(result)
     ]
     if rows:
         yield Table(_("Tipping points"), [_("Parameter"), _("Now"), _("Value"), _("What happens")], rows)
@@ -63,23 +62,18 @@ def _diagrams(result: Result) -> Iterator[Figure]:
     model = result.model
     for lever, profile in (result.profiles or {}).items():
         for state in _telling_states(result, lever, profile):
-            title = fill(_("{state} along {lever}"), state=words.label(model, state), lever=lever)
+            label = words.label(model, state)
+            title = fill(_("{state} along {lever}"), state=label, lever=lever)
             caption = words.sentences(
                 _("The system can rest on a solid line and leaves a dashed one.")
                 if profile.branches
                 else _("Each bar is the range of a long-run outcome."),
                 "" if model.is_real else _("The strip is the region that this start reaches."),
             )
-            alt = fill(
-                _(
-                    "Bifurcation diagram: the long-run levels of “{state}” as {lever} goes from {low} to "
-                    "{high}."
-                ),
-                state=words.label(model, state),
-                lever=lever,
-                low=given(profile.low),
-                high=given(profile.high),
+            template = _(
+                "Bifurcation diagram: the long-run levels of “{state}” as {lever} goes from {low} to {high}."
             )
+            alt = fill(template, state=label, lever=lever, low=given(profile.low), high=given(profile.high))
             yield Figure(title, caption, alt, bifurcation(result, lever, state))
 
 
@@ -102,5 +96,5 @@ def _telling_states(result: Result, lever: str, profile: Profile) -> list[str]:
     catch = model.parameters[lever].catch
     states = [state for limit in profile.limits for state in (*limit.lost, *limit.gained)]
     states += [catch.state] if catch else []
-    stages = [model.members[model.states[state].species or state][-1] for state in states]
+    stages = [model.members[populations.species_of(model, state)][-1] for state in states]
     return list(dict.fromkeys(stages or model.states))[: DIAGRAMS_A_LEVER if stages else 1]

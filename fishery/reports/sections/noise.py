@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from fishery.reports import calendar, words
 from fishery.reports.document import Block, Cell, Figure, Paragraph, Section, Table
-from fishery.reports.figures import fans
+from fishery.reports.figures import courses
 from fishery.reports.rounding import DOWN, UP, given, number, optional
 from fishery.reports.words import fill
 from models_core import Result
@@ -56,4 +56,4 @@ def _blocks(result: Result, ensemble: Ensemble, settings: Noise) -> Iterator[Blo
     for name in ensemble.fans:
         title, caption = words.label(model, name), _("The range of its course under noise.")
         alt = words.sentences(_("Fan chart."), f"{title}.", caption)
-        yield Figure(title, caption, alt, fans.noisy(result, ensemble, name))
+        yield Figure(title, caption, alt, courses.noise_fan(result, ensemble, name))

@@ -4,25 +4,29 @@ from collections.abc import Collection, Iterator, Sequence
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import conditions, words
-from fishery.reports.advice.overfishing import overfishing
+from fishery.reports import calendar, conditions, words
+from fishery.reports.advice.cautions import overfishing
+from fishery.reports.advice.seasons import first_day, is_uncertain, is_useful
 from fishery.reports.document import Badge, Block, Cell, Figure, Section, Table
 from fishery.reports.figures.yields import frontier
 from fishery.reports.margins import level_now, setting
-from fishery.reports.rounding import DOWN, NEAREST, UP, Number, number, optional, percent
+from fishery.reports.rounding import DOWN, NEAREST, UP, Number, given, number, optional, percent
 from fishery.reports.sections.reference import only_lowers
-from fishery.reports.sections.seasons import closed_seasons
 from fishery.reports.words import fill
 from models_core import Model, Result
 from models_core.definition import Option, Recommendation
 
 
 def options(result: Result) -> Section:
-    return Section("options", _("Options"), [*_tables(result), *closed_seasons(result), *_frontier(result)])
+    return Section("options", _("Options"), [*_tables(result), *_closed_seasons(result), *_frontier(result)])
 
 
 def risk(result: Result, probability: float, error: float = 0) -> Number | None:
-    return words.probability(result, 1 - probability, None, error) if words.varied(result) else None
+    return (
+        words.probability(result, 1 - probability, None, error)
+        if conditions.has_uncertainty(result)
+        else None
+    )
 
 
 def levels_header(model: Model) -> list[str]:
@@ -32,7 +36,7 @@ def levels_header(model: Model) -> list[str]:
 
 def units_note(model: Model, fished: Collection[str]) -> str:
     levels = words.shared_unit(model)
-    yields = words.all_of(dict.fromkeys(words.yield_unit(model, state) for state in fished))
+    yields = words.yield_units(model, fished)
     notes = [(_("Levels: {units}."), levels), (_("Yields: {units}."), yields)]
     return words.sentences(*(fill(template, units=units) for template, units in notes if units))
 
@@ -41,17 +45,17 @@ def _tables(result: Result) -> Iterator[Block]:
     advice, listed = result.recommendation, list(result.options or [])
     no_peak = [lever for lever, points in (result.reference_points or {}).items() if only_lowers(points)]
     listed = [option for option in listed if option.kind != "msy" or option.lever not in no_peak]
-    if advice and advice.status in ("change", "unsure") and _moves(result, advice.option):
+    if advice and advice.status in ("change", "unsure") and conditions.moved_levers(result, advice.option):
         yield _recommendation(result, advice)
     if advice:
         for option in [advice.option, *advice.singles, *filter(None, [advice.most_value])]:
             twins = {other.kind for other in listed if other.levers == option.levers}
-            if not twins or (option.kind not in twins and option.kind != "single" and _moves(result, option)):
+            new_kind = option.kind not in twins and option.kind != "single"
+            if not twins or (new_kind and conditions.moved_levers(result, option)):
                 listed.append(option)
     if listed:
-        kinds = {"keep": ["present", "recommended"], "unreachable": []}.get(
-            advice.status if advice else "", ["recommended"]
-        )
+        status = advice.status if advice else ""
+        kinds = {"keep": ["present", "recommended"], "unreachable": []}.get(status, ["recommended"])
         strong = [index for index, option in enumerate(listed) if option.kind in kinds]
         yield _outcomes(result, listed, strong)
         yield _harvests(result, listed, strong)
@@ -68,10 +72,6 @@ def _frontier(result: Result) -> Iterator[Figure]:
         yield Figure(_("Trade-off between the fisheries"), caption, caption, frontier(result, advice))
 
 
-def _moves(result: Result, option: Option) -> bool:
-    return any(value != conditions.present(result)[lever] for lever, value in option.levers.items())
-
-
 def _recommendation(result: Result, advice: Recommendation) -> Table:
     rows: list[list[Cell]] = []
     notes = []
@@ -79,9 +79,8 @@ def _recommendation(result: Result, advice: Recommendation) -> Table:
         present = conditions.present(result)[lever]
         level, change = setting(result, advice.option, lever)
         efforts: list[Cell] = [None, None]
-        if (catchability := result.catchability.get(lever)) and (
-            names := result.model.parameters[lever].effort
-        ):
+        catchability, names = result.catchability.get(lever), result.model.parameters[lever].effort
+        if catchability and names:
             side = NEAREST if change is None else (UP if change.value > 0 else DOWN)
             efforts = [
                 number(present / catchability),
@@ -108,7 +107,7 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
             Badge.of(option.region),
             risk(result, option.probability, option.error),
             None
-            if option.slump is None or not words.varied(result)
+            if option.slump is None or not conditions.has_uncertainty(result)
             else words.probability(result, option.slump, None, option.error),
             _recovery(result, option),
         ]
@@ -117,7 +116,7 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
     recovery = words.timed(model, _("Recovery"))
     notes = [f"{n}: {words.lower(label)}." for n in model.levers if (label := words.label(model, n)) != n]
     notes.append(_("Every option keeps the schedule.") if result.timeline else "")
-    if words.varied(result):
+    if conditions.has_uncertainty(result):
         template = _(
             "Risk is the probability of missing “{region}”, with a sampling error of up to {error} points."
         )
@@ -138,9 +137,8 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
             )
         )
     header = [_("Option"), *model.levers, _("Region"), _("Risk"), _("Slump"), recovery]
-    return Table(
-        _("Outcome and risk of each option"), header, rows, words.sentences(*notes), strong
-    ).trimmed()
+    title = _("Outcome and risk of each option")
+    return Table(title, header, rows, words.sentences(*notes), strong).trimmed()
 
 
 def _recovery(result: Result, option: Option) -> Number | None:
@@ -164,14 +162,10 @@ def _harvests(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
     header = [_("Option"), *levels_header(model), _("Profit")]
     fished = [s for lever, s in catches.items() if any(o.yields.get(lever) is not None for o in listed)]
     notes = [units_note(model, fished)]
-    if (
-        catches
-        and not fished
-        and (missing := [name for name in model.parameters if name not in conditions.present(result)])
-    ):
-        notes.append(
-            fill(_("Yields need a value for {names}, which was not given."), names=words.all_of(missing))
-        )
+    missing = [name for name in model.parameters if name not in conditions.present(result)]
+    if catches and not fished and missing:
+        template = _("Yields need a value for {names}, which was not given.")
+        notes.append(fill(template, names=words.all_of(missing)))
     if any(option.behaviour in ("cycle", "irregular") for option in listed):
         notes.append(_("Where abundance swings, these are means."))
     if any(option.behaviour == "unbounded" for option in listed):
@@ -184,22 +178,58 @@ def _name(result: Result, option: Option) -> str:
     status = result.recommendation.status if result.recommendation else "change"
     change = percent((option.factor or 1) - 1, signed=True)
     fishing = any(result.model.parameters[lever].catch for lever in result.model.levers)
+    keep = status == "keep" and not any(overfishing(result))
+    all_scaled = _("Fishing {change}") if fishing else _("Levers {change}")
+    priced = bool(result.scenario.economics)
     names = {
         "no-fishing": _("No fishing"),
-        "present": _("As now (recommended)")
-        if status == "keep" and not any(overfishing(result))
-        else _("As now"),
-        "scaled": _("{lever} {change}")
-        if option.lever
-        else _("Fishing {change}")
-        if fishing
-        else _("Levers {change}"),
+        "present": _("As now (recommended)") if keep else _("As now"),
+        "scaled": _("{lever} {change}") if option.lever else all_scaled,
         "msy": _("{lever} at MSY"),
         "limit": _("{lever} at its limit"),
         "recommended": _("Recommended") if status in ("keep", "change") else _("Best available"),
         "single": _("Changing only {lever}"),
-        "most-value": _("Most profit within the risk")
-        if result.scenario.economics
-        else _("Most yield within the risk"),
+        "most-value": _("Most profit within the risk") if priced else _("Most yield within the risk"),
     }
     return fill(names[option.kind], lever=option.lever, change=change)
+
+
+def _closed_seasons(result: Result) -> Iterator[Table]:
+    if not result.closed_seasons or not is_useful(result):
+        return
+    model, first = result.model, result.closed_seasons[0]
+    rows: list[list[Cell]] = [
+        [
+            _("All fishing") if season.levers[1:] else words.subject(model, season.levers[0]),
+            first_day(result, season),
+            *_days_and_months(season.share),
+            *(_days_and_months(season.sure_share) if is_uncertain(season) else [None, None]),
+        ]
+        for season in result.closed_seasons
+    ]
+    wanted = percent(first.confidence)
+    header = [
+        _("What is closed"),
+        _("From"),
+        _("Days, if the parameters are exact"),
+        _("In months"),
+        fill(_("Days, for a probability of {wanted}"), wanted=wanted),
+        _("In months"),
+    ]
+    notes = [
+        _("No effort moves to the open months."),
+        _("Each closure replaces any repeating change of what it closes; the rest of the schedule stays.")
+        if result.timeline
+        else "",
+        _("Migration and spawning dates count only if the model has them."),
+    ]
+    if is_uncertain(first):
+        notes.append(fill(_("The probability comes from {draws} draws."), draws=given(first.draws)))
+    title = fill(_("Shortest yearly closure that reaches “{region}”"), region=words.region(result.target))
+    yield Table(title, header, rows, words.sentences(*notes)).trimmed()
+
+
+def _days_and_months(share: float | None) -> list[Cell]:
+    if share is None:
+        return [_("Not enough"), None]
+    return [calendar.days(share, UP), number(12 * share, 2 if share < 0.825 else 3, UP)]

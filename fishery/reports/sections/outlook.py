@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 from django.utils.translation import gettext as _
 
 from fishery.reports import conditions, populations, schedule, words
-from fishery.reports.advice.outcome import difference, fates, shock_side, what_happens
-from fishery.reports.document import Badge, Block, Bullets, Cell, Figure, Heading, Section, Table
-from fishery.reports.figures import courses, maps
+from fishery.reports.advice.outcome import difference, fates, what_happens
+from fishery.reports.document import Badge, Block, Bullets, Cell, Figure, Heading, Section, Table, captioned
+from fishery.reports.figures import courses, maps, phase
 from fishery.reports.rounding import DOWN, UP, number, optional, percent
-from fishery.reports.sections.portraits import portraits
 from fishery.reports.words import fill
-from models_core import Model, Result
-from models_core.definition import Attractor, Basins, MapSection
+from models_core import Result
+from models_core.definition import Attractor, Basins
 
 REPEATS, MOST_DRAWN = 4, 8
 
@@ -22,14 +22,21 @@ def outlook(result: Result) -> Section:
     return Section("outlook", _("Outlook"), [*_figures(result), *_schedule(result), *_competing(result)])
 
 
-def map_alt(model: Model, section: MapSection) -> str:
-    regions = [section.regions[code] for code in sorted({code for code, _length in section.codes.runs})]
-    return fill(
-        _("Map over {x} and {y}, with these regions: {regions}."),
-        x=words.inline(model, section.x.name),
-        y=words.inline(model, section.y.name),
-        regions=words.all_of(words.lower(words.region(region)) for region in regions),
-    )
+def portraits(result: Result) -> Iterator[Figure]:
+    """Under a repeating schedule there is no one flow to draw."""
+    states = [] if conditions.period(result) else list(result.model.states)
+    if len(states) == 1:
+        caption = _("The level rises where the curve is above zero, and falls where it is below.")
+        yield Figure(_("Phase line"), caption, caption, phase.phase_line(result, states[0]))
+    for x, y in list(pairwise(states))[:4]:
+        caption = _("Arrows give the direction of change; the broken lines are nullclines.")
+        if others := [f"{n} = {number(v)}" for n, v in phase.held(result).items() if n not in (x, y)]:
+            template = _(
+                "Both are drawn with {others}; the path and the equilibria are projected onto that plane."
+            )
+            caption = words.sentences(caption, fill(template, others=words.all_of(others)))
+        title = fill(_("Phase portrait ({x}, {y})"), x=x, y=y)
+        yield captioned(title, caption, phase.portrait(result, x, y))
 
 
 def outcome_name(index: int, attractor: Attractor) -> str:
@@ -52,10 +59,10 @@ def _figures(result: Result) -> Iterator[Figure]:
         caption = _("Where this start ends up under other settings.")
         if result.timeline:
             caption = _("Where this start ends up under other settings, with the same schedule.")
-        if any(several for several, _length in section.several.runs):
+        if maps.has_several_outcomes(section):
             caption = words.sentences(caption, _("In the hatched zone another start can end differently."))
         yield Figure(
-            _("Region map"), caption, map_alt(result.model, section), maps.scenario_map(result, section)
+            _("Region map"), caption, maps.map_alt(result.model, section), maps.scenario_map(result, section)
         )
     if floor := courses.hidden_depth(result):
         caption = _("A logarithmic scale shows the low levels that the first chart flattens against zero.")
@@ -116,8 +123,7 @@ def _outcome_row(result: Result, index: int, attractor: Attractor) -> list[Cell]
     levels: list[Cell] = []
     for state in result.model.states:
         if ends := conditions.swing(attractor, state):
-            low, high = ends
-            levels.append(fill(_("{low} to {high}"), low=number(low, side=DOWN), high=number(high, side=UP)))
+            levels.append(words.from_to(number(ends[0], side=DOWN), number(ends[1], side=UP)))
         else:
             levels.append(optional(attractor.mean[state]))
     return [
@@ -142,7 +148,8 @@ def _shocks(result: Result, basins: Basins) -> Table:
         else:
             attractor = result.attractors[shock.attractor]
             outcome = f"{_letter(shock.attractor)}: {difference(result, attractor)}"
-            rows.append([name, percent(shock.share, shock_side(result, attractor)), outcome])
+            side = UP if attractor.region == result.target != result.region else DOWN
+            rows.append([name, percent(shock.share, side), outcome])
     header = [_("Species"), _("Least one-off loss"), _("Leads to")]
     return Table(_("Shocks that tip the settled system over"), header, rows).trimmed()
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from django.utils.translation import gettext as _
 
 from fishery.reports import conditions, populations, words
-from fishery.reports.document import Block, Bullets, Cell, Figure, Heading, Paragraph, Table
+from fishery.reports.document import Block, Cell, Figure, Heading, Paragraph, Table, bullets
 from fishery.reports.figures.yields import kobe, yield_curve
 from fishery.reports.margins import level_now
 from fishery.reports.rounding import DOWN, NEAREST, UP, number, optional, percent
@@ -32,15 +32,10 @@ def reference_points(result: Result) -> Iterator[Block]:
             yield Paragraph(fill(template, lever=words.noun(model, lever)))
             continue
         yield _table(result, lever, points)
-        if remarks := list(_remarks(result, lever, points)):
-            yield Bullets(remarks)
+        yield from bullets(_remarks(result, lever, points))
         caption = _("The yield that can be taken for ever at each level, with the other levers held.")
-        alt = fill(
-            _("Yield curve with its highest point, {msy}, at {lever} = {level}."),
-            msy=number(points.msy),
-            lever=lever,
-            level=optional(points.F_msy),
-        )
+        template = _("Yield curve with its highest point, {msy}, at {lever} = {level}.")
+        alt = fill(template, msy=number(points.msy), lever=lever, level=optional(points.F_msy))
         yield Figure(_("Yield curve"), caption, alt, yield_curve(result, lever, points))
         if (path := points.kobe) and path.t:
             caption = _(
@@ -76,21 +71,14 @@ def spread_header() -> list[str]:
 
 def _table(result: Result, lever: str, points: ReferencePoints) -> Table:
     model = result.model
-    curve = result.risk.curves.get(lever) if result.risk and words.varied(result) else None
+    curve = result.risk.curves.get(lever) if result.risk and conditions.has_uncertainty(result) else None
     intervals = curve.reference_points if curve else {}
-    own, stock, catch = (
-        words.unit(model, lever),
-        words.unit(model, points.state),
-        words.yield_unit(model, points.state),
-    )
-    lost = populations.disappear(model, populations.species(model, points.lost_at_loss))
+    own, stock = words.unit(model, lever), words.unit(model, points.state)
+    catch = words.yield_unit(model, points.state)
+    lost = populations.loss(model, points.lost_at_loss)
+    peak = _("Greatest yield in the range") if points.at_edge else _("Maximum sustainable yield (MSY)")
     entries = [
-        (
-            "msy",
-            _("Greatest yield in the range") if points.at_edge else _("Maximum sustainable yield (MSY)"),
-            catch,
-            NEAREST,
-        ),
+        ("msy", peak, catch, NEAREST),
         ("F_msy", _("{lever} that gives it (F_MSY)"), own, DOWN),
         ("B_msy", _("Abundance that it leaves (B_MSY)"), stock, NEAREST),
         ("F_loss", _("{lever} at which {outcome}"), own, DOWN),
@@ -104,16 +92,10 @@ def _table(result: Result, lever: str, points: ReferencePoints) -> Table:
     ]
     if (present := result.yields.get(lever)) is not None:
         rows.append([_("Long-run yield now"), number(present), *spread(None), catch])
-    rows += [
-        [
-            fill(name, lever=lever, outcome=lost),
-            number(value, side=side),
-            *spread(intervals.get(key), intervals.values()),
-            unit,
-        ]
-        for key, name, unit, side in entries
-        if (value := getattr(points, key)) is not None and (key != "F_loss" or lost)
-    ]
+    for key, name, unit, side in entries:
+        if (value := getattr(points, key)) is not None and (key != "F_loss" or lost):
+            ends = spread(intervals.get(key), intervals.values())
+            rows.append([fill(name, lever=lever, outcome=lost), number(value, side=side), *ends, unit])
     note = _("9 draws in 10 fall between the low and the high value.") if intervals else ""
     if conditions.period(result):
         note = words.sentences(
@@ -124,19 +106,13 @@ def _table(result: Result, lever: str, points: ReferencePoints) -> Table:
 
 
 def _remarks(result: Result, lever: str, points: ReferencePoints) -> Iterator[str]:
-    model = result.model
-    if points.msy_costs and (lost := populations.species(model, points.lost_at_loss)):
-        yield fill(
-            _("This yield costs another species: at that level, {outcome}."),
-            outcome=populations.disappear(model, lost),
-        )
+    if points.msy_costs and (loss := populations.loss(result.model, points.lost_at_loss)):
+        yield fill(_("This yield costs another species: at that level, {outcome}."), outcome=loss)
     elif (profile := (result.profiles or {}).get(lever)) and points.F_msy is not None:
         there = {s.region for s in profile.stretches if s.low <= points.F_msy <= s.high}
         if there and result.target not in there:
-            yield fill(
-                _("At that level the wanted outcome, “{region}”, is not reached."),
-                region=words.region(result.target),
-            )
+            template = _("At that level the wanted outcome, “{region}”, is not reached.")
+            yield fill(template, region=words.region(result.target))
     if points.at_edge:
         yield _("The yield is still rising at the end of the range examined, so this is not a true maximum.")
     if not points.from_start:

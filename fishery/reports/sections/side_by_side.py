@@ -7,18 +7,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports import conditions, schedule, words
-from fishery.reports.document import (
-    Block,
-    Cell,
-    Figure,
-    Paragraph,
-    Table,
-)
+from fishery.reports.document import Block, Cell, Figure, Paragraph, Table, captioned
 from fishery.reports.figures import courses, maps
 from fishery.reports.rounding import given, optional
-from fishery.reports.sections.annex import forms
 from fishery.reports.sections.options import levels_header, units_note
-from fishery.reports.sections.outlook import map_alt
 from fishery.reports.words import fill
 from models_core import Model, Result
 
@@ -42,7 +34,7 @@ def numbered(index: int, result: Result) -> str:
 
 def _inputs(result: Result) -> dict[str, Cell]:
     model = result.model
-    inputs: dict[str, Cell] = dict(forms(result))
+    inputs: dict[str, Cell] = dict(words.chosen_forms(result.model))
     inputs |= {
         words.axis(model, n): given(result.parameters[n]) for n in model.parameters if n in result.parameters
     }
@@ -61,9 +53,9 @@ def _differences(group: Group) -> Iterator[Block]:
     inputs = {index: _inputs(result) for index, result in group.items()}
     names = dict.fromkeys(name for one in inputs.values() for name in one)
     differing = [name for name in names if len({one.get(name) for one in inputs.values()}) > 1]
-    if len({(_rates(r.model), *forms(r).items()) for r in group.values()}) > len(
-        {tuple(forms(r).items()) for r in group.values()}
-    ):
+    forms = [tuple(words.chosen_forms(result.model).items()) for result in group.values()]
+    rates = [_rates(result.model) for result in group.values()]
+    if len(set(zip(forms, rates, strict=True))) > len(set(forms)):
         yield Paragraph(_("These scenarios do not all have the same equations."))
     if not differing:
         yield Paragraph(_("These scenarios have the same parameters and the same start."))
@@ -71,9 +63,8 @@ def _differences(group: Group) -> Iterator[Block]:
     for start in range(0, len(group), COLUMNS):
         some = list(group)[start : start + COLUMNS]
         header = [_("Input"), *(fill(_("Scenario {number}"), number=index) for index in some)]
-        yield Table(
-            _("What differs"), header, [[name, *(inputs[i].get(name) for i in some)] for name in differing]
-        )
+        rows = [[name, *(inputs[index].get(name) for index in some)] for name in differing]
+        yield Table(_("What differs"), header, rows)
 
 
 def _long_run(group: Group) -> Table:
@@ -90,18 +81,16 @@ def _long_run(group: Group) -> Table:
     fished = [
         s for lever, s in catches.items() if any(r.yields.get(lever) is not None for r in group.values())
     ]
-    return Table(
-        _("In the long run"), [_("Scenario"), *levels_header(model)], rows, units_note(model, fished)
-    ).trimmed()
+    header = [_("Scenario"), *levels_header(model)]
+    return Table(_("In the long run"), header, rows, units_note(model, fished)).trimmed()
 
 
 def _figures(group: Group) -> Iterator[Figure]:
     model = first(group).model
     yield from _map(group)
     for state in model.states:
-        caption = _("Its course in each scenario.")
         svg = courses.overlay(group, state)
-        yield Figure(words.label(model, state), caption, f"{words.label(model, state)}. {caption}", svg)
+        yield captioned(words.label(model, state), _("Its course in each scenario."), svg)
 
 
 def _map(group: Group) -> Iterator[Figure]:
@@ -117,11 +106,8 @@ def _map(group: Group) -> Iterator[Figure]:
         if all(maps.holds(axis, conditions.present(result).get(axis.name, math.nan)) for axis in (x, y))
     }
     parts = [fill(_("The regions are those of scenario {number}."), number=owner)]
-    if others := [
-        index
-        for index in marks
-        if _off_the_axes(group[index], x.name, y.name) != _off_the_axes(base, x.name, y.name)
-    ]:
+    held = _off_the_axes(base, x.name, y.name)
+    if others := [index for index in marks if _off_the_axes(group[index], x.name, y.name) != held]:
         template = ngettext(
             "Scenario {numbers} also differs in what the axes do not show, so the colour under its mark may "
             "not be its region.",
@@ -133,7 +119,7 @@ def _map(group: Group) -> Iterator[Figure]:
     if outside := [index for index in group if index not in marks]:
         parts.append(fill(_("Outside the map: {numbers}."), numbers=words.all_of(outside)))
     svg = maps.map_svg(base.model, section, marks.values())
-    yield Figure(_("Region map"), words.sentences(*parts), map_alt(base.model, section), svg)
+    yield Figure(_("Region map"), words.sentences(*parts), maps.map_alt(base.model, section), svg)
 
 
 def _off_the_axes(result: Result, *axes: str) -> tuple[object, ...]:

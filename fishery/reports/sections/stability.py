@@ -20,7 +20,7 @@ MOST_LISTED, BESIDE_EIGENVALUES = 24, 4
 def equilibria(result: Result) -> Iterator[Block]:
     model, states = result.model, list(result.model.states)
     if not result.equilibria:
-        yield from _without_equilibria(result)
+        yield Paragraph(_without_equilibria(result))
         return
     away = [sum(abs(point.state[n] - result.initial[n]) for n in states) for point in result.equilibria]
     kept = _listed([point.stability == "stable" for point in result.equilibria], away)
@@ -28,10 +28,10 @@ def equilibria(result: Result) -> Iterator[Block]:
     stable = [index for index, point in enumerate(points.values()) if point.stability == "stable"]
     roots = _("Multipliers") if model.is_discrete else _("Eigenvalues")
     header = [_("Point"), *states, _("Stability and type"), roots]
-    rows: list[list[Cell]] = [
-        [name, *(number(point.state[state], 5) for state in states), kind(point), eigenvalues(point)]
-        for name, point in points.items()
-    ]
+    rows: list[list[Cell]] = []
+    for name, point in points.items():
+        levels = [number(point.state[state], 5) for state in states]
+        rows.append([name, *levels, _kind(point), complex_numbers(point.eigenvalues)])
     note = words.sentences(
         _("A point is stable when all its multipliers lie inside the unit circle.")
         if model.is_discrete
@@ -118,18 +118,15 @@ def exponents(result: Result) -> Iterator[Table]:
     yield Table(_("Lyapunov exponents"), [_("Exponent"), _("Value")], rows, note)
 
 
-def _without_equilibria(result: Result) -> Iterator[Block]:
+def _without_equilibria(result: Result) -> str:
     if conditions.period(result):
-        yield Paragraph(
-            _(
-                "Under a repeating schedule there are no equilibria: the long run is judged from one period "
-                "to the next."
-            )
+        return _(
+            "Under a repeating schedule there are no equilibria: the long run is judged from one period to "
+            "the next."
         )
-    elif result.model.is_real:
-        yield Paragraph(_("No equilibrium was found."))
-    else:
-        yield Paragraph(_("No equilibrium without negative levels was found."))
+    if result.model.is_real:
+        return _("No equilibrium was found.")
+    return _("No equilibrium without negative levels was found.")
 
 
 def bifurcations(result: Result) -> Iterator[Table]:
@@ -155,8 +152,11 @@ def bifurcations(result: Result) -> Iterator[Table]:
         yield Table(title, header, rows, _left_out(len(rows), len(found)))
 
 
-def kind(point: Equilibrium) -> str:
-    stability = {"stable": _("Stable"), "unstable": _("Unstable"), "non-hyperbolic": _("Non-hyperbolic")}
+def stability_name(code: str) -> str:
+    return {"stable": _("Stable"), "unstable": _("Unstable"), "non-hyperbolic": _("Non-hyperbolic")}[code]
+
+
+def _kind(point: Equilibrium) -> str:
     types = {
         "node": _("node"),
         "focus": _("focus"),
@@ -165,11 +165,7 @@ def kind(point: Equilibrium) -> str:
         "centre": _("centre"),
         "degenerate": _("degenerate"),
     }
-    return f"{stability[point.stability]}, {types[point.type]}"
-
-
-def eigenvalues(point: Equilibrium) -> str:
-    return complex_numbers(point.eigenvalues)
+    return f"{stability_name(point.stability)}, {types[point.type]}"
 
 
 def complex_numbers(values: Iterable[tuple[float | None, float]]) -> str:

@@ -15,12 +15,7 @@ REMNANT = 1e-3
 
 def status(result: Result) -> Section:
     tables = [_levels(result)]
-    if (
-        result.profiles
-        and result.region
-        and not conditions.breakdown(result)
-        and not populations.species(result.model, populations.absent(result))
-    ):
+    if result.profiles and conditions.allows_advice(result):
         tables.append(margins(result))
     return Section("status", _("Status"), tables)
 
@@ -75,7 +70,7 @@ def _final(result: Result, name: str) -> Number | None:
 
 def _fate(result: Result, name: str) -> str:
     model, outcome = result.model, result.outcome
-    count = populations.count(model, [model.states[name].species or name])
+    count = populations.count(model, [populations.species_of(model, name)])
     if not conditions.is_determined(result):
         return words.region(None)
     if name in populations.absent(result):

@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 from matplotlib.ticker import MaxNLocator
 
 from fishery.reports import words
-from fishery.reports.figures.canvas import Canvas, line_key, series
-from fishery.reports.figures.phase import START
-from fishery.reports.palette import ACCENT, LINE, MUTED
+from fishery.reports.figures.canvas import START, Canvas, Key, Style, line_key, series, time_canvas
+from fishery.reports.figures.phase import equilibrium_keys
+from fishery.reports.palette import ACCENT, ARROW, LINE, MUTED
 from fishery.reports.rounding import tick
 from fishery.workbench.figures import marks
 from fishery.workbench.figures.marks import Marked, floats
@@ -18,22 +18,18 @@ from models_core import Model
 from models_core.dynamics import Floats
 from models_core.workbench import Course, View
 
-ARROW = "#aab4bd"
-OTHER: dict[str, Any] = {"color": "#6f9db3", "lw": 0.7}
+OTHER: Style = {"color": "#6f9db3", "lw": 0.7}
 
 
 def over_time(model: Model, courses: Sequence[Course], name: str) -> str:
     """A solution that blows up leaves the picture by its edge, rather than flatten the rest."""
     labels = [words.fill(_("Start {number}"), number=k + 1) for k in range(len(courses))]
     keys = [line_key(text, **series(k)) for k, text in enumerate(labels)] if courses[1:] else []
-    canvas = Canvas(marks.time_label(model), words.axis(model, name), keys)
+    canvas = time_canvas(model, words.axis(model, name), keys)
     seen = []
     for k, course in enumerate(courses):
-        dots = (
-            {"marker": "o", "ms": 2.2, "lw": 0.6}
-            if model.is_discrete and len(course.t) < 300
-            else {"lw": 0.9}
-        )
+        few_steps = model.is_discrete and len(course.t) < 300
+        dots = {"marker": "o", "ms": 2.2, "lw": 0.6} if few_steps else {"lw": 0.9}
         canvas.axes.plot(course.t, levels := course.states[name], **series(k) | dots)
         if len(levels) == 1:
             canvas.axes.plot(0, levels[0], **START)
@@ -46,12 +42,11 @@ def over_time(model: Model, courses: Sequence[Course], name: str) -> str:
 def line(model: Model, view: View, points: Marked) -> str:
     (axis,) = view.axes
     label = _("Change in one step") if model.is_discrete else _("Rate of change")
-    canvas = Canvas(
-        words.axis(model, axis.name), label, [line_key(label, **series(0)), *marks.rest_keys(points)]
-    )
+    keys = [line_key(label, **series(0)), *equilibrium_keys([stable for _state, stable in points])]
+    canvas = Canvas(words.axis(model, axis.name), label, keys)
     x, rate = floats(view.field.points[axis.name]), floats(view.field.rates[axis.name])
     low, high = marks.span(np.append(rate, [0] * 20), 2)
-    canvas.axes.axhline(0, color=MUTED, lw=0.6)
+    canvas.zero_line()
     canvas.axes.plot(x, np.where(np.abs(rate) > 5 * (high - low), np.nan, rate), **series(0))
     for way, marker in ((1, ">"), (-1, "<")):
         where = x[15::31][way * rate[15::31] > 0]
@@ -63,9 +58,8 @@ def line(model: Model, view: View, points: Marked) -> str:
 
 def plane(model: Model, view: View, courses: Sequence[Course], points: Marked) -> str:
     x, y = view.axes
-    styles: dict[str, Any] = {x.name: series(1) | {"lw": 1.1}, y.name: series(2) | {"lw": 1.3}}
-    keys = [line_key(_("Path"), **series(0)), line_key(_("Start"), **START), *marks.rest_keys(points)]
-    keys += [
+    styles: Style = {x.name: series(1) | {"lw": 1.1}, y.name: series(2) | {"lw": 1.3}}
+    keys = _portrait_keys(points) + [
         line_key(words.fill(_("{name} does not change"), name=name), **style)
         for name, style in styles.items()
         if view.nullclines[name]
@@ -84,8 +78,8 @@ def plane(model: Model, view: View, courses: Sequence[Course], points: Marked) -
 
 
 def space(model: Model, view: View, courses: Sequence[Course], points: Marked) -> str:
-    keys = [line_key(_("Path"), **series(0)), line_key(_("Start"), **START), *marks.rest_keys(points)]
-    canvas, names = Canvas("", "", keys, plot=marks.SQUARE + 10), [axis.name for axis in view.axes]
+    canvas = Canvas("", "", _portrait_keys(points), plot=marks.SQUARE + 10)
+    names = [axis.name for axis in view.axes]
     bottom = canvas.axes.get_position().y0 - 0.06
     for artist in (canvas.axes, *canvas.figure.texts):
         artist.remove()
@@ -119,6 +113,11 @@ def spectrum(exponents: Sequence[float | None]) -> str:
     canvas.axes.set(xticks=np.arange(len(values)) + 1, xlim=(0.3, len(values) + 0.7))
     canvas.spanning(*marks.span(np.append(values, 0)))
     return canvas.svg()
+
+
+def _portrait_keys(points: Marked) -> list[Key]:
+    stable = [stable for _state, stable in points]
+    return [line_key(_("Path"), **series(0)), line_key(_("Start"), **START), *equilibrium_keys(stable)]
 
 
 def _arrows(view: View) -> tuple[Floats, Floats]:

@@ -8,14 +8,24 @@ from matplotlib import colormaps
 from matplotlib.colors import LinearSegmentedColormap, to_hex, to_rgba
 
 from fishery.reports import words
-from fishery.reports.figures.canvas import GUIDE, Canvas, area_key, line_key, series
-from fishery.reports.figures.phase import STABLE, START, UNSTABLE
-from fishery.reports.palette import ACCENT, INK, MUTED, colour
+from fishery.reports.figures.canvas import (
+    GUIDE,
+    START,
+    Canvas,
+    Key,
+    Style,
+    area_key,
+    line_key,
+    line_keys,
+    series,
+)
+from fishery.reports.figures.phase import STABLE, UNSTABLE
+from fishery.reports.palette import ACCENT, INK, colour
 from fishery.workbench.figures import marks
 from fishery.workbench.figures.marks import floats
 from models_core.workbench import Cycles, Diagram, EscapeTimes, NewtonSteps, Surface
 
-WEB: dict[str, Any] = {"color": series(1)["color"], "lw": 0.7}
+WEB: Style = {"color": series(1)["color"], "lw": 0.7}
 _DENSITY = LinearSegmentedColormap.from_list("density", ["#5b8aa1", "#0a2c3c"]).with_extremes(bad="white")
 _ROWS = 450
 
@@ -74,7 +84,7 @@ def orbits(finding: Cycles, names: list[str]) -> str:
     ]
     canvas = marks.plane(finding.model, x, y, keys)
     for orbit in finding.orbits:
-        filled: dict[str, Any] = {} if orbit.stability == "stable" else {"mfc": "white"}
+        filled: Style = {} if orbit.stability == "stable" else {"mfc": "white"}
         levels = ([point[name] for point in orbit.points] for name in names)
         canvas.axes.plot(*levels, **styles[len(orbit.points)], **filled)
     return canvas.svg()
@@ -95,7 +105,7 @@ def diagram(finding: Diagram, name: str) -> str:
 
 def exponents(finding: Diagram) -> str:
     canvas, values = _along(finding, _("Largest Lyapunov exponent"), marks.SQUARE), floats(finding.exponents)
-    canvas.axes.axhline(0, color=MUTED, lw=0.6)
+    canvas.zero_line()
     canvas.axes.plot(x := finding.along.values(), values, color=ACCENT, lw=0.7)
     canvas.axes.fill_between(x, 0, np.fmax(values, 0), color="#f0d9c9", lw=0)
     canvas.axes.set_ylim(marks.span(np.append(values, 0), 1)[0], marks.span(np.append(values, 0))[1])
@@ -125,7 +135,7 @@ def tangents(finding: NewtonSteps, surface: Surface, label: str) -> str:
     canvas = Canvas(words.axis(finding.model, name), label, keys)
     x, heights = floats(s.state[name] for s in finding.steps), floats(s.residual for s in finding.steps)
     curve = floats(surface.values)[:, 0]
-    canvas.axes.axhline(0, color=MUTED, lw=0.6)
+    canvas.zero_line()
     canvas.axes.plot(surface.x.values(), curve, **series(0))
     canvas.axes.plot(np.repeat(x, 2), np.c_[0 * x, heights].ravel(), marker="o", ms=2, **WEB)
     canvas.axes.plot(x[0], 0, **START)
@@ -143,10 +153,9 @@ def residuals(finding: NewtonSteps) -> str:
     return canvas.svg()
 
 
-def _point_keys(points: marks.Marked) -> list[Any]:
+def _point_keys(points: marks.Marked) -> list[Key]:
     kinds = {stable for _state, stable in points}
-    entries = ((True, _("Stable"), STABLE), (False, _("Not stable"), UNSTABLE))
-    return [line_key(text, **style) for stable, text, style in entries if stable in kinds]
+    return line_keys((True in kinds, _("Stable"), STABLE), (False in kinds, _("Not stable"), UNSTABLE))
 
 
 def _along(finding: Diagram, label: str, height: float) -> Canvas:

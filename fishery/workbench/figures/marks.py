@@ -4,10 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.figures.canvas import Canvas, Key, line_key
+from fishery.reports.figures.canvas import Canvas, Key
 from fishery.reports.figures.phase import STABLE, UNSTABLE
 from models_core import Model
 from models_core.definition import Axis
@@ -28,10 +27,6 @@ def limits(axis: Axis, margin: float = 0.02) -> tuple[float, float]:
     return axis.low - room, axis.high + room
 
 
-def time_label(model: Model) -> str:
-    return words.timed(model, _("Time"))
-
-
 def floats(values: Iterable[Any]) -> Floats:
     """Null becomes NaN, which is not drawn."""
     return np.array(list(values), dtype=float)
@@ -43,12 +38,6 @@ def span(values: Floats, share: float = 0) -> tuple[float, float]:
     low, high = np.percentile(known, [share, 100 - share]) if known.size else (0, 1)
     room = 0.05 * (high - low) if high - low > 1e-9 * abs(high) else 0.1 * abs(high) or 1
     return float(low - room), float(high + room)
-
-
-def rest_keys(points: Marked) -> list[Key]:
-    kinds = {stable for _state, stable in points}
-    entries = ((True, _("Stable equilibrium"), STABLE), (False, _("Other equilibrium"), UNSTABLE))
-    return [line_key(text, **style) for stable, text, style in entries if stable in kinds]
 
 
 def mark(axes: Any, points: Marked, names: Sequence[str | None]) -> None:

@@ -1,21 +1,18 @@
 """Random paths: over time with their bands, and on a plane."""
 
-from typing import Any
-
 import numpy as np
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.figures.canvas import Canvas, area_key, line_key, series
-from fishery.reports.figures.phase import START
+from fishery.reports.figures.canvas import START, Canvas, Style, area_key, line_key, series, time_canvas
 from fishery.reports.palette import INK
 from fishery.workbench.figures import marks
 from fishery.workbench.figures.marks import floats
 from models_core.workbench import RandomPaths
 
-MEAN: dict[str, Any] = {"color": INK, "lw": 1.4, "zorder": 4}
-PATH: dict[str, Any] = {"color": series(1)["color"], "lw": 0.4, "alpha": 0.8, "zorder": 3}
-END: dict[str, Any] = {"marker": "o", "ms": 1.8, "mew": 0, "ls": "", "color": "#2f7fa3", "zorder": 3.5}
+MEAN: Style = {"color": INK, "lw": 1.4, "zorder": 4}
+PATH: Style = {"color": series(1)["color"], "lw": 0.4, "alpha": 0.8, "zorder": 3}
+END: Style = {"marker": "o", "ms": 1.8, "mew": 0, "ls": "", "color": "#2f7fa3", "zorder": 3.5}
 WIDE, NARROW, SHOWN = "#d9e8ef", "#a9c9d8", 5
 
 
@@ -23,7 +20,7 @@ def bands(finding: RandomPaths, name: str) -> str:
     band = finding.bands[name]
     keys = [line_key(_("Mean"), **MEAN), line_key(_("Some of the paths"), **PATH)]
     keys += [area_key(_("Half of the paths"), NARROW), area_key(_("Nine in ten"), WIDE)]
-    canvas = Canvas(marks.time_label(finding.model), words.axis(finding.model, name), keys)
+    canvas = time_canvas(finding.model, words.axis(finding.model, name), keys)
     for lower, upper, shade in (("5", "95", WIDE), ("25", "75", NARROW)):
         canvas.axes.fill_between(
             finding.t, floats(band.quantiles[lower]), floats(band.quantiles[upper]), color=shade, lw=0

@@ -1,13 +1,12 @@
 """Level curves of a function, and where another is above or below zero."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.figures.canvas import Canvas, area_key, line_key, series
+from fishery.reports.figures.canvas import Canvas, Key, Style, area_key, line_key, series
 from fishery.reports.figures.phase import STABLE
 from fishery.reports.palette import ACCENT, MUTED
 from fishery.reports.rounding import number
@@ -16,15 +15,7 @@ from fishery.workbench.figures.marks import floats
 from models_core import Model
 from models_core.workbench import Surface
 
-FAULT: dict[str, Any] = {
-    "marker": "X",
-    "ms": 7,
-    "mfc": "#b5541c",
-    "mec": "white",
-    "mew": 0.6,
-    "ls": "",
-    "zorder": 6,
-}
+FAULT: Style = {"marker": "X", "ms": 7, "mfc": "#b5541c", "mec": "white", "mew": 0.6, "ls": "", "zorder": 6}
 CENTRE = STABLE | {"mfc": MUTED, "mec": "white", "zorder": 5}
 BELOW, ABOVE = "#cfe3ee", "#f3c9ac"
 
@@ -34,9 +25,8 @@ Point = Mapping[str, float]
 def levels(
     model: Model, surface: Surface, label: str, centre: Point | None = None, faults: Sequence[Point] = ()
 ) -> str:
-    canvas = _canvas(
-        model, surface, label, [line_key(_("Level curves"), color=ACCENT, lw=0.8)], centre, faults
-    )
+    keys = [line_key(_("Level curves"), color=ACCENT, lw=0.8)]
+    canvas = _canvas(model, surface, label, keys, centre, faults)
     _contours(canvas, surface, ACCENT, 0.7)
     return canvas.svg()
 
@@ -62,7 +52,7 @@ def signs(model: Model, surface: Surface, label: str, centre: Point | None, faul
 
 
 def _canvas(
-    model: Model, surface: Surface, label: str, keys: list[Any], centre: Point | None, faults: Sequence[Point]
+    model: Model, surface: Surface, label: str, keys: list[Key], centre: Point | None, faults: Sequence[Point]
 ) -> Canvas:
     """With the points marked. On a line, the function itself is drawn."""
     x, y = surface.x, surface.y

@@ -7,15 +7,13 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from fishery.reports import Report, words
-from fishery.reports.advice.fit import distrust
+from fishery.reports.advice.cautions import failed_fit_alert
 from fishery.reports.document import Alert, Block, Cell, Equations, Paragraph, Section, Table
 from fishery.reports.formulas import equations
-from fishery.reports.rounding import given
+from fishery.reports.rounding import exact
 from fishery.workbench import names
 from fishery.workbench.report import algebra, certificates, flows, maps
 from models_core import workbench
-
-EXACT = 10
 
 _BLOCKS: dict[type[workbench.Finding], Callable[[Any], Iterator[Block]]] = {
     workbench.Curves: flows.solutions,
@@ -34,7 +32,9 @@ _BLOCKS: dict[type[workbench.Finding], Callable[[Any], Iterator[Block]]] = {
 
 def build(finding: workbench.Finding, author: str = "", date: datetime.date | None = None) -> Report:
     model = finding.model
-    alerts: list[Block] = list(distrust(model.presets[finding.preset].estimate if finding.preset else None))
+    alerts: list[Block] = list(
+        failed_fit_alert(model.presets[finding.preset].estimate if finding.preset else None)
+    )
     alerts += [Alert(words.read(note.text)) for note in finding.notes]
     sections = [
         Section("result", _("Result"), [*alerts, *_BLOCKS[type(finding)](finding)]),
@@ -48,13 +48,7 @@ def _model(finding: workbench.Finding) -> Iterator[Block]:
     model = finding.model
     yield Equations(list(equations(model)))
     rows: list[list[Cell]] = [
-        [
-            name,
-            None if (label := words.label(model, name)) == name else label,
-            kind,
-            given(value, EXACT),
-            words.unit(model, name),
-        ]
+        [name, words.meaning(model, name), kind, exact(value), words.unit(model, name)]
         for kind, values in ((_("Start"), finding.initial), (_("Parameter"), finding.parameters))
         for name, value in values.items()
     ]

@@ -5,12 +5,10 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.document import Block, Heading, Paragraph
-from fishery.reports.formulas import Box
-from fishery.reports.rounding import given
+from fishery.reports.document import Block, Heading, Paragraph, captioned
+from fishery.reports.formulas import Box, call, derivative, symbol
 from fishery.workbench.figures import surfaces
 from fishery.workbench.report import parts
-from fishery.workbench.report.parts import figure, symbol
 from models_core.workbench import ClosedForm, Conservation, Finding, Formulas
 
 
@@ -32,16 +30,10 @@ def closed_forms(finding: Formulas) -> Iterator[Block]:
         else _("The derivatives of each rate f by each state. Those left out are zero.")
     )
     yield from parts.formulas(
-        [
-            (
-                parts.ratio(Box("msub", parts=(Box("mi", "f"), symbol(name))), symbol(by), "∂"),
-                f"∂f({name})/∂{by}",
-                text,
-            )
-            for name, row in zip(model.states, finding.jacobian, strict=True)
-            for by, text in zip(model.states, row, strict=True)
-            if text != "0"
-        ]
+        (derivative(parts.indexed("f", name), symbol(by), "∂"), f"∂f({name})/∂{by}", text)
+        for name, entries in zip(model.states, finding.jacobian, strict=True)
+        for by, text in zip(model.states, entries, strict=True)
+        if text != "0"
     )
 
 
@@ -77,7 +69,7 @@ def _status(form: ClosedForm) -> str:
 def _given(finding: Finding, names: Sequence[str]) -> str:
     if len(names) == len(finding.parameters) > 1:
         return _("This holds for the values used, not for the parameters in general.")
-    values = words.all_of(f"{name} = {given(finding.parameters[name])}" for name in names)
+    values = words.assignments({name: finding.parameters[name] for name in names})
     return words.fill(_("This relies on {values}."), values=values) if names else ""
 
 
@@ -103,15 +95,7 @@ def hamiltonian(finding: Conservation) -> Iterator[Block]:
         yield Heading(_("Unknown: the test could not be decided"))
         yield Paragraph(_("No point was found at which the test fails, but it could not be proved to hold."))
     if finding.answer != "yes" or finding.given:
-        yield from parts.formulas(
-            [
-                (
-                    parts.row(Box("mi", "div"), Box("fence", parts=(Box("mi", "f"),))),
-                    "div(f)",
-                    finding.divergence,
-                )
-            ]
-        )
+        yield from parts.formulas([(call(Box("mi", "div"), symbol("f")), "div(f)", finding.divergence)])
     if finding.factor:
         text = _(
             "Multiplied by the factor M, the rates do pass the test. So H is conserved where the states are "
@@ -123,4 +107,4 @@ def hamiltonian(finding: Conservation) -> Iterator[Block]:
     if levels := finding.levels:
         caption = parts.held(levels.held) or _("Each solution stays on one of these curves.")
         caption = words.sentences(caption, "" if finding.function else _("H was integrated numerically."))
-        yield figure(_("Level curves of H"), caption, surfaces.levels(finding.model, levels, "H"))
+        yield captioned(_("Level curves of H"), caption, surfaces.levels(finding.model, levels, "H"))

@@ -5,12 +5,11 @@ from collections.abc import Iterator, Mapping
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.document import Block, Cell, Heading, Paragraph, Table
-from fishery.reports.formulas import Box
-from fishery.reports.rounding import given, number
+from fishery.reports.document import Block, Cell, Heading, Paragraph, Table, captioned
+from fishery.reports.formulas import Box, call, derivative, row, symbol
+from fishery.reports.rounding import given, optional
 from fishery.workbench.figures import surfaces
 from fishery.workbench.report import parts
-from fishery.workbench.report.parts import figure, symbol
 from models_core.workbench import Certificate, Claim
 
 
@@ -24,12 +23,11 @@ def certificate(finding: Certificate) -> Iterator[Block]:
         words.sentences(region, rest, _("The parameters have the values used.") * bool(finding.parameters))
     )
     if not centre:
-        letter, label = "B", "div(B·f)"
-        left = parts.row(Box("mi", "div"), Box("fence", parts=(parts.row(symbol("B"), "·", symbol("f")),)))
+        letter, label, left = "B", "div(B·f)", call(Box("mi", "div"), row(symbol("B"), "·", symbol("f")))
     elif model.is_discrete:
-        letter, label, left = "V", "ΔV", parts.row(Box("mi", "Δ"), symbol("V"))
+        letter, label, left = "V", "ΔV", row(Box("mi", "Δ"), symbol("V"))
     else:
-        letter, label, left = "V", "dV/dt", parts.ratio(symbol("V"), Box("mi", "t"))
+        letter, label, left = "V", "dV/dt", derivative(symbol("V"), Box("mi", "t"))
     yield from parts.formulas([(symbol(letter), letter, finding.function), (left, label, finding.derived)])
     rows: list[list[Cell]] = [
         [_condition(claim, label), _verdict(claim.verdict), _evidence(claim)] for claim in finding.claims
@@ -43,7 +41,7 @@ def certificate(finding: Certificate) -> Iterator[Block]:
     if finding.levels and not surfaces.is_blank(finding.levels):
         caption = words.sentences(_("V less its value at the equilibrium."), parts.held(finding.levels.held))
         marked = faults["defined"] + faults.get("positive", [])
-        yield figure(
+        yield captioned(
             _("The function V"), caption, surfaces.levels(model, finding.levels, "V", centre, marked)
         )
     if surfaces.is_blank(finding.slopes):
@@ -53,7 +51,7 @@ def certificate(finding: Certificate) -> Iterator[Block]:
     )
     marked = faults["defined"] + faults.get("non-increasing", []) + faults.get("one-sign", [])
     title = words.fill(_("Sign of {formula}"), formula=label)
-    yield figure(title, caption, surfaces.signs(model, finding.slopes, label, centre, marked))
+    yield captioned(title, caption, surfaces.signs(model, finding.slopes, label, centre, marked))
 
 
 def _verdict(code: str) -> str:
@@ -115,16 +113,11 @@ def _evidence(claim: Claim) -> str:
         )
     if claim.condition == "one-sign" and len(claim.counterexamples) == 1:
         return _("It is zero all over the region.")
-    return words.sentences(
-        *(
-            words.fill(_("No value at {point}."), point=parts.point(fault.state))
-            if fault.value is None
-            else words.fill(
-                _("It is {value} at {point}."), value=number(fault.value), point=parts.point(fault.state)
-            )
-            for fault in claim.counterexamples
-        )
-    )
+    texts = []
+    for example in claim.counterexamples:
+        template = _("No value at {point}.") if example.value is None else _("It is {value} at {point}.")
+        texts.append(words.fill(template, value=optional(example.value), point=parts.point(example.state)))
+    return words.sentences(*texts)
 
 
 def _ranges(

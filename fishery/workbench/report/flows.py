@@ -5,14 +5,12 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.document import Block, Cell, Paragraph, Table
+from fishery.reports.document import Block, Cell, Paragraph, Table, captioned
 from fishery.reports.figures import branches
-from fishery.reports.formulas import Box
 from fishery.reports.rounding import given, number, optional
 from fishery.reports.sections import stability
 from fishery.workbench.figures import flows, noise
 from fishery.workbench.report import parts
-from fishery.workbench.report.parts import figure
 from models_core import Result
 from models_core.workbench import Assessed, Curves, PhasePortrait, RandomPaths
 
@@ -20,8 +18,7 @@ from models_core.workbench import Assessed, Curves, PhasePortrait, RandomPaths
 def solutions(finding: Curves) -> Iterator[Block]:
     model = finding.model
     for name in model.states if any(course.t[1:] for course in finding.courses) else ():
-        caption = words.fill(_("{name} over time."), name=name)
-        yield figure(words.label(model, name), caption, flows.over_time(model, finding.courses, name))
+        yield parts.time_series(words.label(model, name), model, finding.courses, name)
     endings = {"horizon": _("The horizon"), "blow-up": _("Blow-up"), "undefined": _("No value")}
     rows: list[list[Cell]] = [
         [
@@ -44,11 +41,8 @@ def portrait(finding: PhasePortrait) -> Iterator[Block]:
             caption = _("The level rises where the curve is above zero, and falls where it is below.")
             # On one axis of several, the curve is a slice that the equilibria need not lie on.
             svg = flows.line(model, view, [] if view.held else points)
-            yield figure(_("Phase line"), words.sentences(caption, parts.held(view.held)), svg)
-            caption = words.fill(_("{name} over time."), name=names[0])
-            yield figure(
-                words.label(model, names[0]), caption, flows.over_time(model, finding.courses, names[0])
-            )
+            yield captioned(_("Phase line"), words.sentences(caption, parts.held(view.held)), svg)
+            yield parts.time_series(words.label(model, names[0]), model, finding.courses, names[0])
             continue
         if len(names) == 2:
             caption = _("Arrows give the direction of change; the broken lines are nullclines.")
@@ -58,7 +52,7 @@ def portrait(finding: PhasePortrait) -> Iterator[Block]:
             template = _("They are drawn with {others}; the paths and the equilibria are projected.")
             caption = words.sentences(caption, words.fill(template, others=parts.point(view.held)))
         draw = flows.plane if len(names) == 2 else flows.space
-        yield figure(
+        yield captioned(
             f"{_('Phase portrait')} ({', '.join(names)})", caption, draw(model, view, finding.courses, points)
         )
     yield from stability.equilibria(result) if result else ()
@@ -77,7 +71,9 @@ def assessed(finding: Assessed) -> Iterator[Block]:
             continue
         caption = _("The equilibria along the parameter, with the other parameters held.")
         for name in result.model.states:
-            yield figure(words.label(result.model, name), caption, branches.bifurcation(result, lever, name))
+            yield captioned(
+                words.label(result.model, name), caption, branches.bifurcation(result, lever, name)
+            )
         if not (result.tipping_points or {}).get(lever):
             yield Paragraph(_("No bifurcation of an equilibrium was found in this range."))
         yield from stability.bifurcations(result)
@@ -93,7 +89,7 @@ def _spectrum(result: Result) -> Iterator[Block]:
     yield Paragraph(words.fill(template, behaviour=words.lower(words.behaviour(result.behaviour))))
     yield from stability.exponents(result)
     if any(value is not None for value in result.lyapunov):
-        yield figure(
+        yield captioned(
             _("Lyapunov spectrum"), _("The exponents, from the largest."), flows.spectrum(result.lyapunov)
         )
 
@@ -103,14 +99,16 @@ def random_paths(finding: RandomPaths) -> Iterator[Block]:
     moved = any(path.t[1:] for path in finding.paths)
     for name in model.states if moved else ():
         caption = _("The mean and the bands are over all the paths.")
-        yield figure(words.label(model, name), caption, noise.bands(finding, name))
+        yield captioned(words.label(model, name), caption, noise.bands(finding, name))
     if moved and len(names := parts.axes(finding)) == 2:
         caption = (
             _("The paths, projected onto these two states.")
             if len(model.states) > 2
             else _("The paths on the plane.")
         )
-        yield figure(f"{_('Phase portrait')} ({', '.join(names)})", caption, noise.portrait(finding, *names))
+        yield captioned(
+            f"{_('Phase portrait')} ({', '.join(names)})", caption, noise.portrait(finding, *names)
+        )
     rows: list[list[Cell]] = [
         [
             name,
@@ -121,16 +119,10 @@ def random_paths(finding: RandomPaths) -> Iterator[Block]:
         ]
         for name, band in finding.bands.items()
     ]
-    header = [
-        _("State"),
-        _("Mean"),
-        _("Standard error"),
-        _("5th percentile"),
-        _("Median"),
-        _("95th percentile"),
-    ]
+    header = [_("State"), _("Mean"), _("Standard error")]
+    header += [_("5th percentile"), _("Median"), _("95th percentile"), _("Paths that fell to zero")]
     if any(band.mean[-1] is not None for band in finding.bands.values()):
-        yield Table(_("At the horizon"), [*header, _("Paths that fell to zero")], rows).trimmed()
+        yield Table(_("At the horizon"), header, rows).trimmed()
     template = _(
         "{runs} paths of {steps} steps, with the seed {seed}. Each state changes by its rate times dt, plus "
         "its diffusion term g times dW, in Itô's sense."
@@ -139,8 +131,5 @@ def random_paths(finding: RandomPaths) -> Iterator[Block]:
     shared = _("One noise moves all the states.") if options["shared"] else _("Each state has its own noise.")
     yield Paragraph(words.sentences(text, shared if len(model.states) > 1 else ""))
     yield from parts.formulas(
-        [
-            (Box("msub", parts=(Box("mi", "g"), parts.symbol(name))), f"g({name})", term)
-            for name, term in options["diffusion"].items()
-        ]
+        (parts.indexed("g", name), f"g({name})", term) for name, term in options["diffusion"].items()
     )

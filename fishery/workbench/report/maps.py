@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.document import Block, Cell, Paragraph, Table
+from fishery.reports.document import Block, Cell, Paragraph, Table, captioned
 from fishery.reports.rounding import RAISED, given, number, optional, percent
-from fishery.workbench.figures import flows, maps
+from fishery.workbench.figures import maps
 from fishery.workbench.report import parts
-from fishery.workbench.report.parts import figure
 from models_core.workbench import Cycles, Diagram, EscapeTimes, NewtonSteps
 
 
@@ -17,28 +16,25 @@ def cycles(finding: Cycles) -> Iterator[Block]:
     model, name, period = finding.model, finding.axes[0].name, finding.options.get("period", 1)
     if finding.graph and finding.course:
         caption = _("Go up or down to the curve for the next value, then across to the diagonal.")
-        yield figure(_("Cobweb"), caption, maps.graph(finding, finding.graph, _iterate(name, 1), 1))
-        caption = words.fill(_("{name} over time."), name=name)
-        yield figure(_("Time series"), caption, flows.over_time(model, [finding.course], name))
+        yield captioned(_("Cobweb"), caption, maps.graph(finding, finding.graph, _iterate(name, 1), 1))
+        yield parts.time_series(_("Time series"), model, [finding.course], name)
     elif finding.graph and finding.iterate:
-        shown = (
-            {period: finding.iterate}
-            if finding.analysis != "iterates"
-            else {1: finding.graph, period: finding.iterate}
-        )
-        for k, surface in shown.items():
+        surfaces = {1: finding.graph} if finding.analysis == "iterates" else {}
+        for k, surface in (surfaces | {period: finding.iterate}).items():
             caption = _(
                 "Where the curve meets the diagonal, a point returns to itself after this many steps."
             )
-            yield figure(_iterate(name, k), caption, maps.graph(finding, surface, _iterate(name, k), k))
+            yield captioned(_iterate(name, k), caption, maps.graph(finding, surface, _iterate(name, k), k))
         if finding.analysis == "periodic-points" and finding.orbits:
-            yield figure(_("Periodic points"), _("Each point, by its least period."), maps.periods(finding))
+            yield captioned(
+                _("Periodic points"), _("Each point, by its least period."), maps.periods(finding)
+            )
     elif finding.orbits:
         caption = _("Filled points are stable.")
         caption = words.sentences(
             caption, _("They are projected onto these two states.") * (len(model.states) > 2)
         )
-        yield figure(_("Periodic points"), caption, maps.orbits(finding, parts.axes(finding)))
+        yield captioned(_("Periodic points"), caption, maps.orbits(finding, parts.axes(finding)))
     if finding.orbits:
         title = _("Fixed points") if period == 1 else _("Fixed and periodic points")
         yield parts.points_table(model, title, [(str(k), orbit) for k, orbit in enumerate(finding.orbits, 1)])
@@ -69,16 +65,14 @@ def newton(finding: NewtonSteps) -> Iterator[Block]:
         inside = finding.model.is_real or min(finding.root.points[0].values()) >= 0
         yield from [parts.points_table(model, _("Root"), [("1", finding.root)])] if inside else []
     if finding.graph:
-        label = (
-            f"{_iterate(name, finding.options['period'])} − {name}"
-            if model.is_discrete
-            else _("Rate of change")
-        )
+        label = _("Rate of change")
+        if model.is_discrete:
+            label = f"{_iterate(name, finding.options['period'])} − {name}"
         caption = _("Each step follows the tangent to where it crosses zero.")
-        yield figure(_("Newton's steps"), caption, maps.tangents(finding, finding.graph, label))
+        yield captioned(_("Newton's steps"), caption, maps.tangents(finding, finding.graph, label))
     if finding.steps[1:]:
         caption = _("Near a simple root, each step doubles the number of correct digits.")
-        yield figure(_("Convergence"), caption, maps.residuals(finding))
+        yield captioned(_("Convergence"), caption, maps.residuals(finding))
     digits = 12 if len(model.states) < 4 else 6
     rows: list[list[Cell]] = [
         [str(k), *(number(value, digits) for value in step.state.values()), optional(step.residual)]
@@ -97,10 +91,10 @@ def diagram(finding: Diagram) -> Iterator[Block]:
     template = _("The levels that the orbit from the start visits after {count} steps.")
     caption = words.fill(template, count=finding.options["transient"])
     for name in finding.visited:
-        yield figure(words.label(finding.model, name), caption, maps.diagram(finding, name))
+        yield captioned(words.label(finding.model, name), caption, maps.diagram(finding, name))
     if any(value is not None for value in finding.exponents):
         caption = _("Above zero the orbit is chaotic. The exponent touches zero where a cycle bifurcates.")
-        yield figure(_("Lyapunov exponent"), caption, maps.exponents(finding))
+        yield captioned(_("Lyapunov exponent"), caption, maps.exponents(finding))
 
 
 def escape(finding: EscapeTimes) -> Iterator[Block]:
@@ -112,12 +106,10 @@ def escape(finding: EscapeTimes) -> Iterator[Block]:
     caption = words.fill(
         template, radius=given(finding.radius), share=share, count=finding.options["iterations"]
     )
-    start = (
-        words.fill(_("The orbit starts with {values}."), values=parts.point(finding.held))
-        if finding.held
-        else ""
-    )
-    yield figure(_("Escape time"), words.sentences(caption, start), maps.escape(finding))
+    if finding.held:
+        start = words.fill(_("The orbit starts with {values}."), values=parts.point(finding.held))
+        caption = words.sentences(caption, start)
+    yield captioned(_("Escape time"), caption, maps.escape(finding))
 
 
 def _iterate(name: str, times: int) -> str:

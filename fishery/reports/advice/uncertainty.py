@@ -1,33 +1,18 @@
 """How sure the verdict is, and what else a manager must know before acting on it."""
 
 from collections import Counter
-from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fishery.reports import conditions, populations, words
-from fishery.reports.advice import fit
-from fishery.reports.advice.outcome import rivals
-from fishery.reports.advice.overfishing import overfishing
-from fishery.reports.advice.tipping import cliff
-from fishery.reports.rounding import percent
+from fishery.reports import conditions, words
+from fishery.reports.rounding import DOWN, UP, number, percent
 from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition import Influence, Uncertainty
 
-# The advice makes these points in its own words.
-RESTATED = (
-    "assumed-parameters",
-    "multistable",
-    "undetermined",
-    "unbounded",
-    "collapse",
-    "absent-at-start",
-    "untrusted-fit",
-    *conditions.BREAKDOWNS,
-)
 WORTH_NAMING = 0.05
+MAX_RANGES = 4
 
 
 def how_sure(result: Result) -> list[str]:
@@ -35,7 +20,7 @@ def how_sure(result: Result) -> list[str]:
     texts = [basis(result)]
     if conditions.breakdown(result):
         return texts
-    if (uncertainty := result.uncertainty) and words.varied(result):
+    if (uncertainty := result.uncertainty) and conditions.has_uncertainty(result):
         texts = [_odds(result, uncertainty), _supposition(uncertainty), *texts]
     if result.sensitivity and not result.sensitivity.state and (first := measure_next(result)):
         name = influence_name(result, first)
@@ -43,56 +28,29 @@ def how_sure(result: Result) -> list[str]:
     return texts
 
 
-def cautions(result: Result) -> list[str]:
-    warnings = [words.read(notice.text) for notice in result.warnings if notice.code not in RESTATED]
-    # Where nothing else must change, overfishing is in the advice itself.
-    fishing = [] if conditions.is_safe(result) else overfishing(result)
-    return list(
-        filter(
-            None, [rivals(result), *_slumps(result), cliff(result), *warnings, *fishing, *_msy_costs(result)]
-        )
-    )
-
-
-def _slumps(result: Result) -> Iterator[str]:
-    """A fall to a poorer state of the same region is in none of the probabilities above."""
-    if not (advice := result.recommendation) or not words.varied(result):
-        return
-    now = [option for option in result.options or () if option.kind == "present"]
-    as_now = _(
-        "As things are, a population may persist at under a quarter of its expected level: the probability "
-        "is {share}."
-    )
-    advised = _(
-        "With the change proposed, a population may persist at under a quarter of its expected level: the "
-        "probability is {share}."
-    )
-    unchanged = all(value == conditions.present(result)[n] for n, value in advice.option.levers.items())
-    cases = (
-        [(as_now, advice.option)]
-        if unchanged
-        else [*((as_now, one) for one in now), (advised, advice.option)]
-    )
-    for template, option in cases:
-        if option.slump and option.slump > 1 - advice.confidence:
-            yield fill(template, share=words.probability(result, option.slump, None, option.error))
-
-
-def _msy_costs(result: Result) -> list[str]:
+def with_noise(result: Result) -> list[str]:
+    if not (ensemble := result.ensemble):
+        return []
     model = result.model
-    template = _(
-        "Do not aim at the maximum sustainable yield (MSY) of {fished}: at that level of fishing, {outcome}."
-    )
-    texts = [
+    ranges = [
         fill(
-            template,
-            fished=populations.names(model, [model.states[points.state].species or points.state]),
-            outcome=populations.disappear(model, lost),
+            _("{state}: {low} to {high}"),
+            state=words.label(model, name),
+            low=number(fan.low[-1], 2, DOWN),
+            high=number(fan.high[-1], 2, UP),
         )
-        for points in (result.reference_points or {}).values()
-        if points.msy_costs and (lost := populations.species(model, points.lost_at_loss))
+        for name, fan in ensemble.fans.items()
     ]
-    return list(dict.fromkeys(texts))
+    caution = _(
+        "The outcome above is worked out without noise, which can lose a species that would otherwise "
+        "persist."
+    )
+    if model.is_real:
+        caution = _("The outcome above is worked out without noise.")
+    template = _("With noise, after {time}, 9 runs in 10 lie in these ranges: {ranges}.")
+    spread = fill(template, time=words.horizon(result), ranges="; ".join(ranges))
+    quotable = ensemble.runs >= 20 and len(ranges) <= MAX_RANGES
+    return [caution, spread if quotable else "", *map(words.read, ensemble.notes)]
 
 
 def measure_next(result: Result) -> Influence | None:
@@ -104,9 +62,8 @@ def influence_name(result: Result, influence: Influence) -> str:
     """Inside a sentence. What is drawn together from a fit is one influence."""
     if not influence.together:
         return words.inline(result.model, influence.parameter)
-    return fill(
-        _("the fitted values ({names})"), names=words.all_of([influence.parameter, *influence.together])
-    )
+    names = words.all_of([influence.parameter, *influence.together])
+    return fill(_("the fitted values ({names})"), names=names)
 
 
 def shares(result: Result, uncertainty: Uncertainty) -> dict[str | None, float]:
@@ -142,15 +99,29 @@ def _supposition(uncertainty: Uncertainty) -> str:
         return fill(template, cv=cv, names=words.all_of(uncertainty.defaulted))
     if len(uncertainty.defaulted) == len(uncertainty.parameters):
         return fill(_("They suppose an uncertainty of {cv} (CV) in the unmeasured parameters."), cv=cv)
-    return fill(
-        _("They suppose an uncertainty of {cv} (CV) in the unmeasured parameters that were given none."),
-        cv=cv,
+    template = _(
+        "They suppose an uncertainty of {cv} (CV) in the unmeasured parameters that were given none."
     )
+    return fill(template, cv=cv)
 
 
 def basis(result: Result) -> str:
     """Where the parameters come from."""
-    return words.sentences(fit.basis(result), _provenance(result))
+    return words.sentences(_fit_basis(result), _provenance(result))
+
+
+def _fit_basis(result: Result) -> str:
+    """How many parameters were estimated, and from what."""
+    count, fit = list(result.provenance.values()).count("estimated"), conditions.estimate(result)
+    if not count:
+        return ""
+    template = ngettext(
+        "{count} parameter was estimated from data.", "{count} parameters were estimated from data.", count
+    )
+    source = fill(_("Fit: {source}."), source=words.read(fit.source).rstrip(".")) if fit else ""
+    preset = result.model.presets[result.preset] if result.preset else None
+    start = words.read(preset.note) if preset and conditions.starts_from_fit(result) else ""
+    return words.sentences(fill(template, count=count), source, start)
 
 
 def _provenance(result: Result) -> str:

@@ -1,0 +1,113 @@
+"""Being in the wanted region does not mean being well fished."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from fishery.reports import conditions, populations, words
+from fishery.reports.advice.outcome import rivals
+from fishery.reports.advice.tipping import cliff
+from fishery.reports.document import Alert
+from fishery.reports.rounding import DOWN, UP, number, percent
+from fishery.reports.words import fill
+from models_core import Result
+from models_core.definition import Estimate, ReferencePoints
+
+# Within this share of a reference point, a stock is at it.
+AT = 0.02
+# The advice makes these points in its own words.
+RESTATED = (
+    "assumed-parameters",
+    "multistable",
+    "undetermined",
+    "unbounded",
+    "collapse",
+    "absent-at-start",
+    "untrusted-fit",
+    *conditions.BREAKDOWNS,
+)
+
+
+def cautions(result: Result) -> list[str]:
+    warnings = [words.read(notice.text) for notice in result.warnings if notice.code not in RESTATED]
+    # Where nothing else must change, overfishing is in the advice itself.
+    fishing = [] if conditions.is_safe(result) else overfishing(result)
+    texts = [rivals(result), *_slumps(result), cliff(result), *warnings, *fishing, *_msy_costs(result)]
+    return [text for text in texts if text]
+
+
+def failed_fit_alert(estimate: Estimate | None, scenarios: str = "") -> Iterator[Alert]:
+    """The checks that a fit failed, if any. A report on several `scenarios` names those built on it."""
+    if not estimate or not estimate.faults:
+        return
+    if scenarios:
+        text = fill(_("The fit behind {scenarios} failed its checks."), scenarios=scenarios)
+    else:
+        text = _("The fit behind this report failed its checks.")
+    caution = _("Do not set catches or effort from its figures alone.")
+    yield Alert(words.sentences(text, caution), [words.read(fault) for fault in estimate.faults])
+
+
+def overfishing(result: Result) -> Iterator[str]:
+    for lever, points in (result.reference_points or {}).items():
+        sound = result.region == result.target and points.from_start and not points.msy_costs
+        present = conditions.present(result)[lever]
+        if not sound or points.at_edge or not points.F_msy or present <= (1 + AT) * points.F_msy:
+            continue
+        template = _(
+            "There is overfishing: {lever} is above the level that gives the greatest long-run yield, "
+            "{level}."
+        )
+        text = fill(template, lever=words.noun(result.model, lever), level=number(points.F_msy, side=DOWN))
+        gain = _gain(result.yields.get(lever), points.msy, 1 - points.F_msy / present)
+        yield words.sentences(text, gain, _overfished(result, points))
+
+
+def _gain(now: float | None, msy: float | None, cut: float) -> str:
+    if now is None or msy is None or number(now).text == number(msy).text:
+        return ""
+    template = _("A cut of {share} would raise that yield from {now} to {msy}.")
+    return fill(template, share=percent(cut, UP), now=number(now), msy=number(msy))
+
+
+def _overfished(result: Result, points: ReferencePoints) -> str:
+    """Only a fit's start is an estimate of the stock."""
+    if not points.B_msy or not conditions.starts_from_fit(result):
+        return ""
+    share = result.initial[points.state] / points.B_msy
+    template = _("The stock is also overfished: it starts at {share} of B_MSY.")
+    return fill(template, share=percent(share, DOWN)) if share < 1 - AT else ""
+
+
+def _slumps(result: Result) -> Iterator[str]:
+    """A fall to a poorer state of the same region is in none of the probabilities above."""
+    if not (advice := result.recommendation) or not conditions.has_uncertainty(result):
+        return
+    as_now = _(
+        "As things are, a population may persist at under a quarter of its expected level: the probability "
+        "is {share}."
+    )
+    advised = _(
+        "With the change proposed, a population may persist at under a quarter of its expected level: the "
+        "probability is {share}."
+    )
+    cases = [(as_now, advice.option)]
+    if conditions.moved_levers(result, advice.option):
+        cases = [(as_now, option) for option in result.options or () if option.kind == "present"]
+        cases.append((advised, advice.option))
+    for template, option in cases:
+        if option.slump and option.slump > 1 - advice.confidence:
+            yield fill(template, share=words.probability(result, option.slump, None, option.error))
+
+
+def _msy_costs(result: Result) -> list[str]:
+    model = result.model
+    template = _(
+        "Do not aim at the maximum sustainable yield (MSY) of {fished}: at that level of fishing, {outcome}."
+    )
+    texts = []
+    for points in (result.reference_points or {}).values():
+        if points.msy_costs and (loss := populations.loss(model, points.lost_at_loss)):
+            fished = populations.names(model, [populations.species_of(model, points.state)])
+            texts.append(fill(template, fished=fished, outcome=loss))
+    return list(dict.fromkeys(texts))
