@@ -30,8 +30,8 @@ from fishery.reports.rounding import given, number, percent
 from models_core import Model
 from models_core.fitting import format_ranges
 
-MOST_LISTED, MOST_WARNED, MOST_INPUTS, BEST = 200, 20, 4, 3
-MIN_PLOTTED = 5
+MAX_LISTED, MAX_WARNINGS, MAX_INPUTS = 200, 20, 4
+MIN_PLOTTED, BEST_PER_LEVER = 5, 3
 MARKERS = dict(zip(palette.REGION_COLOURS, "Xv^DPos*", strict=True))
 
 
@@ -56,6 +56,7 @@ def batch_report(batch: Batch, all_lines: Iterable[Line]) -> Report:
 
 
 def failed_fit_alerts(lines: Sequence[Line]) -> Iterator[Alert]:
+    """One alert that lists the scenarios resting on fits that failed their checks, if there are any."""
     reasons = defaultdict(list)
     for line in lines:
         if line.distrust:
@@ -63,7 +64,7 @@ def failed_fit_alerts(lines: Sequence[Line]) -> Iterator[Alert]:
     items = []
     for reason, numbers in reasons.items():
         runs = format_ranges(numbers)
-        shown = ", ".join(runs[:MOST_WARNED]) + "…" * (len(runs) > MOST_WARNED)
+        shown = ", ".join(runs[:MAX_WARNINGS]) + "…" * (len(runs) > MAX_WARNINGS)
         items.append(f"#{shown}: {reason}")
     if items:
         yield Alert(
@@ -123,7 +124,7 @@ def _counts(fisheries: Sequence[tuple[Model, Sequence[Line]]]) -> Iterator[Table
 
 
 def _outcome_plot(model: Model, lines: Sequence[Line]) -> Iterator[Figure]:
-    """Nothing if more than two things differ, since a place on the plot would not decide the outcome."""
+    """Each outcome against the one or two parameters that vary; nothing if anything else does."""
     if len(lines) < MIN_PLOTTED:
         return
     inputs = dict.fromkeys(path for line in lines for path in line.inputs if path not in ("name", "analyses"))
@@ -160,9 +161,9 @@ def _best(model: Model, lines: Sequence[Line]) -> Iterator[Table]:
     for lever in titles:
         fished = [line for line in lines if line.is_wanted and line.yields.get(lever)]
         fished.sort(key=lambda line: line.yields[lever] or 0, reverse=True)
-        best |= {line.position: line for line in fished[:BEST]}
+        best |= {line.position: line for line in fished[:BEST_PER_LEVER]}
     rows: list[list[Cell]] = [
-        [_name(line), *(number(line.yields.get(lever) or 0) for lever in titles), _warned(line)]
+        [_name(line), *(number(line.yields.get(lever) or 0) for lever in titles), _warning_count(line)]
         for line in best.values()
     ]
     if rows:
@@ -173,29 +174,29 @@ def _best(model: Model, lines: Sequence[Line]) -> Iterator[Table]:
 
 def _listing(batch: Batch, lines: Sequence[Line]) -> Table:
     paths = [path for path in batch.varied if path != "model"]
-    paths = paths if len(paths) <= MOST_INPUTS else []
+    paths = paths if len(paths) <= MAX_INPUTS else []
     rows: list[list[Cell]] = [
         [
             _name(line),
             line.submission.fishery if "model" in batch.varied else None,
             *(given(value) if isinstance(value, float) else value for value in map(line.inputs.get, paths)),
             line.badge or line.submission.get_status_display(),
-            _warned(line),
+            _warning_count(line),
         ]
-        for line in lines[:MOST_LISTED]
+        for line in lines[:MAX_LISTED]
     ]
     header = [_("Scenario"), _("Fishery"), *map(input_title, paths), _("Outcome"), _("Warnings")]
     notes = [_("The summary table, in Excel or CSV, has every scenario with its figures and warnings.")]
-    if len(lines) > MOST_LISTED:
-        notes.insert(0, words.fill(_("Only the first {count} are listed."), count=MOST_LISTED))
+    if len(lines) > MAX_LISTED:
+        notes.insert(0, words.fill(_("Only the first {count} are listed."), count=MAX_LISTED))
     return Table(_("Inputs and outcome"), header, rows, words.sentences(*notes)).trimmed()
 
 
 def _warnings(lines: Sequence[Line]) -> Iterator[Block]:
-    """Those on scenarios with the wanted outcome come first, since one of them may be chosen."""
+    """The scenarios' warnings. Those with the wanted outcome come first, since one may be chosen."""
     warned = sorted((line for line in lines if line.cautions), key=lambda line: not line.is_wanted)
-    yield from bullets(f"{_name(line)}: {words.sentences(*line.cautions)}" for line in warned[:MOST_WARNED])
-    if len(warned) > MOST_WARNED:
+    yield from bullets(f"{_name(line)}: {words.sentences(*line.cautions)}" for line in warned[:MAX_WARNINGS])
+    if len(warned) > MAX_WARNINGS:
         yield Paragraph(_("The summary table has the warnings of the other scenarios."))
 
 
@@ -203,5 +204,5 @@ def _name(line: Line) -> str:
     return f"{line.position}. {line.submission}"
 
 
-def _warned(line: Line) -> Cell:
+def _warning_count(line: Line) -> Cell:
     return given(len(line.cautions)) if line.cautions else None

@@ -15,7 +15,7 @@ from models_core.definition import DAYS_IN_YEAR, date_containing, whole_months
 
 
 def span(model: Model, time: float, side: int = NEAREST) -> str:
-    """A length of time in the unit that suits it. One that must be kept to is rounded to `side`."""
+    """A length of time in years, months or days, whichever suits it, rounded to `side`."""
     if not model.year and (side or time == 1):
         return words.duration(model, time, side)
     if not model.year:
@@ -35,7 +35,7 @@ def span(model: Model, time: float, side: int = NEAREST) -> str:
 
 
 def days(years: float, side: int = NEAREST) -> Number:
-    """Whole days, unless that would be none."""
+    """A length of time in whole days, or to one digit if it is under a day."""
     count = years * DAYS_IN_YEAR
     if count < 1 and not side:
         return given(count, 1)
@@ -43,6 +43,7 @@ def days(years: float, side: int = NEAREST) -> Number:
 
 
 def moment(model: Model, time: float) -> str:
+    """A point in time, such as "1 July of year 2". Time zero is 1 January of year 1."""
     if not time:
         return _("the start")
     if not model.year:
@@ -58,13 +59,13 @@ def year_of(years: float) -> int:
 
 
 def day(years: float) -> str:
-    """The day of the year at a time given in years."""
+    """The day of the year, such as "15 April", at a time given in years."""
     date = datetime.date(2001, *date_containing(years)[1:])
     return format_date(date, "d 'de' MMMM" if language() == "es" else "d MMMM", language())
 
 
 def months(start: float, end: float) -> list[str]:
-    """The months between two times given in years; none unless they are whole."""
+    """The names of the months between two times given in years; none unless both start a month."""
     first, last = whole_months(12 * start), whole_months(12 * end)
     indices = () if first is None or last is None else range(first, last)
     return [format_date(datetime.date(2001, index % 12 + 1, 1), "MMMM", language()) for index in indices]

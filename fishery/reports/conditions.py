@@ -1,4 +1,4 @@
-"""What a result was worked out under: its long-run levels, its schedule, and the fit behind it."""
+"""Questions that reports put to a result: its present levels, its schedule, its fit, its soundness."""
 
 import math
 
@@ -6,11 +6,12 @@ from fishery.reports import populations
 from models_core import Result
 from models_core.definition import Attractor, Change, Estimate, Notice, Option, Values, with_mortalities
 
+# The codes of the warnings that the equations stop making sense, whatever the region says.
 BREAKDOWNS = ("blow-up", "division-by-zero", "undefined")
 
 
 def present(result: Result) -> Values:
-    """The levels that limits and advice start from: as given, or as a lasting change leaves them."""
+    """The parameters that limits and advice start from: as given, or as a lasting change leaves them."""
     return result.parameters | (result.timeline.lasting if result.timeline else {})
 
 
@@ -20,6 +21,7 @@ def moved_levers(result: Result, option: Option) -> list[str]:
 
 
 def changes(result: Result) -> list[Change]:
+    """The scenario's schedule, with any change of an effort turned into one of its parameter."""
     return with_mortalities(result.scenario.schedule or (), result.model, result.catchability)
 
 
@@ -29,13 +31,13 @@ def period(result: Result) -> float | None:
 
 
 def is_seasonal(result: Result, attractor: Attractor | None) -> bool:
-    """Whether it only follows a repeating schedule, and so is no cycle of the populations' own."""
+    """Whether an attractor merely follows a repeating schedule, and is no cycle of the populations' own."""
     own, imposed = attractor.period if attractor else None, period(result)
     return bool(own and imposed and own < 1.5 * imposed)
 
 
-def swing(attractor: Attractor | None, state: str) -> tuple[float, float] | None:
-    """The lowest and highest level of a state that keeps moving."""
+def oscillation_range(attractor: Attractor | None, state: str) -> tuple[float, float] | None:
+    """The lowest and highest level of a state on an attractor, or None if it hardly moves."""
     if attractor is None or attractor.behaviour == "steady":
         return None
     low, high = attractor.min[state], attractor.max[state]
@@ -47,7 +49,7 @@ def is_determined(result: Result) -> bool:
 
 
 def breakdown(result: Result) -> Notice | None:
-    """The warning that the equations stop making sense on the way, whatever the region says."""
+    """The warning of a blow-up, a division by zero or an undefined value, if the result has one."""
     return next((notice for notice in result.warnings if notice.code in BREAKDOWNS), None)
 
 
@@ -57,7 +59,7 @@ def allows_advice(result: Result) -> bool:
 
 
 def long_run(result: Result, state: str) -> float | None:
-    """The mean level. In the real domain, one that is a zero but for rounding is zero."""
+    """A state's long-run mean. In the real domain, one within rounding error of zero is given as zero."""
     mean = result.outcome.mean[state] if result.outcome else None
     if mean is None or not result.model.is_real:
         return mean
@@ -65,10 +67,12 @@ def long_run(result: Result, state: str) -> float | None:
 
 
 def estimate(result: Result) -> Estimate | None:
+    """The fit that the scenario's preset comes from, if any."""
     return result.model.presets[result.preset].estimate if result.preset else None
 
 
 def starts_from_fit(result: Result) -> bool:
+    """Whether the scenario starts at the levels that its fit estimated."""
     fitted = result.model.presets[result.preset].initial if result.preset and estimate(result) else {}
     return bool(fitted) and all(math.isclose(result.initial[name], level) for name, level in fitted.items())
 

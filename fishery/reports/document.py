@@ -1,4 +1,4 @@
-"""What a report is made of. It is already translated, and knows nothing of any file format."""
+"""The structure of a report: sections of blocks, already translated and free of any file format."""
 
 import datetime
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -16,12 +16,13 @@ from fishery.reports.formulas import Box
 from fishery.reports.rounding import Number, language
 from models_core import Model, Result
 
+# The letters that fit across a page, and those of the longest word that a column must hold unbroken.
 PAGE_LETTERS, LONGEST_WORD = 112, 18
 
 
 @dataclass(frozen=True)
 class Badge:
-    """A region, shown as colour and word."""
+    """A region or another verdict, shown as a word in the colour that `palette.py` gives its code."""
 
     code: str
     text: str
@@ -34,10 +35,10 @@ class Badge:
     def outcome(
         cls, model: Model, region: str | None, behaviour: str, codes: Collection[str] = ()
     ) -> "Badge":
-        """The region, unless the `codes` of its warnings say that the equations break down on the way.
+        """The badge for a long-run outcome, which is usually its region.
 
-        The real domain has no regions, so there it is the behaviour. So it is for growth without
-        limit that was filed under no region.
+        If the `codes` of its warnings show that the equations break down, it names the breakdown. It names
+        the behaviour in the real domain, which has no regions, and for unbounded growth without a region.
         """
         if broken := next((code for code in codes if code in conditions.BREAKDOWNS), None):
             names = {"blow-up": _("Blow-up"), "division-by-zero": _("Division by zero")}
@@ -50,6 +51,7 @@ class Badge:
 
     @classmethod
     def verdict(cls, result: Result) -> "Badge":
+        """The badge for a result's own outcome."""
         codes = [notice.code for notice in result.warnings]
         return cls.outcome(result.model, result.region, result.behaviour, codes)
 
@@ -93,7 +95,7 @@ class Alert:
 
 
 class Statement(NamedTuple):
-    """`text` is what a hurried reader must see; `detail` follows in smaller type."""
+    """One point of a verdict: a `lead` that labels it, its main `text`, and `detail` in smaller type."""
 
     lead: str
     text: str
@@ -104,7 +106,7 @@ class Statement(NamedTuple):
 
 
 def statements(parts: Mapping[str, Sequence[str]]) -> list[Statement]:
-    """By their leads, each a text and then any details. One with no text is left out."""
+    """Statements from a mapping of each lead to its text and details. One with no text is left out."""
     return [
         Statement(lead, texts[0], words.sentences(*texts[1:]))
         for lead, texts in parts.items()
@@ -114,7 +116,7 @@ def statements(parts: Mapping[str, Sequence[str]]) -> list[Statement]:
 
 @dataclass(frozen=True)
 class Verdict:
-    """A region with a remark on it, then statements."""
+    """The box that heads a report: a badge with a remark on it, then statements."""
 
     kind: ClassVar = "verdict"
     badge: Badge
@@ -124,7 +126,7 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Table:
-    """The first cell of a row names it. `strong` holds the indices of the rows that stand out."""
+    """A table whose first column names its rows. `strong` holds the indices of the rows to highlight."""
 
     kind: ClassVar = "table"
     title: str
@@ -146,15 +148,15 @@ class Table:
         return PAGE_LETTERS if len(self.header) <= 8 else 135
 
     def widths(self) -> list[float]:
-        """Shares of the page."""
+        """The width of each column as a share of the page."""
         letters = self.letters()
         return [count / sum(letters) for count in letters]
 
     def letters(self) -> list[float]:
-        """Each column gets its longest word, and the rest of the page goes to longer texts."""
+        """The width of each column in letters: its longest word, and a share of the rest of the page."""
         least, wanted, numeric = [], [], self.numeric
         for index, title in enumerate(self.header):
-            texts = [shown(row[index]) + "___" * isinstance(row[index], Badge) for row in self.rows]
+            texts = [cell_text(row[index]) + "___" * isinstance(row[index], Badge) for row in self.rows]
             gap = 5 if index and numeric[index - 1] and not numeric[index] else 3
             longest = max(len(word) for text in (title, *texts) for word in text.split(" "))
             least.append(gap + min(longest, max(LONGEST_WORD, PAGE_LETTERS // len(self.header))))
@@ -165,7 +167,7 @@ class Table:
         return [low + spare * (high - low) for low, high in zip(least, wanted, strict=True)]
 
     def trimmed(self) -> "Table":
-        """Without the columns that are empty in every row."""
+        """The table without the columns that are empty in every row."""
         kept = [i for i in range(len(self.header)) if any(row[i] not in (None, "") for row in self.rows)]
         rows = [[row[i] for i in kept] for row in self.rows]
         return Table(self.title, [self.header[i] for i in kept], rows, self.note, self.strong)
@@ -173,7 +175,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """Drawn half a page wide. `caption` says how to read it; `alt` says what it shows."""
+    """An SVG picture half a page wide. `caption` says how to read it, and `alt` what it shows."""
 
     kind: ClassVar = "figure"
     title: str
@@ -206,7 +208,7 @@ class Gallery:
 
 @dataclass(frozen=True)
 class Section:
-    """`key` is its anchor on a page. An `annex` is folded on a page, and starts a sheet on paper."""
+    """A titled run of blocks. `key` is its anchor. An `annex` is folded on screen and starts a new page."""
 
     key: str
     title: str
@@ -214,6 +216,7 @@ class Section:
     annex: bool = False
 
     def layout(self) -> Iterator[Block | Gallery]:
+        """The blocks, with each run of figures gathered into a gallery."""
         for are_figures, run in groupby(self.blocks, lambda block: isinstance(block, Figure)):
             if are_figures:
                 yield Gallery([block for block in run if isinstance(block, Figure)])
@@ -223,6 +226,8 @@ class Section:
 
 @dataclass(frozen=True)
 class Report:
+    """A finished report, which any format can write. `Report.of` makes one."""
+
     title: str
     subtitle: str
     author: str
@@ -236,7 +241,19 @@ class Report:
     def of(
         cls, title: str, subtitle: str, sections: Iterable[Section], author: str, date: datetime.date | None
     ) -> "Report":
-        """In the active language, under the institution's name, without the empty sections."""
+        """A report in the active language, under the institution's name and logo.
+
+        Args:
+            title: The main heading.
+            subtitle: The line under it, which may be empty.
+            sections: The sections in order. Those without blocks are left out.
+            author: The name in the byline, which may be empty.
+            date: The date in the byline, or None for today.
+
+        Example:
+            >>> Report.of("Hake", "", [], "Stock office", datetime.date(2026, 3, 4)).byline
+            'Stock office · 4 March 2026'
+        """
         return cls(
             title=title,
             subtitle=subtitle,
@@ -258,5 +275,5 @@ class Report:
         return [block for section in self.sections for block in section.blocks]
 
 
-def shown(cell: Cell) -> str:
+def cell_text(cell: Cell) -> str:
     return "–" if cell is None else str(cell)

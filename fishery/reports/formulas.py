@@ -1,4 +1,4 @@
-"""From a formula's tree to its layout, which each format then writes in its own notation."""
+"""The layout of formulas as trees of boxes, which each format then writes in its own notation."""
 
 import re
 import unicodedata
@@ -9,17 +9,17 @@ from fishery.reports.rounding import language
 from models_core import Model
 from models_core.definition import PI, Name, Node, Operation
 
-_BINDING = {"+": 1, "-": 1, "neg": 1, "*": 2, "/": 3, "^": 4}
-# To many readers, "log" is to the base ten.
+_PRECEDENCE = {"+": 1, "-": 1, "neg": 1, "*": 2, "/": 3, "^": 4}
+# The natural logarithm is written "ln", as many readers take "log" to be to the base ten.
 _FUNCTIONS = {"log": "ln", "atan": "arctan"}
-_LETTERS = {
+_GREEK = {
     unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda"): letter
     for letter in "αβγδεζηθικλμνξπρστυφχψω"
 }
 
 
 class Box(NamedTuple):
-    """`tag` is a MathML element's name, or `fence` or `bars` for brackets or bars around one part."""
+    """A piece of a formula. `tag` is a MathML element, or `fence` or `bars` for brackets or bars."""
 
     tag: str
     text: str = ""
@@ -27,7 +27,7 @@ class Box(NamedTuple):
 
 
 def equations(model: Model) -> Iterator[Box]:
-    """The rate or the next value of each state, with its terms written out."""
+    """The model's equations: the rate or the next value of each state, with its terms written out."""
     time = Box("mi", next((n for n in "tnk" if n not in model.states and n not in model.parameters), "τ"))
     now = {name: call(symbol(name), time) for name in model.states if model.is_discrete}
     for name, state in model.states.items():
@@ -39,7 +39,7 @@ def equations(model: Model) -> Iterator[Box]:
 
 
 def layout(node: Node, symbols: Mapping[str, Box] | None = None) -> Box:
-    """`symbols` stand for some of the names."""
+    """The layout of a parsed formula. A name in `symbols` is replaced by the box given there."""
     if isinstance(node, Name):
         return (symbols or {}).get(node.name) or symbol(node.name)
     if not isinstance(node, Operation):
@@ -48,23 +48,23 @@ def layout(node: Node, symbols: Mapping[str, Box] | None = None) -> Box:
         return Box("mn", node.digits.replace(".", ",") if language() == "es" else node.digits)
     parts = [layout(operand, symbols) for operand in node.operands]
 
-    def bound(index: int, least: int) -> Box:
-        """In brackets if it binds more loosely than its place needs."""
+    def bracketed(index: int, least: int) -> Box:
+        """An operand, in brackets if its precedence is under `least`."""
         operand = node.operands[index]
-        loose = isinstance(operand, Operation) and _binding(operand) < least
+        loose = isinstance(operand, Operation) and _precedence(operand) < least
         return Box("fence", parts=(parts[index],)) if loose else parts[index]
 
     match node.operator:
         case "+" | "-":
-            return row(*_terms(parts[0]), node.operator.replace("-", "−"), bound(1, 2))
+            return row(*_terms(parts[0]), node.operator.replace("-", "−"), bracketed(1, 2))
         case "neg":
-            return row("−", bound(0, 2))
+            return row("−", bracketed(0, 2))
         case "*":
-            return row(parts[0] if _is_negated(node.operands[0]) else bound(0, 2), "·", bound(1, 2))
+            return row(parts[0] if _is_negated(node.operands[0]) else bracketed(0, 2), "·", bracketed(1, 2))
         case "/":
             return Box("mfrac", parts=tuple(parts))
         case "^":
-            return Box("msup", parts=(bound(0, 5), parts[1]))
+            return Box("msup", parts=(bracketed(0, 5), parts[1]))
         case "sqrt" | "abs":
             return Box("msqrt" if node.operator == "sqrt" else "bars", parts=tuple(parts))
     comma = ";" if language() == "es" else ","
@@ -79,8 +79,8 @@ def _is_negated(node: Node) -> bool:
     return node.operator == "neg" or (node.operator == "*" and _is_negated(node.operands[0]))
 
 
-def _binding(node: Operation) -> int:
-    return _BINDING.get("neg" if _is_negated(node) else node.operator, 5)
+def _precedence(node: Operation) -> int:
+    return _PRECEDENCE.get("neg" if _is_negated(node) else node.operator, 5)
 
 
 def _after_d(name: str) -> Box:
@@ -90,10 +90,10 @@ def _after_d(name: str) -> Box:
 
 
 def symbol(name: str) -> Box:
-    """`mu1` is a Greek letter with a subscript, and `a_star` an a with one."""
+    """The layout of a name: `mu1` is a Greek letter with a subscript, and `a_star` an a with one."""
     match = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|(\d+))", name)
     stem, index = (match[1], match[2] or match[3]) if match else (name, "")
-    letter = Box("mi", _LETTERS.get(stem, stem))
+    letter = Box("mi", _GREEK.get(stem, stem))
     return Box("msub", parts=(letter, Box("mn" if index.isdigit() else "mi", index))) if index else letter
 
 

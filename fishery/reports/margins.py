@@ -1,4 +1,4 @@
-"""How far each lever is from changing where this scenario's start ends up."""
+"""Margins: how far each lever can move before the scenario's start ends in another region."""
 
 import math
 from collections.abc import Iterator
@@ -11,15 +11,16 @@ from fishery.reports.rounding import DOWN, NEAREST, UP, Number, given, number, p
 from models_core import Result
 from models_core.definition import Option, Profile, Stretch
 
+# Within this share of a limit, a lever counts as being on it.
 ON_THE_LIMIT = 1e-5
 
 
 @dataclass(frozen=True)
-class Edge:
-    """Moving `lever` from `present` in `direction`, the stretch `beyond` starts at `value`.
+class Boundary:
+    """The `value` at which the outcome becomes `beyond`, as `lever` moves from `present` in `direction`.
 
-    `sought` says that crossing is the aim, so rounding goes past the edge and not short of it.
-    `end` is where that stretch stops, if it does within the range.
+    `is_goal` says that crossing is the aim, so that rounding goes past the boundary and not short of it.
+    `end` is where that outcome stops, if it does within the range.
     """
 
     lever: str
@@ -28,38 +29,40 @@ class Edge:
     value: float
     end: float | None
     beyond: Stretch
-    sought: bool
+    is_goal: bool
 
     @property
     def distance(self) -> float:
-        """As a share of the present value; infinite from zero."""
+        """The distance as a share of the present value, which is infinite from zero."""
         return abs(self.value / self.present - 1) if self.present else (math.inf if self.value else 0)
 
     @property
     def side(self) -> int:
-        return self.direction if self.sought else -self.direction
+        """The safe side to round to."""
+        return self.direction if self.is_goal else -self.direction
 
     def level(self) -> Number:
-        return limit_level(self.value, self.present, self.side, self.end if self.sought else None)
+        return limit_level(self.value, self.present, self.side, self.end if self.is_goal else None)
 
     def change(self) -> Number | None:
-        return limit_change(self.value, self.present, self.side, self.end if self.sought else None)
+        return limit_change(self.value, self.present, self.side, self.end if self.is_goal else None)
 
     def outcome(self, result: Result) -> str:
+        """The clause that says what happens past the boundary."""
         if self.beyond.region is None:
             return _("the outcome could not be determined")
-        return populations.shift(result.model, result.lost, self.beyond.lost) or words.lower(
+        return populations.change_clause(result.model, result.lost, self.beyond.lost) or words.lower(
             words.region(self.beyond.region)
         )
 
 
 def level_now(result: Result, lever: str) -> Number:
-    """As it was typed or, if a fit gave it, to the three digits of any other computed figure."""
+    """A lever's present level: as it was typed, or to three digits if a fit estimated it."""
     present = conditions.present(result)[lever]
     return number(present) if result.provenance.get(lever) == "estimated" else given(present)
 
 
-def setting(result: Result, option: Option, lever: str) -> tuple[Number, Number | None]:
+def option_setting(result: Result, option: Option, lever: str) -> tuple[Number, Number | None]:
     """An option's value of a lever and its change, rounded so that following them is no less safe."""
     value, present = option.levers[lever], conditions.present(result)[lever]
     if value == present:
@@ -67,7 +70,7 @@ def setting(result: Result, option: Option, lever: str) -> tuple[Number, Number 
     if not value:
         return given(value), limit_change(value, present, NEAREST)
     if option.kind == "msy" and option.region != result.target:
-        # It can lie on the limit itself, and must not print as the last safe value does.
+        # MSY can lie on the limit itself, and must not print as the last safe value does.
         return number(value, 4, UP), limit_change(value, present, UP)
     away = UP if value > present else DOWN
     sides = {"recommended": away, "single": away, "limit": -away if result.region == result.target else away}
@@ -76,7 +79,7 @@ def setting(result: Result, option: Option, lever: str) -> tuple[Number, Number 
 
 
 def limit_level(value: float, present: float, side: int, end: float | None = None, least: int = 3) -> Number:
-    """Rounded to `side`, with more digits if that would pass the present value or `end`."""
+    """A limit rounded to `side`, with more digits if rounding would pass the present value or `end`."""
     for digits in range(least, 7):
         shown = number(value, digits, side)
         if not any(
@@ -87,7 +90,7 @@ def limit_level(value: float, present: float, side: int, end: float | None = Non
 
 
 def limit_change(value: float, present: float, side: int, end: float | None = None) -> Number | None:
-    """None where a per cent would mislead: from zero, and wherever a level is negative."""
+    """The per cent change to a limit; None from zero or for a negative level, where it would mislead."""
     if present <= 0 or value < 0:
         return None
     width = abs(end - value) / present if end is not None else 1
@@ -95,30 +98,34 @@ def limit_change(value: float, present: float, side: int, end: float | None = No
     return percent(value / present - 1, side, signed=True, finer=finer)
 
 
-def edges(result: Result) -> list[Edge]:
-    """Nearest first: where the wanted region ends if the scenario is in it, else where it starts."""
+def boundaries(result: Result) -> list[Boundary]:
+    """Where the wanted region ends if the scenario is in it, or else where it starts; nearest first."""
     inside = result.region == result.target
     found = []
     for lever, profile in (result.profiles or {}).items():
         for direction in (DOWN, UP):
-            ahead = _ahead(lever, conditions.present(result)[lever], profile, direction, sought=not inside)
-            found += [edge for edge in ahead if (edge.beyond.region == result.target) != inside][:1]
-    return sorted(found, key=lambda edge: edge.distance) if result.region else []
+            ahead = _boundaries_ahead(
+                lever, conditions.present(result)[lever], profile, direction, is_goal=not inside
+            )
+            found += [limit for limit in ahead if (limit.beyond.region == result.target) != inside][:1]
+    return sorted(found, key=lambda limit: limit.distance) if result.region else []
 
 
-def lever_edges(result: Result) -> list[Edge]:
-    """The nearest edge of each lever, without the parameters that nobody can set."""
-    nearest: dict[str, Edge] = {}
-    for edge in edges(result):
-        if edge.lever in result.model.levers:
-            nearest.setdefault(edge.lever, edge)
+def nearest_boundaries(result: Result) -> list[Boundary]:
+    """The nearest boundary of each lever, leaving out parameters that a manager cannot set."""
+    nearest: dict[str, Boundary] = {}
+    for limit in boundaries(result):
+        if limit.lever in result.model.levers:
+            nearest.setdefault(limit.lever, limit)
     return list(nearest.values())
 
 
-def _ahead(lever: str, present: float, profile: Profile, direction: int, *, sought: bool) -> Iterator[Edge]:
+def _boundaries_ahead(
+    lever: str, present: float, profile: Profile, direction: int, *, is_goal: bool
+) -> Iterator[Boundary]:
     slack = ON_THE_LIMIT * abs(present)
     for stretch in profile.stretches[::direction]:
         near, far = (stretch.low, stretch.high)[::direction]
         if direction * (near - present) >= -slack and direction * (far - present) > 0:
             last = math.isclose(far, profile.high if direction == UP else profile.low, abs_tol=1e-12)
-            yield Edge(lever, present, direction, near, None if last else far, stretch, sought)
+            yield Boundary(lever, present, direction, near, None if last else far, stretch, is_goal)

@@ -1,4 +1,4 @@
-"""One colour a region, from the Okabe-Ito set for colour-blind readers. report.css repeats them."""
+"""The colours of reports. Regions use the colour-blind-safe Okabe-Ito set, which report.css repeats."""
 
 REGION_COLOURS = {
     "extinction": "#d55e00",
@@ -18,7 +18,7 @@ ACCENT = "#14506b"
 # In figures: an interval around a line, and the arrows of a vector field.
 BAND, ARROW = "#c9dbe3", "#aab4bd"
 DANGER, DANGER_WASH = "#a3261b", "#fdf0ee"
-# A badge that is not a region: a behaviour, or how a policy stands against the risk limit.
+# These are for badges that show a behaviour, or how a policy stands against the risk limit.
 BADGE_COLOURS = {"neutral": ACCENT, "meets": "#2e7d32", "unsure": "#8a8a8a", "fails": DANGER}
 
 

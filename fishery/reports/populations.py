@@ -20,7 +20,7 @@ def species(model: Model, states: Collection[str], roles: Collection[str] = VALU
     ]
 
 
-def absent(result: Result) -> list[str]:
+def absent_states(result: Result) -> list[str]:
     """The lost states of species that were not there to begin with."""
     groups = result.model.members.values()
     empty = [state for group in groups if not any(result.initial[s] for s in group) for state in group]
@@ -29,7 +29,7 @@ def absent(result: Result) -> list[str]:
 
 def absent_species(result: Result, roles: Collection[str] = VALUED_ROLES) -> list[str]:
     """The species with these roles that were not there to begin with."""
-    return species(result.model, absent(result), roles)
+    return species(result.model, absent_states(result), roles)
 
 
 def species_of(model: Model, state: str) -> str:
@@ -37,19 +37,20 @@ def species_of(model: Model, state: str) -> str:
 
 
 def names(model: Model, keys: Sequence[str]) -> str:
-    return all_of(read(model.species.get(key, "")) or _by_role(model, key) for key in keys)
+    """These species as a list inside a sentence, each with its article."""
+    return all_of(read(model.species.get(key, "")) or _name_by_role(model, key) for key in keys)
 
 
 def species_label(model: Model, key: str) -> str:
-    """What heads a column or a figure on a whole species."""
+    """The heading of a column or a figure that is about a whole species."""
     members = model.members[key]
     if not members[1:]:
         return label(model, members[0])
     return capital(re.sub(r"^(the|el|la|los|las) ", "", read(model.species.get(key, "")))) or read(key)
 
 
-def _by_role(model: Model, key: str) -> str:
-    """A label or a symbol has no known gender or number, so its role lends it both."""
+def _name_by_role(model: Model, key: str) -> str:
+    """A species without a name, called by its role, which lends it a gender and a number."""
     members = model.members[key]
     templates = {
         "prey": _("the prey {name}"),
@@ -62,13 +63,13 @@ def _by_role(model: Model, key: str) -> str:
     return fill(templates[model.states[members[0]].role], name=text if text in model.states else quoted(text))
 
 
-def count(model: Model, keys: Sequence[str]) -> int:
-    """The grammatical number of these species as a subject."""
+def plural_count(model: Model, keys: Sequence[str]) -> int:
+    """The count that makes `ngettext` agree with these species as a subject."""
     return len(keys) + sum(key in model.plural and key in model.species for key in keys)
 
 
 def disappear(model: Model, keys: Sequence[str]) -> str:
-    template = ngettext("{species} disappears", "{species} disappear", count(model, keys))
+    template = ngettext("{species} disappears", "{species} disappear", plural_count(model, keys))
     return fill(template, species=names(model, keys)) if keys else ""
 
 
@@ -78,17 +79,17 @@ def loss(model: Model, states: Collection[str]) -> str:
 
 
 def persist(model: Model, keys: Sequence[str]) -> str:
-    template = ngettext("{species} persists", "{species} persist", count(model, keys))
+    template = ngettext("{species} persists", "{species} persist", plural_count(model, keys))
     return fill(template, species=names(model, keys)) if keys else ""
 
 
-def shift(model: Model, before: Collection[str], after: Collection[str]) -> str:
-    """What changes between two sets of lost states, as a clause; empty if no species does."""
+def change_clause(model: Model, before: Collection[str], after: Collection[str]) -> str:
+    """The clause that says what changes between two sets of lost states; empty if no species does."""
     roles = (*VALUED_ROLES, "nuisance")
     lost = [key for key in species(model, after, roles) if key not in species(model, before, roles)]
     back = [key for key in species(model, before) if key not in species(model, after)]
     pests = [key for key in species(model, before, ["nuisance"]) if key not in species(model, after, roles)]
-    spread = ngettext("{species} takes hold", "{species} take hold", count(model, pests))
+    spread = ngettext("{species} takes hold", "{species} take hold", plural_count(model, pests))
     clauses = [
         disappear(model, lost),
         persist(model, back),

@@ -6,15 +6,16 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from django.utils.translation import get_language
 
+# The sides to round to. DOWN and UP also serve as directions along a lever.
 DOWN, NEAREST, UP = -1, 0, 1
 _MODES = {DOWN: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, UP: ROUND_CEILING}
-RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-SPACE = "\u00a0"
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+NBSP = "\u00a0"
 
 
 @dataclass(frozen=True)
 class Number:
-    """`text` is for reading. A spreadsheet holds `value` and shows it by `pattern`."""
+    """A number with its `text` for reading. A spreadsheet holds `value` and shows it by `pattern`."""
 
     value: float
     text: str
@@ -25,13 +26,14 @@ class Number:
 
 
 def language() -> str:
+    """The language of reports that is active: Spanish or, failing that, English."""
     return "es" if (get_language() or "").startswith("es") else "en"
 
 
 def number(value: float, digits: int = 3, side: int = NEAREST) -> Number:
-    """To so many significant digits. A limit names its safe `side`, and its value is rounded too."""
+    """A number to so many significant digits. With a `side`, as for a limit, its value is rounded too."""
     rounded = _round(value, digits, side)
-    text = _write(rounded)
+    text = _format(rounded)
     places = max(0, -int(rounded.as_tuple().exponent))
     pattern = f"{0:.{places}f}" if _is_plain(rounded) else "0.00E+00"
     return Number(float(rounded) if side else value, text, pattern)
@@ -42,8 +44,8 @@ def optional(value: float | None, digits: int = 3) -> Number | None:
 
 
 def given(value: float, digits: int = 6) -> Number:
-    """An input, as it was typed."""
-    return Number(value, _write(_round(value, digits, NEAREST).normalize()))
+    """An input as it was typed, without trailing zeros."""
+    return Number(value, _format(_round(value, digits, NEAREST).normalize()))
 
 
 def exact(value: float) -> Number:
@@ -52,13 +54,13 @@ def exact(value: float) -> Number:
 
 
 def tick(value: float) -> str:
-    """Short enough for the margin of a chart."""
+    """The label of a tick, short enough for the margin of a chart."""
     text = given(value).text
-    return text if len(text) <= 7 else _power(_round(value, 3, NEAREST), "·")
+    return text if len(text) <= 7 else _scientific(_round(value, 3, NEAREST), "·")
 
 
 def percent(share: float, side: int = NEAREST, *, signed: bool = False, finer: int = 0) -> Number:
-    """In whole per cents, with decimals only where they tell it from nothing or from everything."""
+    """A share in whole per cents, with `finer` decimals and any more that tell it from 0% or 100%."""
     points = abs(share) * 100
     gap = min(points, abs(100 - points)) if points < 100 else 1
     places = finer + (min(4, -math.floor(math.log10(gap))) if 1e-4 <= gap < 1 else 0)
@@ -67,7 +69,7 @@ def percent(share: float, side: int = NEAREST, *, signed: bool = False, finer: i
     sign = "+" if signed and rounded > 0 else ""
     digits = f"{0:.{places}f}%"
     pattern = f"+{digits};-{digits};0%" if signed else digits
-    return Number(float(rounded) / 100, sign + _write(rounded) + _percent_sign(), pattern)
+    return Number(float(rounded) / 100, sign + _format(rounded) + _percent_sign(), pattern)
 
 
 def given_percent(share: float) -> Number:
@@ -76,9 +78,9 @@ def given_percent(share: float) -> Number:
 
 
 def chance(share: float, draws: int, side: int = NEAREST) -> Number:
-    """A probability from so many draws, which can show neither certainty nor impossibility.
+    """A probability estimated from so many draws, which can show neither certainty nor impossibility.
 
-    An outcome never seen in n draws may still have a probability of up to 3/n.
+    An outcome never seen in n draws may still have a probability of up to 3/n (the rule of three).
     """
     least = max(1, math.ceil(300 / draws))
     for beyond, sign, points in (
@@ -86,14 +88,14 @@ def chance(share: float, draws: int, side: int = NEAREST) -> Number:
         (share * 100 > 100 - least, ">", 100 - least),
     ):
         if beyond and (least == 1 or share in (0, 1)):
-            text = f"{sign}{SPACE}{points}{_percent_sign()}"
+            text = f"{sign}{NBSP}{points}{_percent_sign()}"
             return Number(share, text, f'"{text}"')
     points = min(99, max(1, int(_round(share * 100, 6, NEAREST).to_integral_value(_MODES[side]))))
     return Number(points / 100, f"{points}{_percent_sign()}", "0%")
 
 
 def _percent_sign() -> str:
-    return f"{SPACE}%" if language() == "es" else "%"
+    return f"{NBSP}%" if language() == "es" else "%"
 
 
 def _round(value: float, digits: int, side: int) -> Decimal:
@@ -104,10 +106,10 @@ def _round(value: float, digits: int, side: int) -> Decimal:
     return exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), _MODES[side])
 
 
-def _write(value: Decimal) -> str:
+def _format(value: Decimal) -> str:
     if not _is_plain(value):
-        return _power(value, f"{SPACE}×{SPACE}")
-    text = f"{value:,f}".replace(",", SPACE if value.adjusted() > 3 else "").replace("-", "−")
+        return _scientific(value, f"{NBSP}×{NBSP}")
+    text = f"{value:,f}".replace(",", NBSP if value.adjusted() > 3 else "").replace("-", "−")
     return text.replace(".", ",") if language() == "es" else text
 
 
@@ -115,7 +117,7 @@ def _is_plain(value: Decimal) -> bool:
     return not value or -5 < value.adjusted() < 9
 
 
-def _power(value: Decimal, times: str) -> str:
+def _scientific(value: Decimal, times: str) -> str:
     mantissa = value.scaleb(-value.adjusted()).normalize()
-    factor = "" if mantissa == 1 else _write(mantissa) + times
-    return f"{factor}10{str(value.adjusted()).translate(RAISED)}"
+    factor = "" if mantissa == 1 else _format(mantissa) + times
+    return f"{factor}10{str(value.adjusted()).translate(SUPERSCRIPTS)}"

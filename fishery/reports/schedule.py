@@ -11,8 +11,7 @@ from fishery.reports.words import fill
 from models_core import Model, Result
 from models_core.definition import Change
 
-# So many changes fit on page one.
-BRIEF = 3
+MAX_ON_PAGE_ONE = 3
 
 
 def describe(model: Model, changes: Iterable[Change]) -> list[str]:
@@ -21,13 +20,13 @@ def describe(model: Model, changes: Iterable[Change]) -> list[str]:
 
 
 def closes(model: Model, change: Change) -> bool:
-    """Whether it takes a lever that fishes to zero. Where no fishing is another level, it says the level."""
+    """Whether a change takes a fishing lever to zero, and zero is what closes that fishery."""
     catch = model.parameters[change.parameter].catch
     return bool(catch and catch.closed == "0") and 0 in (change.value, change.factor)
 
 
-def reading(result: Result) -> str:
-    """How to read limits and advice under a schedule."""
+def how_to_read(result: Result) -> str:
+    """The sentences that say how to read limits and advice under a schedule."""
     if not result.timeline:
         return ""
     changes, parts = conditions.changes(result), []
@@ -49,7 +48,7 @@ def reading(result: Result) -> str:
 
 
 def _what(model: Model, change: Change) -> str:
-    """It starts with a label or a symbol as it is, and needs no agreement with either."""
+    """The start of a change's sentence, worded so that it needs no agreement with its label or symbol."""
     name = words.subject(model, change.parameter)
     if closes(model, change):
         template = _("{name} stops")

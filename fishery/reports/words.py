@@ -13,12 +13,12 @@ _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]+")
 
 
 def read(text: Text | str) -> str:
-    """On one line, and without the characters that a document cannot hold."""
+    """A text in the active language, on one line and without characters that a document cannot hold."""
     return _UNPRINTABLE.sub(" ", text if isinstance(text, str) else text.into(language())).strip()
 
 
 def fill(template: str, **values: object) -> str:
-    """Spanish contracts "de el" and "a el", which arise where a name brings its own article."""
+    """A template filled in. In Spanish, "de el" and "a el" from a name's own article are contracted."""
     text = template.format(**values)
     if language() != "es":
         return text
@@ -30,11 +30,12 @@ def capital(text: str) -> str:
 
 
 def lower(text: str) -> str:
-    """A symbol or an acronym keeps its case."""
+    """The text with a small first letter, unless it starts with a symbol or an acronym."""
     return text[:1].lower() + text[1:] if text[1:2].islower() else text
 
 
 def sentences(*parts: str) -> str:
+    """The parts that are not empty, joined by spaces."""
     return " ".join(filter(None, parts))
 
 
@@ -47,7 +48,7 @@ def one_of(items: Iterable[object]) -> str:
 
 
 def _join(items: Iterable[object], word: str) -> str:
-    """Spanish says "e" before the sound of an i, and "u" before that of an o."""
+    """A list in a sentence. Spanish says "e" before the sound of an i, and "u" before that of an o."""
     *first, last = [str(item) for item in items] or [""]
     if language() == "es" and word == "and":
         word = "e" if re.match(r"h?[ií](?![aeo])|y\d*\b", last, re.IGNORECASE) else "y"
@@ -91,7 +92,7 @@ def provenance(code: str) -> str:
 
 
 def label(model: Model, name: str) -> str:
-    """What a state or a parameter is called."""
+    """The label of a state or a parameter, or its symbol if it has none."""
     return read((model.states.get(name) or model.parameters[name]).label) or name
 
 
@@ -111,11 +112,12 @@ def named(model: Model, name: str) -> str:
 
 
 def inline(model: Model, name: str) -> str:
-    """`named`, inside a sentence."""
+    """The label with its symbol, for the middle of a sentence."""
     return name if label(model, name) == name else lower(named(model, name))
 
 
 def axis(model: Model, name: str) -> str:
+    """The title of an axis for a state or a parameter, with its unit."""
     text = label(model, name)
     text = text if name in model.states or text == name else f"{text}, {name}"
     return in_unit(text, unit(model, name))
@@ -126,17 +128,18 @@ def in_unit(text: str, unit: str) -> str:
 
 
 def shared_unit(model: Model) -> str:
+    """The unit of the states, if they all have the same one."""
     units = {unit(model, name) for name in model.states}
     return units.pop() if len(units) == 1 else ""
 
 
-def state(model: Model, name: str) -> str:
-    """Its label, with its unit unless a heading can give one for all the states."""
+def state_label(model: Model, name: str) -> str:
+    """A state's label, with its unit unless a heading can give one for all the states."""
     return label(model, name) if shared_unit(model) else axis(model, name)
 
 
 def noun(model: Model, name: str) -> str:
-    """A parameter inside a sentence. A label has no article, so it is quoted; a symbol may be a word."""
+    """A parameter inside a sentence: its noun, or else its label in quotes, or else its symbol."""
     text = label(model, name)
     return read(model.parameters[name].noun) or (
         fill(_("parameter {name}"), name=name) if text == name else quoted(text)
@@ -153,11 +156,12 @@ def quoted(text: str) -> str:
     return fill(_("“{name}”"), name=text)
 
 
-def preset(result: Result) -> str:
+def preset_label(result: Result) -> str:
     return read(result.model.presets[result.preset].label) if result.preset else ""
 
 
 def fishery(model: Model) -> str:
+    """The name of a model for its readers."""
     unnamed = model.name == Model.model_fields["name"].default
     return read(model.label) or ("" if unnamed else read(model.name)) or _("Unnamed model")
 
@@ -167,16 +171,20 @@ def chosen_forms(model: Model) -> dict[str, str]:
     return {read(form.label): read(next(iter(form.choices.values())).label) for form in model.forms.values()}
 
 
-def origin(result: Result) -> str:
-    """The preset, which must not lend its name to a scenario that has departed from it."""
+def case_name(result: Result) -> str:
+    """The label of the scenario's preset, marked as modified if the scenario departs from it."""
     starts = {name: state.initial for name, state in result.model.states.items()}
     starts |= result.model.presets[result.preset].initial if result.preset else {}
     changed = bool(result.timeline) or "analyst" in result.provenance.values() or result.initial != starts
-    return fill(_("{case}, modified"), case=preset(result)) if changed and result.preset else preset(result)
+    return (
+        fill(_("{case}, modified"), case=preset_label(result))
+        if changed and result.preset
+        else preset_label(result)
+    )
 
 
 def title(result: Result) -> str:
-    return read(result.name) or origin(result) or fishery(result.model)
+    return read(result.name) or case_name(result) or fishery(result.model)
 
 
 def duration(model: Model, time: float, side: int = NEAREST) -> str:
@@ -186,7 +194,7 @@ def duration(model: Model, time: float, side: int = NEAREST) -> str:
 
 
 def time_unit(model: Model) -> str:
-    """In the plural."""
+    """The model's unit of time, in the plural."""
     return _("steps") if model.is_discrete and not _has_time_unit(model) else read(model.time_unit)
 
 
@@ -195,13 +203,13 @@ def _has_time_unit(model: Model) -> bool:
 
 
 def horizon(result: Result) -> str:
-    """Time units come in the plural only, which "1.0" takes and "1" does not."""
+    """The horizon with its unit. Units come in the plural only, so a horizon of 1 is written "1.0"."""
     time = number(1, 2) if result.horizon == 1 else given(result.horizon)
     return f"{time} {time_unit(result.model)}"
 
 
 def probability(result: Result, share: float, code: str | None = "wanted", error: float = 0) -> Number:
-    """Rounded down for the wanted region and up for any other, so that hope is never overstated."""
+    """The probability of a region, rounded down for the wanted one and up for any other."""
     draws = (result.uncertainty or result.scenario.uncertainty or UncertaintySettings()).draws
     if error and share in (0, 1):
         # A share may come from fewer draws. Where all n agree, its error is about 1/n.
@@ -209,8 +217,8 @@ def probability(result: Result, share: float, code: str | None = "wanted", error
     return chance(share, draws, DOWN if code in ("wanted", result.target) else UP)
 
 
-def timed(model: Model, text: str) -> str:
-    """With the unit of time, unless the model names none."""
+def with_time_unit(model: Model, text: str) -> str:
+    """A heading with the unit of time, unless the model names none."""
     return in_unit(text, time_unit(model)) if model.is_discrete or _has_time_unit(model) else text
 
 

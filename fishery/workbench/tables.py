@@ -7,11 +7,11 @@ from fishery.sheets.writing import Rows, Value
 from models_core import workbench
 from models_core.workbench import Finding, Surface
 
-Table = tuple[list[str], Rows]
+DataTable = tuple[list[str], Rows]
 
 
-def data_table(finding: Finding) -> Table | None:
-    """`None` where the report's own tables hold everything. The rows are made as they are read."""
+def data_table(finding: Finding) -> DataTable | None:
+    """The headings and the lazily made rows, or None where the report's own tables hold everything."""
     states = list(finding.model.states)
     match finding:
         case workbench.Curves(courses=courses):
@@ -68,7 +68,7 @@ def _visited(finding: workbench.Diagram) -> Iterator[Sequence[Value]]:
             yield from ((value, finding.exponents[k], name, level) for level in levels[k])
 
 
-def _ensemble(finding: workbench.RandomPaths) -> Table:
+def _ensemble(finding: workbench.RandomPaths) -> DataTable:
     columns: dict[str, Sequence[Value]] = {}
     for name, band in finding.bands.items():
         columns |= {f"{name} mean": band.mean, f"{name} standard error": band.error}
@@ -77,7 +77,7 @@ def _ensemble(finding: workbench.RandomPaths) -> Table:
     return ["t", *columns], zip_longest(finding.t, *columns.values())
 
 
-def _surfaces(surfaces: dict[str, Surface]) -> Table:
+def _surfaces(surfaces: dict[str, Surface]) -> DataTable:
     first = next(iter(surfaces.values()))
     axes = [axis for axis in (first.x, first.y) if axis]
     points = product(*(axis.values().tolist() for axis in axes))

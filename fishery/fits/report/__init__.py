@@ -7,11 +7,12 @@ from django.utils.translation import gettext as _
 from fishery.fits.report import annex, figures, findings
 from fishery.reports import words
 from fishery.reports.document import Report
-from fishery.reports.formats.text import plain
+from fishery.reports.formats.text import plain_text
 from models_core import FitResult
 
 
 def build(result: FitResult, author: str = "", date: datetime.date | None = None) -> Report:
+    """The report on a fit: its result, checklist, figures, estimates and annex."""
     sections = [
         findings.summary(result),
         findings.checklist(result),
@@ -23,8 +24,9 @@ def build(result: FitResult, author: str = "", date: datetime.date | None = None
 
 
 def to_text(result: FitResult) -> str:
+    """The result, the checklist and the estimates of a fit, for a terminal."""
     sections = (findings.summary(result), findings.checklist(result), findings.estimates(result))
-    return plain(*_headings(result), [block for section in sections for block in section.blocks])
+    return plain_text(*_headings(result), [block for section in sections for block in section.blocks])
 
 
 def _headings(result: FitResult) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""What a reviewer needs to repeat a fit."""
+"""The annex of a fit's report: the model, the method and the data, enough to repeat the fit."""
 
 from collections.abc import Iterator
 from itertools import zip_longest
@@ -12,25 +12,25 @@ from fishery.reports.rounding import exact, given, number, optional, percent
 from fishery.reports.words import fill
 from models_core import FitResult
 
-COLUMNS = 6
+MAX_COLUMNS = 6
 
 
 def section(result: FitResult) -> Section:
     blocks: list[Block] = [
         Heading(_("Model")),
         Equations(list(equations(result.model))),
-        Bullets(list(_links(result))),
-        _search(result),
+        Bullets(list(_links_to_data(result))),
+        _estimated(result),
         *_held(result),
         Heading(_("Method")),
         Bullets(list(_method(result))),
         *_by_year(_("Data"), result, _data(result)),
-        *_by_year(_("Fitted values"), result, _course(result)),
+        *_by_year(_("Fitted values"), result, _fitted_values(result)),
     ]
     return Section("annex", _("Annex"), blocks, annex=True)
 
 
-def _links(result: FitResult) -> Iterator[str]:
+def _links_to_data(result: FitResult) -> Iterator[str]:
     for name, index in result.indices.items():
         text = _("“{name}” is proportional to this at the start of each year: {stock}.")
         yield fill(text, name=name, stock=stock_name(result, index.observes))
@@ -45,7 +45,7 @@ def _links(result: FitResult) -> Iterator[str]:
         yield fill(text, lever=lever, name=drive.column, factor=factor)
 
 
-def _search(result: FitResult) -> Table:
+def _estimated(result: FitResult) -> Table:
     rows: list[list[Cell]] = []
     for name, estimate in result.estimates.items():
         if estimate.bounds:
@@ -87,7 +87,7 @@ def _data(result: FitResult) -> list[tuple[str, list[Cell]]]:
     ]
 
 
-def _course(result: FitResult) -> list[tuple[str, list[Cell]]]:
+def _fitted_values(result: FitResult) -> list[tuple[str, list[Cell]]]:
     columns = [(name, band.value) for name, band in (result.states | result.levers).items()]
     for lever, fishery in result.fisheries.items():
         whose = f" ({lever})" if len(result.fisheries) > 1 else ""
@@ -97,7 +97,7 @@ def _course(result: FitResult) -> list[tuple[str, list[Cell]]]:
 
 
 def _by_year(title: str, result: FitResult, columns: list[tuple[str, list[Cell]]]) -> Iterator[Table]:
-    for start in range(0, len(columns), COLUMNS):
-        names, values = zip(*columns[start : start + COLUMNS], strict=True)
+    for start in range(0, len(columns), MAX_COLUMNS):
+        names, values = zip(*columns[start : start + MAX_COLUMNS], strict=True)
         lines = enumerate(zip_longest(*values), result.plan.series.years[0])
         yield Table(title, [_("Year"), *names], [[str(year), *cells] for year, cells in lines])

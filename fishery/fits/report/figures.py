@@ -1,4 +1,4 @@
-"""The figures of a series and of its fit, with their captions."""
+"""The figures of a data series and of its fit, with their captions."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -20,7 +20,7 @@ from models_core.definition import Kobe
 from models_core.fitting import Band, Fishery, Retrospective, Series
 
 DOT: Style = {"marker": "o", "ms": 3, "color": INK, "ls": ""}
-Values = Sequence[float | None]
+YearlyValues = Sequence[float | None]
 
 
 def section(result: FitResult) -> Section:
@@ -30,7 +30,7 @@ def section(result: FitResult) -> Section:
 
 
 def series_figures(series: Series) -> Iterator[Figure]:
-    """The series must be tidy."""
+    """The catches, efforts and indices of a series whose years are already in order and complete."""
     yield from _fishing(series)
     for name, values in series.indices.items():
         svg = _point_chart(series.years[0], values, name)
@@ -84,7 +84,7 @@ def _retrospective(result: FitResult) -> Iterator[Figure]:
         )
 
 
-def _by_year(first: int, count: int, title: str, keys: Sequence[Key] = ()) -> tuple[Canvas, np.ndarray]:
+def _year_canvas(first: int, count: int, title: str, keys: Sequence[Key] = ()) -> tuple[Canvas, np.ndarray]:
     canvas = Canvas(_("Year"), title, keys, plot=104)
     canvas.axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
     canvas.axes.xaxis.set_major_formatter(FuncFormatter(lambda year, _place: f"{year:.0f}"))
@@ -92,21 +92,21 @@ def _by_year(first: int, count: int, title: str, keys: Sequence[Key] = ()) -> tu
     return canvas, first + np.arange(count)
 
 
-def _numbers(values: Values) -> np.ndarray:
+def _numbers(values: YearlyValues) -> np.ndarray:
     return np.array(values, dtype=float)
 
 
-def _bar_chart(first: int, values: Values, title: str) -> str:
-    """Catches, efforts or residuals."""
-    canvas, years = _by_year(first, len(values), title)
+def _bar_chart(first: int, values: YearlyValues, title: str) -> str:
+    """Catches, efforts or residuals by year."""
+    canvas, years = _year_canvas(first, len(values), title)
     heights = np.nan_to_num(_numbers(values))
     canvas.spanning(heights.min(), heights.max())
     canvas.axes.vlines(years, 0, heights, color=series(0)["color"], lw=min(8, 125 / len(years)))
     return canvas.svg()
 
 
-def _point_chart(first: int, values: Values, title: str) -> str:
-    canvas, years = _by_year(first, len(values), title)
+def _point_chart(first: int, values: YearlyValues, title: str) -> str:
+    canvas, years = _year_canvas(first, len(values), title)
     canvas.from_zero(np.nanmax(_numbers(values)))
     canvas.axes.plot(years, _numbers(values), color=INK, lw=0.6)
     canvas.axes.plot(years, _numbers(values), **DOT)
@@ -114,13 +114,13 @@ def _point_chart(first: int, values: Values, title: str) -> str:
 
 
 def _band_chart(
-    first: int, band: Band, title: str, observed: Values = (), marks: Mapping[str, float] = {}
+    first: int, band: Band, title: str, observed: YearlyValues = (), marks: Mapping[str, float] = {}
 ) -> str:
     """An estimate with its interval, among the `observed` values or against the levels in `marks`."""
     keys = [line_key(_("Observed"), **DOT)] if observed else []
     keys += [line_key(_("Fitted"), **series(0)), *(line_key(text, **GUIDE) for text in marks)]
     keys += [area_key(_("90% interval"), BAND, edgecolor="none")] if band.low else []
-    canvas, years = _by_year(first, len(band.value), title, keys)
+    canvas, years = _year_canvas(first, len(band.value), title, keys)
     top = np.nanmax(_numbers([*band.value, *observed, *marks.values()]))
     canvas.from_zero(min(max([top, *band.high]), 2.5 * top))
     if band.low:
@@ -135,7 +135,7 @@ def _band_chart(
 def _retrospective_chart(first: int, history: Retrospective, title: str) -> str:
     earlier: Style = {"color": series(1)["color"], "lw": 0.8, "marker": "o", "ms": 3}
     keys = [line_key(_("All the data"), **series(0)), line_key(_("Fewer years"), **earlier)]
-    canvas, years = _by_year(first, len(history.full), title, keys)
+    canvas, years = _year_canvas(first, len(history.full), title, keys)
     canvas.from_zero(min(max(map(max, [history.full, *history.peels])), 4 * max(history.full)))
     for peel in history.peels:
         canvas.axes.plot(years[: len(peel)], peel, markevery=[-1], **earlier)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from fishery.reports import words
-from fishery.reports.advice.cautions import failed_fit_alert
+from fishery.reports.advice.warnings import failed_fit_alert
 from fishery.reports.document import Badge, Block, Cell, Section, Statement, Table, Verdict, bullets
 from fishery.reports.rounding import Number, given, number, optional
 from fishery.reports.words import fill
@@ -25,7 +25,7 @@ def summary(result: FitResult) -> Section:
         _("Checks passed: {passed} of {run}."), passed=counts["pass"], run=counts["pass"] + counts["fail"]
     )
     if unrun := [
-        _title(c.code) for c in result.checks if c.outcome == "not-applicable" and c.code != "catches"
+        _check_title(c.code) for c in result.checks if c.outcome == "not-applicable" and c.code != "catches"
     ]:
         remark += " " + fill(_("Not checked: {names}."), names=words.all_of(map(words.lower, unrun)))
     statements = [one for fishery in result.fisheries.values() for one in _statements(result, fishery)]
@@ -41,7 +41,7 @@ def stock_name(result: FitResult, states: list[str]) -> str:
     return " + ".join(words.label(result.model, state) for state in states)
 
 
-def mass_unit(result: FitResult, fishery: Fishery) -> str:
+def _mass_unit(result: FitResult, fishery: Fishery) -> str:
     if fishery.in_catch_units:
         return result.plan.series.unit or _("units of the catch")
     return words.unit(result.model, fishery.state) or _("units of the model")
@@ -52,35 +52,35 @@ def _statements(result: FitResult, fishery: Fishery) -> Iterator[Statement]:
     whose = f"{stock_name(result, [fishery.state])}. " if len(result.model.states) > 1 else ""
     sides = [_("It is overfished."), _("It may or may not be overfished."), _("It is not overfished.")]
     text = _("At the start of {year} the stock is {times} times the size that gives the greatest yield.")
-    text = whose + fill(text, year=year, times=_figure(biomass.value))
-    yield Statement(_("Abundance"), text, _doubt(result, biomass, sides))
+    text = whose + fill(text, year=year, times=_rounded(biomass.value))
+    yield Statement(_("Abundance"), text, _interval_text(result, biomass, sides))
     sides = [
         _("There is no overfishing."),
         _("There may or may not be overfishing."),
         _("There is overfishing."),
     ]
     text = _("In {year} the harvest rate was {times} times the one that gives that yield.")
-    text = fill(text, year=year - 1, times=_figure(pressure.value))
-    yield Statement(pgettext("fit", "Fishing"), text, _doubt(result, pressure, sides))
+    text = fill(text, year=year - 1, times=_rounded(pressure.value))
+    yield Statement(pgettext("fit", "Fishing"), text, _interval_text(result, pressure, sides))
     text = _("The maximum sustainable yield (MSY) is {amount} {unit} a year.")
-    text = fill(text, amount=number(fishery.msy.value), unit=mass_unit(result, fishery))
-    yield Statement(_("Yield"), text, _doubt(result, fishery.msy, []))
+    text = fill(text, amount=number(fishery.msy.value), unit=_mass_unit(result, fishery))
+    yield Statement(_("Yield"), text, _interval_text(result, fishery.msy, []))
 
 
-def _figure(value: float) -> Number:
+def _rounded(value: float) -> Number:
     return number(value, 3 if value >= 1 else 2)
 
 
-def _doubt(result: FitResult, interval: Interval, sides: list[str]) -> str:
-    """`sides` are for an interval under, around and over 1. Only a trusted fit draws such a conclusion."""
+def _interval_text(result: FitResult, interval: Interval, sides: list[str]) -> str:
+    """An interval in words. A trusted fit adds one of `sides`, for being under, around or over 1."""
     if interval.low is None or interval.high is None:
         return _("It has no interval, as many refits sustain no fishing or have no greatest yield.")
-    ends = {"low": _figure(interval.low), "high": _figure(interval.high)}
+    ends = {"low": _rounded(interval.low), "high": _rounded(interval.high)}
     side = sides[(interval.low >= 1) + (interval.high > 1)] if sides and result.trusted else ""
     return words.sentences(fill(_("Its 90% interval runs from {low} to {high}."), **ends), side)
 
 
-def _title(code: str) -> str:
+def _check_title(code: str) -> str:
     return {
         "convergence": _("Convergence"),
         "bounds": _("Limits of the search"),
@@ -97,7 +97,7 @@ def _title(code: str) -> str:
 def checklist(result: FitResult) -> Section:
     outcomes = {"pass": "✓ " + _("Passes"), "fail": "✗ " + _("Fails"), "not-applicable": _("Does not apply")}
     rows: list[list[Cell]] = [
-        [_title(check.code), f"{outcomes[check.outcome]}. {words.read(check.text)}"]
+        [_check_title(check.code), f"{outcomes[check.outcome]}. {words.read(check.text)}"]
         for check in result.checks
     ]
     failed = [row for row, check in enumerate(result.checks) if check.outcome == "fail"]
@@ -123,12 +123,12 @@ def estimates(result: FitResult) -> Section:
     for lever, fishery in result.fisheries.items():
         title = fill(_("Reference points: {stock}"), stock=stock_name(result, [fishery.state]))
         held = _("The other levers stay at their last levels.") if len(result.fisheries) > 1 else ""
-        tables.append(Table(title, [_("Quantity"), *header], _references(result, lever, fishery), held))
+        tables.append(Table(title, [_("Quantity"), *header], _reference_points(result, lever, fishery), held))
     return Section("estimates", _("Estimates"), tables)
 
 
-def _references(result: FitResult, lever: str, fishery: Fishery) -> list[list[Cell]]:
-    unit, year = mass_unit(result, fishery), result.present.year
+def _reference_points(result: FitResult, lever: str, fishery: Fishery) -> list[list[Cell]]:
+    unit, year = _mass_unit(result, fishery), result.present.year
     return [
         [fill(_("MSY ({unit} a year)"), unit=unit), *_cells(fishery.msy)],
         [fill(_("Biomass at MSY, B_MSY ({unit})"), unit=unit), *_cells(fishery.B_msy)],

@@ -6,14 +6,22 @@ from collections.abc import Iterable
 from django.utils.translation import gettext as _
 
 from fishery.reports import calendar, conditions, populations, words
-from fishery.reports.advice.cautions import overfishing
-from fishery.reports.margins import ON_THE_LIMIT, Edge, lever_edges, limit_change, limit_level, setting
+from fishery.reports.advice.warnings import overfishing
+from fishery.reports.margins import (
+    ON_THE_LIMIT,
+    Boundary,
+    limit_change,
+    limit_level,
+    nearest_boundaries,
+    option_setting,
+)
 from fishery.reports.rounding import DOWN, UP, Number, given, number, percent
 from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition import Option, Recommendation, settling_time
 
-BRIEF = 0.02
+# A recovery shorter than this share of the horizon means that the start was not depleted.
+MIN_RECOVERY = 0.02
 
 
 def what_to_change(result: Result) -> list[str]:
@@ -36,7 +44,7 @@ def what_to_change(result: Result) -> list[str]:
     limits = _margin(result) if result.region == result.target else _least_changes(result)
     if advice := result.recommendation:
         if advice.status == "unreachable":
-            first, *rest = _out_of_reach(result, advice.option)
+            first, *rest = _unreachable(result, advice.option)
             return [words.sentences(first, *_timing(result, result.model.levers, sooner=True)), *rest]
         moved = conditions.moved_levers(result, advice.option)
         action = words.sentences(
@@ -52,9 +60,10 @@ def what_to_change(result: Result) -> list[str]:
 
 
 def goal(result: Result, *, whole: bool = False) -> str:
-    """The wanted region as an aim, in the infinitive.
+    """The wanted region as an aim in the infinitive, such as "keep the catfish".
 
-    To say that it cannot be met takes the `whole` aim: what is lost now might be kept at another's cost.
+    It usually names only the species that are lost at present. To say that the aim cannot be met takes
+    the `whole` of it, since one of those might be kept at the cost of another.
     """
     model, everything = result.model, list(result.model.states)
     pests = populations.species(model, everything, ["nuisance"])
@@ -74,7 +83,7 @@ def goal(result: Result, *, whole: bool = False) -> str:
 
 
 def _timing(result: Result, levers: Iterable[str], *, sooner: bool) -> list[str]:
-    """Advice on a lever that has lasting changes replaces their last step, and leaves its past alone."""
+    """When advice on these levers applies. It replaces the last step of their lasting changes."""
     model, by_start = result.model, dict[float, list[str]]()
     for lever in levers:
         own = [c for c in conditions.changes(result) if c.parameter == lever and c.to is None]
@@ -88,12 +97,12 @@ def _timing(result: Result, levers: Iterable[str], *, sooner: bool) -> list[str]
     return [*texts, _("Acting sooner may do better.")] if texts and sooner else texts
 
 
-def _moves(result: Result, option: Option) -> str:
-    """The option as things to do; empty if it changes nothing."""
+def _actions(result: Result, option: Option) -> str:
+    """An option as things to do; empty if it changes nothing."""
     actions = []
     for lever in conditions.moved_levers(result, option):
         value, noun = option.levers[lever], words.noun(result.model, lever)
-        level, change = setting(result, option, lever)
+        level, change = option_setting(result, option, lever)
         down = value < conditions.present(result)[lever]
         if down and not value:
             template = _("reduce {lever} to zero")
@@ -103,12 +112,12 @@ def _moves(result: Result, option: Option) -> str:
             template = _("reduce {lever} by {share} (to {symbol} = {level})")
         else:
             template = _("increase {lever} by {share} (to {symbol} = {level})")
-        actions.append(fill(template, lever=noun, share=_size(change), symbol=lever, level=level))
+        actions.append(fill(template, lever=noun, share=_unsigned(change), symbol=lever, level=level))
     return words.all_of(actions)
 
 
 def _recommended(result: Result, advice: Recommendation) -> str:
-    actions = _moves(result, advice.option)
+    actions = _actions(result, advice.option)
     if advice.status == "keep":
         template = (
             _("Nothing beyond the schedule is needed to {goal}.")
@@ -135,13 +144,13 @@ def _recommended(result: Result, advice: Recommendation) -> str:
     return fill(template, goal=aim, actions=actions, wanted=percent(advice.confidence), best=best)
 
 
-def _out_of_reach(result: Result, option: Option) -> list[str]:
-    model, actions = result.model, _moves(result, option)
+def _unreachable(result: Result, option: Option) -> list[str]:
+    model, actions = result.model, _actions(result, option)
     template = _("No setting of the levers, within the ranges examined, can {goal}.")
     texts = [fill(template, goal=goal(result, whole=True))]
     if not actions or option.region is None:
         return texts
-    gains = [populations.shift(model, result.lost, option.lost)]
+    gains = [populations.change_clause(model, result.lost, option.lost)]
     for name, state in model.states.items():
         now, then = result.outcome.mean[name] if result.outcome else None, option.abundance[name]
         if state.role == "nuisance" and now and then and then < now:
@@ -155,15 +164,15 @@ def _out_of_reach(result: Result, option: Option) -> list[str]:
 
 
 def _recovery(result: Result, option: Option) -> str:
-    """A start that is not depleted "recovers" at once, which would mislead."""
-    if result.region == result.target or (option.recovery or 0) < BRIEF * result.model.horizon:
+    """How long recovery would take under an option; empty if there is nothing to recover from."""
+    if result.region == result.target or (option.recovery or 0) < MIN_RECOVERY * result.model.horizon:
         return ""
     time = words.duration(result.model, option.recovery or 0, UP)
     return fill(_("From this scenario's start, recovery would take about {time}."), time=time)
 
 
 def _least_changes(result: Result) -> str:
-    ways = words.one_of(_way(result, edge) for edge in lever_edges(result))
+    ways = words.one_of(_least_change(result, limit) for limit in nearest_boundaries(result))
     if result.recommendation and conditions.has_uncertainty(result):
         template = _("If the parameters were exact, it would be enough to {actions}.")
     elif result.recommendation:
@@ -173,49 +182,50 @@ def _least_changes(result: Result) -> str:
     return fill(template, goal=goal(result), actions=ways) if ways else ""
 
 
-def _way(result: Result, edge: Edge) -> str:
+def _least_change(result: Result, limit: Boundary) -> str:
     """What one lever must do alone to enter the wanted region, and not overshoot it."""
-    down = edge.direction == DOWN
-    lever, change = words.noun(result.model, edge.lever), edge.change()
-    if change is None or edge.distance < ON_THE_LIMIT or (edge.end or 0) < 0:
-        if edge.end is not None:
-            ends = [edge.level(), limit_level(edge.end, edge.value, -edge.direction)]
+    down = limit.direction == DOWN
+    lever, change = words.noun(result.model, limit.lever), limit.change()
+    if change is None or limit.distance < ON_THE_LIMIT or (limit.end or 0) < 0:
+        if limit.end is not None:
+            ends = [limit.level(), limit_level(limit.end, limit.value, -limit.direction)]
             low, high = sorted(ends, key=lambda end: end.value)
             return fill(_("set {lever} between {low} and {high}"), lever=lever, low=low, high=high)
         template = _("reduce {lever} below {level}") if down else _("increase {lever} above {level}")
-        return fill(template, lever=lever, level=edge.level())
-    if edge.end is None:
+        return fill(template, lever=lever, level=limit.level())
+    if limit.end is None:
         template = (
             _("reduce {lever} by more than {share}") if down else _("increase {lever} by more than {share}")
         )
-        return fill(template, lever=lever, share=_size(change))
+        return fill(template, lever=lever, share=_unsigned(change))
     template = (
         _("reduce {lever} by between {share} and {most}")
         if down
         else _("increase {lever} by between {share} and {most}")
     )
-    most = limit_change(edge.end, edge.present, -edge.direction, edge.value)
-    return fill(template, lever=lever, share=_size(change), most=_size(most))
+    most = limit_change(limit.end, limit.present, -limit.direction, limit.value)
+    return fill(template, lever=lever, share=_unsigned(change), most=_unsigned(most))
 
 
 def _margin(result: Result) -> str:
-    if not (found := lever_edges(result)):
+    """The nearest limit of a scenario that is in the wanted region."""
+    if not (found := nearest_boundaries(result)):
         examined = result.profiles and result.model.levers
         return _("No single lever, within the range examined, changes the region.") if examined else ""
-    edge = found[0]
-    up = edge.direction == UP
-    if edge.distance < ON_THE_LIMIT:
+    limit = found[0]
+    up = limit.direction == UP
+    if limit.distance < ON_THE_LIMIT:
         template = (
             _("The scenario is right on a limit: with any rise in {lever}, {outcome}.")
             if up
             else _("The scenario is right on a limit: with any fall in {lever}, {outcome}.")
         )
-    elif edge.change() is None and not up:
+    elif limit.change() is None and not up:
         template = _(
             "If the parameters are exact, the nearest limit is a fall in {lever} to {level}; past it, "
             "{outcome}."
         )
-    elif edge.change() is None:
+    elif limit.change() is None:
         template = _(
             "If the parameters are exact, the nearest limit is a rise in {lever} to {level}; past it, "
             "{outcome}."
@@ -230,15 +240,19 @@ def _margin(result: Result) -> str:
             "If the parameters are exact, the nearest limit is a fall of {share} in {lever}; past it, "
             "{outcome}."
         )
-    lever = words.noun(result.model, edge.lever)
+    lever = words.noun(result.model, limit.lever)
     text = fill(
-        template, lever=lever, share=_size(edge.change()), level=edge.level(), outcome=edge.outcome(result)
+        template,
+        lever=lever,
+        share=_unsigned(limit.change()),
+        level=limit.level(),
+        outcome=limit.outcome(result),
     )
-    return words.sentences(text, _unexamined(result, edge))
+    return words.sentences(text, _unexamined(result, limit))
 
 
-def _unexamined(result: Result, nearest: Edge) -> str:
-    """A range that ends sooner than the nearest limit may hide a nearer one."""
+def _unexamined(result: Result, nearest: Boundary) -> str:
+    """The ranges that end before the nearest limit, and so may hide a nearer one."""
     ends = [
         f"{lever} = {given(profile.high, 3)}"
         for lever, profile in (result.profiles or {}).items()
@@ -248,5 +262,5 @@ def _unexamined(result: Result, nearest: Edge) -> str:
     return fill(_("Nothing was examined above {ends}."), ends=words.one_of(ends)) if ends else ""
 
 
-def _size(change: Number | None) -> str:
+def _unsigned(change: Number | None) -> str:
     return change.text.lstrip("+−") if change else ""

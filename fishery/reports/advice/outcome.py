@@ -1,4 +1,4 @@
-"""What happens: the fate of each species, and the other outcomes that lie in wait."""
+"""What happens: which species persist, how the system behaves, and which other outcomes compete."""
 
 import math
 from collections.abc import Collection
@@ -12,7 +12,7 @@ from fishery.reports.words import fill
 from models_core import Model, Result
 from models_core.definition import Attractor
 
-MOST_NAMED = 3
+MAX_NAMED = 3
 
 
 def what_happens(result: Result) -> str:
@@ -23,23 +23,26 @@ def what_happens(result: Result) -> str:
         return words.sentences(_("The long-run outcome could not be determined."), reason)
     model = result.model
     if model.is_real:
-        return words.sentences(_course(result), _chaos(result))
+        return words.sentences(_real_behaviour(result), _chaos(result))
     fishing = any(model.parameters[n].catch and conditions.present(result)[n] > 0 for n in model.levers)
     template = _("If fishing stays as it is, {fates}.") if fishing else _("Under these conditions, {fates}.")
     template = _("With this schedule, {fates}.") if result.timeline else template
-    clause = fates(model, result.lost, populations.absent(result), result.collapse)
+    clause = species_outcomes(model, result.lost, populations.absent_states(result), result.collapse)
     return words.sentences(
-        fill(template, fates=clause) if clause else "", _absence(result), _motion(result), _chaos(result)
+        fill(template, fates=clause) if clause else "",
+        _absence(result),
+        _population_behaviour(result),
+        _chaos(result),
     )
 
 
-def fates(
+def species_outcomes(
     model: Model,
     lost: Collection[str],
     absent: Collection[str] = (),
     collapse: dict[str, float] | None = None,
 ) -> str:
-    """A clause with the fate of every valued species and nuisance that was there to begin with."""
+    """The clause that says what becomes of each valued species and nuisance that starts present."""
     present = [state for state in model.states if state not in absent]
     gone = [state for state in present if state in lost]
     losses = populations.species(model, gone)
@@ -55,7 +58,7 @@ def fates(
     clause = words.all_of(filter(None, clauses))
     survivors = [key for key in populations.species(model, present) if key not in losses]
     kept = populations.persist(model, survivors)
-    if len(survivors) > MOST_NAMED and len(survivors) == len(model.members) - len(losses) - len(cleared):
+    if len(survivors) > MAX_NAMED and len(survivors) == len(model.members) - len(losses) - len(cleared):
         kept = _("the other species persist") if clause else _("every species persists")
     if clause and kept:
         clause = fill(_("{losses}, while {survivors}"), losses=clause, survivors=kept)
@@ -63,17 +66,17 @@ def fates(
     pests = [key for key in populations.species(model, present, ["nuisance"]) if key not in cleared]
     if not clause or not pests:
         return clause or populations.persist(model, pests)
-    count = populations.count(model, pests)
+    count = populations.plural_count(model, pests)
     template = ngettext(
         "{fates}, but {species} does not go away", "{fates}, but {species} do not go away", count
     )
     return fill(template, fates=clause, species=populations.names(model, pests))
 
 
-def rivals(result: Result) -> str:
+def competing_outcomes(result: Result) -> str:
     """The other outcomes at the same settings, and the least shock that leads to one."""
     others = [attractor for attractor in result.attractors if not attractor.reached]
-    only_by_arrival = populations.absent(result) and len(result.attractors) < 2
+    only_by_arrival = populations.absent_states(result) and len(result.attractors) < 2
     if not others or not conditions.is_determined(result) or only_by_arrival:
         return ""
     template = _(
@@ -98,7 +101,8 @@ def rivals(result: Result) -> str:
 
 
 def difference(result: Result, attractor: Attractor) -> str:
-    if clause := populations.shift(result.model, result.lost, attractor.lost):
+    """The clause that says how another attractor differs from the one that the scenario reaches."""
+    if clause := populations.change_clause(result.model, result.lost, attractor.lost):
         return clause
     if attractor.behaviour == "unbounded":
         return _("growth has no limit")
@@ -109,7 +113,7 @@ def difference(result: Result, attractor: Attractor) -> str:
 
 
 def _runs_out(model: Model, key: str, time: float) -> str:
-    count = populations.count(model, [key])
+    count = populations.plural_count(model, [key])
     template = ngettext("{species} runs out after {time}", "{species} run out after {time}", count)
     return fill(template, species=populations.names(model, [key]), time=words.duration(model, time, DOWN))
 
@@ -117,7 +121,7 @@ def _runs_out(model: Model, key: str, time: float) -> str:
 def _absence(result: Result) -> str:
     if not (keys := populations.absent_species(result, ["prey", "predator", "stock", "nuisance"])):
         return ""
-    count = populations.count(result.model, keys)
+    count = populations.plural_count(result.model, keys)
     template = ngettext("{species} is absent from the start.", "{species} are absent from the start.", count)
     text = words.capital(fill(template, species=populations.names(result.model, keys)))
     if result.region != result.target:
@@ -125,13 +129,13 @@ def _absence(result: Result) -> str:
     return words.sentences(text, _("This verdict does not say what would follow an arrival."))
 
 
-def _motion(result: Result) -> str:
+def _population_behaviour(result: Result) -> str:
     period = result.outcome.period if result.outcome else None
     if period and conditions.is_seasonal(result, result.outcome):
         template = _(
             "Abundance follows the schedule and repeats after {period}; that is not a population cycle."
         )
-        swings = any(conditions.swing(result.outcome, state) for state in result.model.states)
+        swings = any(conditions.oscillation_range(result.outcome, state) for state in result.model.states)
         return fill(template, period=calendar.span(result.model, period)) if swings else ""
     if result.behaviour == "cycle" and period:
         template = (
@@ -152,8 +156,8 @@ def _motion(result: Result) -> str:
     return ""
 
 
-def _course(result: Result) -> str:
-    """In the real domain, where a state is no population."""
+def _real_behaviour(result: Result) -> str:
+    """The long-run behaviour in the real domain, where a state is not a population."""
     model, outcome = result.model, result.outcome
     if result.behaviour == "unbounded":
         return _("The solution grows without limit.")
@@ -177,7 +181,7 @@ def _course(result: Result) -> str:
 
 
 def _chaos(result: Result) -> str:
-    """An exponent too small to matter within the horizon may be a zero."""
+    """A sentence on chaos, unless the largest exponent is too small to matter within the horizon."""
     rate = (result.lyapunov[0] if result.lyapunov else None) or 0
     if result.behaviour != "irregular" or rate * min(result.horizon, result.model.horizon) < 0.1:
         return ""

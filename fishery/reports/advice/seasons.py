@@ -13,40 +13,40 @@ from models_core.definition import DAYS_IN_YEAR, ClosedSeason
 
 
 def shortest_season(result: Result) -> list[str]:
-    """The length to act on, then the bare one, which is a toss-up. Nothing where no closure is needed."""
+    """The closure to act on, then the one for exact parameters; nothing if none is needed."""
     if not (seasons := relevant_seasons(result)):
         return []
     if not (enough := [season for season in seasons if season.share is not None]):
         return [fill(_("Not even closing all year is enough to {goal}."), goal=goal(result, whole=True))]
     aim, wanted = goal(result, whole=result.region == result.target), percent(seasons[0].confidence)
-    bare = _ways(result, [(season, season.share) for season in enough if season.share])
+    exact = _lengths(result, [(season, season.share) for season in enough if season.share])
     terms = _terms(result, seasons[0])
-    if bare and not any(map(is_uncertain, enough)):
-        lead = fill(_("To {goal}, the shortest yearly closure is {ways}."), goal=aim, ways=bare)
+    if exact and not any(map(is_uncertain, enough)):
+        lead = fill(_("To {goal}, the shortest yearly closure is {ways}."), goal=aim, ways=exact)
         return [lead, _("That leaves no room for error."), terms]
     if_exact = (
         _("If the parameters were exact, {ways} would be enough, with no margin.")
-        if bare
+        if exact
         else _("If the parameters are exact, no closed season is needed to {goal}.")
     )
-    if_exact = fill(if_exact, ways=bare, goal=aim)
-    if sure := _ways(result, [(s, share) for s in enough if (share := advised_share(result, s))]):
+    if_exact = fill(if_exact, ways=exact, goal=aim)
+    if safe := _lengths(result, [(s, share) for s in enough if (share := advised_share(result, s))]):
         template = _("To {goal} with a probability of {wanted}, the shortest yearly closure is {ways}.")
-        return [fill(template, goal=aim, wanted=wanted, ways=sure), if_exact if bare else "", terms]
-    if not bare and not _scheduled(result):
+        return [fill(template, goal=aim, wanted=wanted, ways=safe), if_exact if exact else "", terms]
+    if not exact and not _scheduled_levers(result):
         return []
     if conditions.is_safe(result):
-        return [_("The scheduled season is long enough."), if_exact] if bare else [if_exact]
+        return [_("The scheduled season is long enough."), if_exact] if exact else [if_exact]
     if any(season.sure_share is not None for season in enough):
         return [if_exact]
     template = _("No closed season was found to {goal} with a probability of {wanted}.")
-    return [fill(template, goal=goal(result, whole=True), wanted=wanted), if_exact, terms if bare else ""]
+    return [fill(template, goal=goal(result, whole=True), wanted=wanted), if_exact, terms if exact else ""]
 
 
 def relevant_seasons(result: Result) -> list[ClosedSeason]:
-    """One that leaves a scheduled season standing answers another question, and is left to the table."""
+    """The closures for page one. Those that leave a scheduled season standing stay in the table."""
     seasons = list(result.closed_seasons or ()) if is_useful(result) else []
-    return [season for season in seasons if _scheduled(result) <= set(season.levers)] or seasons
+    return [season for season in seasons if _scheduled_levers(result) <= set(season.levers)] or seasons
 
 
 def advised_share(result: Result, season: ClosedSeason) -> float | None:
@@ -65,7 +65,7 @@ def advised_share(result: Result, season: ClosedSeason) -> float | None:
 def is_useful(result: Result) -> bool:
     """Whether a closure is needed or scheduled, and could matter."""
     needed = any(s.share != 0 or (is_uncertain(s) and s.sure_share) for s in result.closed_seasons or ())
-    return bool(needed or _scheduled(result)) and conditions.allows_advice(result)
+    return bool(needed or _scheduled_levers(result)) and conditions.allows_advice(result)
 
 
 def is_uncertain(season: ClosedSeason) -> bool:
@@ -76,22 +76,23 @@ def first_day(result: Result, season: ClosedSeason) -> str:
     return calendar.day(season.start / (result.model.year or 1))
 
 
-def _scheduled(result: Result) -> set[str]:
+def _scheduled_levers(result: Result) -> set[str]:
     """The fisheries that already have a repeating window."""
     closed = {lever for season in result.closed_seasons or () for lever in season.levers}
     return closed & {change.parameter for change in conditions.changes(result) if change.every}
 
 
 def _terms(result: Result, season: ClosedSeason) -> str:
+    """When the closure starts, and what it assumes."""
     template = (
         _("It replaces the scheduled season, from {day}; effort in the open months stays as now.")
-        if _scheduled(result)
+        if _scheduled_levers(result)
         else _("It starts on {day}; effort in the open months stays as now.")
     )
     return fill(template, day=first_day(result, season))
 
 
-def _ways(result: Result, lengths: Sequence[tuple[ClosedSeason, float]]) -> str:
+def _lengths(result: Result, lengths: Sequence[tuple[ClosedSeason, float]]) -> str:
     model = result.model
     return words.one_of(
         fill(

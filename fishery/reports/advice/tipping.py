@@ -15,18 +15,18 @@ from models_core.definition import Limit, Profile, TippingPoint
 
 # The gap between a collapse and its return can be narrow, so both get a digit more than a margin.
 DIGITS = 4
-SWINGING = ("hopf", "flip", "torus")
+OSCILLATORY = ("hopf", "flip", "torus")
 MAX_THRESHOLDS = 3
 
 
 def limits_along(result: Result, lever: str, profile: Profile) -> list[Limit]:
-    """Nearest first, with the gentle onsets of cycles that this scenario would meet."""
+    """The limits along a lever, nearest first, with the soft onsets of cycles that it would meet."""
     present, found = conditions.present(result)[lever], list(profile.limits)
     for point in (result.tipping_points or {}).get(lever, []):
         absent = {state for state, level in point.state.items() if not level}
         met = [s for s in profile.stretches if s.low < point.value < s.high and set(s.lost) == absent]
         listed = any(math.isclose(limit.value, point.value, rel_tol=1e-4) for limit in found)
-        gentle = point.onset == "soft" or (point.kind in SWINGING[1:] and point.onset is None)
+        gentle = point.onset == "soft" or (point.kind in OSCILLATORY[1:] and point.onset is None)
         if point.stable and gentle and met and not listed:
             found.append(
                 Limit(
@@ -47,25 +47,27 @@ def direction(limit: Limit) -> int:
     return UP if limit.direction == "up" else DOWN
 
 
-def side(result: Result, limit: Limit) -> int:
-    """Short of a limit that costs something, and past one that only gives."""
+def rounding_side(result: Result, limit: Limit) -> int:
+    """The safe side of a limit: short of one that costs something, and past one that only gives."""
     model = result.model
     gives = populations.species(model, limit.gained) or populations.species(model, limit.lost, ["nuisance"])
     return direction(limit) if gives and not populations.species(model, limit.lost) else -direction(limit)
 
 
 def effect(result: Result, profile: Profile, limit: Limit) -> str:
+    """The clause that says what happens past a limit."""
     if limit.region is None:
         return _("the outcome could not be determined")
-    clause = populations.shift(result.model, limit.gained, limit.lost)
-    if not clause and limit.kind in SWINGING and not limit.abrupt:
-        steadies = _steadies(profile, limit)
+    clause = populations.change_clause(result.model, limit.gained, limit.lost)
+    if not clause and limit.kind in OSCILLATORY and not limit.abrupt:
+        steadies = _ends_cycles(profile, limit)
         clause = _("the cycles die down") if steadies else _("abundance starts to swing in cycles")
     clause = clause or _("the levels shift")
     return fill(_("{outcome} abruptly"), outcome=clause) if limit.abrupt else clause
 
 
-def undoing(limit: Limit) -> str:
+def reversibility(limit: Limit) -> str:
+    """The answer to whether going back undoes the crossing of a limit."""
     if limit.returns_at is None:
         return _("No")
     if _reversible(limit):
@@ -75,18 +77,18 @@ def undoing(limit: Limit) -> str:
     return fill(template, level=_return_level(limit))
 
 
-def cliff(result: Result) -> str:
+def nearest_collapse(result: Result) -> str:
     """The nearest fall from the wanted region that a step back does not undo."""
-    cliffs = [
+    collapses = [
         (abs(limit.value / present - 1), lever, profile, limit)
         for lever, profile in (result.profiles or {}).items()
         for limit in {limit.direction: limit for limit in reversed(profile.limits)}.values()
         if lever in result.model.levers and (present := conditions.present(result)[lever])
         if limit.abrupt and limit.region and not _reversible(limit)
     ]
-    if not cliffs or result.region != result.target:
+    if not collapses or result.region != result.target:
         return ""
-    _distance, lever, profile, limit = min(cliffs, key=lambda entry: entry[0])
+    _distance, lever, profile, limit = min(collapses, key=lambda entry: entry[0])
     up, back = direction(limit) == UP, -direction(limit)
     template = (
         _("Even a settled system tips over if {lever} rises above {level}: {outcome}.")
@@ -115,7 +117,7 @@ def _reversible(limit: Limit) -> bool:
     return limit.returns_at is not None and math.isclose(limit.returns_at, limit.value, rel_tol=1e-5)
 
 
-def _steadies(profile: Profile, limit: Limit) -> bool:
+def _ends_cycles(profile: Profile, limit: Limit) -> bool:
     """Whether a stable branch starts at the limit and runs on beyond it."""
     return any(
         any(math.isclose(end, limit.value, rel_tol=1e-4) for end in (branch.values[0], branch.values[-1]))
@@ -126,13 +128,15 @@ def _steadies(profile: Profile, limit: Limit) -> bool:
 
 
 class Threshold(NamedTuple):
+    """A tipping point in the real domain, where no species is lost and only behaviour changes."""
+
     lever: str
     point: TippingPoint
     effect: str
 
 
 def thresholds(result: Result) -> Iterator[Threshold]:
-    """Those that involve a stable equilibrium, by lever and nearest first. Mirror images count once."""
+    """The thresholds of stable equilibria, by lever and nearest first. Mirror images count once."""
     for lever, points in (result.tipping_points or {}).items():
         present = conditions.present(result)[lever]
         stable = sorted((point for point in points if point.stable), key=lambda p: abs(p.value - present))
@@ -141,6 +145,7 @@ def thresholds(result: Result) -> Iterator[Threshold]:
 
 
 def where_it_changes(result: Result) -> list[str]:
+    """The nearest threshold of each of the first few levers, for page one."""
     if not result.tipping_points or conditions.period(result):
         return []
     nearest: dict[str, Threshold] = {}

@@ -1,4 +1,4 @@
-"""How sure the verdict is, and what else a manager must know before acting on it."""
+"""How sure the verdict is: its probabilities, where its parameters come from, and what noise adds."""
 
 from collections import Counter
 
@@ -11,24 +11,25 @@ from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition import Influence, Uncertainty
 
-WORTH_NAMING = 0.05
+MIN_QUOTED_SHARE = 0.05
 MAX_RANGES = 4
 
 
 def how_sure(result: Result) -> list[str]:
-    """The odds if there are any, then what they rest on."""
-    texts = [basis(result)]
+    """The probabilities of the regions, if there are any, and then what they rest on."""
+    texts = [parameter_sources(result)]
     if conditions.breakdown(result):
         return texts
     if (uncertainty := result.uncertainty) and conditions.has_uncertainty(result):
-        texts = [_odds(result, uncertainty), _supposition(uncertainty), *texts]
-    if result.sensitivity and not result.sensitivity.state and (first := measure_next(result)):
+        texts = [_probabilities(result, uncertainty), _assumptions(uncertainty), *texts]
+    if result.sensitivity and not result.sensitivity.state and (first := most_influential(result)):
         name = influence_name(result, first)
         texts.append(fill(_("Measure this next: {parameter}."), parameter=name))
     return texts
 
 
 def with_noise(result: Result) -> list[str]:
+    """What noise adds to a verdict that was worked out without it."""
     if not (ensemble := result.ensemble):
         return []
     model = result.model
@@ -53,21 +54,22 @@ def with_noise(result: Result) -> list[str]:
     return [caution, spread if quotable else "", *map(words.read, ensemble.notes)]
 
 
-def measure_next(result: Result) -> Influence | None:
+def most_influential(result: Result) -> Influence | None:
+    """The influence with the greatest total effect, if that exceeds its sampling error."""
     influences = result.sensitivity.influences if result.sensitivity else []
     return influences[0] if influences and influences[0].total > influences[0].error else None
 
 
 def influence_name(result: Result, influence: Influence) -> str:
-    """Inside a sentence. What is drawn together from a fit is one influence."""
+    """An influence inside a sentence. Parameters drawn together from a fit are one influence."""
     if not influence.together:
         return words.inline(result.model, influence.parameter)
     names = words.all_of([influence.parameter, *influence.together])
     return fill(_("the fitted values ({names})"), names=names)
 
 
-def shares(result: Result, uncertainty: Uncertainty) -> dict[str | None, float]:
-    """Likeliest first, always with the wanted region and the scenario's own."""
+def region_shares(result: Result, uncertainty: Uncertainty) -> dict[str | None, float]:
+    """The probability of each region, likeliest first, always with the wanted one and the scenario's."""
     found: dict[str | None, float] = {code: 0 for code in (result.target, result.region) if code}
     found |= {code: share for code, share in uncertainty.regions.items() if share}
     if uncertainty.undetermined:
@@ -75,18 +77,18 @@ def shares(result: Result, uncertainty: Uncertainty) -> dict[str | None, float]:
     return dict(sorted(found.items(), key=lambda item: -item[1]))
 
 
-def _odds(result: Result, uncertainty: Uncertainty) -> str:
+def _probabilities(result: Result, uncertainty: Uncertainty) -> str:
     odds = ", ".join(
         f"{words.lower(words.region(code))} {words.probability(result, share, code)}"
-        for code, share in shares(result, uncertainty).items()
-        if share >= WORTH_NAMING or code in (result.target, result.region)
+        for code, share in region_shares(result, uncertainty).items()
+        if share >= MIN_QUOTED_SHARE or code in (result.target, result.region)
     )
     if result.timeline:
         return fill(_("With this schedule, the probabilities are: {odds}."), odds=odds)
     return fill(_("As things are, the probabilities are: {odds}."), odds=odds)
 
 
-def _supposition(uncertainty: Uncertainty) -> str:
+def _assumptions(uncertainty: Uncertainty) -> str:
     if not uncertainty.defaulted:
         if not uncertainty.estimated:
             return _("They rest on the uncertainty set for this scenario.")
@@ -105,12 +107,12 @@ def _supposition(uncertainty: Uncertainty) -> str:
     return fill(template, cv=cv)
 
 
-def basis(result: Result) -> str:
-    """Where the parameters come from."""
-    return words.sentences(_fit_basis(result), _provenance(result))
+def parameter_sources(result: Result) -> str:
+    """The sentences that say where the parameters come from."""
+    return words.sentences(_estimated(result), _provenance(result))
 
 
-def _fit_basis(result: Result) -> str:
+def _estimated(result: Result) -> str:
     """How many parameters were estimated, and from what."""
     count, fit = list(result.provenance.values()).count("estimated"), conditions.estimate(result)
     if not count:

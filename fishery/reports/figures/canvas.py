@@ -1,4 +1,4 @@
-"""One plot with its labels and legend, laid out by arithmetic: automatic layout is slow."""
+"""One plot with its labels and legend, laid out by arithmetic because automatic layout is slow."""
 
 import io
 import textwrap
@@ -20,7 +20,7 @@ from fishery.reports.palette import INK, LINE, MUTED
 from fishery.reports.rounding import given_percent, tick
 from models_core import Model
 
-# Set once, as a context would not be safe between threads. Nor is the parser of `$…$`.
+# These are set once, because neither `rc_context` nor the parser of `$…$` is safe between threads.
 matplotlib.rcParams.update(
     {
         "font.family": "sans-serif",
@@ -45,7 +45,7 @@ matplotlib.rcParams.update(
     }
 )
 
-# In points.
+# Sizes are in points.
 WIDTH, LEFT, RIGHT, PLOT_HEIGHT, TICKS, ROW = 240, 39, 13, 122, 16, 10
 LINE_LETTERS, COLUMN_LETTERS = 56, 23
 
@@ -63,7 +63,7 @@ GUIDE: Style = {"color": MUTED, "lw": 0.8, "ls": (0, (1, 1.5))}
 
 
 def series(index: int) -> Style:
-    """Lines differ in dash as well as colour; twelve in a row are all distinct."""
+    """The style of the nth line. Lines differ in dash as well as colour, and twelve in a row are distinct."""
     return {"color": _COLOURS[index % len(_COLOURS)], "ls": _DASHES[index % len(_DASHES)]}
 
 
@@ -91,7 +91,7 @@ class Frame:
 
 
 class Layout:
-    """The y label reads across the top; the x label and the legend lie below."""
+    """The sizes of a picture whose y label reads across the top, with the x label and the legend below."""
 
     def __init__(
         self, x: str, y: str, keys: Sequence[Key], plot: float = PLOT_HEIGHT, left: float = LEFT
@@ -112,6 +112,8 @@ class Layout:
 
 
 class Canvas:
+    """A picture to draw on through `axes`. `plot` is the plot's height and `left` its margin, in points."""
+
     def __init__(
         self, x: str, y: str, keys: Sequence[Key] = (), *, plot: float = PLOT_HEIGHT, left: float = LEFT
     ) -> None:
@@ -158,13 +160,13 @@ class Canvas:
         _logarithmic(self.axes.yaxis)
 
     def from_zero(self, top: float) -> None:
-        """A y axis from just under zero, so that a line along zero stays in sight."""
+        """Set the y axis from just under zero, so that a line along zero stays in sight."""
         top = top * 1.06 or 1
         self.axes.set_ylim(-0.02 * top, top)
         self.axes.grid(axis="y")
 
     def spanning(self, low: float, high: float) -> None:
-        """A y axis that holds both, and zero."""
+        """Set the y axis to hold both values, and zero."""
         if low >= 0:
             self.from_zero(min(1e300, high))
             return
@@ -184,7 +186,7 @@ class Canvas:
 
 def time_canvas(model: Model, y: str, keys: Sequence[Key] = (), *, plot: float = PLOT_HEIGHT) -> Canvas:
     """A canvas whose x axis is the model's time."""
-    return Canvas(words.timed(model, _("Time")), y, keys, plot=plot)
+    return Canvas(words.with_time_unit(model, _("Time")), y, keys, plot=plot)
 
 
 def as_percent(axis: Axis) -> None:
@@ -192,7 +194,7 @@ def as_percent(axis: Axis) -> None:
 
 
 def _wrap(label: str) -> list[str]:
-    """A label too long for a line breaks before its unit."""
+    """The lines of a label. One too long for a line breaks before its unit."""
     parts = label.replace(" (", "\n(").split("\n") if len(label) > LINE_LETTERS else [label]
     return [
         line for part in parts for line in textwrap.wrap(part, LINE_LETTERS, max_lines=2, placeholder="…")

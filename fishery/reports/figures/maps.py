@@ -25,9 +25,9 @@ from fishery.reports.rounding import percent
 from models_core import Model, Result
 from models_core.definition import Axis, Basins, MapSection, ProbabilityMap
 
-MOST_CELLS = 600
+MAX_CELLS = 600
 HATCH = "/////"
-_PAPER = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
+_LABEL_BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
 
 
 class Mark(NamedTuple):
@@ -39,24 +39,50 @@ class Mark(NamedTuple):
 
 
 def map_svg(model: Model, map_section: MapSection, marks: Iterable[Mark | tuple] = ()) -> str:
-    """The region map. Each mark is `(x, y)` or `(x, y, label)`."""
+    """A region map as SVG, in the active language.
+
+    Args:
+        model: The model, which labels the axes.
+        map_section: The map, such as a result's `region_map`.
+        marks: Points to mark, each `(x, y)` or `(x, y, label)`. Those off the map are left out.
+
+    Example:
+        >>> import models_core
+        >>> result = models_core.assess({"model": "logistic", "analyses": ["region_map"]})
+        >>> "Proposed" in map_svg(result.model, result.region_map, [(0.1, 0, "Proposed")])
+        True
+    """
     points = [Mark(*mark) for mark in marks]
     canvas = _regions(model, map_section, _region_keys(map_section), points)
     labels: dict[tuple[float, float], list[str]] = {}
     for point in points:
         labels.setdefault((point.x, point.y), []).append(point.label)
     for (x, y), texts in labels.items():
-        if holds(map_section.x, x) and holds(map_section.y, y):
+        if within(map_section.x, x) and within(map_section.y, y):
             canvas.axes.plot(x, y, clip_on=False, zorder=6, **PRESENT)
             if text := ", ".join(filter(None, texts)):
                 canvas.axes.annotate(
-                    text, (x, y), (4, 4), textcoords="offset points", weight="bold", bbox=_PAPER
+                    text, (x, y), (4, 4), textcoords="offset points", weight="bold", bbox=_LABEL_BOX
                 )
     return canvas.svg()
 
 
 def map_frame(model: Model, map_section: MapSection) -> Frame:
-    """Where `map_svg` puts the plot area, whose edges are the ends of the two axes."""
+    """Where `map_svg` puts the plot area, whose edges are the ends of the two axes.
+
+    Args:
+        model: The model, as given to `map_svg`. The active language must be the same too.
+        map_section: The map, as given to `map_svg`.
+
+    Returns:
+        The area's `left`, `top`, `width` and `height`, as fractions of the picture from its top left.
+
+    Example:
+        >>> import models_core
+        >>> result = models_core.assess({"model": "logistic", "analyses": ["region_map"]})
+        >>> map_frame(result.model, result.region_map).left
+        0.1625
+    """
     x, y = words.axis(model, map_section.x.name), words.axis(model, map_section.y.name)
     return Layout(x, y, _region_keys(map_section)).frame
 
@@ -73,10 +99,10 @@ def has_several_outcomes(section: MapSection) -> bool:
 
 
 def scenario_map(result: Result, section: MapSection) -> str:
-    pins = _pins(result, section.x, section.y)
-    keys = _region_keys(section, result.target) + [line_key(mark.label, **style) for mark, style in pins]
-    canvas = _regions(result.model, section, keys, [mark for mark, _style in pins])
-    for mark, style in pins:
+    marks = _scenario_marks(result, section.x, section.y)
+    keys = _region_keys(section, result.target) + [line_key(mark.label, **style) for mark, style in marks]
+    canvas = _regions(result.model, section, keys, [mark for mark, _style in marks])
+    for mark, style in marks:
         canvas.axes.plot(mark.x, mark.y, clip_on=False, zorder=6, **style)
     return canvas.svg()
 
@@ -84,22 +110,22 @@ def scenario_map(result: Result, section: MapSection) -> str:
 def probability_map(result: Result, section: ProbabilityMap) -> str:
     levels = [0, 0.1, 0.5, 0.75, 0.9, 1]
     shades = ["#f7f7f7", "#d9d9e3", "#b0aecb", "#8480b0", "#54508b"]
-    pins = _pins(result, section.x, section.y)
+    marks = _scenario_marks(result, section.x, section.y)
     keys = [
         area_key(words.from_to(percent(low), percent(high)), shade)
         for low, high, shade in zip(levels, levels[1:], shades, strict=False)
     ]
-    keys += [line_key(mark.label, **style) for mark, style in pins]
+    keys += [line_key(mark.label, **style) for mark, style in marks]
     canvas = _plane(result.model, section.x, section.y, keys)
     shares = np.clip(np.array(section.probability).T, 1e-9, 1 - 1e-9)
     canvas.axes.contourf(section.x.values(), section.y.values(), shares, levels, colors=shades)
-    for mark, style in pins:
+    for mark, style in marks:
         canvas.axes.plot(mark.x, mark.y, clip_on=False, zorder=6, **style)
     return canvas.svg()
 
 
 def basin_map(result: Result, basins: Basins, outcomes: Sequence[str]) -> str:
-    """`outcomes` names each attractor. Two in one region share its colour and differ in pattern."""
+    """The basins of the attractors, named by `outcomes`. Two in one region differ only in pattern."""
     cells = basins.attractors.cells()
     regions = [attractor.region for attractor in result.attractors]
     zones = {}
@@ -115,25 +141,25 @@ def basin_map(result: Result, basins: Basins, outcomes: Sequence[str]) -> str:
     y = basins.y or Axis(name="", low=0, high=1, count=2)
     cells = cells if basins.y else np.repeat(cells, 2, axis=1)
     for index, (_text, shade, hatch) in zones.items():
-        _paint(canvas, basins.x, y, cells == index, shade, hatch)
+        _fill_zone(canvas, basins.x, y, cells == index, shade, hatch)
     start = result.initial[basins.x.name], result.initial.get(y.name, 0.5)
-    if holds(basins.x, start[0]) and holds(y, start[1]):
+    if within(basins.x, start[0]) and within(y, start[1]):
         canvas.axes.plot(*start, clip_on=False, zorder=6, **PRESENT)
     return canvas.svg()
 
 
-def _pins(result: Result, x: Axis, y: Axis) -> list[tuple[Mark, Style]]:
+def _scenario_marks(result: Result, x: Axis, y: Axis) -> list[tuple[Mark, Style]]:
     """The marks for the scenario and, if it lies in the plane of the map, for the recommendation."""
     present, advice = conditions.present(result), result.recommendation
-    pins = [(Mark(present[x.name], present[y.name], _("This scenario")), PRESENT)]
+    marks = [(Mark(present[x.name], present[y.name], _("This scenario")), PRESENT)]
     if advice and advice.status == "change":
         advised = present | advice.option.levers
         if set(conditions.moved_levers(result, advice.option)) <= {x.name, y.name}:
-            pins.append((Mark(advised[x.name], advised[y.name], _("Recommended")), ADVISED))
-    return [(mark, style) for mark, style in pins if holds(x, mark.x) and holds(y, mark.y)]
+            marks.append((Mark(advised[x.name], advised[y.name], _("Recommended")), ADVISED))
+    return [(mark, style) for mark, style in marks if within(x, mark.x) and within(y, mark.y)]
 
 
-def holds(axis: Axis, value: float) -> bool:
+def within(axis: Axis, value: float) -> bool:
     return axis.low <= value <= axis.high
 
 
@@ -169,20 +195,20 @@ def _region_keys(section: MapSection, wanted: str | None = "") -> list[Key]:
 def _regions(model: Model, section: MapSection, keys: list[Key], marks: Sequence[Mark]) -> Canvas:
     x, y = section.x, section.y
     canvas = _plane(model, x, y, keys)
-    rows, columns = (
-        np.linspace(0, a.count - 1, min(a.count, MOST_CELLS)).round().astype(int) for a in (x, y)
-    )
+    rows, columns = (np.linspace(0, a.count - 1, min(a.count, MAX_CELLS)).round().astype(int) for a in (x, y))
     codes = section.codes.cells()[np.ix_(rows, columns)]
     for code in np.unique(codes):
-        _paint(canvas, x, y, codes == code, colour(section.regions[code]))
-        _name_zone(canvas, codes == code, words.region(section.regions[code]), marks)
+        _fill_zone(canvas, x, y, codes == code, colour(section.regions[code]))
+        _label_zone(canvas, codes == code, words.region(section.regions[code]), marks)
     if (several := section.several.cells()[np.ix_(rows, columns)] > 0).any():
-        _paint(canvas, x, y, several, "none", HATCH)
+        _fill_zone(canvas, x, y, several, "none", HATCH)
     return canvas
 
 
-def _paint(canvas: Canvas, x: Axis, y: Axis, inside: NDArray[np.bool_], shade: str, hatch: str = "") -> None:
-    """Blurring rounds off the steps of the grid; a cell that it would hand to another zone is put back."""
+def _fill_zone(
+    canvas: Canvas, x: Axis, y: Axis, inside: NDArray[np.bool_], shade: str, hatch: str = ""
+) -> None:
+    """Fill the cells `inside`, blurred to round off the grid, but with no cell lost to another zone."""
     field = ndimage.gaussian_filter(inside.astype(float), 1.2, mode="nearest")
     strayed = np.where(inside, 0.5 - field, field - 0.5)
     field = np.where(strayed > 0.05, inside, np.where(strayed >= 0, 0.49 + 0.02 * inside, field))
@@ -191,7 +217,7 @@ def _paint(canvas: Canvas, x: Axis, y: Axis, inside: NDArray[np.bool_], shade: s
     zone.set(edgecolor=INK, linewidth=0.4, antialiased=True)
 
 
-def _name_zone(canvas: Canvas, inside: NDArray[np.bool_], text: str, marks: Sequence[Mark]) -> None:
+def _label_zone(canvas: Canvas, inside: NDArray[np.bool_], text: str, marks: Sequence[Mark]) -> None:
     """Write the region's name where it has most room, clear of the marks, if it fits anywhere."""
     cells = 60
     picks = [np.linspace(0, n - 1, cells).round().astype(int) for n in inside.shape]
@@ -205,6 +231,6 @@ def _name_zone(canvas: Canvas, inside: NDArray[np.bool_], text: str, marks: Sequ
         if room.any():
             depth = ndimage.distance_transform_edt(room)
             i, j = np.array(np.unravel_index(depth.argmax(), depth.shape)) / (cells - 1)
-            style: Style = {"ha": "center", "va": "center", "size": 6.5, "bbox": _PAPER, "zorder": 5}
+            style: Style = {"ha": "center", "va": "center", "size": 6.5, "bbox": _LABEL_BOX, "zorder": 5}
             canvas.axes.text(i, j, "\n".join(lines), transform=canvas.axes.transAxes, **style)
             return

@@ -17,8 +17,8 @@ UNSTABLE = STABLE | {"mfc": "white"}
 GRID = 81
 
 
-def held(result: Result) -> dict[str, float]:
-    """Where the states off the plane are kept: at their long-run mean, or else their start."""
+def held_levels(result: Result) -> dict[str, float]:
+    """Where the states off the plane are held: at their long-run mean, or else at their start."""
     means = result.outcome.mean if result.outcome else {}
     return {
         name: start if (mean := means.get(name)) is None else mean for name, start in result.initial.items()
@@ -64,7 +64,7 @@ def portrait(result: Result, x: str, y: str) -> str:
 
 
 def phase_line(result: Result, x: str) -> str:
-    """With one state, its rate of change against its level."""
+    """The rate of change of a model's only state, against its level."""
     name = _("Rate of change") if result.model.is_real else _("Net growth")
     keys = [line_key(name, **series(0)), *_point_keys(result)]
     title = words.in_unit(name, words.yield_unit(result.model, x))
@@ -105,11 +105,9 @@ def _extent(result: Result, state: str) -> tuple[float, float]:
 
 
 def _rate(result: Result, state: str, plane: Mapping[str, NDArray[np.float64]]) -> NDArray[np.float64]:
-    """In discrete time, the change in one step.
-
-    A state held at zero would have no rate at all, so it is held just above.
-    """
-    others = {name: value or 1e-12 for name, value in held(result).items()}
+    """A state's rate of change over the plane or, in discrete time, its change in one step."""
+    # A state held at zero would have no rate at all, so it is held just above.
+    others = {name: value or 1e-12 for name, value in held_levels(result).items()}
     rate = result.model.evaluate(
         result.model.states[state].rate, {**conditions.present(result), **others, **plane}
     )

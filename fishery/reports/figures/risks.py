@@ -11,8 +11,8 @@ from fishery.reports.rounding import percent
 from models_core import Result
 from models_core.definition import RiskCurve, Sensitivity
 
-MOST_BARS = 8
-FEWEST_POINTS = 8
+MAX_BARS = 8
+MIN_POINTS = 8
 
 
 def risk_curve(result: Result, lever: str, curve: RiskCurve) -> str:
@@ -30,21 +30,21 @@ def risk_curve(result: Result, lever: str, curve: RiskCurve) -> str:
     canvas.axes.axvline(present, clip_on=False, **GUIDE)
     if advice:
         canvas.axes.axhline(advice.confidence, **aim)
-    canvas.axes.set_xlim(curve.values[0], _reach(curve, present, log))
+    canvas.axes.set_xlim(curve.values[0], _x_limit(curve, present, log))
     return canvas.svg()
 
 
-def _reach(curve: RiskCurve, present: float, log: bool) -> float:
-    """Where the axis ends: soon after the curve has levelled off, if that leaves enough points."""
+def _x_limit(curve: RiskCurve, present: float, log: bool) -> float:
+    """Where the x axis ends: soon after the curve has levelled off, if that leaves enough points."""
     final = curve.probability[-1]
     moving = [x for x, p in zip(curve.values, curve.probability, strict=True) if abs(p - final) > 0.01]
     start, end = curve.values[0], curve.values[-1]
     last = max([*moving, present])
-    return min(end, start + 1.4 * (last - start)) if len(moving) >= FEWEST_POINTS and not log else end
+    return min(end, start + 1.4 * (last - start)) if len(moving) >= MIN_POINTS and not log else end
 
 
 def influences(sensitivity: Sensitivity) -> str:
-    bars = sensitivity.influences[:MOST_BARS][::-1]
+    bars = sensitivity.influences[:MAX_BARS][::-1]
     names = [
         textwrap.fill(", ".join([bar.parameter, *bar.together]), 14, max_lines=1, placeholder="…")
         for bar in bars

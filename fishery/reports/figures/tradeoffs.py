@@ -6,9 +6,9 @@ from django.utils.translation import gettext as _
 
 from fishery.reports import words
 from fishery.reports.figures.canvas import Canvas, Style, as_percent, line_key, series, time_canvas
-from fishery.reports.figures.courses import LIMIT
+from fishery.reports.figures.time_series import LIMIT
 from fishery.reports.palette import MUTED, colour
-from fishery.reports.policies.naming import standing
+from fishery.reports.policies.naming import verdict_badge
 from models_core import Model
 from models_core.definition import Evaluation
 
@@ -18,19 +18,23 @@ _NEAR = (0.07, 0.06)
 
 
 def yield_and_risk(model: Model, evaluation: Evaluation, lever: str) -> str:
-    done, state = evaluation.policies, evaluation.stocks[lever].state
-    keys = [line_key(standing(v).text, **_style(v)) for v in _SHAPES if any(one.verdict == v for one in done)]
+    tested, state = evaluation.policies, evaluation.stocks[lever].state
+    keys = [
+        line_key(verdict_badge(v).text, **_style(v))
+        for v in _SHAPES
+        if any(one.verdict == v for one in tested)
+    ]
     title = words.yield_axis(model, state)
     canvas = Canvas(_("Risk of falling under a floor"), title, [*keys, line_key(_("Risk limit"), **LIMIT)])
-    means = [one.stocks[lever].yield_mean for one in done]
-    width = min(1, 1.15 * max(2 * evaluation.risk_limit, *(one.risk_range[1] for one in done)))
+    means = [one.stocks[lever].yield_mean for one in tested]
+    width = min(1, 1.15 * max(2 * evaluation.risk_limit, *(one.risk_range[1] for one in tested)))
     height = 1.1 * max(mean.value + 2 * mean.error for mean in means) or 1
     canvas.from_zero(height)
     canvas.axes.set_xlim(-0.04 * width, 1.04 * width)
     as_percent(canvas.axes.xaxis)
     canvas.axes.axvline(evaluation.risk_limit, **LIMIT)
     labels: dict[tuple[float, float], list[str]] = {}
-    for index, (one, mean) in enumerate(zip(done, means, strict=True), start=1):
+    for index, (one, mean) in enumerate(zip(tested, means, strict=True), start=1):
         x, y = one.risk.value, mean.value
         canvas.axes.plot(one.risk_range, [y, y], color=MUTED, lw=0.6)
         canvas.axes.plot([x, x], [y - 1.96 * mean.error, y + 1.96 * mean.error], color=MUTED, lw=0.6)
@@ -44,15 +48,15 @@ def yield_and_risk(model: Model, evaluation: Evaluation, lever: str) -> str:
     return canvas.svg()
 
 
-def falls(model: Model, evaluation: Evaluation, species: str, names: Sequence[str]) -> str:
+def cumulative_risk(model: Model, evaluation: Evaluation, species: str, names: Sequence[str]) -> str:
     keys = [line_key(name, **series(index)) for index, name in enumerate(names)]
     canvas = time_canvas(model, _("Probability"), keys, plot=96)
-    courses = [one.falls[species].by_time for one in evaluation.policies]
-    canvas.from_zero(max(evaluation.risk_limit, *(course[-1] for course in courses)))
+    curves = [one.falls[species].by_time for one in evaluation.policies]
+    canvas.from_zero(max(evaluation.risk_limit, *(curve[-1] for curve in curves)))
     canvas.axes.set_xlim(0, evaluation.t[-1])
     as_percent(canvas.axes.yaxis)
-    for index, course in enumerate(courses):
-        canvas.axes.plot(evaluation.t, course, **series(index))
+    for index, curve in enumerate(curves):
+        canvas.axes.plot(evaluation.t, curve, **series(index))
     return canvas.svg()
 
 

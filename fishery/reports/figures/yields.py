@@ -19,7 +19,7 @@ from models_core import Result
 from models_core.definition import Kobe, Recommendation, ReferencePoints
 
 PEAK: Style = {"marker": "^", "ms": 6, "mfc": "white", "mec": INK, "ls": ""}
-COSTLY: Style = {"hatch": "\\\\\\\\", "edgecolor": "#b9c1c8", "linewidth": 0}
+SPECIES_LOST: Style = {"hatch": "\\\\\\\\", "edgecolor": "#b9c1c8", "linewidth": 0}
 
 
 def yield_curve(result: Result, lever: str, points: ReferencePoints) -> str:
@@ -27,7 +27,7 @@ def yield_curve(result: Result, lever: str, points: ReferencePoints) -> str:
     keys = [line_key(_("Now"), **GUIDE), line_key(_("Greatest yield"), **PEAK)]
     lost = populations.loss(model, points.lost_at_loss)
     if points.F_loss is not None and lost:
-        keys.append(area_key(words.capital(lost), "none", **COSTLY))
+        keys.append(area_key(words.capital(lost), "none", **SPECIES_LOST))
     if points.F_mey is not None:
         keys.append(line_key(_("Greatest profit"), **series(1)))
     canvas = Canvas(words.axis(model, lever), words.yield_axis(model, points.state), keys)
@@ -38,7 +38,7 @@ def yield_curve(result: Result, lever: str, points: ReferencePoints) -> str:
     canvas.axes.set_xlim(low, high if high > low else low + 1)
     canvas.axes.plot(curve.values, curve.yields, **series(0))
     if points.F_loss is not None and lost:
-        canvas.axes.axvspan(points.F_loss, high, facecolor="none", **COSTLY)
+        canvas.axes.axvspan(points.F_loss, high, facecolor="none", **SPECIES_LOST)
     if points.F_mey is not None:
         canvas.axes.axvline(points.F_mey, **series(1) | {"lw": 1})
     canvas.axes.axvline(present, clip_on=False, **GUIDE)
@@ -47,7 +47,7 @@ def yield_curve(result: Result, lever: str, points: ReferencePoints) -> str:
 
 
 def kobe(path: Kobe) -> str:
-    """The quadrants have their customary colours, pale so as not to pass for regions, and names."""
+    """A Kobe plot. The quadrants have their customary colours, pale so as not to pass for regions."""
     keys = [line_key(_("Start"), **START), line_key(_("End"), **PRESENT)]
     canvas = Canvas(
         _("Abundance relative to MSY (B/B_MSY)"), _("Harvest rate relative to MSY (F/F_MSY)"), keys

@@ -21,16 +21,30 @@ from fishery.reports.document import (
     Section,
     Table,
     Verdict,
-    shown,
+    cell_text,
 )
 from fishery.reports.formats.logo import logo_file
 from fishery.reports.rounding import Number
 
-# In letters.
-FIRST_COLUMN, COLUMN, SPAN = 46, 26, 3
+# The widths of the columns in letters, and the last column that a line of text runs across.
+FIRST_WIDTH, WIDTH, LAST_MERGED = 46, 26, 3
 
 
 def to_xlsx(report: Report) -> bytes:
+    """A report as an Excel workbook, with the words and tables of each section on a sheet.
+
+    Args:
+        report: The report, which keeps the language that it was built in.
+
+    Returns:
+        The contents of an .xlsx file. It has no figures.
+
+    Example:
+        >>> from fishery.reports.document import Paragraph, Section
+        >>> report = Report.of("Hake", "", [Section("note", "Note", [Paragraph("All is well.")])], "", None)
+        >>> to_xlsx(report)[:2]
+        b'PK'
+    """
     with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
         book.set_properties({"title": report.title, "author": report.author, "company": report.institution})
         sections = [
@@ -45,20 +59,20 @@ def to_xlsx(report: Report) -> bytes:
 
 
 def _sheet_name(title: str, taken: Collection[str]) -> str:
-    """A title can be a model's name, and Excel refuses many characters and any repeat."""
+    """A section's title as a name that Excel takes: short, without certain characters, and not a repeat."""
     name = re.sub(r"[][:*?/\\']", " ", title).strip()[:31]
     free = name and name.lower() not in {"history", *map(str.lower, taken)}
     return name if free else _sheet_name(f"{len(taken) + 1} {name}", taken)
 
 
 class _Sheet:
-    """Writes downwards. Text goes in by `write_string` alone, so it never becomes a formula."""
+    """A worksheet written from top to bottom. Text goes in by `write_string`, so it is never a formula."""
 
     def __init__(self, book: Any, name: str) -> None:
         self.book, self.sheet, self.row = book, book.add_worksheet(name), 0
         self.sheet.hide_gridlines(2)
-        self.sheet.set_column(0, 0, FIRST_COLUMN)
-        self.sheet.set_column(1, 20, COLUMN)
+        self.sheet.set_column(0, 0, FIRST_WIDTH)
+        self.sheet.set_column(1, 20, WIDTH)
         self.sheet.set_landscape()
         self.sheet.fit_to_pages(1, 0)
 
@@ -96,14 +110,14 @@ class _Sheet:
                     self.table(block)
 
     def line(self, text: str, **style: Any) -> None:
-        """Across several columns. Excel does not fit the height of merged cells by itself."""
+        """Write text across several columns, and set its height, which Excel does not fit to merged cells."""
         if not text:
             return
         size = style.get("font_size", 11)
-        look = self.book.add_format({"text_wrap": True, "valign": "top", **style})
-        self.sheet.merge_range(self.row, 0, self.row, SPAN, "", look)
-        self.sheet.write_string(self.row, 0, text, look)
-        lines = math.ceil(len(text) * size / 11 / (FIRST_COLUMN + SPAN * COLUMN))
+        cell_format = self.book.add_format({"text_wrap": True, "valign": "top", **style})
+        self.sheet.merge_range(self.row, 0, self.row, LAST_MERGED, "", cell_format)
+        self.sheet.write_string(self.row, 0, text, cell_format)
+        lines = math.ceil(len(text) * size / 11 / (FIRST_WIDTH + LAST_MERGED * WIDTH))
         self.sheet.set_row(self.row, lines * size * 1.4 + 2)
         self.row += 1
 
@@ -117,9 +131,9 @@ class _Sheet:
                 self.cell(
                     column, cell, {"align": "right" if numeric[column] else "left", "indent": 1, **strong}
                 )
-            widths = [FIRST_COLUMN - 3] + [COLUMN - 3] * len(cells)
+            widths = [FIRST_WIDTH - 3] + [WIDTH - 3] * len(cells)
             lines = max(
-                len(textwrap.wrap(shown(cell), width)) for cell, width in zip(cells, widths, strict=False)
+                len(textwrap.wrap(cell_text(cell), width)) for cell, width in zip(cells, widths, strict=False)
             )
             self.sheet.set_row(self.row, 15 * max(1, lines) + 2)
             self.row += 1

@@ -1,4 +1,4 @@
-"""The body of a page, with no script and no inline style."""
+"""A report as HTML, and formulas as MathML."""
 
 from base64 import b64encode
 
@@ -7,19 +7,34 @@ from django.utils import translation
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
-from fishery.reports.document import Badge, Block, Equations, Gallery, Report, Table, shown
+from fishery.reports.document import Badge, Block, Equations, Gallery, Report, Table, cell_text
 from fishery.reports.formulas import Box
 
 
 def to_html(report: Report) -> SafeString:
+    """A report as the body of a page, with no script and no inline style.
+
+    Args:
+        report: The report, which keeps the language that it was built in.
+
+    Returns:
+        Escaped HTML, to be styled by the static file `reports/report.css`.
+
+    Example:
+        >>> from fishery.reports.document import Paragraph, Section
+        >>> report = Report.of("Hake", "", [Section("note", "Note", [Paragraph("All is well.")])], "", None)
+        >>> "<p>All is well.</p>" in to_html(report)
+        True
+    """
     sections = [
-        (section, [(block, _parts(block)) for block in section.layout()]) for section in report.sections
+        (section, [(block, _template_data(block)) for block in section.layout()])
+        for section in report.sections
     ]
     with translation.override(report.language):
         return mark_safe(render_to_string("reports/report.html", {"report": report, "sections": sections}))
 
 
-def _parts(block: Block | Gallery) -> object:
+def _template_data(block: Block | Gallery) -> object:
     """What the template cannot work out from the block itself."""
     match block:
         case Gallery():
@@ -31,7 +46,7 @@ def _parts(block: Block | Gallery) -> object:
             rows = [
                 [
                     {
-                        "text": shown(cell),
+                        "text": cell_text(cell),
                         "region": cell.code if isinstance(cell, Badge) else "",
                         "numeric": right,
                     }

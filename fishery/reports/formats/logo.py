@@ -15,7 +15,7 @@ _PAGE = b"""#set page(width: auto, height: auto, margin: 0pt, fill: none)
 
 
 def logo_file(report: Report) -> bytes:
-    """A small PNG, or nothing: a logo that cannot be read must not hold back a report."""
+    """The logo as a small PNG. It is empty if the logo cannot be read, which must not stop a report."""
     if not report.logo:
         return b""
     path = Path(report.logo)

@@ -4,10 +4,10 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
-from fishery.reports.document import PAGE_LETTERS, Alert, Block, Bullets, Paragraph, Table, Verdict, shown
+from fishery.reports.document import PAGE_LETTERS, Alert, Block, Bullets, Paragraph, Table, Verdict, cell_text
 
 
-def plain(title: str, subtitle: str, blocks: Iterable[Block]) -> str:
+def plain_text(title: str, subtitle: str, blocks: Iterable[Block]) -> str:
     parts = [[title, subtitle], *(list(_lines(block)) for block in blocks)]
     return "\n\n".join("\n".join(lines) for lines in parts if lines).replace("\u00a0", " ") + "\n"
 
@@ -36,7 +36,7 @@ def _grid(table: Table) -> Iterator[str]:
     room = [round(share * PAGE_LETTERS) - 2 for share in table.widths()]
     rows = [
         [
-            textwrap.wrap(shown(cell), max(1, width), break_long_words=False)
+            textwrap.wrap(cell_text(cell), max(1, width), break_long_words=False)
             for cell, width in zip(row, room, strict=True)
         ]
         for row in (table.header, *table.rows)

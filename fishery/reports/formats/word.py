@@ -1,4 +1,4 @@
-"""Word, with real styles, tables and equations, as agencies edit a report before they sign it."""
+"""A report in Word, with real styles, tables and equations, as agencies edit before they sign."""
 
 import datetime
 import io
@@ -27,13 +27,14 @@ from fishery.reports.document import (
     Report,
     Table,
     Verdict,
-    shown,
+    cell_text,
 )
 from fishery.reports.formats.logo import logo_file
 from fishery.reports.formats.pdf import rasterise
 from fishery.reports.formulas import Box
 
-TEXT_WIDTH = 174
+TEXT_WIDTH = 174  # millimetres
+# For each style: the size of type, its colour, and the space before and after, in points.
 _STYLES = {
     "Normal": (10, palette.INK, 0, 6),
     "Title": (18, palette.INK, 0, 4),
@@ -44,6 +45,7 @@ _STYLES = {
     "Table Text": (8, palette.INK, 1.5, 1.5),
     "Note": (8, palette.MUTED, 3, 8),
 }
+# For each tag of a `Box`: Word's element, then those that hold its parts.
 _MATH = {
     "mfrac": ("m:f", "m:num", "m:den"),
     "msup": ("m:sSup", "m:e", "m:sup"),
@@ -55,6 +57,20 @@ _MATH = {
 
 
 def to_docx(report: Report) -> bytes:
+    """A report as a Word document.
+
+    Args:
+        report: The report, which keeps the language that it was built in.
+
+    Returns:
+        The contents of a .docx file. Its figures are pictures.
+
+    Example:
+        >>> from fishery.reports.document import Paragraph, Section
+        >>> report = Report.of("Hake", "", [Section("note", "Note", [Paragraph("All is well.")])], "", None)
+        >>> to_docx(report)[:2]
+        b'PK'
+    """
     document = docx.Document()
     _set_styles(document, report.language)
     _set_page(document, report)
@@ -93,7 +109,7 @@ def _add(document: Document, block: Block | Gallery, pictures: Iterator[bytes]) 
 
 
 def _add_box(document: Document, colour: str, wash: str) -> Any:
-    """The empty paragraph after it keeps Word from joining it to a table that follows."""
+    """Add a shaded box and return its cell. An empty paragraph keeps Word from joining it to a table."""
     cell = document.add_table(1, 1).cell(0, 0)
     edge = _element("w:left", val="single", sz="36", color=colour[1:])
     cell._tc.get_or_add_tcPr().extend([_element("w:tcBorders", edge), _shade(wash)])
@@ -149,7 +165,7 @@ def _add_table(document: Document, table: Table) -> None:
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if right else None
             if isinstance(value, Badge):
                 paragraph.add_run("■\u00a0").font.color.rgb = _rgb(palette.colour(value.code))
-            paragraph.add_run(shown(value)).bold = index < 0 or index in table.strong or None
+            paragraph.add_run(cell_text(value)).bold = index < 0 or index in table.strong or None
             if index < 0 or index in table.strong:
                 cell._tc.get_or_add_tcPr().append(_shade(palette.WASH))
     document.add_paragraph(table.note, "Note")

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports import populations, words
-from fishery.reports.advice.uncertainty import basis
+from fishery.reports.advice.uncertainty import parameter_sources
 from fishery.reports.document import Badge, Block, Cell, Table, Verdict, bullets, statements
 from fishery.reports.policies import naming
 from fishery.reports.rounding import DOWN, UP, given, given_percent, number
@@ -18,22 +18,26 @@ from models_core.definition import Evaluation, Performance
 
 def conclusion(result: Result, evaluation: Evaluation) -> list[Block]:
     parts = {
-        _("Conclusion"): [standings(evaluation), *_others(evaluation), _culprit(result, evaluation)],
+        _("Conclusion"): [
+            who_meets_the_limit(evaluation),
+            *_who_does_not(evaluation),
+            _most_at_risk(result, evaluation),
+        ],
         _("Yield"): _yields(result, evaluation),
         _("Risk limit"): [_limit(result, evaluation), naming.floors(result.model, evaluation)],
-        _("How sure"): [_futures(result, evaluation), basis(result)],
+        _("How sure"): [_futures(result, evaluation), parameter_sources(result)],
     }
     verdict = Verdict(_badge(evaluation), "", statements(parts))
     return [verdict, _summary(result, evaluation), *bullets(map(words.read, evaluation.notes))]
 
 
-def standings(evaluation: Evaluation) -> str:
-    if safe := _with(evaluation, "meets"):
+def who_meets_the_limit(evaluation: Evaluation) -> str:
+    if safe := _with_verdict(evaluation, "meets"):
         template = ngettext("{policies} meets the risk limit.", "{policies} meet the risk limit.", len(safe))
         return words.capital(fill(template, policies=naming.mention(evaluation, safe)))
     text = (
         _("No policy is shown to meet the risk limit.")
-        if _with(evaluation, "unsure")
+        if _with_verdict(evaluation, "unsure")
         else _("No policy meets the risk limit.")
     )
     least = min(one.risk.value for one in evaluation.policies)
@@ -44,27 +48,29 @@ def standings(evaluation: Evaluation) -> str:
     return words.sentences(text, fill(template, risk=naming.risk(least), policies=best))
 
 
-def _with(evaluation: Evaluation, verdict: str) -> list[Performance]:
+def _with_verdict(evaluation: Evaluation, verdict: str) -> list[Performance]:
     return [one for one in evaluation.policies if one.verdict == verdict]
 
 
 def _badge(evaluation: Evaluation) -> Badge:
     template = _("Policies that meet the risk limit: {count} of {total}")
-    code = next(verdict for verdict in ("meets", "unsure", "fails") if _with(evaluation, verdict))
-    return Badge(code, fill(template, count=len(_with(evaluation, "meets")), total=len(evaluation.policies)))
+    code = next(verdict for verdict in ("meets", "unsure", "fails") if _with_verdict(evaluation, verdict))
+    return Badge(
+        code, fill(template, count=len(_with_verdict(evaluation, "meets")), total=len(evaluation.policies))
+    )
 
 
-def _others(evaluation: Evaluation) -> Iterator[str]:
-    if unsure := _with(evaluation, "unsure"):
+def _who_does_not(evaluation: Evaluation) -> Iterator[str]:
+    if unsure := _with_verdict(evaluation, "unsure"):
         template = _("For {policies}, it is too close to tell.")
         yield fill(template, policies=naming.mention(evaluation, unsure))
-    if (failing := _with(evaluation, "fails")) and len(failing) < len(evaluation.policies):
+    if (failing := _with_verdict(evaluation, "fails")) and len(failing) < len(evaluation.policies):
         template = ngettext("{policies} fails it.", "{policies} fail it.", len(failing))
         yield words.capital(fill(template, policies=naming.mention(evaluation, failing)))
 
 
-def _culprit(result: Result, evaluation: Evaluation) -> str:
-    """Which species is most likely to fall, under each policy that is not shown to be safe."""
+def _most_at_risk(result: Result, evaluation: Evaluation) -> str:
+    """The species most likely to fall under its floor, for each policy not shown to be safe."""
     worst: dict[str, list[Performance]] = {}
     for one in evaluation.policies if len(evaluation.floors) > 1 else ():
         if one.verdict != "meets" and one.risk.value:
@@ -81,8 +87,8 @@ def _culprit(result: Result, evaluation: Evaluation) -> str:
 
 
 def _yields(result: Result, evaluation: Evaluation) -> list[str]:
-    """Among the policies that meet the limit. A lead within the sampling error is no lead."""
-    model, safe = result.model, _with(evaluation, "meets")
+    """Which of the safe policies yield most. Those within twice their joint error are not ranked."""
+    model, safe = result.model, _with_verdict(evaluation, "meets")
     if len(safe) < 2 or not evaluation.stocks:
         return []
     leaders = []
@@ -117,6 +123,7 @@ def _limit(result: Result, evaluation: Evaluation) -> str:
 
 
 def _futures(result: Result, evaluation: Evaluation) -> str:
+    """How many futures were run, and in what they differ."""
     noise, rules = result.scenario.noise, [rule for one in evaluation.policies for rule in one.rules]
     sources = [
         (noise and any(noise.sigma.values()), _("good and bad years")),
@@ -134,7 +141,7 @@ def _summary(result: Result, evaluation: Evaluation) -> Table:
     rows: list[list[Cell]] = [
         [
             name,
-            naming.standing(one.verdict),
+            naming.verdict_badge(one.verdict),
             naming.risk(one.risk.value),
             words.from_to(naming.risk(one.risk_range[0], DOWN), naming.risk(one.risk_range[1], UP)),
             *(number(one.stocks[lever].yield_mean.value) for lever in evaluation.stocks),

@@ -13,9 +13,9 @@ from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition import Catches, Evaluation, Measure, Performance
 
-SIDE_BY_SIDE = 5
+MAX_SIDE_BY_SIDE = 5
 
-# For one policy: by measure, its value and its error.
+# A policy's column holds the value and the error of each measure, by name.
 Column = dict[str, tuple[Cell, Cell]]
 _NOTHING = (None, None)
 
@@ -67,10 +67,10 @@ def definitions(evaluation: Evaluation) -> Iterator[str]:
 
 
 def _tables(evaluation: Evaluation, title: str, columns: Sequence[Column], note: str) -> Iterator[Table]:
-    """A row a measure. Many policies are shared evenly among several tables."""
+    """Tables with a row for each measure. Many policies are shared evenly among several tables."""
     names = naming.numbered(evaluation, 30)
     measures = [name for name in columns[0] if any(column[name] != _NOTHING for column in columns)]
-    size = math.ceil(len(columns) / math.ceil(len(columns) / SIDE_BY_SIDE))
+    size = math.ceil(len(columns) / math.ceil(len(columns) / MAX_SIDE_BY_SIDE))
     for start in range(0, len(columns), size):
         some = slice(start, start + size)
         header = [_("Measure"), *(text for name in names[some] for text in (name, "±"))]
@@ -81,13 +81,16 @@ def _tables(evaluation: Evaluation, title: str, columns: Sequence[Column], note:
 def _falls(result: Result, policy: Performance) -> Column:
     model = result.model
     column: Column = {
-        _("Risk limit"): (naming.standing(policy.verdict).text, None),
-        _("Risk"): (naming.risk(policy.risk.value), _points(policy.risk)),
+        _("Risk limit"): (naming.verdict_badge(policy.verdict).text, None),
+        _("Risk"): (naming.risk(policy.risk.value), _error_in_points(policy.risk)),
     }
     for key, fall in policy.falls.items():
         rows: Column = {
-            _("probability of falling"): (naming.risk(fall.probability.value), _points(fall.probability)),
-            words.timed(model, _("mean time of the first fall")): _amount(fall.when),
+            _("probability of falling"): (
+                naming.risk(fall.probability.value),
+                _error_in_points(fall.probability),
+            ),
+            words.with_time_unit(model, _("mean time of the first fall")): _amount(fall.when),
             _("early"): (optional(fall.early, 2), None),
             _("late"): (optional(fall.late, 2), None),
         }
@@ -112,7 +115,9 @@ def _catches(catches: Catches, judged: int) -> Column:
         }
         chances[_("F no higher than F_MSY, in a review")] = status.under_F_msy
         chances[_("Green Kobe quadrant, in a review")] = status.green
-        column = {name: (chance(one.value, judged, DOWN), _points(one)) for name, one in chances.items()}
+        column = {
+            name: (chance(one.value, judged, DOWN), _error_in_points(one)) for name, one in chances.items()
+        }
     return column | {
         _("Yield, first ten reviews"): _amount(catches.yield_first),
         _("Yield, last ten reviews"): _amount(catches.yield_last),
@@ -131,10 +136,10 @@ def _amount(measure: Measure | None) -> tuple[Cell, Cell]:
 
 
 def _share(measure: Measure | None) -> tuple[Cell, Cell]:
-    return (percent(measure.value), _points(measure)) if measure else _NOTHING
+    return (percent(measure.value), _error_in_points(measure)) if measure else _NOTHING
 
 
-def _points(measure: Measure) -> Cell:
+def _error_in_points(measure: Measure) -> Cell:
     return percent(
         max(measure.error, 0.001) if measure.error > 1e-9 else 0, UP, finer=int(measure.error >= 0.01)
     )

@@ -17,29 +17,30 @@ LONGEST_MENTION = 110
 
 
 def numbered(evaluation: Evaluation, letters: int = 200) -> list[str]:
-    """Figures have room for a policy's number alone."""
+    """Each policy's number and its name, cut to so many letters. Some figures show the number alone."""
     return [f"{n}. {_short(one.name, letters)}" for n, one in enumerate(evaluation.policies, start=1)]
 
 
 def mention(evaluation: Evaluation, policies: Sequence[Performance]) -> str:
-    """By name or, if that would swamp the sentence, by number."""
+    """Policies inside a sentence: by name or, if their names are too long, by number."""
     names = words.all_of(words.quoted(words.read(one.name)) for one in policies)
     numbers = [index for index, one in enumerate(evaluation.policies, start=1) if one in policies]
     template = ngettext("policy {numbers}", "policies {numbers}", len(numbers))
     return names if len(names) <= LONGEST_MENTION else fill(template, numbers=words.all_of(numbers))
 
 
-def standing(verdict: str) -> Badge:
+def verdict_badge(verdict: str) -> Badge:
     names = {"meets": _("Meets it"), "unsure": _("Too close to tell"), "fails": _("Fails it")}
     return Badge(verdict, names[verdict])
 
 
 def risk(share: float, side: int = UP) -> Number:
-    """With the digits to hold it against a limit of a few per cent. Show its error beside it."""
+    """A risk, with a decimal where it must be held against a limit of a few per cent."""
     return percent(share, side, finer=int(0.01 <= share < 0.2))
 
 
 def floors(model: Model, evaluation: Evaluation) -> str:
+    """The sentences that give each species' floor."""
     levels = words.all_of(
         f"{populations.species_label(model, key)} ({given(x, 3)})" for key, x in evaluation.floors.items()
     )
@@ -52,12 +53,12 @@ def floors(model: Model, evaluation: Evaluation) -> str:
     return words.sentences(fill(template, levels=levels), since if evaluation.floors_from else "")
 
 
-def description(result: Result, policy: Policy, done: Performance) -> str:
+def description(result: Result, policy: Policy, performance: Performance) -> str:
     model = result.model
     values = words.assignments(policy.parameters, 4)
     parts = [
         f"{values}." if values else "",
-        *(_rule(model, rule) for rule in done.rules),
+        *(_rule(model, rule) for rule in performance.rules),
         *schedule.describe(model, with_mortalities(policy.schedule, model, result.catchability)),
     ]
     return words.sentences(*parts) or _("The scenario as it stands.")

@@ -1,1 +1,1 @@
-"""The sections of a scenario's report. Each takes a result and has no blocks if it has nothing to say."""
+"""The sections of a scenario's report. A section with nothing to say has no blocks."""

@@ -1,4 +1,4 @@
-"""What a reviewer needs to reproduce the result."""
+"""The annex: the model, its parameters, its stability and the method, enough to reproduce the result."""
 
 import datetime
 from collections.abc import Iterator
@@ -62,7 +62,7 @@ def _model(result: Result) -> Iterator[Block]:
 
 
 def _schedule(result: Result) -> Table:
-    """As it was given, in the model's own time."""
+    """The schedule as it was given, in the model's own time."""
     fields = {
         "value": _("Value"),
         "factor": _("Factor"),
@@ -78,7 +78,7 @@ def _schedule(result: Result) -> Table:
     ]
     note = _("Time 0 is 1 January of year 1.") if result.model.year else ""
     header = [_("Parameter"), *fields.values()]
-    return Table(words.timed(result.model, _("Schedule")), header, rows, note).trimmed()
+    return Table(words.with_time_unit(result.model, _("Schedule")), header, rows, note).trimmed()
 
 
 def _parameters(result: Result) -> Table:
@@ -161,6 +161,7 @@ def _method(result: Result) -> Iterator[str]:
 
 
 def _record(result: Result, author: str, date: datetime.date) -> Table:
+    """The table of sources, software and seeds."""
     model, fit = result.model, conditions.estimate(result)
     seeds = {
         _("Random seed"): result.uncertainty,
@@ -168,7 +169,7 @@ def _record(result: Result, author: str, date: datetime.date) -> Table:
         _("Random seed of the policy test"): result.evaluation,
     }
     name = words.in_unit(words.fishery(model), words.read(model.name) if words.read(model.label) else "")
-    preset = f"{words.preset(result)} ({words.read(result.preset)})" if result.preset else None
+    preset = f"{words.preset_label(result)} ({words.read(result.preset)})" if result.preset else None
     rows: list[list[Cell]] = [
         [_("Model"), name],
         [_("Reference case"), preset],

@@ -1,12 +1,12 @@
-"""How far the verdict can be trusted, and what would make it surer."""
+"""The Confidence section: probabilities, risk along each lever, and what to measure next."""
 
 from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
 from fishery.reports import conditions, words
-from fishery.reports.advice.cautions import RESTATED
-from fishery.reports.advice.uncertainty import influence_name, measure_next, shares
+from fishery.reports.advice.uncertainty import influence_name, most_influential, region_shares
+from fishery.reports.advice.warnings import RESTATED_WARNINGS
 from fishery.reports.document import (
     Badge,
     Block,
@@ -19,9 +19,9 @@ from fishery.reports.document import (
     bullets,
     captioned,
 )
-from fishery.reports.figures import courses, maps, risks
+from fishery.reports.figures import maps, risks, time_series
 from fishery.reports.rounding import UP, Number, given, number, percent
-from fishery.reports.sections.reference import spread, spread_header
+from fishery.reports.sections.reference import interval_cells, interval_header
 from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition import Risk, Sensitivity, Uncertainty
@@ -32,7 +32,9 @@ def confidence(result: Result) -> Section:
 
 
 def _blocks(result: Result) -> Iterator[Block]:
-    yield from bullets(words.read(notice.text) for notice in result.warnings if notice.code in RESTATED)
+    yield from bullets(
+        words.read(notice.text) for notice in result.warnings if notice.code in RESTATED_WARNINGS
+    )
     if not conditions.has_uncertainty(result):
         yield Paragraph(_("No parameter was given an uncertainty, so this report has no probabilities."))
         return
@@ -66,14 +68,14 @@ def _draws(result: Result, uncertainty: Uncertainty) -> Iterator[Block]:
             number(100 * error, 1, UP) if (error := uncertainty.errors.get(code or "")) else None,
             Number(count := round(share * uncertainty.draws), given(count).text),
         ]
-        for code, share in shares(result, uncertainty).items()
+        for code, share in region_shares(result, uncertainty).items()
     ]
     header = [_("Region"), _("Probability"), _("Sampling error (± points)"), _("Draws")]
     note = _("The wanted outcome is rounded down and the others up.")
     yield Table(_("Probability of each region"), header, rows, note).trimmed()
     for members in model.members.values():
         if model.states[state := members[-1]].role != "pressure" and uncertainty.bands.t:
-            svg = courses.band(result, uncertainty.bands, state)
+            svg = time_series.band(result, uncertainty.bands, state)
             yield captioned(words.label(model, state), _("The range of its course over the draws."), svg)
 
 
@@ -84,7 +86,7 @@ def _risk(result: Result, risk: Risk) -> Iterator[Block]:
     yield Heading(_("How the levers change the odds"))
     ends = [end for curve in risk.curves.values() for end in (curve.lower_limit, curve.upper_limit)]
     rows: list[list[Cell]] = [
-        [words.named(model, lever), name, number(interval.median), *spread(interval, ends)]
+        [words.named(model, lever), name, number(interval.median), *interval_cells(interval, ends)]
         for lever, curve in risk.curves.items()
         for name, interval in ((_("Lower limit"), curve.lower_limit), (_("Upper limit"), curve.upper_limit))
         if interval
@@ -92,7 +94,7 @@ def _risk(result: Result, risk: Risk) -> Iterator[Block]:
     if rows:
         title = fill(_("Where the limits of “{region}” may lie"), region=wanted)
         note = _("9 draws in 10 fall between the low and the high value.")
-        yield Table(title, [_("Lever"), _("Limit"), _("Median"), *spread_header()], rows, note).trimmed()
+        yield Table(title, [_("Lever"), _("Limit"), _("Median"), *interval_header()], rows, note).trimmed()
     for lever, curve in risk.curves.items():
         caption = fill(_("Probability of “{region}”, with the other levers held."), region=wanted)
         template = _("Along {lever} it ranges from {low} to {high}.")
@@ -119,7 +121,7 @@ def _influences(result: Result, sensitivity: Sensitivity) -> Iterator[Block]:
         subject = fill(template, state=words.label(model, sensitivity.state))
     else:
         subject = _("The parameters are ranked by their effect on which region is reached.")
-    if first := measure_next(result):
+    if first := most_influential(result):
         template = _("Measuring this one would do most to narrow the doubt: {parameter}.")
         advice = fill(template, parameter=influence_name(result, first))
     else:
@@ -146,5 +148,5 @@ def _influences(result: Result, sensitivity: Sensitivity) -> Iterator[Block]:
 
 
 def _share(index: float) -> Number:
-    """An estimate of a share can stray a little outside 0 to 1."""
+    """A Sobol index as a per cent, clipped because its estimate can stray outside 0 to 1."""
     return percent(round(min(1, max(0, index)), 2))

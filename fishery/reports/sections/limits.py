@@ -1,4 +1,4 @@
-"""Tipping points: what is lost at each, and whether going back undoes it."""
+"""The Limits section: what is lost at each tipping point, and whether going back undoes it."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from fishery.reports import conditions, populations, words
 from fishery.reports.advice import tipping
 from fishery.reports.document import Block, Cell, Figure, Section, Table
-from fishery.reports.figures.branches import bifurcation
+from fishery.reports.figures.bifurcations import diagram
 from fishery.reports.margins import level_now, limit_change, limit_level
 from fishery.reports.rounding import given, number
 from fishery.reports.sections.reference import reference_points
@@ -15,7 +15,7 @@ from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition import Limit, Profile
 
-DIAGRAMS_A_LEVER = 2
+MAX_DIAGRAMS_PER_LEVER = 2
 
 
 def limits(result: Result) -> Section:
@@ -61,7 +61,7 @@ def _thresholds(result: Result) -> Iterator[Block]:
 def _diagrams(result: Result) -> Iterator[Figure]:
     model = result.model
     for lever, profile in (result.profiles or {}).items():
-        for state in _telling_states(result, lever, profile):
+        for state in _states_to_draw(result, lever, profile):
             label = words.label(model, state)
             title = fill(_("{state} along {lever}"), state=label, lever=lever)
             caption = words.sentences(
@@ -74,21 +74,21 @@ def _diagrams(result: Result) -> Iterator[Figure]:
                 "Bifurcation diagram: the long-run levels of “{state}” as {lever} goes from {low} to {high}."
             )
             alt = fill(template, state=label, lever=lever, low=given(profile.low), high=given(profile.high))
-            yield Figure(title, caption, alt, bifurcation(result, lever, state))
+            yield Figure(title, caption, alt, diagram(result, lever, state))
 
 
 def _row(result: Result, lever: str, profile: Profile, limit: Limit) -> list[Cell]:
-    present, side = conditions.present(result)[lever], tipping.side(result, limit)
+    present, side = conditions.present(result)[lever], tipping.rounding_side(result, limit)
     return [
         words.named(result.model, lever),
         limit_level(limit.value, present, side, least=tipping.DIGITS),
         limit_change(limit.value, present, side),
         words.capital(tipping.effect(result, profile, limit)),
-        tipping.undoing(limit),
+        tipping.reversibility(limit),
     ]
 
 
-def _telling_states(result: Result, lever: str, profile: Profile) -> list[str]:
+def _states_to_draw(result: Result, lever: str, profile: Profile) -> list[str]:
     """The last stage of each species that comes or goes along this lever, nearest limit first."""
     if not profile.branches and not profile.swings:
         return []
@@ -97,4 +97,4 @@ def _telling_states(result: Result, lever: str, profile: Profile) -> list[str]:
     states = [state for limit in profile.limits for state in (*limit.lost, *limit.gained)]
     states += [catch.state] if catch else []
     stages = [model.members[populations.species_of(model, state)][-1] for state in states]
-    return list(dict.fromkeys(stages or model.states))[: DIAGRAMS_A_LEVER if stages else 1]
+    return list(dict.fromkeys(stages or model.states))[: MAX_DIAGRAMS_PER_LEVER if stages else 1]

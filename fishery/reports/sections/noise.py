@@ -1,4 +1,4 @@
-"""The scenario under noise."""
+"""The With noise section: the range of each state at the horizon, and its fan chart."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from fishery.reports import calendar, words
 from fishery.reports.document import Block, Cell, Figure, Paragraph, Section, Table
-from fishery.reports.figures import courses
+from fishery.reports.figures import time_series
 from fishery.reports.rounding import DOWN, UP, given, number, optional
 from fishery.reports.words import fill
 from models_core import Result
@@ -30,7 +30,7 @@ def _blocks(result: Result, ensemble: Ensemble, settings: Noise) -> Iterator[Blo
     yield Paragraph(words.sentences(*parts))
     rows: list[list[Cell]] = [
         [
-            words.state(model, name),
+            words.state_label(model, name),
             given(settings.sigma.get(name, 0)),
             optional(result.final[name]),
             number(ensemble.final_mean[name]),
@@ -56,4 +56,4 @@ def _blocks(result: Result, ensemble: Ensemble, settings: Noise) -> Iterator[Blo
     for name in ensemble.fans:
         title, caption = words.label(model, name), _("The range of its course under noise.")
         alt = words.sentences(_("Fan chart."), f"{title}.", caption)
-        yield Figure(title, caption, alt, courses.noise_fan(result, ensemble, name))
+        yield Figure(title, caption, alt, time_series.noise_fan(result, ensemble, name))

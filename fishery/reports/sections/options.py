@@ -1,17 +1,17 @@
-"""The options side by side, and the recommendation in figures."""
+"""The Options section: the recommendation, the options side by side, and closed seasons."""
 
 from collections.abc import Collection, Iterator, Sequence
 
 from django.utils.translation import gettext as _
 
 from fishery.reports import calendar, conditions, words
-from fishery.reports.advice.cautions import overfishing
 from fishery.reports.advice.seasons import first_day, is_uncertain, is_useful
+from fishery.reports.advice.warnings import overfishing
 from fishery.reports.document import Badge, Block, Cell, Figure, Section, Table
 from fishery.reports.figures.yields import frontier
-from fishery.reports.margins import level_now, setting
+from fishery.reports.margins import level_now, option_setting
 from fishery.reports.rounding import DOWN, NEAREST, UP, Number, given, number, optional, percent
-from fishery.reports.sections.reference import only_lowers
+from fishery.reports.sections.reference import only_lowers_yield
 from fishery.reports.words import fill
 from models_core import Model, Result
 from models_core.definition import Option, Recommendation
@@ -22,6 +22,7 @@ def options(result: Result) -> Section:
 
 
 def risk(result: Result, probability: float, error: float = 0) -> Number | None:
+    """The probability of missing the wanted region, given that of reaching it."""
     return (
         words.probability(result, 1 - probability, None, error)
         if conditions.has_uncertainty(result)
@@ -31,7 +32,7 @@ def risk(result: Result, probability: float, error: float = 0) -> Number | None:
 
 def levels_header(model: Model) -> list[str]:
     yields = [words.yield_name(model, state) for state in words.fished_states(model).values()]
-    return [words.state(model, name) for name in model.states] + yields
+    return [words.state_label(model, name) for name in model.states] + yields
 
 
 def units_note(model: Model, fished: Collection[str]) -> str:
@@ -43,7 +44,9 @@ def units_note(model: Model, fished: Collection[str]) -> str:
 
 def _tables(result: Result) -> Iterator[Block]:
     advice, listed = result.recommendation, list(result.options or [])
-    no_peak = [lever for lever, points in (result.reference_points or {}).items() if only_lowers(points)]
+    no_peak = [
+        lever for lever, points in (result.reference_points or {}).items() if only_lowers_yield(points)
+    ]
     listed = [option for option in listed if option.kind != "msy" or option.lever not in no_peak]
     if advice and advice.status in ("change", "unsure") and conditions.moved_levers(result, advice.option):
         yield _recommendation(result, advice)
@@ -58,7 +61,7 @@ def _tables(result: Result) -> Iterator[Block]:
         kinds = {"keep": ["present", "recommended"], "unreachable": []}.get(status, ["recommended"])
         strong = [index for index, option in enumerate(listed) if option.kind in kinds]
         yield _outcomes(result, listed, strong)
-        yield _harvests(result, listed, strong)
+        yield _levels_and_yields(result, listed, strong)
 
 
 def _frontier(result: Result) -> Iterator[Figure]:
@@ -77,7 +80,7 @@ def _recommendation(result: Result, advice: Recommendation) -> Table:
     notes = []
     for lever in advice.option.levers:
         present = conditions.present(result)[lever]
-        level, change = setting(result, advice.option, lever)
+        level, change = option_setting(result, advice.option, lever)
         efforts: list[Cell] = [None, None]
         catchability, names = result.catchability.get(lever), result.model.parameters[lever].effort
         if catchability and names:
@@ -103,7 +106,7 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
     rows: list[list[Cell]] = [
         [
             _name(result, option),
-            *(setting(result, option, lever)[0] for lever in model.levers),
+            *(option_setting(result, option, lever)[0] for lever in model.levers),
             Badge.of(option.region),
             risk(result, option.probability, option.error),
             None
@@ -113,7 +116,7 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
         ]
         for option in listed
     ]
-    recovery = words.timed(model, _("Recovery"))
+    recovery = words.with_time_unit(model, _("Recovery"))
     notes = [f"{n}: {words.lower(label)}." for n in model.levers if (label := words.label(model, n)) != n]
     notes.append(_("Every option keeps the schedule.") if result.timeline else "")
     if conditions.has_uncertainty(result):
@@ -142,12 +145,12 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
 
 
 def _recovery(result: Result, option: Option) -> Number | None:
-    """Only for what is advised: near a limit, a species "recovers" to a level that is almost nothing."""
+    """The recovery time of an advised option. Near a limit, a species "recovers" to almost nothing."""
     advised = option.kind in ("recommended", "single", "most-value") and result.region != result.target
     return number(option.recovery, 2, UP) if advised and option.recovery is not None else None
 
 
-def _harvests(result: Result, listed: Sequence[Option], strong: Sequence[int]) -> Table:
+def _levels_and_yields(result: Result, listed: Sequence[Option], strong: Sequence[int]) -> Table:
     model, catches = result.model, words.fished_states(result.model)
     priced = bool(result.scenario.economics)
     rows: list[list[Cell]] = [

@@ -1,4 +1,4 @@
-"""Populations over time, the region map, and the outcomes that compete."""
+"""The Outlook section: levels over time, the region map, the schedule and competing outcomes."""
 
 import math
 from collections.abc import Iterator
@@ -7,15 +7,15 @@ from itertools import pairwise
 from django.utils.translation import gettext as _
 
 from fishery.reports import conditions, populations, schedule, words
-from fishery.reports.advice.outcome import difference, fates, what_happens
+from fishery.reports.advice.outcome import difference, species_outcomes, what_happens
 from fishery.reports.document import Badge, Block, Bullets, Cell, Figure, Heading, Section, Table, captioned
-from fishery.reports.figures import courses, maps, phase
+from fishery.reports.figures import maps, phase, time_series
 from fishery.reports.rounding import DOWN, UP, number, optional, percent
 from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition import Attractor, Basins
 
-REPEATS, MOST_DRAWN = 4, 8
+PERIODS_DRAWN, MAX_SCHEDULES_DRAWN = 4, 8
 
 
 def outlook(result: Result) -> Section:
@@ -23,14 +23,14 @@ def outlook(result: Result) -> Section:
 
 
 def portraits(result: Result) -> Iterator[Figure]:
-    """Under a repeating schedule there is no one flow to draw."""
+    """Phase portraits of neighbouring states. A repeating schedule has no one flow to draw."""
     states = [] if conditions.period(result) else list(result.model.states)
     if len(states) == 1:
         caption = _("The level rises where the curve is above zero, and falls where it is below.")
         yield Figure(_("Phase line"), caption, caption, phase.phase_line(result, states[0]))
     for x, y in list(pairwise(states))[:4]:
         caption = _("Arrows give the direction of change; the broken lines are nullclines.")
-        if others := [f"{n} = {number(v)}" for n, v in phase.held(result).items() if n not in (x, y)]:
+        if others := [f"{n} = {number(v)}" for n, v in phase.held_levels(result).items() if n not in (x, y)]:
             template = _(
                 "Both are drawn with {others}; the path and the equilibria are projected onto that plane."
             )
@@ -52,7 +52,7 @@ def _figures(result: Result) -> Iterator[Figure]:
         caption = words.sentences(
             caption, fill(template, time=words.duration(result.model, result.trajectory.t[-1]))
         )
-    yield Figure(_("Course over time"), caption, alt, courses.trajectory(result))
+    yield Figure(_("Course over time"), caption, alt, time_series.trajectory(result))
     if result.model.is_real:
         yield from portraits(result)
     if (section := result.region_map) and not conditions.breakdown(result):
@@ -64,17 +64,17 @@ def _figures(result: Result) -> Iterator[Figure]:
         yield Figure(
             _("Region map"), caption, maps.map_alt(result.model, section), maps.scenario_map(result, section)
         )
-    if floor := courses.hidden_depth(result):
+    if floor := time_series.log_floor(result):
         caption = _("A logarithmic scale shows the low levels that the first chart flattens against zero.")
-        yield Figure(_("The same course, magnified"), caption, alt, courses.trajectory(result, floor))
+        yield Figure(_("The same course, magnified"), caption, alt, time_series.trajectory(result, floor))
 
 
 def _schedule(result: Result) -> Iterator[Block]:
     if not (timeline := result.timeline):
         return
     model, texts = result.model, schedule.describe(result.model, conditions.changes(result))
-    until = min(result.horizon, timeline.settled + REPEATS * (timeline.period or math.inf))
-    for name in list(timeline.values)[:MOST_DRAWN]:
+    until = min(result.horizon, timeline.settled + PERIODS_DRAWN * (timeline.period or math.inf))
+    for name in list(timeline.values)[:MAX_SCHEDULES_DRAWN]:
         own = [change for change in conditions.changes(result) if change.parameter == name]
         title = fill(_("Schedule of {name}"), name=name)
         caption = (
@@ -83,8 +83,8 @@ def _schedule(result: Result) -> Iterator[Block]:
             else _("Its value at first; it goes on in the same way.")
         )
         alt = words.sentences(f"{title}.", *schedule.describe(model, own))
-        yield Figure(title, caption, alt, courses.timeline(result, timeline, name, until))
-    if len(texts) > schedule.BRIEF:
+        yield Figure(title, caption, alt, time_series.timeline(result, timeline, name, until))
+    if len(texts) > schedule.MAX_ON_PAGE_ONE:
         yield Heading(_("Schedule"))
         yield Bullets(texts)
 
@@ -95,7 +95,7 @@ def _competing(result: Result) -> Iterator[Block]:
     model = result.model
     yield Heading(_("Competing outcomes"))
     rows = [_outcome_row(result, index, attractor) for index, attractor in enumerate(result.attractors)]
-    header = [_("Outcome"), _("Region"), _("Behaviour"), words.timed(model, _("Period"))]
+    header = [_("Outcome"), _("Region"), _("Behaviour"), words.with_time_unit(model, _("Period"))]
     yield Table(
         _("Long-run outcomes open with these settings"),
         header + [words.label(model, name) for name in model.states],
@@ -114,7 +114,11 @@ def _competing(result: Result) -> Iterator[Block]:
             caption = words.sentences(caption, _("The other components start as in this scenario."))
         alt = words.sentences(
             caption,
-            *(f"{_letter(i)}: {fates(model, a.lost)}." for i, a in enumerate(result.attractors) if a.region),
+            *(
+                f"{_letter(i)}: {species_outcomes(model, a.lost)}."
+                for i, a in enumerate(result.attractors)
+                if a.region
+            ),
         )
         yield Figure(_("Basins of attraction"), caption, alt, maps.basin_map(result, basins, names))
 
@@ -122,7 +126,7 @@ def _competing(result: Result) -> Iterator[Block]:
 def _outcome_row(result: Result, index: int, attractor: Attractor) -> list[Cell]:
     levels: list[Cell] = []
     for state in result.model.states:
-        if ends := conditions.swing(attractor, state):
+        if ends := conditions.oscillation_range(attractor, state):
             levels.append(words.from_to(number(ends[0], side=DOWN), number(ends[1], side=UP)))
         else:
             levels.append(optional(attractor.mean[state]))

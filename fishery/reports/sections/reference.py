@@ -1,4 +1,4 @@
-"""Maximum sustainable yield and its kin, lever by lever."""
+"""Reference points for each lever: MSY, MEY, the yield curve and the Kobe plot."""
 
 from collections.abc import Iterable, Iterator
 
@@ -13,6 +13,7 @@ from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition import Interval, ReferencePoints
 
+# An interval that rests on a smaller share of the draws says so.
 NEARLY_ALL = 0.99
 
 
@@ -27,7 +28,7 @@ def reference_points(result: Result) -> Iterator[Block]:
             )
             yield Paragraph(fill(template, lever=words.noun(model, lever)))
             continue
-        if only_lowers(points):
+        if only_lowers_yield(points):
             template = _("With the other levers as they are, adding {lever} only lowers the long-run yield.")
             yield Paragraph(fill(template, lever=words.noun(model, lever)))
             continue
@@ -50,13 +51,13 @@ def reference_points(result: Result) -> Iterator[Block]:
             yield Figure(_("Kobe plot"), caption, alt, kobe(path))
 
 
-def only_lowers(points: ReferencePoints) -> bool:
+def only_lowers_yield(points: ReferencePoints) -> bool:
     """Whether the yield peaks with this lever closed. That peak is another lever's catch, and no MSY."""
     values = points.curve.values
     return points.F_msy is not None and points.F_msy - values[0] <= 1e-6 * (values[-1] - values[0])
 
 
-def spread(interval: Interval | None, among: Iterable[Interval | None] = ()) -> list[Cell]:
+def interval_cells(interval: Interval | None, among: Iterable[Interval | None] = ()) -> list[Cell]:
     """The two ends of an interval and, if any in its table rests on only some draws, their share."""
     if interval is None:
         return [None, None, None]
@@ -65,7 +66,7 @@ def spread(interval: Interval | None, among: Iterable[Interval | None] = ()) -> 
     return [number(interval.low, 2, DOWN), number(interval.high, 2, UP), share]
 
 
-def spread_header() -> list[str]:
+def interval_header() -> list[str]:
     return [_("Low"), _("High"), _("Draws in which it exists")]
 
 
@@ -88,20 +89,20 @@ def _table(result: Result, lever: str, points: ReferencePoints) -> Table:
         ("B_mey", _("Abundance that it leaves (B_MEY)"), stock, NEAREST),
     ]
     rows: list[list[Cell]] = [
-        [fill(_("{lever} now"), lever=lever), level_now(result, lever), *spread(None), own]
+        [fill(_("{lever} now"), lever=lever), level_now(result, lever), *interval_cells(None), own]
     ]
     if (present := result.yields.get(lever)) is not None:
-        rows.append([_("Long-run yield now"), number(present), *spread(None), catch])
+        rows.append([_("Long-run yield now"), number(present), *interval_cells(None), catch])
     for key, name, unit, side in entries:
         if (value := getattr(points, key)) is not None and (key != "F_loss" or lost):
-            ends = spread(intervals.get(key), intervals.values())
+            ends = interval_cells(intervals.get(key), intervals.values())
             rows.append([fill(name, lever=lever, outcome=lost), number(value, side=side), *ends, unit])
     note = _("9 draws in 10 fall between the low and the high value.") if intervals else ""
     if conditions.period(result):
         note = words.sentences(
             note, _("These hold with the schedule in force; yields and abundances are means.")
         )
-    header = [_("Quantity"), _("Value"), *spread_header(), _("Unit")]
+    header = [_("Quantity"), _("Value"), *interval_header(), _("Unit")]
     return Table(words.label(model, points.state), header, rows, note).trimmed()
 
 

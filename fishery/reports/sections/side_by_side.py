@@ -8,15 +8,15 @@ from django.utils.translation import ngettext
 
 from fishery.reports import conditions, schedule, words
 from fishery.reports.document import Block, Cell, Figure, Paragraph, Table, captioned
-from fishery.reports.figures import courses, maps
+from fishery.reports.figures import maps, time_series
 from fishery.reports.rounding import given, optional
 from fishery.reports.sections.options import levels_header, units_note
 from fishery.reports.words import fill
 from models_core import Model, Result
 
-COLUMNS = 6
+MAX_COLUMNS = 6
 
-# Results by their number in the report.
+# A group holds results by their number in the report.
 Group = dict[int, Result]
 
 
@@ -41,7 +41,7 @@ def _inputs(result: Result) -> dict[str, Cell]:
     inputs |= {
         fill(_("Start: {state}"), state=words.label(model, n)): given(v) for n, v in result.initial.items()
     }
-    inputs[words.timed(model, _("Horizon"))] = given(result.horizon)
+    inputs[words.with_time_unit(model, _("Horizon"))] = given(result.horizon)
     inputs[_("Schedule")] = words.sentences(*schedule.describe(model, conditions.changes(result))) or None
     inputs[_("Fit")] = words.read(fit.source) if (fit := conditions.estimate(result)) else None
     return inputs | {_("Wanted outcome"): words.region(result.target)}
@@ -60,8 +60,8 @@ def _differences(group: Group) -> Iterator[Block]:
     if not differing:
         yield Paragraph(_("These scenarios have the same parameters and the same start."))
         return
-    for start in range(0, len(group), COLUMNS):
-        some = list(group)[start : start + COLUMNS]
+    for start in range(0, len(group), MAX_COLUMNS):
+        some = list(group)[start : start + MAX_COLUMNS]
         header = [_("Input"), *(fill(_("Scenario {number}"), number=index) for index in some)]
         rows = [[name, *(inputs[index].get(name) for index in some)] for name in differing]
         yield Table(_("What differs"), header, rows)
@@ -89,12 +89,12 @@ def _figures(group: Group) -> Iterator[Figure]:
     model = first(group).model
     yield from _map(group)
     for state in model.states:
-        svg = courses.overlay(group, state)
+        svg = time_series.overlay(group, state)
         yield captioned(words.label(model, state), _("Its course in each scenario."), svg)
 
 
 def _map(group: Group) -> Iterator[Figure]:
-    """The first map there is, with every scenario marked, and a word on those it does not describe."""
+    """The first region map there is, with every scenario marked. It names those that it does not describe."""
     mapped = [(index, result, result.region_map) for index, result in group.items() if result.region_map]
     if not mapped:
         return
@@ -103,7 +103,7 @@ def _map(group: Group) -> Iterator[Figure]:
     marks = {
         index: maps.Mark(conditions.present(result)[x.name], conditions.present(result)[y.name], str(index))
         for index, result in group.items()
-        if all(maps.holds(axis, conditions.present(result).get(axis.name, math.nan)) for axis in (x, y))
+        if all(maps.within(axis, conditions.present(result).get(axis.name, math.nan)) for axis in (x, y))
     }
     parts = [fill(_("The regions are those of scenario {number}."), number=owner)]
     held = _off_the_axes(base, x.name, y.name)
@@ -123,6 +123,7 @@ def _map(group: Group) -> Iterator[Figure]:
 
 
 def _off_the_axes(result: Result, *axes: str) -> tuple[object, ...]:
+    """The inputs that decide a region but are not on the axes of the map."""
     names = [
         name for name, one in result.model.parameters.items() if name not in axes and one.value is not None
     ]

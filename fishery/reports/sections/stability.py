@@ -1,4 +1,4 @@
-"""The annex's tables of equilibria and bifurcations."""
+"""Tables of equilibria, multipliers, Lyapunov exponents and bifurcations."""
 
 import math
 import re
@@ -9,12 +9,12 @@ from django.utils.translation import pgettext
 
 from fishery.reports import conditions, words
 from fishery.reports.document import Badge, Block, Cell, Paragraph, Table
-from fishery.reports.rounding import RAISED, SPACE, given, number, optional
+from fishery.reports.rounding import NBSP, SUPERSCRIPTS, given, number, optional
 from fishery.reports.sections.outlook import outcome_name
 from models_core import Result
 from models_core.definition import Equilibrium, TippingPoint
 
-MOST_LISTED, BESIDE_EIGENVALUES = 24, 4
+MAX_LISTED, MAX_STATES_BESIDE_EIGENVALUES = 24, 4
 
 
 def equilibria(result: Result) -> Iterator[Block]:
@@ -22,8 +22,8 @@ def equilibria(result: Result) -> Iterator[Block]:
     if not result.equilibria:
         yield Paragraph(_without_equilibria(result))
         return
-    away = [sum(abs(point.state[n] - result.initial[n]) for n in states) for point in result.equilibria]
-    kept = _listed([point.stability == "stable" for point in result.equilibria], away)
+    distances = [sum(abs(point.state[n] - result.initial[n]) for n in states) for point in result.equilibria]
+    kept = _listed([point.stability == "stable" for point in result.equilibria], distances)
     points = {f"P{index + 1}": result.equilibria[index] for index in kept}
     stable = [index for index, point in enumerate(points.values()) if point.stability == "stable"]
     roots = _("Multipliers") if model.is_discrete else _("Eigenvalues")
@@ -39,7 +39,7 @@ def equilibria(result: Result) -> Iterator[Block]:
         _("These are for the levels that hold once the schedule is over.") if result.timeline else "",
         _left_out(len(points), len(result.equilibria)),
     )
-    if len(states) <= BESIDE_EIGENVALUES:
+    if len(states) <= MAX_STATES_BESIDE_EIGENVALUES:
         yield Table(_("Equilibria"), header, rows, note, stable)
     else:
         yield Table(_("Equilibria"), header[:-1], [row[:-1] for row in rows], note, stable)
@@ -47,10 +47,12 @@ def equilibria(result: Result) -> Iterator[Block]:
     yield from _routh_hurwitz(points, stable)
 
 
-def _listed(stable: Sequence[bool], away: Sequence[float] = ()) -> list[int]:
-    """The index of every stable point, and of as many others as make a page, the least far `away` first."""
-    ranked = sorted(range(len(stable)), key=lambda index: (not stable[index], away[index] if away else 0))
-    return sorted(ranked[: max(MOST_LISTED, sum(stable))])
+def _listed(stable: Sequence[bool], distances: Sequence[float] = ()) -> list[int]:
+    """The indices of every stable point, and of as many of the nearest others as fill a page."""
+    ranked = sorted(
+        range(len(stable)), key=lambda index: (not stable[index], distances[index] if distances else 0)
+    )
+    return sorted(ranked[: max(MAX_LISTED, sum(stable))])
 
 
 def _left_out(count: int, total: int) -> str:
@@ -80,7 +82,7 @@ def _routh_hurwitz(points: Mapping[str, Equilibrium], stable: Sequence[int]) -> 
 
 
 def multipliers(result: Result) -> Iterator[Table]:
-    """Of the outcomes that repeat: under a repeating schedule, or in discrete time."""
+    """The multipliers of the outcomes that repeat, under a repeating schedule or in discrete time."""
     found = [*result.attractors]
     found += [result.outcome] if result.outcome and not any(one.reached for one in found) else []
     rows: list[list[Cell]] = [
@@ -95,7 +97,7 @@ def multipliers(result: Result) -> Iterator[Table]:
         if one.multipliers and (one.period or conditions.period(result))
     ]
     if rows:
-        period = words.timed(result.model, _("Period"))
+        period = words.with_time_unit(result.model, _("Period"))
         header = [_("Outcome"), _("Kind"), period, _("Multipliers"), _("Largest modulus")]
         note = _(
             "The factors by which a small departure changes in one period. The outcome is stable when all "
@@ -136,7 +138,7 @@ def bifurcations(result: Result) -> Iterator[Table]:
         [
             lever,
             number(point.value, 6),
-            bifurcation_name(point),
+            _bifurcation_name(point),
             *(number(point.state[state], 4) for state in states),
             _("Yes") if point.stable else _("No"),
         ]
@@ -169,26 +171,26 @@ def _kind(point: Equilibrium) -> str:
 
 
 def complex_numbers(values: Iterable[tuple[float | None, float]]) -> str:
-    """A conjugate pair is written once."""
+    """Eigenvalues or multipliers as text, with a conjugate pair written once."""
     return "; ".join(
         (_("unbounded") if real is None else number(real, 4).text)
-        + (f"{SPACE}±{SPACE}{number(imaginary, 4)}i" if imaginary else "")
+        + (f"{NBSP}±{NBSP}{number(imaginary, 4)}i" if imaginary else "")
         for real, imaginary in values
         if imaginary >= 0
     )
 
 
 def _subscripts(text: str) -> str:
-    """The coefficient a₁ must not pass for a parameter called a1."""
+    """The text with its indices lowered, so that the coefficient a₁ is not taken for a parameter a1."""
     return re.sub(r"(?<=\b[aλ])\d", lambda digit: chr(ord("₀") + int(digit[0])), text)
 
 
 def _polynomial(degree: int) -> str:
-    powers = ["λ" + str(n).translate(RAISED) * (n > 1) if n else "" for n in range(degree, -1, -1)]
+    powers = ["λ" + str(n).translate(SUPERSCRIPTS) * (n > 1) if n else "" for n in range(degree, -1, -1)]
     return " + ".join("·".join(filter(None, [f"a{i}" if i else "", power])) for i, power in enumerate(powers))
 
 
-def bifurcation_name(point: TippingPoint) -> str:
+def _bifurcation_name(point: TippingPoint) -> str:
     names = {
         "transcritical": _("Transcritical"),
         "fold": pgettext("bifurcation", "Fold"),

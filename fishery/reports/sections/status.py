@@ -1,22 +1,23 @@
-"""Each species' fate, and each lever's margin."""
+"""The Status section: what becomes of each state, and each lever's margin."""
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports import conditions, populations, words
 from fishery.reports.document import Cell, Section, Table
-from fishery.reports.margins import edges, level_now
-from fishery.reports.rounding import DOWN, SPACE, UP, Number, given, number, optional
+from fishery.reports.margins import boundaries, level_now
+from fishery.reports.rounding import DOWN, NBSP, UP, Number, given, number, optional
 from fishery.reports.words import fill
 from models_core import Result
 
+# A lost state under this share of its start is shown as zero.
 REMNANT = 1e-3
 
 
 def status(result: Result) -> Section:
     tables = [_levels(result)]
     if result.profiles and conditions.allows_advice(result):
-        tables.append(margins(result))
+        tables.append(_margins(result))
     return Section("status", _("Status"), tables)
 
 
@@ -24,8 +25,8 @@ def _levels(result: Result) -> Table:
     model = result.model
     rows: list[list[Cell]] = [
         [
-            words.state(model, name),
-            _fate(result, name),
+            words.state_label(model, name),
+            _state_outcome(result, name),
             given(result.initial[name], 4),
             _final(result, name),
             optional(conditions.long_run(result, name)),
@@ -38,13 +39,13 @@ def _levels(result: Result) -> Table:
     return Table(title, [_("Component"), _("Fate"), _("At the start"), after, long_run], rows).trimmed()
 
 
-def margins(result: Result) -> Table:
-    model, found, inside = result.model, edges(result), result.region == result.target
+def _margins(result: Result) -> Table:
+    model, found, inside = result.model, boundaries(result), result.region == result.target
     rows: list[list[Cell]] = []
     for lever, profile in (result.profiles or {}).items():
         now: list[Cell] = [words.named(model, lever), level_now(result, lever)]
-        own = [edge for edge in found if edge.lever == lever]
-        rows += [[*now, edge.level(), edge.change(), words.capital(edge.outcome(result))] for edge in own]
+        own = [limit for limit in found if limit.lever == lever]
+        rows += [[*now, limit.level(), limit.change(), words.capital(limit.outcome(result))] for limit in own]
         if not own:
             template = (
                 _("The region holds from {low} to {high}")
@@ -61,19 +62,19 @@ def margins(result: Result) -> Table:
 
 
 def _final(result: Result, name: str) -> Number | None:
-    """The digits of a remnant on its way to zero mean nothing."""
+    """The level at the horizon, without the meaningless digits of a remnant on its way to zero."""
     final = result.final[name]
     if final and name in result.lost and final < REMNANT * result.initial[name]:
-        return Number(final, f"≈{SPACE}0", "0")
+        return Number(final, f"≈{NBSP}0", "0")
     return optional(final)
 
 
-def _fate(result: Result, name: str) -> str:
+def _state_outcome(result: Result, name: str) -> str:
     model, outcome = result.model, result.outcome
-    count = populations.count(model, [populations.species_of(model, name)])
+    count = populations.plural_count(model, [populations.species_of(model, name)])
     if not conditions.is_determined(result):
         return words.region(None)
-    if name in populations.absent(result):
+    if name in populations.absent_states(result):
         return ngettext("Is absent", "Are absent", count)
     if name in result.collapse and name in result.lost:
         template = ngettext("Runs out after {time}", "Run out after {time}", count)
@@ -87,7 +88,7 @@ def _fate(result: Result, name: str) -> str:
             if len(model.states) > 1
             else ngettext("Grows without limit", "Grow without limit", count)
         )
-    if ends := conditions.swing(outcome, name):
+    if ends := conditions.oscillation_range(outcome, name):
         template = (
             ngettext("Persists, between {low} and {high}", "Persist, between {low} and {high}", count)
             if conditions.is_seasonal(result, outcome) and not model.is_real

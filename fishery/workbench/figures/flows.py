@@ -12,17 +12,17 @@ from fishery.reports.figures.canvas import START, Canvas, Key, Style, line_key, 
 from fishery.reports.figures.phase import equilibrium_keys
 from fishery.reports.palette import ACCENT, ARROW, LINE, MUTED
 from fishery.reports.rounding import tick
-from fishery.workbench.figures import marks
-from fishery.workbench.figures.marks import Marked, floats
+from fishery.workbench.figures import common
+from fishery.workbench.figures.common import Equilibria, floats
 from models_core import Model
 from models_core.dynamics import Floats
 from models_core.workbench import Course, View
 
-OTHER: Style = {"color": "#6f9db3", "lw": 0.7}
+OTHER_PATH: Style = {"color": "#6f9db3", "lw": 0.7}
 
 
 def over_time(model: Model, courses: Sequence[Course], name: str) -> str:
-    """A solution that blows up leaves the picture by its edge, rather than flatten the rest."""
+    """One state over time. A solution that blows up leaves by the edge, rather than flatten the rest."""
     labels = [words.fill(_("Start {number}"), number=k + 1) for k in range(len(courses))]
     keys = [line_key(text, **series(k)) for k, text in enumerate(labels)] if courses[1:] else []
     canvas = time_canvas(model, words.axis(model, name), keys)
@@ -39,24 +39,24 @@ def over_time(model: Model, courses: Sequence[Course], name: str) -> str:
     return canvas.svg()
 
 
-def line(model: Model, view: View, points: Marked) -> str:
+def phase_line(model: Model, view: View, points: Equilibria) -> str:
     (axis,) = view.axes
     label = _("Change in one step") if model.is_discrete else _("Rate of change")
     keys = [line_key(label, **series(0)), *equilibrium_keys([stable for _state, stable in points])]
     canvas = Canvas(words.axis(model, axis.name), label, keys)
     x, rate = floats(view.field.points[axis.name]), floats(view.field.rates[axis.name])
-    low, high = marks.span(np.append(rate, [0] * 20), 2)
+    low, high = common.axis_range(np.append(rate, [0] * 20), 2)
     canvas.zero_line()
     canvas.axes.plot(x, np.where(np.abs(rate) > 5 * (high - low), np.nan, rate), **series(0))
-    for way, marker in ((1, ">"), (-1, "<")):
-        where = x[15::31][way * rate[15::31] > 0]
+    for sign, marker in ((1, ">"), (-1, "<")):
+        where = x[15::31][sign * rate[15::31] > 0]
         canvas.axes.plot(where, 0 * where, marker, ms=3.5, color=MUTED)
-    marks.mark(canvas.axes, points, [axis.name, None])
-    canvas.axes.set(xlim=marks.limits(axis), ylim=(low, high))
+    common.mark_equilibria(canvas.axes, points, [axis.name, None])
+    canvas.axes.set(xlim=common.padded(axis), ylim=(low, high))
     return canvas.svg()
 
 
-def plane(model: Model, view: View, courses: Sequence[Course], points: Marked) -> str:
+def phase_plane(model: Model, view: View, courses: Sequence[Course], points: Equilibria) -> str:
     x, y = view.axes
     styles: Style = {x.name: series(1) | {"lw": 1.1}, y.name: series(2) | {"lw": 1.3}}
     keys = _portrait_keys(points) + [
@@ -64,27 +64,27 @@ def plane(model: Model, view: View, courses: Sequence[Course], points: Marked) -
         for name, style in styles.items()
         if view.nullclines[name]
     ]
-    canvas = marks.plane(model, x, y, keys)
-    where, ways = _arrows(view)
+    canvas = common.plane(model, x, y, keys)
+    places, directions = _arrows(view)
     canvas.axes.quiver(
-        *where, *ways, angles="xy", scale_units="xy", scale=24, color=ARROW, width=0.004, pivot="mid"
+        *places, *directions, angles="xy", scale_units="xy", scale=24, color=ARROW, width=0.004, pivot="mid"
     )
     for name, lines in view.nullclines.items():
         for curve in lines:
             canvas.axes.plot(*np.transpose(curve), zorder=4, **styles[name])
     _paths(canvas.axes, model, [_levels(course, [x.name, y.name]) for course in courses])
-    marks.mark(canvas.axes, points, [x.name, y.name])
+    common.mark_equilibria(canvas.axes, points, [x.name, y.name])
     return canvas.svg()
 
 
-def space(model: Model, view: View, courses: Sequence[Course], points: Marked) -> str:
-    canvas = Canvas("", "", _portrait_keys(points), plot=marks.SQUARE + 10)
+def phase_space(model: Model, view: View, courses: Sequence[Course], points: Equilibria) -> str:
+    canvas = Canvas("", "", _portrait_keys(points), plot=common.SQUARE_HEIGHT + 10)
     names = [axis.name for axis in view.axes]
     bottom = canvas.axes.get_position().y0 - 0.06
     for artist in (canvas.axes, *canvas.figure.texts):
         artist.remove()
     axes: Any = canvas.figure.add_axes((0, bottom, 0.94, 1 - bottom), projection="3d", computed_zorder=False)
-    # Drawn in a unit cube, where an arrow's head keeps its shape.
+    # Everything is drawn in a unit cube, where an arrow's head keeps its shape.
     low, size = floats([axis.low] for axis in view.axes), floats([axis.high - axis.low] for axis in view.axes)
     for drawn, axis in zip((axes.xaxis, axes.yaxis, axes.zaxis), view.axes, strict=True):
         levels = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(axis.low, axis.high)
@@ -95,12 +95,14 @@ def space(model: Model, view: View, courses: Sequence[Course], points: Marked) -
         drawn.labelpad = -5
         drawn.set_pane_color((1, 1, 1, 0))
         drawn.line.set_color(LINE)
-    where, ways = _arrows(view)
+    places, directions = _arrows(view)
     style = {"length": 0.08, "arrow_length_ratio": 0.45, "color": ARROW, "lw": 0.45, "pivot": "middle"}
-    axes.quiver(*(0.1 + 0.8 * (where - low) / size), *(ways / size), **style)
+    axes.quiver(*(0.1 + 0.8 * (places - low) / size), *(directions / size), **style)
     _paths(axes, model, [(_levels(course, names) - low) / size for course in courses], axlim_clip=True)
     shares = [({a.name: a.share(state[a.name]) for a in view.axes}, stable) for state, stable in points]
-    marks.mark(axes, [point for point in shares if all(0 <= x <= 1 for x in point[0].values())], names)
+    common.mark_equilibria(
+        axes, [point for point in shares if all(0 <= x <= 1 for x in point[0].values())], names
+    )
     axes.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, 1))
     axes.set_box_aspect((1, 1, 0.9), zoom=1.03)
     axes.view_init(20, -55)
@@ -111,23 +113,23 @@ def spectrum(exponents: Sequence[float | None]) -> str:
     canvas, values = Canvas(_("Exponent"), _("Value"), plot=100), floats(exponents)
     canvas.axes.bar(np.arange(len(values)) + 1, values, 0.5, color=ACCENT)
     canvas.axes.set(xticks=np.arange(len(values)) + 1, xlim=(0.3, len(values) + 0.7))
-    canvas.spanning(*marks.span(np.append(values, 0)))
+    canvas.spanning(*common.axis_range(np.append(values, 0)))
     return canvas.svg()
 
 
-def _portrait_keys(points: Marked) -> list[Key]:
+def _portrait_keys(points: Equilibria) -> list[Key]:
     stable = [stable for _state, stable in points]
     return [line_key(_("Path"), **series(0)), line_key(_("Start"), **START), *equilibrium_keys(stable)]
 
 
 def _arrows(view: View) -> tuple[Floats, Floats]:
-    """All equally long in the picture, so that they give the direction alone."""
-    where, rates = (floats(part.values()) for part in (view.field.points, view.field.rates))
+    """The places and directions of the arrows, all equally long in the picture."""
+    places, rates = (floats(part.values()) for part in (view.field.points, view.field.rates))
     sizes = floats([axis.high - axis.low] for axis in view.axes)
     with np.errstate(all="ignore"):
-        ways = rates / np.linalg.norm(rates / sizes, axis=0)
-    known = np.isfinite(ways).all(axis=0)
-    return where[:, known], ways[:, known]
+        directions = rates / np.linalg.norm(rates / sizes, axis=0)
+    known = np.isfinite(directions).all(axis=0)
+    return places[:, known], directions[:, known]
 
 
 def _levels(course: Course, names: Sequence[str]) -> Floats:
@@ -136,8 +138,8 @@ def _levels(course: Course, names: Sequence[str]) -> Floats:
 
 def _paths(axes: Any, model: Model, paths: Sequence[Floats], **more: Any) -> None:
     for k, levels in reversed(list(enumerate(paths))):
-        style = OTHER if k else series(0) | {"lw": 0.4 if levels.shape[1] > 2000 else 1.1}
+        style = OTHER_PATH if k else series(0) | {"lw": 0.4 if levels.shape[1] > 2000 else 1.1}
         style = style | ({"ls": "", "marker": "o", "ms": 1.8} if model.is_discrete else {})
         axes.plot(*levels, zorder=3, **style, **more)
-        start = START | ({"ms": 3, "color": OTHER["color"]} if k else {})
+        start = START | ({"ms": 3, "color": OTHER_PATH["color"]} if k else {})
         axes.plot(*levels[:, :1], zorder=5, **start, **more)

@@ -1,4 +1,4 @@
-"""Pictures of a map, and of Newton's method."""
+"""Figures of a discrete map, and of Newton's method."""
 
 from typing import Any
 
@@ -21,13 +21,13 @@ from fishery.reports.figures.canvas import (
 )
 from fishery.reports.figures.phase import STABLE, UNSTABLE
 from fishery.reports.palette import ACCENT, INK, colour
-from fishery.workbench.figures import marks
-from fishery.workbench.figures.marks import floats
+from fishery.workbench.figures import common
+from fishery.workbench.figures.common import floats
 from models_core.workbench import Cycles, Diagram, EscapeTimes, NewtonSteps, Surface
 
-WEB: Style = {"color": series(1)["color"], "lw": 0.7}
+COBWEB: Style = {"color": series(1)["color"], "lw": 0.7}
 _DENSITY = LinearSegmentedColormap.from_list("density", ["#5b8aa1", "#0a2c3c"]).with_extremes(bad="white")
-_ROWS = 450
+_DIAGRAM_ROWS = 450
 
 
 def graph(finding: Cycles, surface: Surface, label: str, period: int) -> str:
@@ -40,22 +40,24 @@ def graph(finding: Cycles, surface: Surface, label: str, period: int) -> str:
         for point in orbit.points
     ]
     keys = [line_key(label, **series(0)), line_key(_("Diagonal"), **GUIDE)]
-    keys += [line_key(_("Orbit"), **WEB), line_key(_("Start"), **START)] if finding.course else []
-    canvas = Canvas(words.axis(finding.model, name), label, [*keys, *_point_keys(points)], plot=marks.SQUARE)
+    keys += [line_key(_("Orbit"), **COBWEB), line_key(_("Start"), **START)] if finding.course else []
+    canvas = Canvas(
+        words.axis(finding.model, name), label, [*keys, *_point_keys(points)], plot=common.SQUARE_HEIGHT
+    )
     x, y = axis.values(), floats(surface.values)[:, 0]
     canvas.axes.plot(x, x, **GUIDE)
-    canvas.axes.plot(x, y.clip(*marks.limits(axis, 10)), lw=1.3 if period < 5 else 0.5, **series(0))
+    canvas.axes.plot(x, y.clip(*common.padded(axis, 10)), lw=1.3 if period < 5 else 0.5, **series(0))
     if finding.course:
-        orbit = np.repeat(finding.course.states[name], 2).clip(*marks.limits(axis, 1e3))
-        canvas.axes.plot(orbit[:-1], orbit[1:], **WEB)
+        orbit = np.repeat(finding.course.states[name], 2).clip(*common.padded(axis, 1e3))
+        canvas.axes.plot(orbit[:-1], orbit[1:], **COBWEB)
         canvas.axes.plot(orbit[0], orbit[0], zorder=5, **START)
-    marks.mark(canvas.axes, points if len(points) <= 64 else [], [name, name])
-    canvas.axes.set(xlim=marks.limits(axis), ylim=marks.limits(axis))
+    common.mark_equilibria(canvas.axes, points if len(points) <= 64 else [], [name, name])
+    canvas.axes.set(xlim=common.padded(axis), ylim=common.padded(axis))
     return canvas.svg()
 
 
 def periods(finding: Cycles) -> str:
-    """With one state, each period's points in a row."""
+    """The periodic points of a map of one state, in a row for each period."""
     axis = finding.axes[0]
     points = [
         ({**point, "": len(orbit.points)}, orbit.stability == "stable")
@@ -63,11 +65,13 @@ def periods(finding: Cycles) -> str:
         for point in orbit.points
     ]
     most = finding.options["period"]
-    canvas = Canvas(words.axis(finding.model, axis.name), _("Period"), _point_keys(points), plot=marks.SQUARE)
+    canvas = Canvas(
+        words.axis(finding.model, axis.name), _("Period"), _point_keys(points), plot=common.SQUARE_HEIGHT
+    )
     for stable, style in ((False, UNSTABLE), (True, STABLE)):
         chosen = [(point[axis.name], point[""]) for point, kind in points if kind == stable]
         canvas.axes.plot(*np.reshape(chosen, (-1, 2)).T, **style | {"ms": 4, "mew": 0.6})
-    canvas.axes.set(xlim=marks.limits(axis), ylim=(0.4, most + 0.6), yticks=range(1, most + 1))
+    canvas.axes.set(xlim=common.padded(axis), ylim=(0.4, most + 0.6), yticks=range(1, most + 1))
     canvas.axes.grid(axis="y")
     return canvas.svg()
 
@@ -82,7 +86,7 @@ def orbits(finding: Cycles, names: list[str]) -> str:
         line_key(words.fill(_("Period {period}"), period=k), mfc="white", **style)
         for k, style in styles.items()
     ]
-    canvas = marks.plane(finding.model, x, y, keys)
+    canvas = common.plane(finding.model, x, y, keys)
     for orbit in finding.orbits:
         filled: Style = {} if orbit.stability == "stable" else {"mfc": "white"}
         levels = ([point[name] for point in orbit.points] for name in names)
@@ -90,11 +94,13 @@ def orbits(finding: Cycles, names: list[str]) -> str:
     return canvas.svg()
 
 
-def diagram(finding: Diagram, name: str) -> str:
+def orbit_diagram(finding: Diagram, name: str) -> str:
     along, columns = finding.along, finding.visited[name]
-    canvas = _along(finding, words.axis(finding.model, name), marks.SQUARE)
-    low, high = marks.span(floats(level for column in columns for level in column), 0.02)
-    counts = np.array([np.histogram(column, _ROWS, (low, high))[0] for column in columns], dtype=float).T
+    canvas = _along(finding, words.axis(finding.model, name), common.SQUARE_HEIGHT)
+    low, high = common.axis_range(floats(level for column in columns for level in column), 0.02)
+    counts = np.array(
+        [np.histogram(column, _DIAGRAM_ROWS, (low, high))[0] for column in columns], dtype=float
+    ).T
     # A cycle's few levels are drawn as dark as a dense band, and two cells thick.
     shade = counts / np.maximum(1, counts.sum(axis=0))
     shade[1:] = np.maximum(shade[1:], shade[:-1] * (shade[:-1] > 0.03))
@@ -104,15 +110,20 @@ def diagram(finding: Diagram, name: str) -> str:
 
 
 def exponents(finding: Diagram) -> str:
-    canvas, values = _along(finding, _("Largest Lyapunov exponent"), marks.SQUARE), floats(finding.exponents)
+    canvas, values = (
+        _along(finding, _("Largest Lyapunov exponent"), common.SQUARE_HEIGHT),
+        floats(finding.exponents),
+    )
     canvas.zero_line()
     canvas.axes.plot(x := finding.along.values(), values, color=ACCENT, lw=0.7)
     canvas.axes.fill_between(x, 0, np.fmax(values, 0), color="#f0d9c9", lw=0)
-    canvas.axes.set_ylim(marks.span(np.append(values, 0), 1)[0], marks.span(np.append(values, 0))[1])
+    canvas.axes.set_ylim(
+        common.axis_range(np.append(values, 0), 1)[0], common.axis_range(np.append(values, 0))[1]
+    )
     return canvas.svg()
 
 
-def escape(finding: EscapeTimes) -> str:
+def escape_times(finding: EscapeTimes) -> str:
     times, shades = finding.times.cells().T, colormaps["YlGnBu"]
     most = max(2, int(times.max()))
     pixels = shades(0.85 * np.log(times.clip(1)) / np.log(most))
@@ -124,23 +135,27 @@ def escape(finding: EscapeTimes) -> str:
         (times < 0, _("No value"), colour(None)),
     ]
     keys = [area_key(text, shade) for cells, text, shade in entries if cells.any()]
-    canvas = marks.plane(finding.model, finding.x, finding.y, keys, margin=0)
+    canvas = common.plane(finding.model, finding.x, finding.y, keys, margin=0)
     _image(canvas, pixels, (finding.x.low, finding.x.high, finding.y.low, finding.y.high))
     return canvas.svg()
 
 
 def tangents(finding: NewtonSteps, surface: Surface, label: str) -> str:
     name = surface.x.name
-    keys = [line_key(label, **series(0)), line_key(_("Newton's steps"), **WEB), line_key(_("Start"), **START)]
+    keys = [
+        line_key(label, **series(0)),
+        line_key(_("Newton's steps"), **COBWEB),
+        line_key(_("Start"), **START),
+    ]
     canvas = Canvas(words.axis(finding.model, name), label, keys)
     x, heights = floats(s.state[name] for s in finding.steps), floats(s.residual for s in finding.steps)
     curve = floats(surface.values)[:, 0]
     canvas.zero_line()
     canvas.axes.plot(surface.x.values(), curve, **series(0))
-    canvas.axes.plot(np.repeat(x, 2), np.c_[0 * x, heights].ravel(), marker="o", ms=2, **WEB)
+    canvas.axes.plot(np.repeat(x, 2), np.c_[0 * x, heights].ravel(), marker="o", ms=2, **COBWEB)
     canvas.axes.plot(x[0], 0, **START)
-    ends = [*marks.span(curve, 5), 0, *heights]
-    canvas.axes.set(xlim=marks.limits(surface.x), ylim=marks.span(floats(ends)))
+    ends = [*common.axis_range(curve, 5), 0, *heights]
+    canvas.axes.set(xlim=common.padded(surface.x), ylim=common.axis_range(floats(ends)))
     return canvas.svg()
 
 
@@ -153,7 +168,7 @@ def residuals(finding: NewtonSteps) -> str:
     return canvas.svg()
 
 
-def _point_keys(points: marks.Marked) -> list[Key]:
+def _point_keys(points: common.Equilibria) -> list[Key]:
     kinds = {stable for _state, stable in points}
     return line_keys((True in kinds, _("Stable"), STABLE), (False in kinds, _("Not stable"), UNSTABLE))
 
@@ -165,5 +180,5 @@ def _along(finding: Diagram, label: str, height: float) -> Canvas:
 
 
 def _image(canvas: Canvas, cells: Any, extent: tuple[float, float, float, float], **style: Any) -> None:
-    """Embedded cell for cell, so that it is as sharp on paper as the data allow."""
+    """Draw an image cell for cell, so that it is as sharp on paper as the data allow."""
     canvas.axes.imshow(cells, origin="lower", extent=extent, aspect="auto", interpolation="none", **style)

@@ -1,4 +1,4 @@
-"""A finding as a report, in the active language."""
+"""The report on a workbench analysis, in the active language."""
 
 import datetime
 from collections.abc import Callable, Iterator
@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from fishery.reports import Report, words
-from fishery.reports.advice.cautions import failed_fit_alert
+from fishery.reports.advice.warnings import failed_fit_alert
 from fishery.reports.document import Alert, Block, Cell, Equations, Paragraph, Section, Table
 from fishery.reports.formulas import equations
 from fishery.reports.rounding import exact

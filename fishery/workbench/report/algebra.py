@@ -8,29 +8,29 @@ from fishery.reports import words
 from fishery.reports.document import Block, Heading, Paragraph, captioned
 from fishery.reports.formulas import Box, call, derivative, symbol
 from fishery.workbench.figures import surfaces
-from fishery.workbench.report import parts
+from fishery.workbench.report import common
 from models_core.workbench import ClosedForm, Conservation, Finding, Formulas
 
 
 def closed_forms(finding: Formulas) -> Iterator[Block]:
     model = finding.model
     yield Heading(_("Equilibria in closed form"))
-    yield Paragraph(words.sentences(_completeness(finding), _given(finding, finding.given)))
+    yield Paragraph(words.sentences(_completeness(finding), _relies_on(finding, finding.given)))
     points = [(f"E{k}", orbit) for k, form in enumerate(finding.equilibria, 1) for orbit in form.points]
     for k, form in enumerate(finding.equilibria, 1):
         yield Paragraph(f"E{k}. {_status(form)}")
         lines = [(Box("mn", "0"), "0", text) for text in form.roots_of]
-        yield from parts.formulas(lines + [(symbol(name), name, text) for name, text in form.state.items()])
+        yield from common.formulas(lines + [(symbol(name), name, text) for name, text in form.state.items()])
     if points := points + [(_("Numerical"), orbit) for orbit in finding.others]:
-        yield parts.points_table(model, _("At the values used"), points)
+        yield common.points_table(model, _("At the values used"), points)
     yield Heading(_("Jacobian matrix"))
     yield Paragraph(
         _("The derivatives of each next value f by each state. Those left out are zero.")
         if model.is_discrete
         else _("The derivatives of each rate f by each state. Those left out are zero.")
     )
-    yield from parts.formulas(
-        (derivative(parts.indexed("f", name), symbol(by), "∂"), f"∂f({name})/∂{by}", text)
+    yield from common.formulas(
+        (derivative(common.indexed("f", name), symbol(by), "∂"), f"∂f({name})/∂{by}", text)
         for name, entries in zip(model.states, finding.jacobian, strict=True)
         for by, text in zip(model.states, entries, strict=True)
         if text != "0"
@@ -66,7 +66,8 @@ def _status(form: ClosedForm) -> str:
     return words.sentences(words.fill(root, name=free) if implicit else "", status)
 
 
-def _given(finding: Finding, names: Sequence[str]) -> str:
+def _relies_on(finding: Finding, names: Sequence[str]) -> str:
+    """The sentence that says which parameter values a symbolic result relies on."""
     if len(names) == len(finding.parameters) > 1:
         return _("This holds for the values used, not for the parameters in general.")
     values = words.assignments({name: finding.parameters[name] for name in names})
@@ -82,7 +83,7 @@ def hamiltonian(finding: Conservation) -> Iterator[Block]:
         )
         text = words.fill(template, pairs=words.all_of(f"({q}, {p})" for q, p in finding.pairs))
         missing = "" if function else _("No formula for H could be found.")
-        yield Paragraph(words.sentences(text, _given(finding, finding.given), missing))
+        yield Paragraph(words.sentences(text, _relies_on(finding, finding.given), missing))
     elif finding.witness:
         yield Heading(_("No: the system is not Hamiltonian in these variables"))
         template = _(
@@ -90,21 +91,21 @@ def hamiltonian(finding: Conservation) -> Iterator[Block]:
         )
         if len(finding.model.states) == 2:
             template = _("The divergence would have to be zero everywhere, and at {point} it is not.")
-        yield Paragraph(words.fill(template, point=parts.point(finding.witness)))
+        yield Paragraph(words.fill(template, point=common.coordinates(finding.witness)))
     else:
         yield Heading(_("Unknown: the test could not be decided"))
         yield Paragraph(_("No point was found at which the test fails, but it could not be proved to hold."))
     if finding.answer != "yes" or finding.given:
-        yield from parts.formulas([(call(Box("mi", "div"), symbol("f")), "div(f)", finding.divergence)])
+        yield from common.formulas([(call(Box("mi", "div"), symbol("f")), "div(f)", finding.divergence)])
     if finding.factor:
         text = _(
             "Multiplied by the factor M, the rates do pass the test. So H is conserved where the states are "
             "positive."
         )
-        yield Paragraph(words.sentences(text, _given(finding, finding.given)))
+        yield Paragraph(words.sentences(text, _relies_on(finding, finding.given)))
         function.insert(0, (symbol("M"), "M", finding.factor))
-    yield from parts.formulas(function)
+    yield from common.formulas(function)
     if levels := finding.levels:
-        caption = parts.held(levels.held) or _("Each solution stays on one of these curves.")
+        caption = common.held_note(levels.held) or _("Each solution stays on one of these curves.")
         caption = words.sentences(caption, "" if finding.function else _("H was integrated numerically."))
         yield captioned(_("Level curves of H"), caption, surfaces.levels(finding.model, levels, "H"))

@@ -9,7 +9,7 @@ from fishery.reports.document import Block, Cell, Heading, Paragraph, Table, cap
 from fishery.reports.formulas import Box, call, derivative, row, symbol
 from fishery.reports.rounding import given, optional
 from fishery.workbench.figures import surfaces
-from fishery.workbench.report import parts
+from fishery.workbench.report import common
 from models_core.workbench import Certificate, Claim
 
 
@@ -18,9 +18,11 @@ def certificate(finding: Certificate) -> Iterator[Block]:
     yield Heading(_verdict(finding.verdict))
     yield Paragraph(_conclusion(finding))
     region = words.fill(_("Region: {ranges}."), ranges=_ranges(finding, finding.region))
-    rest = words.fill(_("Equilibrium: {point}."), point=parts.point(centre)) if centre else ""
+    equilibrium = words.fill(_("Equilibrium: {point}."), point=common.coordinates(centre)) if centre else ""
     yield Paragraph(
-        words.sentences(region, rest, _("The parameters have the values used.") * bool(finding.parameters))
+        words.sentences(
+            region, equilibrium, _("The parameters have the values used.") * bool(finding.parameters)
+        )
     )
     if not centre:
         letter, label, left = "B", "div(B·f)", call(Box("mi", "div"), row(symbol("B"), "·", symbol("f")))
@@ -28,7 +30,7 @@ def certificate(finding: Certificate) -> Iterator[Block]:
         letter, label, left = "V", "ΔV", row(Box("mi", "Δ"), symbol("V"))
     else:
         letter, label, left = "V", "dV/dt", derivative(symbol("V"), Box("mi", "t"))
-    yield from parts.formulas([(symbol(letter), letter, finding.function), (left, label, finding.derived)])
+    yield from common.formulas([(symbol(letter), letter, finding.function), (left, label, finding.derived)])
     rows: list[list[Cell]] = [
         [_condition(claim, label), _verdict(claim.verdict), _evidence(claim)] for claim in finding.claims
     ]
@@ -37,19 +39,27 @@ def certificate(finding: Certificate) -> Iterator[Block]:
         template = _("Sampled at {count} points, in {ranges}. A condition may fail between them or beyond.")
         note = words.fill(template, count=given(finding.samples), ranges=_ranges(finding, finding.sampled, 3))
     yield Table(_("Conditions"), [_("Condition"), _("Result"), _("Evidence")], rows, note)
-    faults = {claim.condition: [point.state for point in claim.counterexamples] for claim in finding.claims}
+    counterexamples = {
+        claim.condition: [point.state for point in claim.counterexamples] for claim in finding.claims
+    }
     if finding.levels and not surfaces.is_blank(finding.levels):
-        caption = words.sentences(_("V less its value at the equilibrium."), parts.held(finding.levels.held))
-        marked = faults["defined"] + faults.get("positive", [])
+        caption = words.sentences(
+            _("V less its value at the equilibrium."), common.held_note(finding.levels.held)
+        )
+        marked = counterexamples["defined"] + counterexamples.get("positive", [])
         yield captioned(
             _("The function V"), caption, surfaces.levels(model, finding.levels, "V", centre, marked)
         )
     if surfaces.is_blank(finding.slopes):
         return
     caption = words.sentences(
-        _("An illustration, which is no part of a proof."), parts.held(finding.slopes.held)
+        _("An illustration, which is no part of a proof."), common.held_note(finding.slopes.held)
     )
-    marked = faults["defined"] + faults.get("non-increasing", []) + faults.get("one-sign", [])
+    marked = (
+        counterexamples["defined"]
+        + counterexamples.get("non-increasing", [])
+        + counterexamples.get("one-sign", [])
+    )
     title = words.fill(_("Sign of {formula}"), formula=label)
     yield captioned(title, caption, surfaces.signs(model, finding.slopes, label, centre, marked))
 
@@ -116,14 +126,16 @@ def _evidence(claim: Claim) -> str:
     texts = []
     for example in claim.counterexamples:
         template = _("No value at {point}.") if example.value is None else _("It is {value} at {point}.")
-        texts.append(words.fill(template, value=optional(example.value), point=parts.point(example.state)))
+        texts.append(
+            words.fill(template, value=optional(example.value), point=common.coordinates(example.state))
+        )
     return words.sentences(*texts)
 
 
 def _ranges(
     finding: Certificate, ends: Mapping[str, tuple[float | None, float | None]], digits: int = 10
 ) -> str:
-    """A population's zero belongs to the region only if the equilibrium lies on it."""
+    """A region as inequalities. A population's zero belongs to it only if the equilibrium lies there."""
     texts = []
     for name, (low, high) in ends.items():
         reached = low != 0 or finding.model.is_real or (finding.equilibrium or {}).get(name) == 0

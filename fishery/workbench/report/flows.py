@@ -1,4 +1,4 @@
-"""Solutions, portraits, the engine's analyses, and random paths."""
+"""Solutions, phase portraits, equilibria, bifurcations, Lyapunov exponents and random paths."""
 
 from collections.abc import Iterator
 
@@ -6,11 +6,11 @@ from django.utils.translation import gettext as _
 
 from fishery.reports import words
 from fishery.reports.document import Block, Cell, Paragraph, Table, captioned
-from fishery.reports.figures import branches
+from fishery.reports.figures import bifurcations
 from fishery.reports.rounding import given, number, optional
 from fishery.reports.sections import stability
 from fishery.workbench.figures import flows, noise
-from fishery.workbench.report import parts
+from fishery.workbench.report import common
 from models_core import Result
 from models_core.workbench import Assessed, Curves, PhasePortrait, RandomPaths
 
@@ -18,11 +18,11 @@ from models_core.workbench import Assessed, Curves, PhasePortrait, RandomPaths
 def solutions(finding: Curves) -> Iterator[Block]:
     model = finding.model
     for name in model.states if any(course.t[1:] for course in finding.courses) else ():
-        yield parts.time_series(words.label(model, name), model, finding.courses, name)
+        yield common.time_series(words.label(model, name), model, finding.courses, name)
     endings = {"horizon": _("The horizon"), "blow-up": _("Blow-up"), "undefined": _("No value")}
     rows: list[list[Cell]] = [
         [
-            f"{k}: {parts.point({name: levels[0] for name, levels in course.states.items()})}",
+            f"{k}: {common.coordinates({name: levels[0] for name, levels in course.states.items()})}",
             endings[course.ending],
             given(course.t[-1], 4),
             *(number(levels[-1], 5) for levels in course.states.values()),
@@ -40,9 +40,9 @@ def portrait(finding: PhasePortrait) -> Iterator[Block]:
         if len(names) == 1:
             caption = _("The level rises where the curve is above zero, and falls where it is below.")
             # On one axis of several, the curve is a slice that the equilibria need not lie on.
-            svg = flows.line(model, view, [] if view.held else points)
-            yield captioned(_("Phase line"), words.sentences(caption, parts.held(view.held)), svg)
-            yield parts.time_series(words.label(model, names[0]), model, finding.courses, names[0])
+            svg = flows.phase_line(model, view, [] if view.held else points)
+            yield captioned(_("Phase line"), words.sentences(caption, common.held_note(view.held)), svg)
+            yield common.time_series(words.label(model, names[0]), model, finding.courses, names[0])
             continue
         if len(names) == 2:
             caption = _("Arrows give the direction of change; the broken lines are nullclines.")
@@ -50,8 +50,8 @@ def portrait(finding: PhasePortrait) -> Iterator[Block]:
             caption = _("Arrows give the direction of change.")
         if view.held:
             template = _("They are drawn with {others}; the paths and the equilibria are projected.")
-            caption = words.sentences(caption, words.fill(template, others=parts.point(view.held)))
-        draw = flows.plane if len(names) == 2 else flows.space
+            caption = words.sentences(caption, words.fill(template, others=common.coordinates(view.held)))
+        draw = flows.phase_plane if len(names) == 2 else flows.phase_space
         yield captioned(
             f"{_('Phase portrait')} ({', '.join(names)})", caption, draw(model, view, finding.courses, points)
         )
@@ -72,7 +72,7 @@ def assessed(finding: Assessed) -> Iterator[Block]:
         caption = _("The equilibria along the parameter, with the other parameters held.")
         for name in result.model.states:
             yield captioned(
-                words.label(result.model, name), caption, branches.bifurcation(result, lever, name)
+                words.label(result.model, name), caption, bifurcations.diagram(result, lever, name)
             )
         if not (result.tipping_points or {}).get(lever):
             yield Paragraph(_("No bifurcation of an equilibrium was found in this range."))
@@ -100,7 +100,7 @@ def random_paths(finding: RandomPaths) -> Iterator[Block]:
     for name in model.states if moved else ():
         caption = _("The mean and the bands are over all the paths.")
         yield captioned(words.label(model, name), caption, noise.bands(finding, name))
-    if moved and len(names := parts.axes(finding)) == 2:
+    if moved and len(names := common.drawn_states(finding)) == 2:
         caption = (
             _("The paths, projected onto these two states.")
             if len(model.states) > 2
@@ -130,6 +130,6 @@ def random_paths(finding: RandomPaths) -> Iterator[Block]:
     text = words.fill(template, runs=options["runs"], steps=finding.steps, seed=options["seed"])
     shared = _("One noise moves all the states.") if options["shared"] else _("Each state has its own noise.")
     yield Paragraph(words.sentences(text, shared if len(model.states) > 1 else ""))
-    yield from parts.formulas(
-        (parts.indexed("g", name), f"g({name})", term) for name, term in options["diffusion"].items()
+    yield from common.formulas(
+        (common.indexed("g", name), f"g({name})", term) for name, term in options["diffusion"].items()
     )

@@ -1,4 +1,4 @@
-"""The analyses of a map, and Newton's steps."""
+"""The analyses of a discrete map, and Newton's steps."""
 
 from collections.abc import Iterator
 
@@ -6,9 +6,9 @@ from django.utils.translation import gettext as _
 
 from fishery.reports import words
 from fishery.reports.document import Block, Cell, Paragraph, Table, captioned
-from fishery.reports.rounding import RAISED, given, number, optional, percent
+from fishery.reports.rounding import SUPERSCRIPTS, given, number, optional, percent
 from fishery.workbench.figures import maps
-from fishery.workbench.report import parts
+from fishery.workbench.report import common
 from models_core.workbench import Cycles, Diagram, EscapeTimes, NewtonSteps
 
 
@@ -17,7 +17,7 @@ def cycles(finding: Cycles) -> Iterator[Block]:
     if finding.graph and finding.course:
         caption = _("Go up or down to the curve for the next value, then across to the diagonal.")
         yield captioned(_("Cobweb"), caption, maps.graph(finding, finding.graph, _iterate(name, 1), 1))
-        yield parts.time_series(_("Time series"), model, [finding.course], name)
+        yield common.time_series(_("Time series"), model, [finding.course], name)
     elif finding.graph and finding.iterate:
         surfaces = {1: finding.graph} if finding.analysis == "iterates" else {}
         for k, surface in (surfaces | {period: finding.iterate}).items():
@@ -34,10 +34,12 @@ def cycles(finding: Cycles) -> Iterator[Block]:
         caption = words.sentences(
             caption, _("They are projected onto these two states.") * (len(model.states) > 2)
         )
-        yield captioned(_("Periodic points"), caption, maps.orbits(finding, parts.axes(finding)))
+        yield captioned(_("Periodic points"), caption, maps.orbits(finding, common.drawn_states(finding)))
     if finding.orbits:
         title = _("Fixed points") if period == 1 else _("Fixed and periodic points")
-        yield parts.points_table(model, title, [(str(k), orbit) for k, orbit in enumerate(finding.orbits, 1)])
+        yield common.points_table(
+            model, title, [(str(k), orbit) for k, orbit in enumerate(finding.orbits, 1)]
+        )
     elif not finding.continua:
         yield Paragraph(_("No fixed or periodic point was found."))
     ranges = [f"{given(axis.low, 3)} ≤ {axis.name} ≤ {given(axis.high, 3)}" for axis in finding.axes]
@@ -63,7 +65,7 @@ def newton(finding: NewtonSteps) -> Iterator[Block]:
     )
     if finding.root:
         inside = finding.model.is_real or min(finding.root.points[0].values()) >= 0
-        yield from [parts.points_table(model, _("Root"), [("1", finding.root)])] if inside else []
+        yield from [common.points_table(model, _("Root"), [("1", finding.root)])] if inside else []
     if finding.graph:
         label = _("Rate of change")
         if model.is_discrete:
@@ -91,7 +93,7 @@ def diagram(finding: Diagram) -> Iterator[Block]:
     template = _("The levels that the orbit from the start visits after {count} steps.")
     caption = words.fill(template, count=finding.options["transient"])
     for name in finding.visited:
-        yield captioned(words.label(finding.model, name), caption, maps.diagram(finding, name))
+        yield captioned(words.label(finding.model, name), caption, maps.orbit_diagram(finding, name))
     if any(value is not None for value in finding.exponents):
         caption = _("Above zero the orbit is chaotic. The exponent touches zero where a cycle bifurcates.")
         yield captioned(_("Lyapunov exponent"), caption, maps.exponents(finding))
@@ -107,10 +109,11 @@ def escape(finding: EscapeTimes) -> Iterator[Block]:
         template, radius=given(finding.radius), share=share, count=finding.options["iterations"]
     )
     if finding.held:
-        start = words.fill(_("The orbit starts with {values}."), values=parts.point(finding.held))
+        start = words.fill(_("The orbit starts with {values}."), values=common.coordinates(finding.held))
         caption = words.sentences(caption, start)
-    yield captioned(_("Escape time"), caption, maps.escape(finding))
+    yield captioned(_("Escape time"), caption, maps.escape_times(finding))
 
 
 def _iterate(name: str, times: int) -> str:
-    return f"f{str(times).translate(RAISED) * (times > 1)}({name})"
+    """The name of an iterate, such as f²(x)."""
+    return f"f{str(times).translate(SUPERSCRIPTS) * (times > 1)}({name})"

@@ -12,8 +12,8 @@ from pypdf import PdfReader
 import models_core
 from fishery import reports
 from fishery.reports.advice import advice
-from fishery.reports.document import Table, shown
-from fishery.reports.formats.text import plain
+from fishery.reports.document import Table, cell_text
+from fishery.reports.formats.text import plain_text
 
 FEW_DRAWS = {"draws": 300}
 
@@ -36,12 +36,12 @@ def full_report(model, language="en"):
 def advised(result, language="en"):
     """The advice as one line of text."""
     with translation.override(language):
-        return squeezed(plain("", "", advice(result).blocks))
+        return squeezed(plain_text("", "", advice(result).blocks))
 
 
 def rows(blocks, title):
     table = next(block for block in blocks if isinstance(block, Table) and block.title.startswith(title))
-    return [dict(zip(table.header, map(shown, row), strict=True)) for row in table.rows]
+    return [dict(zip(table.header, map(cell_text, row), strict=True)) for row in table.rows]
 
 
 def pdf_pages(report):

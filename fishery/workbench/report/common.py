@@ -7,29 +7,29 @@ from django.utils.translation import gettext as _
 from fishery.reports import words
 from fishery.reports.document import Block, Cell, Equations, Figure, Paragraph, Table, captioned
 from fishery.reports.formulas import Box, equation, layout, symbol
-from fishery.reports.rounding import SPACE, given, number
+from fishery.reports.rounding import NBSP, given, number
 from fishery.reports.sections.stability import complex_numbers, stability_name
 from fishery.workbench.figures.flows import over_time
 from models_core import Model
 from models_core.definition import FormulaError, parse
 from models_core.workbench import Course, Finding, Orbit
 
-MOST_ROWS = 60
+MAX_ROWS = 60
 
 
-def point(state: Mapping[str, float]) -> str:
-    return words.all_of(f"{name}{SPACE}={SPACE}{given(value)}" for name, value in state.items())
+def coordinates(state: Mapping[str, float]) -> str:
+    return words.all_of(f"{name}{NBSP}={NBSP}{given(value)}" for name, value in state.items())
 
 
-def held(state: Mapping[str, float]) -> str:
-    return words.fill(_("Held: {values}."), values=point(state)) if state else ""
+def held_note(state: Mapping[str, float]) -> str:
+    return words.fill(_("Held: {values}."), values=coordinates(state)) if state else ""
 
 
 def time_series(title: str, model: Model, courses: Sequence[Course], name: str) -> Figure:
     return captioned(title, words.fill(_("{name} over time."), name=name), over_time(model, courses, name))
 
 
-def axes(finding: Finding) -> list[str]:
+def drawn_states(finding: Finding) -> list[str]:
     return finding.options.get("axes") or list(finding.model.states)[:2]
 
 
@@ -39,7 +39,7 @@ def indexed(letter: str, state: str) -> Box:
 
 
 def formulas(lines: Iterable[tuple[Box, str, str]]) -> Iterator[Block]:
-    """Each is its left side, typeset and as text, then its formula. One too long to typeset stays text."""
+    """Equations from `(left side, the same as text, formula)`. One too long to typeset stays text."""
     typeset, plain = [], []
     for left, name, text in lines:
         try:
@@ -51,10 +51,10 @@ def formulas(lines: Iterable[tuple[Box, str, str]]) -> Iterator[Block]:
 
 
 def points_table(model: Model, title: str, named: Sequence[tuple[str, Orbit]]) -> Table:
-    """A cycle has a row for each of its points, while they fit."""
+    """A table of equilibria or cycles. A cycle has a row for each of its points, while they fit."""
     cycles = any(len(orbit.points) > 1 for _name, orbit in named)
-    whole = sum(len(orbit.points) for _name, orbit in named) <= MOST_ROWS
-    kept = sorted(sorted(range(len(named)), key=lambda k: named[k][1].stability != "stable")[:MOST_ROWS])
+    whole = sum(len(orbit.points) for _name, orbit in named) <= MAX_ROWS
+    kept = sorted(sorted(range(len(named)), key=lambda k: named[k][1].stability != "stable")[:MAX_ROWS])
     rows: list[list[Cell]] = []
     strong = []
     for name, orbit in (named[k] for k in kept):

@@ -13,20 +13,20 @@ from models_core.definition import Profile
 
 STABLE: Style = {"color": ACCENT, "lw": 1.8, "zorder": 4}
 UNSTABLE: Style = {"color": "#7d8891", "lw": 0.9, "ls": (0, (3, 2)), "zorder": 3}
-SWING: Style = {"color": "#b5541c", "marker": ".", "ms": 2.5, "ls": "", "zorder": 3}
+RANGE: Style = {"color": "#b5541c", "marker": ".", "ms": 2.5, "ls": "", "zorder": 3}
 TIPPING: Style = {"marker": "D", "ms": 3.8, "mfc": "white", "mec": INK, "ls": "", "zorder": 5}
-STRIP = 0.05
+STRIP_HEIGHT = 0.05
 
 
-def bifurcation(result: Result, lever: str, state: str) -> str:
-    """Under the branches runs a strip with the region that this scenario's start reaches."""
+def diagram(result: Result, lever: str, state: str) -> str:
+    """A state along a lever, over a strip with the region that the start reaches at each value."""
     profile = (result.profiles or {})[lever]
     points = [point for point in (result.tipping_points or {}).get(lever, []) if point.stable]
     stability = {branch.stable for branch in profile.branches}
     keys = line_keys(
         (True in stability, _("Stable"), STABLE),
         (False in stability, _("Unstable"), UNSTABLE),
-        (profile.swings, _("Long-run range"), SWING),
+        (profile.swings, _("Long-run range"), RANGE),
         (points, _("Tipping point"), TIPPING),
         (True, _("Now"), GUIDE),
     )
@@ -37,30 +37,32 @@ def bifurcation(result: Result, lever: str, state: str) -> str:
     axes = canvas.axes
     if profile.log:
         canvas.log_x()
-    high = _reach(profile, [conditions.present(result)[lever], *(point.value for point in points)])
+    high = _x_limit(profile, [conditions.present(result)[lever], *(point.value for point in points)])
     axes.set_xlim(profile.low, high)
     if result.model.is_real:
-        canvas.spanning(-_top(profile, high, state, -1), _top(profile, high, state))
+        canvas.spanning(-_y_limit(profile, high, state, -1), _y_limit(profile, high, state))
     else:
-        top = _top(profile, high, state) or 1
-        axes.set_ylim(-1.8 * STRIP * top, top)
+        top = _y_limit(profile, high, state) or 1
+        axes.set_ylim(-1.8 * STRIP_HEIGHT * top, top)
     for region, group in groupby(stretches, lambda stretch: stretch.region):
         run = list(group)
-        axes.axvspan(run[0].low, run[-1].high, 0, STRIP, facecolor=colour(region), edgecolor=INK, lw=0.4)
+        axes.axvspan(
+            run[0].low, run[-1].high, 0, STRIP_HEIGHT, facecolor=colour(region), edgecolor=INK, lw=0.4
+        )
     for branch in profile.branches:
         axes.plot(branch.values, branch.states[state], **STABLE if branch.stable else UNSTABLE)
     if profile.swings:
         values = [swing.value for swing in profile.swings]
         lows, highs = [s.min[state] for s in profile.swings], [s.max[state] for s in profile.swings]
         axes.vlines(values, lows, highs, color="#f0d9c9", lw=1.5, zorder=1)
-        axes.plot(values * 2, lows + highs, **SWING)
+        axes.plot(values * 2, lows + highs, **RANGE)
     axes.plot([point.value for point in points], [point.state[state] for point in points], **TIPPING)
     axes.axvline(conditions.present(result)[lever], clip_on=False, **GUIDE)
     return canvas.svg()
 
 
-def _reach(profile: Profile, values: list[float]) -> float:
-    """Where the axis ends: short of the range's end if everything happens near its start."""
+def _x_limit(profile: Profile, values: list[float]) -> float:
+    """Where the x axis ends: short of the range's end if everything happens near its start."""
     changes = [
         *(stretch.low for stretch in profile.stretches[1:]),
         *(limit.value for limit in profile.limits),
@@ -70,9 +72,8 @@ def _reach(profile: Profile, values: list[float]) -> float:
     return min(profile.high, profile.low + 1.8 * (last - profile.low))
 
 
-def _top(profile: Profile, high: float, state: str, sign: int = 1) -> float:
-    """How far the levels go on one side of zero. What is stable sets the scale;
-    a branch that runs off to infinity is cut short."""
+def _y_limit(profile: Profile, high: float, state: str, sign: int = 1) -> float:
+    """How far the y axis goes on one side of zero. Stable branches set it; runaway ones are cut short."""
     grid = (np.geomspace if profile.log else np.linspace)(profile.low, high, 60)
     levels = [sign * (swing.max if sign > 0 else swing.min)[state] for swing in profile.swings]
     for branch in sorted(profile.branches, key=lambda branch: not branch.stable):

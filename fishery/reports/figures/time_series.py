@@ -1,4 +1,4 @@
-"""Populations over time."""
+"""Levels over time: trajectories, schedules, bands of draws and fan charts of random futures."""
 
 from collections.abc import Mapping, Sequence
 
@@ -13,18 +13,18 @@ from fishery.reports.rounding import tick
 from models_core import Model, Result
 from models_core.definition import Bands, Ensemble, Fan, Timeline, windows
 
-DEEP = 1e-3
+HIDDEN_SHARE = 1e-3
 SHADE = "#e6e1d3"
-MOST_SHADED, MOST_JOINED = 30, 150
+MAX_SHADED, MAX_JOINED = 30, 150
 OUTER, INNER = "#d5e3ea", "#9dbdcc"
 MEDIAN: Style = {"color": ACCENT, "lw": 1.2}
 LIMIT: Style = {"color": DANGER, "lw": 0.8, "ls": (0, (4, 1.5))}
-# A strip's height in points, and the share of it that is left for its name.
-STRIP, NAME = 50, 0.3
+# The height of a strip is in points, and a share of it is left for its name.
+STRIP_HEIGHT, NAME_SHARE = 50, 0.3
 
 
-def hidden_depth(result: Result) -> float | None:
-    """The lowest level of the states that last, if a plain axis would flatten it against zero."""
+def log_floor(result: Result) -> float | None:
+    """The lowest level of the states that persist, if a linear axis would flatten it against zero."""
     if result.model.is_real:
         return None
     courses = result.trajectory.states
@@ -35,14 +35,17 @@ def hidden_depth(result: Result) -> float | None:
         if name not in result.lost
     ]
     peaks = [max(course) for course in courses.values() if max(course) > 0]
-    hidden = lows and (min(lows) < DEEP * top or min(peaks, default=top) < top / 25)
+    hidden = lows and (min(lows) < HIDDEN_SHARE * top or min(peaks, default=top) < top / 25)
     return min(lows + peaks) if hidden else None
 
 
 def trajectory(result: Result, floor: float | None = None) -> str:
-    """With a `floor`, on a logarithmic axis that reaches down to it."""
+    """Every state over time. With a `floor`, the axis is logarithmic and reaches down to it."""
     model, courses = result.model, result.trajectory.states
-    keys = [line_key(words.state(model, name), **_style(result, index)) for index, name in enumerate(courses)]
+    keys = [
+        line_key(words.state_label(model, name), **_style(result, index))
+        for index, name in enumerate(courses)
+    ]
     changes = conditions.changes(result)
     spans = _spans(result)
     steps = sorted({c.start for c in changes if c.to is None and 0 < c.start < result.horizon})
@@ -71,7 +74,7 @@ def trajectory(result: Result, floor: float | None = None) -> str:
 
 
 def timeline(result: Result, course: Timeline, name: str, until: float) -> str:
-    """A scheduled parameter."""
+    """A scheduled parameter over time."""
     canvas = time_canvas(result.model, words.axis(result.model, name), plot=64)
     count = max(1, int(np.searchsorted(course.t, until)))
     values, edges = course.values[name][:count], course.t[: count + 1]
@@ -82,6 +85,7 @@ def timeline(result: Result, course: Timeline, name: str, until: float) -> str:
 
 
 def band(result: Result, bands: Bands, state: str) -> str:
+    """A state over time, with its median and 90% range over the parameter draws."""
     own, median = series(0), series(1)
     keys = [
         line_key(_("This scenario"), **own),
@@ -98,7 +102,7 @@ def band(result: Result, bands: Bands, state: str) -> str:
 
 
 def overlay(results: Mapping[int, Result], state: str) -> str:
-    """One state of several scenarios of one model, by their numbers from 1."""
+    """One state in several scenarios of one model, which are numbered from 1."""
     model = next(iter(results.values())).model
     keys = [
         line_key(words.fill(_("Scenario {number}"), number=index), **_style(result, index - 1))
@@ -114,10 +118,10 @@ def overlay(results: Mapping[int, Result], state: str) -> str:
 
 
 def _style(result: Result, index: int) -> Style:
-    """Discrete time has nothing between its steps: they are points, joined only while that guides the eye."""
+    """The style of a trajectory. In discrete time it is points, joined only while they are few."""
     if not result.model.is_discrete:
         return series(index) | ({"lw": 0.7} if result.behaviour == "irregular" else {})
-    few = len(result.trajectory.t) <= MOST_JOINED
+    few = len(result.trajectory.t) <= MAX_JOINED
     return series(index) | {
         "marker": "os^Dv"[index % 5],
         "ms": 2.4 if few else 1.8,
@@ -130,23 +134,23 @@ def _spans(result: Result) -> list[tuple[float, float]]:
     """The start and length of each window, unless they are too many to tell apart."""
     each = [windows(change, result.horizon) for change in conditions.changes(result) if change.to]
     spans = {(start, end - start) for rows in each for start, end in rows.tolist() if start < result.horizon}
-    return sorted(spans) if len(spans) <= MOST_SHADED else []
+    return sorted(spans) if len(spans) <= MAX_SHADED else []
 
 
 def noise_fan(result: Result, ensemble: Ensemble, state: str) -> str:
     model, fan, course = result.model, ensemble.fans[state], result.trajectory.states[state]
-    calm: Style = series(1) | {"lw": 1}
-    keys = [*_fan_keys(), line_key(_("Without noise"), **calm)]
+    noiseless: Style = series(1) | {"lw": 1}
+    keys = [*_fan_keys(), line_key(_("Without noise"), **noiseless)]
     canvas = time_canvas(model, words.axis(model, state), keys, plot=96)
     canvas.spanning(min(*fan.low, *course), max(*fan.high, *course))
     canvas.axes.set_xlim(0, result.horizon)
     _draw_fan(canvas, ensemble.t, fan)
-    canvas.axes.plot(result.trajectory.t, course, **calm)
+    canvas.axes.plot(result.trajectory.t, course, **noiseless)
     return canvas.svg()
 
 
 def common_top(each: Sequence[Fan], mark: float) -> float:
-    """The top of a common scale, which a few extreme futures must not flatten."""
+    """The top of a scale for several fans, which a few extreme futures must not flatten."""
     usual = max(max(*fan.median, 2 * float(np.quantile(fan.upper, 0.75)), 2 * mark) for fan in each)
     highest = max(max(fan.high) for fan in each)
     return min(1e300, max(mark, usual if highest > 1.5 * usual > 0 else highest)) or 1
@@ -160,11 +164,11 @@ def stacked_fans(
     top: float,
     mark: tuple[str, float] | None,
 ) -> str:
-    """Named fans, one under another, each from zero to `top`. They share one plot, which draws faster."""
+    """Named fans, one under another, each from zero to `top`. They share one plot, for speed."""
     keys = _fan_keys() + ([line_key(mark[0], **LIMIT)] if mark else [])
-    canvas = time_canvas(model, title, keys, plot=STRIP * len(strips))
+    canvas = time_canvas(model, title, keys, plot=STRIP_HEIGHT * len(strips))
     levels = [x for x in MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(0, top) if 0 <= x <= top]
-    height = top / (1 - NAME)
+    height = top / (1 - NAME_SHARE)
     bases = height * np.arange(len(strips))[::-1]
     for base, (name, fan) in zip(bases, strips, strict=True):
         _draw_fan(canvas, t, fan, base, top)
@@ -189,7 +193,7 @@ def _fan_keys() -> list[Key]:
 
 
 def _draw_fan(canvas: Canvas, t: Sequence[float], fan: Fan, base: float = 0, top: float = np.inf) -> None:
-    """A single review has no width of its own, so it gets all the time up to it."""
+    """Draw a fan. A single review has no width of its own, so it gets all the time up to it."""
     times = t if len(t) > 1 else [0, t[0]]
     low, lower, median, upper, high = (
         base + np.resize(line, len(times)).clip(max=top)

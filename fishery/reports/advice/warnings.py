@@ -1,12 +1,12 @@
-"""Being in the wanted region does not mean being well fished."""
+"""What a manager must know before acting: a failed fit, overfishing, slumps and the like."""
 
 from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
 from fishery.reports import conditions, populations, words
-from fishery.reports.advice.outcome import rivals
-from fishery.reports.advice.tipping import cliff
+from fishery.reports.advice.outcome import competing_outcomes
+from fishery.reports.advice.tipping import nearest_collapse
 from fishery.reports.document import Alert
 from fishery.reports.rounding import DOWN, UP, number, percent
 from fishery.reports.words import fill
@@ -14,9 +14,9 @@ from models_core import Result
 from models_core.definition import Estimate, ReferencePoints
 
 # Within this share of a reference point, a stock is at it.
-AT = 0.02
-# The advice makes these points in its own words.
-RESTATED = (
+TOLERANCE = 0.02
+# The advice makes the points of these warnings in its own words.
+RESTATED_WARNINGS = (
     "assumed-parameters",
     "multistable",
     "undetermined",
@@ -29,15 +29,23 @@ RESTATED = (
 
 
 def cautions(result: Result) -> list[str]:
-    warnings = [words.read(notice.text) for notice in result.warnings if notice.code not in RESTATED]
+    """The bullets that follow the verdict."""
+    warnings = [words.read(notice.text) for notice in result.warnings if notice.code not in RESTATED_WARNINGS]
     # Where nothing else must change, overfishing is in the advice itself.
     fishing = [] if conditions.is_safe(result) else overfishing(result)
-    texts = [rivals(result), *_slumps(result), cliff(result), *warnings, *fishing, *_msy_costs(result)]
+    texts = [
+        competing_outcomes(result),
+        *_slumps(result),
+        nearest_collapse(result),
+        *warnings,
+        *fishing,
+        *_msy_costs(result),
+    ]
     return [text for text in texts if text]
 
 
 def failed_fit_alert(estimate: Estimate | None, scenarios: str = "") -> Iterator[Alert]:
-    """The checks that a fit failed, if any. A report on several `scenarios` names those built on it."""
+    """An alert with the checks that a fit failed, if any. A comparison names the `scenarios` on it."""
     if not estimate or not estimate.faults:
         return
     if scenarios:
@@ -49,10 +57,11 @@ def failed_fit_alert(estimate: Estimate | None, scenarios: str = "") -> Iterator
 
 
 def overfishing(result: Result) -> Iterator[str]:
+    """A warning for each lever above F_MSY, in a scenario that does reach the wanted region."""
     for lever, points in (result.reference_points or {}).items():
         sound = result.region == result.target and points.from_start and not points.msy_costs
         present = conditions.present(result)[lever]
-        if not sound or points.at_edge or not points.F_msy or present <= (1 + AT) * points.F_msy:
+        if not sound or points.at_edge or not points.F_msy or present <= (1 + TOLERANCE) * points.F_msy:
             continue
         template = _(
             "There is overfishing: {lever} is above the level that gives the greatest long-run yield, "
@@ -64,6 +73,7 @@ def overfishing(result: Result) -> Iterator[str]:
 
 
 def _gain(now: float | None, msy: float | None, cut: float) -> str:
+    """What the cut to F_MSY would add to the yield."""
     if now is None or msy is None or number(now).text == number(msy).text:
         return ""
     template = _("A cut of {share} would raise that yield from {now} to {msy}.")
@@ -71,16 +81,16 @@ def _gain(now: float | None, msy: float | None, cut: float) -> str:
 
 
 def _overfished(result: Result, points: ReferencePoints) -> str:
-    """Only a fit's start is an estimate of the stock."""
+    """A sentence if the stock starts under B_MSY. Only the start that a fit gives is an estimate."""
     if not points.B_msy or not conditions.starts_from_fit(result):
         return ""
     share = result.initial[points.state] / points.B_msy
     template = _("The stock is also overfished: it starts at {share} of B_MSY.")
-    return fill(template, share=percent(share, DOWN)) if share < 1 - AT else ""
+    return fill(template, share=percent(share, DOWN)) if share < 1 - TOLERANCE else ""
 
 
 def _slumps(result: Result) -> Iterator[str]:
-    """A fall to a poorer state of the same region is in none of the probabilities above."""
+    """The risk of falling to a poorer state of the same region, which no region's probability shows."""
     if not (advice := result.recommendation) or not conditions.has_uncertainty(result):
         return
     as_now = _(
@@ -101,6 +111,7 @@ def _slumps(result: Result) -> Iterator[str]:
 
 
 def _msy_costs(result: Result) -> list[str]:
+    """A warning for each MSY that would cost another species."""
     model = result.model
     template = _(
         "Do not aim at the maximum sustainable yield (MSY) of {fished}: at that level of fishing, {outcome}."
