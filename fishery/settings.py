@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "fishery.site",
     "fishery.accounts",
     "fishery.jobs",
+    "fishery.work",
     "fishery.scenarios",
     "fishery.reports",
     "fishery.maps",

@@ -140,7 +140,10 @@ def test_api_routes_keep_their_parameters_and_replies(release):
 
 
 def test_api_types_keep_the_names_that_generated_clients_use(release):
-    assert release["api types"].keys() - present_api()[1].keys() == set()
+    """The document also lists a type for each set of query parameters, but no route refers to those."""
+    mentions = json.dumps([release["api"], list(release["api types"].values())])
+    used = {name for name in release["api types"] if f'"{name}"' in mentions}
+    assert "Result" in release["api types"] and (used | {"Result"}) - present_api()[1].keys() == set()
 
 
 @pytest.mark.parametrize(

@@ -12,11 +12,11 @@ from django.utils.translation import gettext as _
 from ninja.errors import HttpError
 
 from fishery.accounts.access import analyst
-from fishery.api.errors import InvalidField
 from fishery.api.models import IdempotencyKey
 from fishery.sheets.errors import UnreadableFile
 from fishery.sheets.files import parse_json
 from fishery.sheets.limits import MEGABYTE
+from fishery.work.schemas import InvalidField
 
 KEY_HEADER, MAX_KEY = "Idempotency-Key", 255
 

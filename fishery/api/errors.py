@@ -11,13 +11,8 @@ from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 
 from fishery.jobs.limits import TooManyJobs
+from fishery.work.schemas import InvalidField
 from models_core import InvalidScenario
-
-
-class InvalidField(Exception):
-    def __init__(self, field: str, message: str) -> None:
-        super().__init__(message)
-        self.field = field
 
 
 def refusal(status: int, detail: str, errors: Iterable[tuple[str, str]] = ()) -> JsonResponse:

@@ -10,11 +10,9 @@ from pydantic.json_schema import models_json_schema
 from fishery.accounts.models import User
 from fishery.api import tokens
 from fishery.api.errors import handle_errors
-from fishery.api.routes import batches, catalogue, projects, scenarios
-from fishery.api.schemas import NewBatch
-from fishery.equations import api as equations
-from fishery.fits import api as fits
-from models_core import Result, Scenario
+from fishery.api.routes import batches, catalogue, fits, own_models, projects, work
+from fishery.work.kinds import installed_kinds
+from models_core import Result
 
 
 class Token(HttpBearer):
@@ -34,8 +32,9 @@ class Api(NinjaAPI):
     def get_openapi_schema(self, *args: Any, **kwargs: Any) -> Any:
         """With the types that the core validates and writes by itself."""
         schema = super().get_openapi_schema(*args, **kwargs)
+        shapes: list[Any] = [Result, *(kind.body for kind in installed_kinds())]
         _refs, extra = models_json_schema(
-            [(Scenario, "validation"), (Result, "validation"), (NewBatch, "validation")],
+            [(shape, "validation") for shape in shapes],
             ref_template="#/components/schemas/{model}",
         )
         schema["components"]["schemas"] = extra["$defs"] | schema["components"]["schemas"]
@@ -51,9 +50,10 @@ api = Api(
     docs=Swagger(settings={"validatorUrl": None}),
 )
 handle_errors(api)
-api.add_router("/scenarios", scenarios.router)
+api.add_router("/own-models", own_models.router)
+for kind in installed_kinds():
+    api.add_router(f"/{kind.plural}", work.router_for(kind))
 api.add_router("/batches", batches.router)
-api.add_router("/projects", projects.router)
-api.add_router("/models", catalogue.router)
-api.add_router("/own-models", equations.router)
 api.add_router("/fits", fits.router)
+api.add_router("/models", catalogue.router)
+api.add_router("/projects", projects.router)

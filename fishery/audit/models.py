@@ -9,6 +9,7 @@ class Action(models.TextChoices):
 
     LOG_IN = "log-in", pgettext_lazy("audit", "Log-in")
     FAILED_LOG_IN = "failed-log-in", pgettext_lazy("audit", "Failed log-in")
+    SUBMIT = "submit", pgettext_lazy("audit", "Work submitted")
     SUBMIT_SCENARIO = "submit-scenario", pgettext_lazy("audit", "Scenario submitted")
     SUBMIT_BATCH = "submit-batch", pgettext_lazy("audit", "Batch submitted")
     SUBMIT_MAP = "submit-map", pgettext_lazy("audit", "Map submitted")

@@ -1,19 +1,23 @@
+"""A batch, and the place of each scenario in it."""
+
 import uuid
-from typing import Any
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, Self
 
 from django.conf import settings
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fishery.accounts.models import User
+from fishery.jobs.models import Status
 from fishery.scenarios.models import Submission
-from fishery.teams.models import Work
+from fishery.work.models import ManyJobs, Work
 
 
-class Batch(Work):
-    """It has no status of its own: its progress is always counted from its scenarios."""
+class Batch(ManyJobs, Work):
+    """Scenarios that were submitted together."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="batches")
@@ -23,14 +27,14 @@ class Batch(Work):
     )
     created_at = models.DateTimeField(default=timezone.now)
 
+    # How many of its finished scenarios ended in each region.
+    regions: Counter[str]
+
     class Meta:
         indexes = [models.Index(fields=["owner", "-created_at"], name="batch_list")]
 
     def __str__(self) -> str:
         return self.name or _("Unnamed batch")
-
-    def get_absolute_url(self) -> str:
-        return reverse("batches:detail", args=[self.pk])
 
     def change(self, user: User, field: str, value: Any) -> None:
         """Its scenarios follow it, except those that were moved or archived on their own."""
@@ -41,6 +45,30 @@ class Batch(Work):
     def submissions(self, user: User) -> models.QuerySet[Submission]:
         """Those that the user may see, in the order in which they were given."""
         return Submission.visible_to(user).filter(member__batch=self).order_by("member__position")
+
+    def jobs(self, user: User) -> models.QuerySet[Submission]:
+        return Submission.changeable_by(user).filter(member__batch=self)
+
+    @classmethod
+    def count_jobs(cls, user: User, works: Sequence[Self]) -> None:
+        """Count the scenarios that the user may see, by status and by region."""
+        members = Submission.visible_to(user).filter(member__batch__in=works).order_by("region")
+        groups = list(members.values_list("member__batch", "status", "region").annotate(models.Count("pk")))
+        for batch in works:
+            batch.counts, batch.regions = Counter(), Counter()
+            for _key, status, region, count in (group for group in groups if group[0] == batch.pk):
+                batch.counts[status] += count
+                if status == Status.DONE and region:
+                    batch.regions[region] += count
+
+    @property
+    def has_failed(self) -> bool:
+        """A batch fails only if all its scenarios do."""
+        return self.counts[Status.FAILED] == self.total > 0
+
+    @property
+    def stage(self) -> str:
+        return f"{self.status}.{self.ended}"
 
 
 class Member(models.Model):
@@ -55,19 +83,3 @@ class Member(models.Model):
 
     def __str__(self) -> str:
         return f"{self.batch_id} #{self.position}"
-
-
-class Upload(models.Model):
-    """A file that waits for its analyst to check how it was read. Its batch takes over its id."""
-
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
-    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="uploads")
-    name = models.TextField()
-    content = models.BinaryField()
-    created_at = models.DateTimeField(default=timezone.now)
-
-    def __str__(self) -> str:
-        return self.name
-
-    def get_absolute_url(self) -> str:
-        return reverse("batches:check", args=[self.pk])

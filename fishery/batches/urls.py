@@ -1,21 +1,15 @@
 from django.urls import path
 
-from fishery.batches.models import Batch
-from fishery.batches.views import browse, compose, downloads
-from fishery.teams import work_views
+from fishery.batches import downloads, views
+from fishery.batches.kind import kind
+from fishery.work import pages
 
 app_name = "batches"
 urlpatterns = [
-    path("", browse.listing, name="list"),
-    path("new/", compose.new, name="new"),
-    path("new/<slug:model>/", compose.ranges, name="ranges"),
-    path("uploads/<uuid:pk>/", compose.check, name="check"),
+    *pages.routes(kind),
+    path("new/", views.new, name="new"),
+    path("new/<slug:model>/", views.ranges, name="ranges"),
+    path("uploads/<uuid:pk>/", views.check, name="check"),
     path("templates/<slug:model>.xlsx", downloads.template, name="template"),
-    path("scenarios.<slug:kind>", downloads.stored, name="export"),
-    path("<uuid:pk>/", browse.detail, name="detail"),
-    path("<uuid:pk>/cancel/", browse.cancel, name="cancel"),
-    *work_views.routes(Batch),
-    path("<uuid:pk>/report.<slug:kind>", downloads.report, name="report"),
-    path("<uuid:pk>/summary.<slug:kind>", downloads.summary, name="summary"),
-    path("<uuid:pk>/scenarios.<slug:kind>", downloads.inputs, name="inputs"),
+    path("scenarios.<slug:extension>", downloads.stored, name="export"),
 ]

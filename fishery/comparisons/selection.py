@@ -11,8 +11,8 @@ from fishery import reports
 from fishery.accounts.models import User
 from fishery.jobs.models import Status
 from fishery.reports.comparison import MAX_SCENARIOS, MIN_SCENARIOS
-from fishery.scenarios.exports import kept_report
 from fishery.scenarios.models import Submission
+from fishery.work import files
 
 
 class NotComparable(ValueError):
@@ -48,4 +48,4 @@ def report_on(submissions: Sequence[Submission]) -> reports.Report:
         results = [result for submission in submissions if (result := submission.result)]
         return reports.compare(results, author=authors, date=date)
 
-    return kept_report(submissions, build)
+    return files.cached(submissions, build)

@@ -5,5 +5,5 @@ from fishery.comparisons import views
 app_name = "comparisons"
 urlpatterns = [
     path("", views.detail, name="detail"),
-    path("report.<slug:kind>", views.report, name="report"),
+    path("report.<slug:extension>", views.report, name="report"),
 ]

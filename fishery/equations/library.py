@@ -10,14 +10,11 @@ from django.utils.translation import get_language
 
 import models_core
 from fishery.accounts.models import User
-from fishery.audit.log import record
 from fishery.audit.models import Action
 from fishery.equations.models import KEY_PREFIX, OwnModel, Version
-from fishery.jobs import queue
-from fishery.jobs.limits import ensure_room
 from fishery.jobs.models import Status
-from fishery.teams import work
 from fishery.teams.models import Project
+from fishery.work import actions
 from models_core.definition import read_model
 
 # Above scenarios, since its author is waiting to use it.
@@ -62,15 +59,14 @@ def save(
     """
     model = checked(definition)
     name = model.label.into(get_language()) or model.name
-    ensure_room(user, 1)
     if to is None:
-        work.require_open(user, project)
         to = OwnModel.objects.create(owner=user, project=project, name=name)
     else:
         to.require_change_by(user)
         # The write also locks the row, so two authors who save at once get different numbers.
         to.change(user, "name", name)
-    version = to.versions.create(
+    version = Version(
+        own_model=to,
         number=(to.versions.aggregate(last=Max("number"))["last"] or 0) + 1,
         owner=user,
         name=name,
@@ -78,9 +74,7 @@ def save(
         definition_json=model.model_dump_json(exclude_defaults=True),
         priority=PRIORITY,
     )
-    record(user, Action.SAVE_MODEL, version, project=to.project)
-    transaction.on_commit(queue.wake)
-    return version
+    return actions.submit(version, Action.SAVE_MODEL)
 
 
 def _visible(user: User) -> QuerySet[Version]:

@@ -3,7 +3,6 @@ from functools import lru_cache
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -12,8 +11,9 @@ import models_core
 from fishery.equations.trial import Trial, try_out
 from fishery.jobs import confined
 from fishery.jobs.lease import Lease
-from fishery.jobs.models import Job, Status
-from fishery.teams.models import Project, Work
+from fishery.jobs.models import Job, Status, filled_when_done
+from fishery.teams.models import Project
+from fishery.work.models import Work
 
 KEY_PREFIX = "own-"
 # A slider asks for the same version many times a second.
@@ -30,9 +30,6 @@ class OwnModel(Work):
 
     def __str__(self) -> str:
         return self.name
-
-    def get_absolute_url(self) -> str:
-        return reverse("equations:detail", args=[self.pk])
 
     @property
     def latest(self) -> "Version":
@@ -57,9 +54,7 @@ class Version(Job):
         constraints = [
             *Job.Meta.constraints,
             models.UniqueConstraint(fields=["own_model", "number"], name="version_number_once"),
-            models.CheckConstraint(
-                condition=~Q(status=Status.DONE) | ~Q(trial_json=""), name="version_done_has_trial"
-            ),
+            filled_when_done("trial_json", "version_done_has_trial"),
         ]
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""Everything that changes a fit, for the pages and the API alike."""
+"""Submitting a fit and turning it into a model, for the pages and the API alike."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,18 +8,15 @@ from django.db import transaction
 
 import models_core
 from fishery.accounts.models import User
-from fishery.audit.log import record
 from fishery.audit.models import Action
 from fishery.equations import library
 from fishery.equations.models import OwnModel, Version
 from fishery.fits.models import Fit
-from fishery.jobs import queue
-from fishery.jobs.limits import ensure_room
 from fishery.jobs.models import PENDING, Status
 from fishery.scenarios import families
 from fishery.scenarios.families import Family
-from fishery.teams import work
 from fishery.teams.models import Project
+from fishery.work import actions
 from models_core import FitResult, fitted_model
 from models_core.definition import unknown
 from models_core.fitting import validate_fit
@@ -42,20 +39,9 @@ def submit(
         family = family or _family(owner, scenario.get("model"))
         data = {**data, "scenario": {**scenario, "model": family.reference}}
     plan = validate_fit(data)
-    work.require_open(owner, project)
-    ensure_room(owner, 1)
-    fields = {
-        "name": plan.name,
-        "model": family.key if family else "",
-        "project": project,
-        "plan_json": plan.model_dump_json(exclude_none=True),
-    }
-    with transaction.atomic():
-        fit, is_new = Fit.objects.get_or_create(fields, pk=pk or uuid4(), owner=owner)
-        if is_new:
-            record(owner, Action.SUBMIT_FIT, fit, project=project)
-            transaction.on_commit(queue.wake)
-    return fit
+    key, text = family.key if family else "", plan.model_dump_json(exclude_none=True)
+    fit = Fit(pk=pk or uuid4(), owner=owner, project=project, name=plan.name, model=key, plan_json=text)
+    return actions.submit(fit, Action.SUBMIT_FIT)
 
 
 def _family(user: User, key: Any) -> Family:
@@ -66,14 +52,11 @@ def _family(user: User, key: Any) -> Family:
     raise models_core.InvalidScenario([unknown("scenario.model", name, models_core.models())])
 
 
-def cancel(user: User, fit: Fit) -> int:
-    return work.cancel(user, fit, Fit.objects.filter(pk=fit.pk))
-
-
 @transaction.atomic
-def use(user: User, fit: Fit, result: FitResult) -> Version:
-    """The fit as a model of its project, saved once. Raises as `library.save` does."""
+def use(user: User, fit: Fit) -> Version:
+    """Save a finished fit as an own model of its project, only once. Raises what `library.save` does."""
     fit.require_change_by(user)
+    result = FitResult.model_validate_json(fit.result_json)
     # The write locks the row, so that a double click waits here and then finds the first one's model.
     fit.change(user, "trusted", result.trusted)
     fit.refresh_from_db(fields=["used_as"])

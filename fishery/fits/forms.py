@@ -8,13 +8,13 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from fishery.accounts.models import User
-from fishery.batches import forms as batches
 from fishery.fits import columns
 from fishery.fits.columns import Variable
 from fishery.fits.roles import Role
 from fishery.reports import words
 from fishery.scenarios import families
 from fishery.scenarios.families import Family
+from fishery.work import uploads
 
 ROLES = {
     "year": _("Year"),
@@ -26,12 +26,8 @@ ROLES = {
 }
 
 
-class UploadForm(batches.UploadForm):
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
-        self.fields["file"].help_text = _(
-            "Excel (.xlsx), LibreOffice (.ods), CSV or TSV. The years may run down or across."
-        )
+class UploadForm(uploads.UploadForm):
+    file_help = _("Excel (.xlsx), LibreOffice (.ods), CSV or TSV. The years may run down or across.")
 
 
 def chosen_roles(query: Mapping[str, Any], variables: Sequence[Variable]) -> dict[str, Role]:

@@ -1,20 +1,16 @@
-import time
+"""A stored fit, and the job that computes it."""
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from fishery.equations.models import Version
 from fishery.jobs import confined
 from fishery.jobs.lease import Lease
-from fishery.jobs.models import Job, Status
-from fishery.teams.models import Work
+from fishery.jobs.models import Job, filled_when_done
+from fishery.work.models import Work
 from models_core import FitResult, fit
 from models_core.fitting import Plan
-
-SECONDS_BETWEEN_WRITES = 0.5
 
 
 class Fit(Job, Work):
@@ -31,18 +27,10 @@ class Fit(Job, Work):
 
     class Meta(Job.Meta):
         indexes = [*Job.Meta.indexes, models.Index(fields=["owner", "-created_at"], name="fit_list")]
-        constraints = [
-            *Job.Meta.constraints,
-            models.CheckConstraint(
-                condition=~Q(status=Status.DONE) | ~Q(result_json=""), name="fit_done_has_result"
-            ),
-        ]
+        constraints = [*Job.Meta.constraints, filled_when_done("result_json", "fit_done_has_result")]
 
     def __str__(self) -> str:
         return self.name or _("Unnamed fit")
-
-    def get_absolute_url(self) -> str:
-        return reverse("fits:detail", args=[self.pk])
 
     @property
     def plan(self) -> Plan:
@@ -53,17 +41,9 @@ class Fit(Job, Work):
         return FitResult.model_validate_json(self.result_json) if self.result_json else None
 
     def run(self, lease: Lease) -> None:
-        plan, written = self.plan, 0.0
-
-        def tell(share: float) -> None:
-            """Writing is also how a job learns that it was cancelled."""
-            nonlocal written
-            if time.monotonic() > written + SECONDS_BETWEEN_WRITES:
-                lease.save(progress=share)
-                written = time.monotonic()
-
+        plan = self.plan
         with lease.failing_if_refused():
             if plan.scenario:
                 confined.prepare(plan.scenario)
-            result = fit(plan, progress=tell)
+            result = fit(plan, progress=lease.progress_writer(lambda share: {"progress": share}))
             lease.finish(result_json=result.model_dump_json(), trusted=result.trusted, progress=1)

@@ -1,7 +1,8 @@
 """Leases: a worker's exclusive, expiring hold on one job, and the recovery of jobs whose lease expired."""
 
 import logging
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
@@ -22,6 +23,8 @@ log = logging.getLogger(__name__)
 TOO_MANY_ATTEMPTS = gettext_noop(
     "The computation was interrupted each time it was tried. It may need too much time or memory."
 )
+
+PROGRESS_SECONDS = 0.3
 
 
 class LeaseLost(Exception):
@@ -51,6 +54,21 @@ class Lease:
         if not written:
             raise LeaseLost
         self.job.status = fields.get("status", self.job.status)
+
+    def progress_writer(self, fields: Callable[[float], dict[str, Any]]) -> Callable[[float], None]:
+        """A callback for the share that is done. It stores `fields(share)` a few times a second.
+
+        A job that was cancelled stops at the next of these writes.
+        """
+        due = 0.0
+
+        def write(share: float) -> None:
+            nonlocal due
+            if time.monotonic() >= due or share == 1:
+                self.save(**fields(share))
+                due = time.monotonic() + PROGRESS_SECONDS
+
+        return write
 
     def finish(self, **fields: Any) -> None:
         self.save(**{"status": Status.DONE, "finished_at": timezone.now(), "leased_until": None, **fields})

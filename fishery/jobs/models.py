@@ -70,6 +70,11 @@ class Job(models.Model):
         return self.failure.get(translation.get_language()) or self.failure.get("en", "")
 
 
+def filled_when_done(column: str, name: str) -> models.CheckConstraint:
+    """The constraint that a job which is done has its result in this column."""
+    return models.CheckConstraint(condition=~Q(status=Status.DONE) | ~Q(**{column: ""}), name=name)
+
+
 class Heartbeat(models.Model):
     """One row: when any worker was last heard from."""
 

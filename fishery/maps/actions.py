@@ -1,19 +1,16 @@
-from functools import partial
+"""Cutting a map into chunks and submitting them."""
 
-from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from fishery.accounts.models import User
-from fishery.audit.log import record
 from fishery.audit.models import Action
-from fishery.jobs import queue
-from fishery.jobs.limits import TooManyJobs, ensure_room
+from fishery.jobs.limits import TooManyJobs
 from fishery.jobs.models import PENDING
 from fishery.maps.models import Chunk, LargeMap
 from fishery.scenarios.models import Submission
 from fishery.scenarios.plane import Plane
-from fishery.teams import work
+from fishery.work import actions
 
 MOST_PENDING = 3
 PRIORITY = -10
@@ -29,10 +26,8 @@ def start(user: User, submission: Submission, plane: Plane) -> LargeMap:
     if owner.maps.filter(chunks__status__in=PENDING).distinct().count() >= MOST_PENDING:
         message = _("You already have %(count)d maps in progress. Wait for one to end, or cancel one.")
         raise TooManyJobs(message % {"count": MOST_PENDING})
-    lefts, bottoms = (range(0, axis.count, CHUNK_SIDE) for axis in (plane.x, plane.y))
-    ensure_room(owner, len(lefts) * len(bottoms))
-    large = LargeMap.objects.create(owner=owner, submission=submission, plane_json=plane.model_dump_json())
-    Chunk.objects.bulk_create(
+    large = LargeMap(owner=owner, submission=submission, plane_json=plane.model_dump_json())
+    chunks = [
         Chunk(
             map=large,
             priority=PRIORITY,
@@ -41,13 +36,7 @@ def start(user: User, submission: Submission, plane: Plane) -> LargeMap:
             width=min(CHUNK_SIDE, plane.x.count - left),
             height=min(CHUNK_SIDE, plane.y.count - bottom),
         )
-        for bottom in bottoms
-        for left in lefts
-    )
-    record(owner, Action.SUBMIT_MAP, large)
-    transaction.on_commit(partial(queue.wake, settings.WORKER_PROCESSES))
-    return large
-
-
-def cancel(user: User, large: LargeMap) -> int:
-    return work.cancel(user, large.submission, large.chunks.all(), subject=large)
+        for bottom in range(0, plane.y.count, CHUNK_SIDE)
+        for left in range(0, plane.x.count, CHUNK_SIDE)
+    ]
+    return actions.submit(large, Action.SUBMIT_MAP, chunks)

@@ -2,7 +2,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django import forms
-from django.utils.translation import get_language
+from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 
 import models_core
@@ -13,6 +13,7 @@ from fishery.site.language import localized
 from models_core.definition import Axis, Case
 
 FEWEST_CELLS, USUAL_CELLS, MOST_CELLS = 2, 1000, 5000
+NO_MAPS = gettext_lazy("A map needs a model with two parameters or more, and with regions.")
 
 
 class MapForm(forms.Form):

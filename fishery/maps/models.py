@@ -1,25 +1,30 @@
+"""A large map, and the rectangles in which workers compute it."""
+
 import uuid
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property
+from operator import attrgetter
+from typing import Self
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Count, Exists, OuterRef, Q
-from django.urls import reverse
+from django.db.models import Count, Exists, OuterRef
 from django.utils import timezone
 
 from fishery.accounts.models import User
 from fishery.jobs import confined
 from fishery.jobs.actions import cancel
 from fishery.jobs.lease import Lease
-from fishery.jobs.models import PENDING, Job, Status
+from fishery.jobs.models import Job, Status, filled_when_done
 from fishery.scenarios.models import Submission
 from fishery.scenarios.plane import Plane
+from fishery.work.models import ManyJobs, Work
 from models_core.definition import MapSection
 
 
-class LargeMap(models.Model):
-    """A map through a scenario. Its state is that of its chunks, so the two cannot disagree."""
+class LargeMap(ManyJobs, Work):
+    """A region map through a scenario. It is seen, changed, moved and archived with that scenario."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="maps")
@@ -27,56 +32,39 @@ class LargeMap(models.Model):
     plane_json = models.TextField()
     created_at = models.DateTimeField(default=timezone.now)
 
+    follows = "submission__"
+    project = property(attrgetter("submission.project"))  # type: ignore[assignment]
+    project_id = property(attrgetter("submission.project_id"))
+    archived_at = property(attrgetter("submission.archived_at"))  # type: ignore[assignment]
+
     def __str__(self) -> str:
         return f"{self.submission}: {self.plane.x.name} × {self.plane.y.name}"
 
-    def get_absolute_url(self) -> str:
-        return reverse("maps:detail", args=[self.pk])
-
     @classmethod
     def visible_to(cls, user: User) -> models.QuerySet["LargeMap"]:
-        """A map is seen and changed by whoever may see and change its scenario."""
-        maps = cls.objects.filter(Exists(Submission.visible_to(user).filter(pk=OuterRef("submission"))))
-        return maps.select_related("submission").defer("submission__result_json")
+        return cls.objects.filter(Exists(Submission.visible_to(user).filter(pk=OuterRef("submission"))))
+
+    @classmethod
+    def changeable_by(cls, user: User) -> models.QuerySet["LargeMap"]:
+        return cls.objects.filter(Exists(Submission.changeable_by(user).filter(pk=OuterRef("submission"))))
+
+    def jobs(self, user: User) -> models.QuerySet["Chunk"]:
+        return self.chunks.all()
+
+    @classmethod
+    def count_jobs(cls, user: User, works: Sequence[Self]) -> None:
+        groups = list(Chunk.objects.filter(map__in=works).values_list("map", "status").annotate(Count("pk")))
+        for large in works:
+            large.counts = Counter({status: count for key, status, count in groups if key == large.pk})
 
     @cached_property
     def plane(self) -> Plane:
         return Plane.model_validate_json(self.plane_json)
 
-    @cached_property
-    def tally(self) -> dict[str, int]:
-        """How many chunks have each status."""
-        return dict(self.chunks.values_list("status").annotate(Count("pk")))
-
-    @property
-    def total(self) -> int:
-        return sum(self.tally.values())
-
-    @property
-    def finished(self) -> int:
-        return self.tally.get(Status.DONE, 0)
-
-    @property
-    def is_pending(self) -> bool:
-        return any(status in self.tally for status in PENDING)
-
-    @property
-    def status(self) -> Status:
-        if self.is_pending:
-            return Status.QUEUED if set(self.tally) == {Status.QUEUED} else Status.RUNNING
-        return next((s for s in (Status.FAILED, Status.CANCELLED) if s in self.tally), Status.DONE)
-
     @property
     def reason(self) -> str:
         failed = self.chunks.filter(status=Status.FAILED).first()
         return failed.reason if failed else ""
-
-
-def count_chunks(maps: Iterable[LargeMap]) -> None:
-    """Fill in the tallies of many maps with one query."""
-    counts = list(Chunk.objects.filter(map__in=list(maps)).values_list("map", "status").annotate(Count("pk")))
-    for large in maps:
-        large.tally = {status: count for key, status, count in counts if key == large.pk}
 
 
 class Chunk(Job):
@@ -93,9 +81,7 @@ class Chunk(Job):
         constraints = [
             *Job.Meta.constraints,
             models.UniqueConstraint(fields=["map", "bottom", "left"], name="chunk_once"),
-            models.CheckConstraint(
-                condition=~Q(status=Status.DONE) | ~Q(section_json=""), name="chunk_done_has_cells"
-            ),
+            filled_when_done("section_json", "chunk_done_has_cells"),
         ]
 
     def __str__(self) -> str:

@@ -3,18 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from django.core.cache import cache
-from django.utils.translation import get_language
 
 from fishery import reports
 from fishery.maps.cells import CODES, KINDS, rows
 from fishery.maps.models import LargeMap
 from fishery.reports.rounding import percent
+from fishery.work import files
 from models_core import REGIONS, resolve
 from models_core.definition import MapSection, Raster
 
 PICTURE_CELLS = 600
-KEPT_SECONDS = 3600
 
 
 @dataclass(frozen=True)
@@ -27,10 +25,7 @@ class Overview:
 
 
 def overview(large: LargeMap) -> Overview:
-    key = f"map.{large.pk}.{get_language()}"
-    if (found := cache.get(key)) is None:
-        cache.set(key, found := _draw(large), KEPT_SECONDS)
-    return found
+    return files.cached([large], lambda: _draw(large))
 
 
 def _draw(large: LargeMap) -> Overview:

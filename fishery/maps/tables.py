@@ -1,6 +1,6 @@
 """A map as CSV, a line of cells at a time. With decimal commas, semicolons part the columns."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -31,6 +31,3 @@ def cells(large: LargeMap, decimal_comma: bool) -> Iterator[str]:
 
 def _numbers(axis: Axis, decimal_comma: bool) -> list[str]:
     return [f"{value:.15g}".replace(".", "," if decimal_comma else ".") for value in axis.values()]
-
-
-LAYOUTS: dict[str, Callable[[LargeMap, bool], Iterator[str]]] = {"grid": grid, "cells": cells}

@@ -7,13 +7,13 @@ from django.utils.translation import gettext as _
 
 from fishery.policies.forms import PoliciesForm
 from fishery.scenarios import families
-from fishery.scenarios.views.browse import find
-from fishery.scenarios.views.compose import form_page
+from fishery.scenarios.kind import kind as scenarios
+from fishery.scenarios.views import form_page
 
 
 def compare(request: HttpRequest, pk: UUID) -> HttpResponse:
     """Submits a new scenario: this one, with the policies to evaluate on it."""
-    original = find(request, pk)
+    original = scenarios.find(request, pk)
     if (family := families.of(original)) is None:
         raise Http404
     if family.model.is_real:

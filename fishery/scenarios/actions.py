@@ -1,20 +1,17 @@
+"""Validating and submitting a scenario."""
+
 from collections.abc import Mapping
 from typing import Any
 
-from django.db import transaction
-
 import models_core
 from fishery.accounts.models import User
-from fishery.audit.log import record
 from fishery.audit.models import Action
-from fishery.jobs import queue
-from fishery.jobs.limits import ensure_room
 from fishery.scenarios import families
 from fishery.scenarios.families import Family
 from fishery.scenarios.models import Submission
 from fishery.site.folding import fold
-from fishery.teams import work
 from fishery.teams.models import Project
+from fishery.work import actions
 from models_core.definition import MAX_NAME, unknown
 
 
@@ -24,13 +21,7 @@ def submit(
     """Validate, store and queue a scenario. Raises `InvalidScenario`, `TooManyJobs` or `PermissionDenied`."""
     submission = draft(owner, data, family)
     submission.project = project
-    work.require_open(owner, project)
-    ensure_room(owner, 1)
-    with transaction.atomic():
-        submission.save()
-        record(owner, Action.SUBMIT_SCENARIO, submission, project=project)
-        transaction.on_commit(queue.wake)
-    return submission
+    return actions.submit(submission, Action.SUBMIT_SCENARIO)
 
 
 def draft(owner: User, data: Any, family: Family | None = None) -> Submission:
@@ -60,8 +51,3 @@ def draft(owner: User, data: Any, family: Family | None = None) -> Submission:
         # Folding can lengthen a name many times over, and PostgreSQL limits the size of an index entry.
         search_text=f"{fold(scenario.name)[: 2 * MAX_NAME]} {words[: MAX_NAME + 40]}",
     )
-
-
-def cancel(user: User, submission: Submission) -> int:
-    """One that has ended stays as it is. Raises `PermissionDenied`."""
-    return work.cancel(user, submission, Submission.objects.filter(pk=submission.pk))

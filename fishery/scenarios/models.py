@@ -1,24 +1,23 @@
+"""A stored scenario, and the job that assesses it."""
+
 import json
-import time
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
-from django.urls import reverse
 from django.utils.translation import get_language
 
 import models_core
 from fishery.jobs import confined
 from fishery.jobs.lease import Lease
-from fishery.jobs.models import Job, Status
-from fishery.teams.models import Work
+from fishery.jobs.models import Job, Status, filled_when_done
+from fishery.work.models import Work
 
 LISTED = ("owner", "project", "archived_at", "status", "model", "region", "search_text")
 FUTURES = ("noise", "evaluation")
-PROGRESS_SECONDS = 0.3
+SUMMARY = ("outcome", "yields", "warnings")
+UNDETERMINED = "undetermined"
 
 
 class Submission(Job, Work):
@@ -48,12 +47,7 @@ class Submission(Job, Work):
             *Job.Meta.indexes,
             models.Index(fields=["-created_at", "id", *LISTED], name="submission_list"),
         ]
-        constraints = [
-            *Job.Meta.constraints,
-            models.CheckConstraint(
-                condition=~Q(status=Status.DONE) | ~Q(result_json=""), name="submission_done_has_result"
-            ),
-        ]
+        constraints = [*Job.Meta.constraints, filled_when_done("result_json", "submission_done_has_result")]
 
     def __str__(self) -> str:
         """Its name or, failing that, its preset's."""
@@ -61,9 +55,6 @@ class Submission(Job, Work):
             return self.name
         preset = self.definition.presets.get(self.preset) if self.definition else None
         return (preset.label.into(get_language()) if preset else "") or self.fishery
-
-    def get_absolute_url(self) -> str:
-        return reverse("scenarios:detail", args=[self.pk])
 
     @property
     def scenario(self) -> dict[str, Any]:
@@ -93,7 +84,6 @@ class Submission(Job, Work):
 
     @property
     def stage(self) -> str:
-        """Changes whenever its page has something new to show."""
         return f"{self.status}.{bool(self.result_json):d}"
 
     @property
@@ -110,28 +100,15 @@ class Submission(Job, Work):
             if bare != scenario:
                 # The verdict takes milliseconds and the rest seconds, so the page gets it first.
                 lease.save(**result_columns(models_core.assess(bare)))
-            lease.finish(**result_columns(models_core.assess(scenario, progress=_reporter(lease))))
-
-
-UNDETERMINED = "undetermined"
-SUMMARY = ("outcome", "yields", "warnings")
-
-
-def _reporter(lease: Lease) -> Callable[[float], None]:
-    """Stores progress where the summary will be. Each write also stops a job that was cancelled."""
-    due = 0.0
-
-    def report(share: float) -> None:
-        nonlocal due
-        if time.monotonic() >= due or share == 1:
-            lease.save(summary_json=json.dumps({"progress": round(share, 3)}))
-            due = time.monotonic() + PROGRESS_SECONDS
-
-    return report
+            # Progress is kept where the summary will be.
+            progress = lease.progress_writer(
+                lambda done: {"summary_json": json.dumps({"progress": round(done, 3)})}
+            )
+            lease.finish(**result_columns(models_core.assess(scenario, progress=progress)))
 
 
 def region_code(model: models_core.Model, verdict: models_core.Result | models_core.Verdict) -> str:
-    """Empty for a model that has no regions, unless even its behaviour is undetermined.
+    """The region that lists show. It is empty for a model without regions, unless nothing was determined.
 
     Growth without limit loses nothing, but a list must not file it under the outcome that is wanted.
     """

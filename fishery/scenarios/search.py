@@ -3,7 +3,6 @@
 from typing import Any
 
 from django import forms
-from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
@@ -15,6 +14,7 @@ from fishery.scenarios import families
 from fishery.scenarios.models import UNDETERMINED, Submission
 from fishery.site.folding import containing
 from fishery.teams.models import Project
+from fishery.work.pages import asks_archived
 
 NO_PROJECT = "none"
 
@@ -53,42 +53,21 @@ class SearchForm(forms.Form):
 
 
 class ListForm(SearchForm):
-    """A search among all that a user may see, either in the archive or out of it."""
+    """The search above the list, which also chooses the project and the archive."""
 
     project = forms.ChoiceField(label=_("Project"), required=False)
     archived = forms.BooleanField(label=_("Deleted ones"), required=False)
 
     def __init__(self, user: User, data: Any) -> None:
-        super().__init__(user, data)
-        self.user = user
-        self.projects = [(str(project.pk), project.name) for project in Project.joined_by(user)]
+        super().__init__(user, {**data.dict(), "archived": asks_archived(data)})
+        projects = [(str(project.pk), project.name) for project in Project.joined_by(user)]
         field: Any = self.fields["project"]
-        field.choices = [("", _("All projects")), (NO_PROJECT, _("No project (private)")), *self.projects]
-        if not self.projects:
+        field.choices = [("", _("All projects")), (NO_PROJECT, _("No project (private)")), *projects]
+        if not projects:
             field.widget = forms.HiddenInput()
 
     def narrow(self, submissions: QuerySet[Submission]) -> QuerySet[Submission]:
-        found = super().narrow(submissions).filter(archived_at__isnull=not self.cleaned_data["archived"])
+        found = super().narrow(submissions)
         if project := self.cleaned_data.get("project"):
             return found.filter(project=None if project == NO_PROJECT else project)
         return found
-
-    def found(self) -> QuerySet[Submission]:
-        """Newest first."""
-        return self.narrow(Submission.visible_to(self.user)).order_by("-created_at", "pk")
-
-
-def page_of(found: QuerySet[Submission], number: str | None, size: int) -> Page:
-    """Keys first, read from the nearer end of the list, and then only those rows."""
-    keys = found.values_list("pk", flat=True)
-    page: Page = Paginator(keys, size).get_page(number)
-    before, after = page.start_index() - 1, page.paginator.count - page.end_index()
-    nearest = keys.reverse()[after : page.paginator.count - before] if after < before else page.object_list
-    page.object_list = list(rows_of(nearest))
-    return page
-
-
-def rows_of(keys: Any) -> QuerySet[Submission]:
-    """The rows for one page of keys, newest first and without their results."""
-    rows = Submission.objects.filter(pk__in=list(keys)).select_related("owner", "project")
-    return rows.defer("result_json", "summary_json").order_by("-created_at", "pk")

@@ -1,8 +1,8 @@
+"""Projects, and the role of each member."""
+
 import uuid
-from typing import Any, Self
 
 from django.conf import settings
-from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
@@ -64,40 +64,3 @@ class Membership(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user}: {self.role}"
-
-
-class Work(models.Model):
-    """What can be put in a project and archived. A subclass adds `owner`, the analyst who made it."""
-
-    project = models.ForeignKey(
-        Project, models.PROTECT, null=True, blank=True, related_name="+", db_index=False
-    )
-    archived_at = models.DateTimeField(null=True, blank=True)
-
-    class Meta:
-        abstract = True
-
-    def get_absolute_url(self) -> str:
-        raise NotImplementedError
-
-    @classmethod
-    def visible_to(cls, user: User) -> models.QuerySet[Self]:
-        """The one rule on seeing: what the user made, and what is in their projects. Archived or not."""
-        return cls._default_manager.filter(Q(owner=user) | Q(project__in=Project.joined_by(user)))
-
-    @classmethod
-    def changeable_by(cls, user: User) -> models.QuerySet[Self]:
-        """The one rule on changing: in a project only the role counts, and outside one only who made it."""
-        return cls._default_manager.filter(Q(owner=user, project=None) | Q(project__in=Project.open_to(user)))
-
-    def may_be_changed_by(self, user: User) -> bool:
-        return self.changeable_by(user).filter(pk=self.pk).exists()
-
-    def require_change_by(self, user: User) -> None:
-        if not self.may_be_changed_by(user):
-            raise PermissionDenied
-
-    def change(self, user: User, field: str, value: Any) -> None:
-        """Write one column, and so leave alone whatever a worker is writing."""
-        self.changeable_by(user).filter(pk=self.pk).update(**{field: value})
-        setattr(self, field, value)

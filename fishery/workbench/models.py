@@ -1,18 +1,18 @@
+"""A stored analysis, and the job that computes it."""
+
 import json
 from functools import cached_property
 from typing import Any
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
-from django.urls import reverse
 
 import models_core
 from fishery.jobs import confined
 from fishery.jobs.lease import Lease
-from fishery.jobs.models import Job, Status
+from fishery.jobs.models import Job, filled_when_done
 from fishery.reports import words
-from fishery.teams.models import Work
+from fishery.work.models import Work
 from models_core import workbench
 
 
@@ -26,22 +26,18 @@ class Analysis(Job, Work):
     finding_json = models.TextField(default="")
 
     class Meta(Job.Meta):
-        constraints = [
-            *Job.Meta.constraints,
-            models.CheckConstraint(
-                condition=~Q(status=Status.DONE) | ~Q(finding_json=""), name="analysis_done_has_finding"
-            ),
-        ]
+        constraints = [*Job.Meta.constraints, filled_when_done("finding_json", "analysis_done_has_finding")]
 
     def __str__(self) -> str:
         return words.read(models_core.Text(**self.title))
 
-    def get_absolute_url(self) -> str:
-        return reverse("workbench:detail", args=[self.pk])
-
     @cached_property
     def request(self) -> dict[str, Any]:
         return json.loads(self.request_json)
+
+    @property
+    def result_json(self) -> str:
+        return self.finding_json
 
     @cached_property
     def finding(self) -> workbench.Finding:

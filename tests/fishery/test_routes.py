@@ -2,6 +2,7 @@
 
 import re
 from importlib import import_module
+from pathlib import Path
 from urllib.parse import urlencode
 
 import pytest
@@ -13,41 +14,51 @@ from fishery.api import tokens
 from fishery.batches import actions as batches
 from fishery.maps.models import LargeMap
 from fishery.scenarios.actions import submit
-from fishery.teams import work
+from fishery.work import actions as work
+from fishery.work.kinds import installed_kinds
+from fishery.work.uploads import keep_upload
 from tests.fishery.agency import QUICK, agency, client_of, finish_jobs, small_map
 from tests.fishery.rules import ACCOUNT, ADMIN, CHANGE, MANAGE, PRIVATE, PUBLIC, SECRET, SEE
 
 APPS = [
-    import_module(f"tests.fishery.{app}.routes") for app in ("policies", "equations", "fits", "workbench")
+    import_module(f"tests.fishery.{path.parent.name}.routes")
+    for path in sorted(Path(__file__).parent.glob("*/routes.py"))
 ]
 RULES = {
     PUBLIC: "healthz language/ logo login/ logout/ api/v1/ api/v1/docs api/v1/openapi.json ^api/",
     ACCOUNT: """
-        / account/ account/password/ account/tokens/new/ projects/ projects/new/ maps/
-        scenarios/ scenarios/new/ scenarios/new/<model>/ scenarios/new/<model>/preview/
-        scenarios/new/<model>/map/
-        batches/ batches/new/ batches/new/<model>/ batches/templates/<model>.xlsx batches/scenarios.<kind>
-        api/v1/scenarios api/v1/batches api/v1/projects api/v1/models api/v1/models/<name>""",
+        / account/ account/password/ account/tokens/new/ projects/ projects/new/
+        scenarios/new/ scenarios/new/<model>/ scenarios/new/<model>/preview/ scenarios/new/<model>/map/
+        batches/new/ batches/new/<model>/ batches/templates/<model>.xlsx batches/scenarios.<extension>
+        api/v1/projects api/v1/models api/v1/models/<name>""",
     SEE: """
-        scenarios/<pk>/ scenarios/<pk>/copy/ scenarios/<pk>/follow/<kind>/ scenarios/<pk>/report.<kind>
-        scenarios/<pk>/result.json scenarios/<pk>/trajectory.csv comparisons/ comparisons/report.<kind>
-        maps/<pk>/ maps/<pk>/picture.svg maps/<pk>/<layout>.csv projects/<pk>/
-        batches/<pk>/ batches/<pk>/report.<kind> batches/<pk>/summary.<kind> batches/<pk>/scenarios.<kind>
-        api/v1/scenarios/<id> api/v1/scenarios/<id>/report.<kind> api/v1/batches/<id>
-        api/v1/batches/<id>/scenarios api/v1/batches/<id>/summary.<kind> api/v1/batches/<id>/report.<kind>""",
-    CHANGE: """
-        scenarios/<pk>/cancel/ scenarios/<pk>/move/ scenarios/<pk>/archive/ scenarios/<pk>/restore/
-        batches/<pk>/cancel/ batches/<pk>/move/ batches/<pk>/archive/ batches/<pk>/restore/
-        maps/new/ maps/<pk>/cancel/ api/v1/scenarios/<id>/cancel api/v1/scenarios/<id>/move
-        api/v1/scenarios/<id>/restore api/v1/batches/<id>/cancel""",
+        scenarios/<pk>/copy/ scenarios/<pk>/follow/<kind>/ comparisons/ comparisons/report.<extension>
+        projects/<pk>/ api/v1/batches/<id>/scenarios""",
+    CHANGE: "maps/new/",
     MANAGE: "projects/<pk>/rename/ projects/<pk>/members/ projects/<pk>/members/<user>/remove/",
     PRIVATE: "batches/uploads/<pk>/ account/tokens/<pk>/revoke/",
     ADMIN: "analysts/ analysts/new/ analysts/<pk>/ analysts/<pk>/password/ audit/",
 }
-RULES = {rule: " ".join([own, *(app.RULES.get(rule, "") for app in APPS)]) for rule, own in RULES.items()}
+EXTENSIONS = {}
+
+
+def shared_rules(kind):
+    """The routes that a kind of work gets by being one."""
+    page, api = f"{kind.app}/<pk>/", f"api/v1/{kind.plural}/<id>"
+    see, change = [page, api], [f"{page}cancel/", f"{api}/cancel"]
+    for name, (*others, last) in kind.downloads.items():
+        see += [f"{page}{name}.{'<extension>' if others else last}", f"{api}/{name}.<kind>"]
+        EXTENSIONS[see[-1]] = last
+    if not kind.model.follows:
+        change += [f"{page}move/", f"{page}archive/", f"{page}restore/", f"{api}/move", f"{api}/restore"]
+    return {ACCOUNT: f"{kind.app}/ api/v1/{kind.plural}", SEE: " ".join(see), CHANGE: " ".join(change)}
+
+
+MORE = [*(app.RULES for app in APPS), *map(shared_rules, installed_kinds())]
+RULES = {rule: " ".join([own, *(more.get(rule, "") for more in MORE)]) for rule, own in RULES.items()}
 RULE_OF = {route: rule for rule, routes in RULES.items() for route in routes.split()}
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
-SHARED = ["scenarios.Submission", "batches.Batch", "batches.Upload", "maps.LargeMap", "maps.Chunk"]
+SHARED = ["scenarios.Submission", "batches.Batch", "work.Upload", "maps.LargeMap", "maps.Chunk"]
 SHARED += [label for app in APPS for label in app.SHARED]
 
 
@@ -77,7 +88,7 @@ class Site:
             work.archive(author, scenario)
             work.archive(author, batch)
         self.keys = {
-            "uploads": batches.keep_upload(author, SECRET, b"model\nriver").pk,
+            "uploads": keep_upload(author, SECRET, b"model\nriver").pk,
             "tokens": author.tokens.first().pk,
             "analysts": author.pk,
             "projects": project.pk,
@@ -89,7 +100,7 @@ class Site:
     def address(self, route):
         key = next((key for word, key in self.keys.items() if f"{word}/" in route), "")
         values = {"pk": key, "id": key, "user": self.people.author.pk, "model": "river", "name": "river"}
-        values |= {"kind": "xlsx", "layout": "grid"}
+        values |= {"kind": EXTENSIONS.get(route, "xlsx"), "extension": "xlsx"}
         for start, own in self.values.items():
             values |= own if route.startswith(start) else {}
         path = "/" + re.sub(r"<(\w+)>", lambda m: str(values[m[1]]), route).replace("^api/", "api/x").lstrip(

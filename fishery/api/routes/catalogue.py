@@ -1,20 +1,17 @@
+"""The catalogue of published models."""
+
 from typing import Any
 
 from django.http import Http404, HttpRequest
-from ninja import Router, Schema
+from ninja import Router
 
 import models_core
-from fishery.api.schemas import or_refused
+from fishery.api.replies import list_of, or_refused
 
 router = Router(tags=["models"])
 
 
-class ModelList(Schema):
-    count: int
-    items: list[models_core.Model]
-
-
-@router.get("", response=or_refused(200, ModelList))
+@router.get("", response=or_refused(200, list_of("model", models_core.Model)))
 def list_models(request: HttpRequest) -> Any:
     """Every model, with its states, parameters, levers, forms and presets."""
     return {"count": len(models_core.models()), "items": list(models_core.models().values())}

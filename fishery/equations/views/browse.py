@@ -3,16 +3,16 @@
 from uuid import UUID
 
 from django.core.paginator import Paginator
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.text import slugify
 
 import models_core
 from fishery.accounts.access import analyst
 from fishery.equations import files, library, overview
 from fishery.equations.editor.filling import title
 from fishery.equations.models import OwnModel, Version
-from fishery.scenarios.views.downloads import attachment
+from fishery.work.files import attachment, file_name
+from fishery.work.pages import asks_archived
 from models_core.workbench import examples
 
 PAGE_SIZE = 25
@@ -25,7 +25,7 @@ def find(request: HttpRequest, pk: UUID, number: int | None = None) -> Version:
 
 
 def listing(request: HttpRequest, faults: list[str] | None = None) -> HttpResponse:
-    archived = bool(request.GET.get("archived"))
+    archived = asks_archived(request.GET)
     versions = library.latest(analyst(request), archived=archived)
     context = {
         "page": Paginator(versions, PAGE_SIZE).get_page(request.GET.get("page")),
@@ -57,8 +57,6 @@ def detail(request: HttpRequest, pk: UUID, number: int | None = None) -> HttpRes
     return render(request, "equations/detail.html", context | overview.of(version))
 
 
-def export(request: HttpRequest, pk: UUID, number: int) -> FileResponse:
+def export(request: HttpRequest, pk: UUID, number: int) -> HttpResponseBase:
     version = find(request, pk, number)
-    return attachment(
-        f"{slugify(version.name)[:60] or 'model'}-v{number}", "json", files.write(version.model)
-    )
+    return attachment(f"{file_name(version.name) or 'model'}-v{number}", "json", files.write(version.model))

@@ -1,8 +1,6 @@
 from django import template
 
-from fishery.accounts.models import User
-from fishery.teams.forms import PlaceForm
-from fishery.teams.models import Role, Work
+from fishery.teams.models import Role
 
 register = template.Library()
 
@@ -10,8 +8,3 @@ register = template.Library()
 @register.filter
 def role_name(code: str) -> str:
     return str(Role(code).label)
-
-
-@register.simple_tag
-def place_form(user: User, work: Work) -> PlaceForm:
-    return PlaceForm(user, project=work.project_id)

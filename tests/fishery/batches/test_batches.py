@@ -11,7 +11,7 @@ from pypdf import PdfReader
 import models_core
 from fishery.accounts.models import User
 from fishery.batches import actions, summary_rows
-from fishery.batches.models import Batch, Upload
+from fishery.batches.models import Batch
 from fishery.batches.report import batch_report
 from fishery.jobs.lease import claim_next
 from fishery.jobs.runner import take_turn
@@ -19,6 +19,8 @@ from fishery.scenarios.actions import submit
 from fishery.scenarios.models import SUMMARY, Submission, result_columns
 from fishery.scenarios.sheets.reading import read_sheet
 from fishery.sheets.limits import MAX_BYTES
+from fishery.work.models import Upload
+from fishery.work.uploads import keep_upload
 from tests.fishery.processes import ROOT
 from tests.fishery.sheets.books import INPUTS, xlsx
 
@@ -219,9 +221,9 @@ def test_each_model_has_its_template_and_its_ranges(client, analyst):
 
 def test_another_analysts_batch_and_upload_are_absent(client, analyst):
     other = User.objects.create_user("other")
-    batch, file = rivers(other, 0.1), actions.keep_upload(other, "a.csv", b"model\nriver")
+    batch, file = rivers(other, 0.1), keep_upload(other, "a.csv", b"model\nriver")
     for path in ("", "report.pdf", "summary.csv", "scenarios.csv"):
         assert client.get(f"/batches/{batch.pk}/{path}").status_code == 404
-    for url in (f"/batches/{batch.pk}/cancel/", file.get_absolute_url()):
+    for url in (f"/batches/{batch.pk}/cancel/", f"/batches/uploads/{file.pk}/"):
         assert client.post(url).status_code == 404
     assert "Plan" not in client.get("/batches/").text

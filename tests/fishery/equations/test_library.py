@@ -11,7 +11,7 @@ from fishery.equations import library
 from fishery.equations.models import Version
 from fishery.equations.trial import try_out
 from fishery.jobs.runner import take_turn
-from fishery.teams import work
+from fishery.work import actions as work
 from tests.fishery.agency import agency, client_of
 from tests.fishery.equations.samples import HARVESTED, usable
 

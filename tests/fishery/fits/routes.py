@@ -1,18 +1,14 @@
 """This app's part in the walk over every route."""
 
-from fishery.batches.actions import keep_upload
 from fishery.fits import actions
+from fishery.work.uploads import keep_upload
 from tests.fishery.fits import samples
 from tests.fishery.rules import ACCOUNT, CHANGE, PRIVATE, SECRET, SEE
 
 RULES = {
-    ACCOUNT: "fits/ fits/new/ fits/example.csv api/v1/fits",
-    SEE: """
-        fits/<pk>/ fits/<pk>/copy/ fits/<pk>/report.<kind> fits/<pk>/result.json
-        api/v1/fits/<id> api/v1/fits/<id>/report.<kind>""",
-    CHANGE: """
-        fits/<pk>/cancel/ fits/<pk>/use/ fits/<pk>/move/ fits/<pk>/archive/ fits/<pk>/restore/
-        api/v1/fits/<id>/cancel api/v1/fits/<id>/use api/v1/fits/<id>/move api/v1/fits/<id>/restore""",
+    ACCOUNT: "fits/new/ fits/example.csv",
+    SEE: "fits/<pk>/copy/",
+    CHANGE: "fits/<pk>/use/ api/v1/fits/<id>/use",
     PRIVATE: "fits/uploads/<pk>/ fits/uploads/<pk>/options/",
 }
 SHARED = ["fits.Fit"]

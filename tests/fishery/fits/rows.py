@@ -12,5 +12,5 @@ def fill(team):
     actions.submit(team.author, plan | model | {"name": "Serie sintética, en tiempo continuo"})
     finish_jobs()
     production.refresh_from_db()
-    actions.use(team.author, production, production.result)
+    actions.use(team.author, production)
     finish_jobs()

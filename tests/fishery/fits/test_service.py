@@ -19,6 +19,7 @@ from fishery.jobs.runner import take_turn
 from fishery.scenarios import families
 from fishery.scenarios.models import Submission
 from fishery.scenarios.sheets.reading import read_sheet
+from fishery.work.actions import cancel
 from tests.fishery.agency import agency, client_of
 from tests.fishery.fits import samples
 from tests.fishery.processes import PASSWORD
@@ -118,7 +119,7 @@ def test_the_api_documents_its_types(client):
 def test_a_running_fit_stops_when_it_is_cancelled(analyst):
     fit = actions.submit(analyst, samples.plan())
     lease = claim_next()
-    actions.cancel(analyst, fit)
+    cancel(analyst, fit)
     with mock.patch.object(lease, "finish") as finish, pytest.raises(LeaseLost):
         lease.job.run(lease)
     assert not finish.called and Fit.objects.get().status == "cancelled"

@@ -136,7 +136,7 @@ def test_one_failed_chunk_fails_the_map_and_spares_the_rest(client, river, monke
     monkeypatch.setattr(Plane, "section", fail)
     address = start(client, river, x_count=1000).url
     finish()
-    assert LargeMap.objects.get().tally == {"failed": 1, "cancelled": 3}
+    assert client.get(address).context["work"].counts == {"failed": 1, "cancelled": 3}
     assert "Too stiff." in client.get(address).text
 
 

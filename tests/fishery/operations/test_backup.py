@@ -21,6 +21,7 @@ from fishery.operations import archive
 from fishery.operations.schema import stored_models
 from fishery.scenarios.actions import submit
 from fishery.scenarios.models import Submission
+from fishery.work.uploads import keep_upload
 from tests.fishery.processes import PASSWORD, Installation
 from tests.fishery.visitor import Visitor
 
@@ -51,7 +52,7 @@ def backup(analyst, tmp_path):
     submit(analyst, {"model": "logistic", "name": 'Río "α" 🐟', "analyses": []})
     take_turn()
     batches.submit(analyst, "A batch", batches.drafts(analyst, [{"model": "logistic"}]))
-    batches.keep_upload(analyst, "sheet.xlsx", bytes(range(256)))
+    keep_upload(analyst, "sheet.xlsx", bytes(range(256)))
     call_command("backup", tmp_path / "backup.gz")
     return tmp_path / "backup.gz"
 

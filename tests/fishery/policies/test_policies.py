@@ -113,7 +113,7 @@ def test_the_futures_run_once_show_their_progress_and_stop_when_cancelled(client
         return assess(scenario, progress=look)
 
     monkeypatch.setattr(models_core, "assess", watched)
-    monkeypatch.setattr("fishery.scenarios.models.PROGRESS_SECONDS", 0)
+    monkeypatch.setattr("fishery.jobs.lease.PROGRESS_SECONDS", 0)
     take_turn()
     [(share, told, bar)] = seen
     assert runs == [set(), {"noise", "evaluation"}]

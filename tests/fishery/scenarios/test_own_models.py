@@ -15,6 +15,7 @@ from fishery.maps.models import LargeMap
 from fishery.scenarios.actions import submit
 from fishery.scenarios.models import Submission, region_code
 from fishery.scenarios.sheets.reading import read_sheet
+from fishery.work.uploads import keep_upload
 from models_core.validation import resolve
 from tests.fishery.agency import agency, client_of, finish_jobs
 from tests.fishery.processes import wait_for
@@ -123,5 +124,5 @@ def test_a_spreadsheet_names_an_own_model_by_its_key_for_those_who_can_see_it(cl
     original = submit(analyst, scenario | {"analyses": []})
     sheet = client.get("/batches/scenarios.csv").getvalue()
     assert not read_sheet(sheet).is_sound
-    assert client.post(batches.keep_upload(analyst, "again.csv", sheet).get_absolute_url()).status_code == 302
+    assert client.post(f"/batches/uploads/{keep_upload(analyst, 'again.csv', sheet).pk}/").status_code == 302
     assert (Submission.objects.count(), stored()) == (2, original.scenario)

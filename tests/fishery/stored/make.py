@@ -17,11 +17,11 @@ def fill():
     from django.test import Client
 
     from fishery.api import tokens
-    from fishery.batches import actions as batches
     from fishery.jobs.lease import claim_next
     from fishery.scenarios import actions as scenarios
     from fishery.teams import actions as teams
-    from fishery.teams import work
+    from fishery.work import actions as work
+    from fishery.work.uploads import keep_upload
     from tests.fishery.agency import QUICK, agency, client_of, finish_jobs, small_map
 
     team = agency()
@@ -39,7 +39,7 @@ def fill():
 
     scenarios.submit(author, {**QUICK, "name": "Fallido"}, project)
     claim_next().fail({"en": "It ran out of time.", "es": "Se agotó el tiempo."})
-    scenarios.cancel(author, scenarios.submit(author, {**QUICK, "name": "Cancelado"}))
+    work.cancel(author, scenarios.submit(author, {**QUICK, "name": "Cancelado"}))
     uncertainty = {"parameters": {"F1": {"cv": 0.2}}, "draws": 200}
     full = {"model": "river", "name": "Río «completo»", "parameters": {"E2": 0.9}, "uncertainty": uncertainty}
     full = scenarios.submit(author, full, project)
@@ -47,7 +47,7 @@ def fill():
     body = {"name": "Lote", "scenarios": [{**QUICK, "parameters": {"F1": f}} for f in (0.3, 0.9)]}
     client = client_of(author)
     client.post("/api/v1/batches", body, "application/json", headers={"Idempotency-Key": "lote"})
-    batches.keep_upload(author, "hoja.csv", "nombre;modelo;F1\nCiénaga;river;0,5\n".encode("cp1252"))
+    keep_upload(author, "hoja.csv", "nombre;modelo;F1\nCiénaga;river;0,5\n".encode("cp1252"))
     finish_jobs()
 
     work.move(author, author.batches.get(), project)

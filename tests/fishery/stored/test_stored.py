@@ -11,7 +11,7 @@ from pypdf import PdfReader
 
 from fishery.accounts.models import User
 from fishery.audit.models import Event
-from fishery.batches.models import Batch, Upload
+from fishery.batches.models import Batch
 from fishery.equations.models import Version
 from fishery.fits.models import Fit
 from fishery.maps.models import LargeMap
@@ -19,6 +19,7 @@ from fishery.operations import archive
 from fishery.operations.schema import NOT_BACKED_UP
 from fishery.scenarios.models import Submission
 from fishery.teams.models import Project
+from fishery.work.models import Upload
 from fishery.workbench.models import Analysis
 from tests.fishery.agency import client_of, finish_jobs
 from tests.fishery.processes import PASSWORD
@@ -46,15 +47,17 @@ def addresses():
     compared = "&".join(f"scenario={one.pk}" for one in done[:2])
     yield from (f"/comparisons/{part}?{compared}" for part in ("", "report.xlsx"))
     yield from ("/fits/", "/models/", "/workbench/", "/api/v1/fits", "/api/v1/own-models")
+    for name, model in (("maps", LargeMap), ("analyses", Analysis), ("fits", Fit)):
+        yield from (f"/api/v1/{name}/{row.pk}" for row in model.objects.all())
     parts = {
         Submission.objects.all(): ["", "copy/"],
         done: [*REPORTS, "result.json", "trajectory.csv"],
         Batch.objects.all(): ["", *REPORTS, "summary.xlsx", "scenarios.csv"],
         LargeMap.objects.all(): ["", "picture.svg", "grid.csv"],
-        Upload.objects.all(): [""],
         Project.objects.all(): [""],
     }
     assert all(parts)
+    yield f"/batches/uploads/{Upload.objects.get().pk}/"
     parts |= {
         Fit.objects.all(): ["", "copy/", "report.pdf", "result.json"],
         Version.objects.all(): ["", "edit/", "model.json"],

@@ -10,7 +10,8 @@ from fishery.batches import actions as batches
 from fishery.batches.models import Batch
 from fishery.scenarios.actions import submit
 from fishery.scenarios.models import Submission
-from fishery.teams import actions, work
+from fishery.teams import actions
+from fishery.work import actions as work
 from tests.fishery.agency import QUICK, agency, client_of, finish_jobs, small_map
 
 FORM = "/scenarios/new/river/"
@@ -157,7 +158,7 @@ def test_a_scenario_made_private_leaves_the_shared_batch(team):
         "/batches/new/river/", {"visit": team.project.pk, "F1.low": "0.4321", "project": team.project.pk}
     )
     page, client = Batch.objects.get().get_absolute_url(), client_of(team.viewer)
-    assert client.get(page).context["progress"].total == 1
+    assert client.get(page).context["work"].total == 1
     work.move(team.author, Submission.objects.get(), None)
     client_of(team.owner).post(f"{page}cancel/")
     assert Submission.objects.get().is_pending

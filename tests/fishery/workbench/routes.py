@@ -1,15 +1,11 @@
 """This app's part in the walk over every route."""
 
-from fishery.teams import work
+from fishery.work import actions as work
 from models_core import Text
-from tests.fishery.rules import ACCOUNT, CHANGE, SECRET, SEE
+from tests.fishery.rules import ACCOUNT, SECRET
 from tests.fishery.workbench.samples import finish, submit
 
-RULES = {
-    ACCOUNT: "workbench/ workbench/new/",
-    SEE: "workbench/<pk>/ workbench/<pk>/report.<kind> workbench/<pk>/finding.json workbench/<pk>/data.csv",
-    CHANGE: "workbench/<pk>/cancel/ workbench/<pk>/move/ workbench/<pk>/archive/ workbench/<pk>/restore/",
-}
+RULES = {ACCOUNT: "workbench/new/"}
 SHARED = ["workbench.Analysis"]
 
 
@@ -18,4 +14,4 @@ def populate(site):
     work.move(site.people.author, analysis, site.people.project)
     if site.finished:
         finish(analysis)
-    site.values["workbench/"] = {"pk": analysis.pk}
+    site.values["workbench/"] = site.values["api/v1/analyses"] = {"pk": analysis.pk, "id": analysis.pk}

@@ -1,6 +1,6 @@
 """This app's rows in a stored backup."""
 
-from fishery.teams import work
+from fishery.work import actions as work
 from tests.fishery.workbench.samples import finish, submit
 
 # One for each type of finding that is small enough to keep.

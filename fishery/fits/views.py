@@ -1,0 +1,161 @@
+"""Making a fit: the file, then its columns, then the options. The answers so far are in the address."""
+
+from base64 import b64encode
+from collections.abc import Mapping
+from functools import partial
+from importlib.resources import files
+from pathlib import PurePath
+from typing import Any
+from urllib.parse import urlencode
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+import models_core
+from fishery.accounts.access import analyst
+from fishery.fits import actions
+from fishery.fits.forms import ColumnsForm, ModelForm, UploadForm, chosen_roles
+from fishery.fits.kind import kind as fits
+from fishery.fits.model_options import ModelOptionsForm
+from fishery.fits.options import OptionsForm, ProductionForm
+from fishery.fits.reading import SeriesReading, read_series
+from fishery.fits.report.figures import series_figures
+from fishery.scenarios.families import Family
+from fishery.sheets.errors import UnreadableFile
+from fishery.site.numbers import write_number
+from fishery.teams.forms import PlaceForm
+from fishery.work import pages, uploads
+from fishery.work.files import attachment
+from fishery.work.models import Upload
+from models_core.definition import MAX_NAME
+from models_core.fitting import Plan, Series
+
+MOST_QUESTIONS = 10
+
+
+def new(request: HttpRequest) -> HttpResponse:
+    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    if request.method == "POST" and "example" in request.POST:
+        name, content = _example()
+    elif form.is_valid():
+        name, content = form.cleaned_data["file"].name, form.cleaned_data["file"].read()
+    else:
+        return render(request, "fits/new.html", {"form": form})
+    address = reverse("fits:columns", args=[uploads.keep_upload(analyst(request), name, content).pk])
+    return redirect(
+        f"{address}?{urlencode({'model': key})}" if (key := request.GET.get("model")) else address
+    )
+
+
+def example(request: HttpRequest) -> HttpResponseBase:
+    name, content = _example()
+    return attachment(PurePath(name).stem, "csv", content)
+
+
+def _example() -> tuple[str, bytes]:
+    name = "serie-sintetica.csv" if get_language() == "es" else "synthetic-series.csv"
+    return name, files("fishery.fits").joinpath("static", "fits", name).read_bytes()
+
+
+def _read(request: HttpRequest, upload: Upload) -> SeriesReading:
+    assign = partial(chosen_roles, request.GET)
+    return read_series(bytes(upload.content), **uploads.answers_in(request), assign=assign)
+
+
+def columns(request: HttpRequest, pk: UUID) -> HttpResponse:
+    upload = get_object_or_404(analyst(request).uploads, pk=pk)
+    context: dict[str, Any] = {"upload": upload, "again": UploadForm()}
+    try:
+        reading = _read(request, upload)
+    except UnreadableFile as error:
+        return render(request, "fits/columns.html", context | uploads.unreadable(error))
+    form = ColumnsForm(reading.variables, reading.roles)
+    context |= {
+        "reading": reading,
+        "form": form,
+        "kept": _others(request, form.fields),
+        "faults": [(fault, [fault.row]) for fault in reading.faults],
+        "questions": [
+            (fault, error.text, *(write_number(error.readings[mark]) for mark in ("comma", "point")))
+            for fault, error in list(reading.questions.items())[:MOST_QUESTIONS]
+        ],
+        "figures": [
+            (figure, b64encode(figure.svg.encode()).decode())
+            for figure in (series_figures(reading.series.regularized()) if reading.series else ())
+        ],
+    }
+    return render(request, "fits/columns.html", context)
+
+
+def options(request: HttpRequest, pk: UUID) -> HttpResponse:
+    upload = get_object_or_404(analyst(request).uploads, pk=pk)
+    back = f"{reverse('fits:columns', args=[pk])}?{request.GET.urlencode()}"
+    try:
+        series = _read(request, upload).series
+    except UnreadableFile:
+        series = None
+    if series is None:
+        return redirect(back)
+    chooser = ModelForm(analyst(request), request.GET)
+    return _options(request, series, chooser, PurePath(upload.name).stem[:MAX_NAME], (back, _("Columns")))
+
+
+def copy(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """The same series with other options."""
+    fit = fits.find(request, pk)
+    plan, known = fit.plan, None
+    query: dict[str, Any] = {"model": fit.model}
+    if scenario := plan.scenario:
+        known = Family(fit.model, scenario.model) if isinstance(scenario.model, models_core.Model) else None
+        query |= {"preset": scenario.preset} | {f"form-{name}": one for name, one in scenario.forms.items()}
+    chooser = ModelForm(analyst(request), query | request.GET.dict(), known)
+    same = all(field.initial == (query.get(name) or field.initial) for name, field in chooser.fields.items())
+    earlier = plan if same and chooser.fields["model"].initial == fit.model else None
+    back = (fit.get_absolute_url(), str(fit))
+    return _options(request, plan.series, chooser, fit.name, back, earlier, fit.project_id)
+
+
+@require_POST
+def use(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """Save the fit as an own model, and go on to a scenario on it."""
+    user, fit = analyst(request), fits.find(request, pk)
+    fit.require_change_by(user)
+    if not fits.has_files(fit):
+        return pages.unfinished(request, fits, fit)
+    with pages.showing_refusal(request):
+        return redirect(actions.use(user, fit).scenario_url)
+    return redirect(fit)
+
+
+def _options(
+    request: HttpRequest,
+    series: Series,
+    chooser: ModelForm,
+    name: str,
+    back: tuple[str, str],
+    earlier: Plan | None = None,
+    project: UUID | None = None,
+) -> HttpResponse:
+    user, data = analyst(request), request.POST if request.method == "POST" else None
+    form: OptionsForm
+    if chooser.family:
+        form = ModelOptionsForm(series, data, name, earlier, chooser.scenario)
+    else:
+        form = ProductionForm(series, data, name, earlier)
+    place = PlaceForm(user, data, project)
+    if form.is_valid() and place.is_valid():
+        with pages.showing_refusal(form):
+            pk = form.fit_id(user.pk)
+            return redirect(actions.submit(user, form.plan(), place.project, family=chooser.family, pk=pk))
+    context = {"form": form, "place": place, "chooser": chooser, "back": back, "series": series}
+    return render(request, "fits/options.html", context | {"kept": _others(request, chooser.fields)})
+
+
+def _others(request: HttpRequest, fields: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """The answers in the address that a form must pass on."""
+    return [(key, value) for key, value in request.GET.items() if key not in fields]

@@ -1,0 +1,1 @@
+"""What every kind of work shares: submitting, listing, progress, cancelling, archiving and downloads."""
