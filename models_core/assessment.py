@@ -113,7 +113,7 @@ def preview(scenario: ScenarioLike) -> Verdict:
     """The verdict alone, quickly enough to follow a slider."""
     study = Study(resolve(scenario))
     found = solve_outcomes(
-        study.system, study.parameters[None], study.start[None], MODERATE, room=MAX_OUTCOMES
+        study.system, study.parameters[None], study.start[None], MODERATE, count=MAX_OUTCOMES
     )
     mask, behaviour = int(losses(found)[0, 0]), Outcome.of(found[0, 0], study.size).behaviour
     several = bool(study.is_multistable(found)[0])

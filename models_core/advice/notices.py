@@ -53,9 +53,9 @@ def _outcome(study: Study) -> Warnings:
         text = say("A population grows without limit, so the model stops describing anything real.")
         yield "unbounded", say("A state grows without limit.") if study.model.is_real else text
         with np.errstate(all="ignore"):
-            pace = np.abs(study.system.slopes(np.log(outcome.x), study.parameters)[0][outcome.x > 0]).max(
-                initial=0
-            )
+            pace = np.abs(
+                study.system.log_jacobian(np.log(outcome.x), study.parameters)[0][outcome.x > 0]
+            ).max(initial=0)
         if not study.system.is_discrete and not pace * outcome.t < 1e10:
             text = say("The solution blows up: it becomes infinite at time {t}.", t=_rounded(outcome.t, 4))
             yield "blow-up", text
@@ -166,7 +166,7 @@ def _share(share: float) -> Text:
 def _search(study: Study) -> Warnings:
     census = study.census
     explained = (
-        census["fragile"]
+        census["collapsible"]
         or study.system.period
         or study.singularity
         or any(leading_rate(study.system, point) == 0 for point in study.equilibria)

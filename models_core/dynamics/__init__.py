@@ -1,4 +1,4 @@
-"""How a model moves: trajectories, equilibria, attractors and their branches."""
+"""The numerical engine: trajectories, equilibria, attractors and bifurcations."""
 
 from models_core.dynamics.cache import cache_folder
 from models_core.dynamics.kernels import is_compiled

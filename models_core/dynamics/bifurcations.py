@@ -1,4 +1,8 @@
-"""Every branch of equilibria along a parameter, and the tipping points on them."""
+"""Finds the branches of equilibria along a parameter, and their bifurcations as zeros of test functions.
+
+The test functions and the first Lyapunov coefficient are those of Kuznetsov (2004), Elements of Applied
+Bifurcation Theory, 3rd edition, Springer.
+"""
 
 from collections.abc import Callable, Iterator
 from itertools import combinations, groupby, pairwise, product
@@ -20,7 +24,7 @@ FOLD, HOPF, FLIP, FIRST_INVADER = range(4)
 
 
 def bifurcations(system: System, parameters: Floats, axis: Axis) -> tuple[list[Branch], list[TippingPoint]]:
-    """Curves start from full searches along the range, and beside each point where a state enters."""
+    """The branches and tipping points, from searches along the range and wherever a state enters."""
     if system.period:
         return [], []
     own = axis.share(parameters[system.parameters.index(axis.name)])
@@ -31,14 +35,14 @@ def bifurcations(system: System, parameters: Floats, axis: Axis) -> tuple[list[B
     while shares:
         share = float(np.clip(shares.pop(0), 1e-9, 1 - 1e-9))
         for curve in _new_curves(system, parameters, axis, share, curves):
-            tests = _Tests(curve)
+            tests = _TestFunctions(curve)
             for point in tests.tipping_points():
                 if not any(_same(axis, point, other) for other in found):
                     found.append(point)
                     shares += [axis.share(point.value) + side * 1e-6 for side in (-1, 1) if point.states]
             branches += tests.branches()
     if system.unit:
-        found = _each_once(axis, found)
+        found = _without_mirror_images(axis, found)
     return branches, sorted(found, key=lambda point: point.value)
 
 
@@ -56,8 +60,8 @@ def _new_curves(
             yield curves[-1]
 
 
-def _each_once(axis: Axis, found: list[TippingPoint]) -> list[TippingPoint]:
-    """Mirror images are one point, and the turn of a pitchfork's outer prongs is no fold."""
+def _without_mirror_images(axis: Axis, found: list[TippingPoint]) -> list[TippingPoint]:
+    """Keep one of each set of mirror-image points, and drop the fold that coincides with a pitchfork."""
     kept: list[TippingPoint] = []
     for point in sorted(found, key=lambda point: (point.kind != "pitchfork", not point.stable)):
         kinds = (point.kind, "pitchfork") if point.kind in ("fold", "transcritical") else (point.kind,)
@@ -67,7 +71,7 @@ def _each_once(axis: Axis, found: list[TippingPoint]) -> list[TippingPoint]:
 
 
 def _coincide(axis: Axis, one: TippingPoint, other: TippingPoint) -> bool:
-    # Around zero, a relative margin is none.
+    # A relative tolerance is useless around zero, so a range that spans it gets an absolute one.
     return bool(np.isclose(one.value, other.value, 1e-5, 1e-7 * (axis.high - axis.low) * (axis.low < 0)))
 
 
@@ -76,12 +80,12 @@ def _same(axis: Axis, one: TippingPoint, other: TippingPoint) -> bool:
     return one.kind == other.kind and _coincide(axis, one, other) and np.allclose(mine, theirs, 1e-5, 0)
 
 
-class _Tests:
-    """Functions along a curve that change sign at its tipping points: the determinant, the product
-    of the sums of pairs of eigenvalues, and the growth rate of each absent species when rare.
+class _TestFunctions:
+    """Functions along a curve that change sign at its bifurcations.
 
-    A map's multipliers are those eigenvalues plus one. It is their products in pairs that cross 1,
-    and one of them may cross -1.
+    They are the determinant (fold), the product of the sums of pairs of eigenvalues (Hopf), and the growth
+    rate of each absent species when rare (transcritical). A map's multipliers are the eigenvalues plus one:
+    there the product of a pair crosses 1 (torus), or one multiplier crosses -1 (flip).
     """
 
     def __init__(self, curve: Curve) -> None:
@@ -104,7 +108,7 @@ class _Tests:
         return [absent[groups == group].tolist() for group in range(count)]
 
     def _eigenvalues(self, point: Floats) -> NDArray[Any]:
-        return np.linalg.eigvals(np.nan_to_num(self.curve.slopes(point)[1]))
+        return np.linalg.eigvals(np.nan_to_num(self.curve.log_jacobian(point)[1]))
 
     def _measure(self, point: Floats) -> tuple[Floats, bool]:
         """The test functions, and whether the point is stable."""
@@ -128,9 +132,9 @@ class _Tests:
     def _along(self, share: float, start: Floats, end: Floats, test: int, sign: float = 1.0) -> float:
         return float(sign * self._measure(self.curve.between(start, end, share))[0][test])
 
-    def _singular(self, start: Floats, end: Floats) -> Floats:
-        """Where the determinant is zero. Another curve may cross there and capture the corrector, so
-        the ends close in from both sides first."""
+    def _locate_fold(self, start: Floats, end: Floats) -> Floats:
+        """The point where the determinant is zero. Another curve may cross there and capture the corrector,
+        so the bracket is first narrowed from both sides."""
         for _ in range(10):
             before, after = (self._along(side, start, end, FOLD) for side in (0, 1))
             share = before / (before - after)
@@ -140,8 +144,8 @@ class _Tests:
             start, end = ends
         return self.curve.between(start, end, brentq(self._along, 0, 1, (start, end, FOLD), xtol=1e-13))
 
-    def _look_into_dips(self) -> None:
-        """Where a test nears zero and turns back, it may have crossed twice within one step."""
+    def _find_double_crossings(self) -> None:
+        """Add a point wherever a test function crosses zero twice within one step."""
         tests = np.array([row[1] for row in self.rows])
         sizes, extra = np.abs(tests), []
         lowest = (sizes[1:-1] < sizes[:-2]) & (sizes[1:-1] < sizes[2:])
@@ -157,15 +161,17 @@ class _Tests:
             self.rows.insert(int(position) + 1, (point, *self._measure(point)))
 
     def tipping_points(self) -> list[TippingPoint]:
-        """Also puts each into `rows`, so that the branches meet there."""
-        self._look_into_dips()
+        """The bifurcations on the curve. Each is also added to `rows`, so that the branches meet there."""
+        self._find_double_crossings()
         found, rows = [], self.rows[:1]
         for (start, before, _), (end, after, stable) in pairwise(self.rows):
             crossed = ((before > 0) != (after > 0)) & (np.maximum(abs(before), abs(after)) > 1e-13)
             tests = np.flatnonzero(crossed).tolist()
             shares = [brentq(self._along, 0, 1, (start, end, test), xtol=1e-13) for test in tests]
             for share, test in sorted(zip(shares, tests, strict=True)):
-                point = self._singular(start, end) if test == FOLD else self.curve.between(start, end, share)
+                point = (
+                    self._locate_fold(start, end) if test == FOLD else self.curve.between(start, end, share)
+                )
                 sides = [self._measure(self.curve.between(start, end, share + d))[1] for d in (-1e-3, 1e-3)]
                 if 0 < point[-1] < LENGTH and (tip := self._describe(point, test, start, end, any(sides))):
                     found.append(tip)
@@ -199,16 +205,22 @@ class _Tests:
         pair = [value for value in self._eigenvalues(point) if abs(value.real) < 1e-6 * value.imag]
         if not pair:
             return None
-        onset = "soft" if is_soft(lambda u: curve.slopes(np.r_[u, point[-1]])[1], point[:-1]) else "hard"
+        onset = (
+            "soft"
+            if _is_supercritical(lambda u: curve.log_jacobian(np.r_[u, point[-1]])[1], point[:-1])
+            else "hard"
+        )
         return tip.model_copy(
             update={"kind": "hopf", "onset": onset, "period": float(2 * np.pi / pair[0].imag)}
         )
 
     def _is_symmetric(self, point: Floats) -> bool:
         """Whether the rates lack a quadratic term along the direction that has turned neutral."""
-        middle = self.curve.slopes(point)[1]
+        middle = self.curve.log_jacobian(point)[1]
         left, _, right = np.linalg.svd(middle)
-        ahead, behind = (self.curve.slopes(point + np.r_[gap * right[-1], 0])[1] for gap in (1e-3, -1e-3))
+        ahead, behind = (
+            self.curve.log_jacobian(point + np.r_[gap * right[-1], 0])[1] for gap in (1e-3, -1e-3)
+        )
         quadratic = left[:, -1] @ (ahead - behind) @ right[-1] / 2e-3
         others = np.abs(middle).max() + np.abs(ahead + behind - 2 * middle).max() / 1e-6
         return bool(abs(quadratic) < 1e-5 * others)
@@ -225,12 +237,9 @@ class _Tests:
                 )
 
 
-def is_soft(jacobian: Callable[[Floats], Floats], point: Floats) -> bool:
-    """Whether the first Lyapunov coefficient is negative at a Hopf point.
-
-    The formula is the invariant one in Kuznetsov, Elements of Applied Bifurcation Theory. The
-    second and third derivatives are differences of the exact Jacobian.
-    """
+def _is_supercritical(jacobian: Callable[[Floats], Floats], point: Floats) -> bool:
+    """Whether a Hopf point is soft: its first Lyapunov coefficient, by the invariant formula, is negative.
+    The second and third derivatives are central differences of the exact Jacobian."""
     gap, identity = 1e-3, np.eye(len(point))
 
     def differences(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
@@ -242,8 +251,8 @@ def is_soft(jacobian: Callable[[Floats], Floats], point: Floats) -> bool:
     k = np.argmin(np.where(values.imag > 0, np.abs(values.real), np.inf))
     right, left = vectors[:, k], np.linalg.inv(vectors)[k]
     shift = np.linalg.solve(first, second @ right @ right.conj())
-    overtone = np.linalg.solve(2j * values[k].imag * identity - first, second @ right @ right)
+    harmonic = np.linalg.solve(2j * values[k].imag * identity - first, second @ right @ right)
     cubic = (
-        third @ right @ right @ right.conj() - 2 * second @ right @ shift + second @ right.conj() @ overtone
+        third @ right @ right @ right.conj() - 2 * second @ right @ shift + second @ right.conj() @ harmonic
     )
     return bool((left @ cubic).real < 0)

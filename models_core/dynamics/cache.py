@@ -1,4 +1,4 @@
-"""Where compiled code is kept, and the decorators that put it there."""
+"""The folder that holds compiled code, and the decorators that compile into it."""
 
 import hashlib
 import os
@@ -16,15 +16,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Full `fastmath` would assume that there is no NaN, and so defeat every check for failure.
 _OPTIONS: dict[str, Any] = {"cache": True, "error_model": "numpy", "fastmath": {"contract"}}
-_INNER: dict[str, Any] = _OPTIONS | {"cache": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_UNCACHED: dict[str, Any] = _OPTIONS | {"cache": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @cache
 def cache_folder() -> Path:
-    """A folder named after the engine's source, as Numba misses changes to a function's callees."""
+    """The cache folder, named by a digest of the compiled sources because Numba misses changes to callees."""
     here = Path(__file__).parent
     digest = hashlib.sha256(numba.__version__.encode())
-    writers = [here / name for name in ("cache.py", "symbolic.py", "printing.py")]
+    writers = [here / name for name in ("cache.py", "symbolic.py")]
     for file in [*writers, *sorted(here.glob("compiled/*.py"))]:
         digest.update(file.read_bytes())
     root = Path(os.environ.get("SUBIENDA_CACHE") or user_cache_path("subienda"))
@@ -47,23 +47,23 @@ def _numba_cache() -> Iterator[None]:
         config.CACHE_DIR = before
 
 
-def entry(function: Function) -> Function:
-    """Compile a function that Python calls. Other threads run meanwhile."""
+def jit_entry(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, so that other threads can run."""
     with _numba_cache():
         return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
 
 
-def inner(function: Function) -> Function:
+def jit(function: Function) -> Function:
     """Compile a function that only compiled code calls, and that is cached inside its callers."""
-    return cast(Function, numba.njit(**_INNER)(function))
+    return cast(Function, numba.njit(**_UNCACHED)(function))
 
 
-def inlined(function: Function) -> Function:
-    """An `inner` function that is copied into each call, where its arguments may be constants."""
-    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
+def jit_inline(function: Function) -> Function:
+    """Like `jit`, but the body is copied into each call, where constant arguments can be folded."""
+    return cast(Function, numba.njit(forceinline=True, **_UNCACHED)(function))
 
 
-def kernel(function: Callable[..., None]) -> Any:
+def compile_kernel(function: Callable[..., None]) -> Any:
     """Compile a model's `function(state, parameters, out)` of three pointers."""
     pointer = numba.types.CPointer(numba.float64)
     with _numba_cache():

@@ -1,4 +1,4 @@
-"""The long-run fate of one start, worked out thoroughly."""
+"""Classifies the long-run outcome of one start, with further tests where the compiled solver is unsure."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,9 +18,12 @@ BEHAVIOURS: dict[int, Behaviour] = {STEADY: "steady", CYCLE: "cycle", UNBOUNDED:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`x` is a point of the attractor, known by the time `t`. `span` is a cycle's period, or else a
-    time long enough to average over. `collapse` is NaN but for states that hit zero. One that
-    `stopped` could not be followed past `x`."""
+    """The long-run outcome of one start. `lost` is a bit mask, and `x` a point of the attractor.
+
+    `t` is the time by which the outcome was known. `span` is a cycle's period, or else a time long enough to
+    average over. `collapse` is the time at which each state hit zero, or NaN. `stopped` means that the
+    solution could not be followed past `x`.
+    """
 
     behaviour: Behaviour
     lost: int
@@ -36,7 +39,7 @@ class Outcome:
 
     @classmethod
     def of(cls, record: Any, size: int) -> "Outcome":
-        """Take a compiled outcome at its word. Motion that has not repeated counts as irregular."""
+        """The outcome that an OUTCOME record states, untested. Motion that has not repeated is irregular."""
         ending = int(record["ending"])
         behaviour = BEHAVIOURS.get(ending, "irregular" if ending == UNSETTLED else "undetermined")
         lost = int(record["lost"]) if ending <= UNBOUNDED else 0
@@ -70,15 +73,18 @@ class Outcome:
 
 
 def classify_outcome(system: System, parameters: Floats, start: Floats, equilibria: Records) -> Outcome:
+    """The outcome of one start, solved with the THOROUGH settings."""
     record = solve_outcomes(system, parameters[None], start[None], THOROUGH)[0, 0]
     outcome, system = Outcome.of(record, len(start)), system.long_run()
     if outcome.behaviour == "steady" and (system.unit or system.is_discrete) and not system.period:
         return _on_equilibrium(outcome, equilibria)
     if outcome.behaviour == "irregular" and system.map_period:
         return _long_cycle(system, parameters, outcome) or outcome
-    if outcome.behaviour == "irregular" and not _separates(system, parameters, outcome):
+    if outcome.behaviour == "irregular" and not _is_chaotic(system, parameters, outcome):
         reason = say("The populations keep swinging without repeating, and without clear chaos.")
-        slow = _fading(system, parameters, outcome, equilibria) or _closed(system, parameters, outcome)
+        slow = _slow_spiral(system, parameters, outcome, equilibria) or _cycle_by_shooting(
+            system, parameters, outcome
+        )
         return slow or replace(outcome, behaviour="undetermined", lost=0, reason=reason)
     if record["ending"] == EXHAUSTED:
         reason = say(
@@ -93,7 +99,7 @@ def classify_outcome(system: System, parameters: Floats, start: Floats, equilibr
 
 
 def first_blow_up(system: System, parameters: Floats, start: Floats, steps: float) -> Outcome | None:
-    """A map's solution up to its first enormous step. Rounding can carry it over a division by zero."""
+    """The point before a map's first enormous step, if any. Rounding can carry it over a division by zero."""
     times = np.arange(min(steps, 1000.0) + 1)
     x = np.exp(log_trajectory(system, parameters, start, times).logs)
     sizes = np.abs(system.to_model(x)).max(axis=1)
@@ -112,22 +118,22 @@ def _on_equilibrium(outcome: Outcome, equilibria: Records) -> Outcome:
 
 
 def _long_cycle(system: System, parameters: Floats, outcome: Outcome) -> Outcome | None:
-    """A map's cycle of more turns than the compiled search looks for. It must repeat throughout."""
+    """A map's cycle whose period is longer than the compiled search looks for, if it repeats throughout."""
     times = np.arange(min(outcome.span / (system.map_period or 1), 4096)) * (system.map_period or 1)
     logs = log_trajectory(system, parameters, outcome.x, times).logs[:, outcome.x > 0]
-    for turns in np.flatnonzero(np.abs(logs[1 : len(logs) // 2] - logs[0]).max(axis=1) < 1e-9)[:1] + 1:
-        if np.abs(logs[turns:] - logs[:-turns]).max() < 1e-8:
-            return replace(outcome, behaviour="cycle", span=float(times[turns]))
+    for period in np.flatnonzero(np.abs(logs[1 : len(logs) // 2] - logs[0]).max(axis=1) < 1e-9)[:1] + 1:
+        if np.abs(logs[period:] - logs[:-period]).max() < 1e-8:
+            return replace(outcome, behaviour="cycle", span=float(times[period]))
     return None
 
 
-def _separates(system: System, parameters: Floats, outcome: Outcome) -> bool:
-    """Whether a neighbour draws away exponentially, in each half of a long run."""
+def _is_chaotic(system: System, parameters: Floats, outcome: Outcome) -> bool:
+    """Whether a neighbouring solution diverges exponentially, in each half of a long run."""
     gap, present, leg = 1e-6, outcome.x > 0, np.array([outcome.span / 40])
     x, direction, gains = outcome.x, np.where(present, 1.0, 0.0), []
     for _ in range(400):
-        twin = x * np.exp(gap * direction / np.linalg.norm(direction))
-        here, there = (log_trajectory(system, parameters, start, leg).logs[0] for start in (x, twin))
+        neighbour = x * np.exp(gap * direction / np.linalg.norm(direction))
+        here, there = (log_trajectory(system, parameters, start, leg).logs[0] for start in (x, neighbour))
         x = np.exp(here)
         if not np.all(np.isfinite(there[present]) & (x[present] > 0) & np.isfinite(x[present])):
             return False
@@ -137,8 +143,8 @@ def _separates(system: System, parameters: Floats, outcome: Outcome) -> bool:
 
 
 @np.errstate(all="ignore")
-def _fading(system: System, parameters: Floats, outcome: Outcome, equilibria: Records) -> Outcome | None:
-    """The equilibrium that a small swing is dying down to, too slowly to wait for."""
+def _slow_spiral(system: System, parameters: Floats, outcome: Outcome, equilibria: Records) -> Outcome | None:
+    """The equilibrium to which a small oscillation is decaying too slowly to wait for, if any."""
     present = outcome.x > 0
     swing = np.log(outcome.high[present] / outcome.low[present]).max()
     later = np.exp(log_trajectory(system, parameters, outcome.x, np.array([10 * outcome.span])).logs[0])
@@ -147,20 +153,20 @@ def _fading(system: System, parameters: Floats, outcome: Outcome, equilibria: Re
         return None
     for point in equilibria:
         x = np.array(point["x"][: len(present)])
-        if point["inner"] <= 0 and np.all((outcome.low <= x) & (x <= outcome.high)):
+        if point["leading"] <= 0 and np.all((outcome.low <= x) & (x <= outcome.high)):
             return replace(outcome, behaviour="steady", span=np.nan, x=x, low=x, high=x, mean=x)
     return None
 
 
 @np.errstate(all="ignore")
-def _closed(system: System, parameters: Floats, outcome: Outcome) -> Outcome | None:
-    """The cycle that the motion is closing on, too slowly to wait for, found by shooting."""
+def _cycle_by_shooting(system: System, parameters: Floats, outcome: Outcome) -> Outcome | None:
+    """The limit cycle that the motion is approaching too slowly to wait for, if shooting finds one."""
     present = outcome.x > 0
     times = np.linspace(0, outcome.span / 8, 4000)
     logs = log_trajectory(system, parameters, outcome.x, times).logs[:, present]
-    pivot = int(np.argmax(np.ptp(logs, axis=0)))
-    level = logs[:, pivot].mean()
-    ups = np.flatnonzero((logs[:-1, pivot] < level) & (logs[1:, pivot] >= level))
+    section = int(np.argmax(np.ptp(logs, axis=0)))
+    level = logs[:, section].mean()
+    ups = np.flatnonzero((logs[:-1, section] < level) & (logs[1:, section] >= level))
     if len(ups) < 2:
         return None
 
@@ -172,17 +178,17 @@ def _closed(system: System, parameters: Floats, outcome: Outcome) -> Outcome | N
     def image(u: Floats, period: float) -> Floats:
         return log_trajectory(system, parameters, start(u), np.array([period]), 1e-13).logs[0, present]
 
-    def miss(unknowns: Floats) -> Floats:
+    def residual(unknowns: Floats) -> Floats:
         u, period = unknowns[:-1], float(np.clip(unknowns[-1], 0, outcome.span))
-        return np.r_[image(u, period) - u, u[pivot] - logs[ups[0], pivot]]
+        return np.r_[image(u, period) - u, u[section] - logs[ups[0], section]]
 
     guess = np.r_[logs[ups[0]], times[ups[1]] - times[ups[0]]]
-    solution = root(miss, guess, options={"eps": 1e-11, "xtol": 1e-11})
+    solution = root(residual, guess, options={"eps": 1e-11, "xtol": 1e-11})
     u, period = solution.x[:-1], float(solution.x[-1])
     if not np.abs(solution.fun).max() < 1e-10 or not 0.5 < period / guess[-1] < 2:
         return None
-    nudges = 1e-5 * np.eye(len(u))
-    monodromy = np.array([image(u + nudge, period) - image(u - nudge, period) for nudge in nudges]) / 2e-5
+    offsets = 1e-5 * np.eye(len(u))
+    monodromy = np.array([image(u + offset, period) - image(u - offset, period) for offset in offsets]) / 2e-5
     loop = log_trajectory(system, parameters, start(u), np.linspace(0, period, 512, endpoint=False))
     sizes = np.sort(np.abs(np.linalg.eigvals(monodromy)))
     # A closed orbit that does not attract says nothing of a motion that is not on it.

@@ -1,8 +1,8 @@
-"""Curves of equilibria along one parameter, by pseudo-arclength continuation.
+"""Follows curves of equilibria along one parameter, by pseudo-arclength continuation.
 
-A curve keeps one set of present states. Its points are their logarithms followed by the
-parameter's position in its range, so a curve that loses a state runs off to minus infinity
-instead of turning negative.
+A curve keeps one set of present states. Its points are their logarithms followed by the parameter's position
+in its range, so a curve that loses a state runs off to minus infinity instead of turning negative. For the
+method, see Allgower and Georg (1990), Numerical Continuation Methods, Springer.
 """
 
 from dataclasses import dataclass, field
@@ -13,11 +13,11 @@ import numpy as np
 from models_core.definition.record import Axis
 from models_core.dynamics.system import Floats, System
 
-# The whole range counts for as much length as this many e-folds of a population.
+# In arc length, the parameter's whole range counts as this many e-folds of a population.
 LENGTH = 20.0
-LONGEST_STEP, LONGEST_STRIDE = 1.0, LENGTH / 80
-LEAST_ALIGNMENT = np.cos(0.15)
-MOST_POINTS = 3000
+MAX_STEP, MAX_PARAMETER_STEP = 1.0, LENGTH / 80
+MIN_ALIGNMENT = np.cos(0.15)
+MAX_POINTS = 3000
 
 
 @dataclass
@@ -41,23 +41,23 @@ class Curve:
         u[self.present] = point[:-1]
         return u
 
-    def slopes(self, point: Floats) -> tuple[Floats, Floats]:
-        """The rates per head of the present states, and their derivatives by the logarithms."""
-        rates, slopes = self.system.slopes(self.logs(point), self.parameters(point))
+    def log_jacobian(self, point: Floats) -> tuple[Floats, Floats]:
+        """The per-capita rates of the present states, and their Jacobian in the logarithms."""
+        rates, slopes = self.system.log_jacobian(self.logs(point), self.parameters(point))
         return rates[self.present], slopes[self.present][:, self.present]
 
     def _bordered(self, point: Floats, direction: Floats) -> tuple[Floats, Floats]:
-        """The rates, and their derivatives by the whole point above one more row."""
-        rates, slopes = self.slopes(point)
+        """The rates, and their Jacobian in all the point's coordinates with `direction` as a last row."""
+        rates, slopes = self.log_jacobian(point)
         ahead = point.copy()
         ahead[-1] += 1e-7
         matrix = np.empty((len(point), len(point)))
-        matrix[:-1, :-1], matrix[:-1, -1] = slopes, (self.slopes(ahead)[0] - rates) / 1e-7
+        matrix[:-1, :-1], matrix[:-1, -1] = slopes, (self.log_jacobian(ahead)[0] - rates) / 1e-7
         matrix[-1] = direction
         return rates, matrix
 
     def correct(self, guess: Floats, direction: Floats) -> Floats | None:
-        """The point of the curve in the plane through `guess` square to `direction`."""
+        """The point of the curve in the plane through `guess` normal to `direction`, by Newton's method."""
         point, residual, previous = guess.copy(), np.zeros(len(guess)), np.inf
         for _ in range(12):
             residual[:-1], matrix = self._bordered(point, direction)
@@ -108,10 +108,10 @@ class Curve:
 
     def _walk(self, seed: Floats, tangent: Floats) -> list[Floats]:
         points: list[Floats] = []
-        here, step, upright = seed, 0.05, 0
+        here, step, vertical = seed, 0.05, 0
         # Once the parameter stands still, the curve is on its way to zero or to infinity.
-        while len(points) < MOST_POINTS and upright < 3 and np.abs(here).max() < 200:
-            step = min(step, LONGEST_STEP, LONGEST_STRIDE / (abs(tangent[-1]) + 1e-300))
+        while len(points) < MAX_POINTS and vertical < 3 and np.abs(here).max() < 200:
+            step = min(step, MAX_STEP, MAX_PARAMETER_STEP / (abs(tangent[-1]) + 1e-300))
             moved = self._step(here, tangent, step) if step > 1e-8 else self._round_corner(here, tangent)
             if moved is None and step <= 1e-8:
                 break
@@ -120,7 +120,7 @@ class Curve:
                 continue
             (here, tangent), step = moved, max(1.6 * step, 1e-6)
             points.append(here)
-            upright = upright + 1 if abs(tangent[-1]) < 1e-6 else 0
+            vertical = vertical + 1 if abs(tangent[-1]) < 1e-6 else 0
             if not 0 < here[-1] < LENGTH:
                 break
             if len(points) > 10 and 0 < (seed - here) @ tangent > 0.98 * np.linalg.norm(seed - here) < step:
@@ -139,11 +139,11 @@ class Curve:
         if plane is not tangent:
             point[-1] = guess[-1]
         onward = self.tangent(point, tangent)
-        return (point, onward) if onward @ tangent >= LEAST_ALIGNMENT and 0 <= point[-1] <= LENGTH else None
+        return (point, onward) if onward @ tangent >= MIN_ALIGNMENT and 0 <= point[-1] <= LENGTH else None
 
     def _round_corner(self, here: Floats, tangent: Floats) -> tuple[Floats, Floats] | None:
-        """`min` and `max` put corners in a curve. Leave along the tangent of the far side."""
+        """Step past a corner that `min` or `max` puts in the curve, along the tangent of its far side."""
         beyond = self.tangent(here + 1e-6 * tangent, tangent)
-        if beyond @ tangent > LEAST_ALIGNMENT:
+        if beyond @ tangent > MIN_ALIGNMENT:
             return None
         return self._step(here, beyond, 1e-5) or self._step(here, -beyond, 1e-5)

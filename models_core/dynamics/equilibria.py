@@ -1,4 +1,4 @@
-"""Equilibria as the result describes them: eigenvalues, type and Routh-Hurwitz conditions."""
+"""Describes an equilibrium for the result: its eigenvalues, type and Routh-Hurwitz conditions."""
 
 from typing import Any, Literal
 
@@ -15,12 +15,12 @@ def absent_of(system: System, point: Any) -> list[int]:
 
 
 def leading_rate(system: System, point: Any) -> float:
-    """The largest real part of an eigenvalue: exactly zero on a threshold."""
-    return float(max([point["inner"], *point["invasion"][absent_of(system, point)]]))
+    """The largest real part of an eigenvalue, which is exactly zero at a bifurcation."""
+    return float(max([point["leading"], *point["invasion"][absent_of(system, point)]]))
 
 
 def describe_equilibrium(system: System, parameters: Floats, point: Any) -> Equilibrium:
-    """`point` is a row of the census."""
+    """The description of `point`, an EQUILIBRIUM record from `find_equilibria`."""
     x = np.array(point["x"][: len(system.states)])
     jacobian = system.jacobian(x, parameters)
     # An infinite slope belongs to a state at zero, and so sits in a triangular part of the matrix.
@@ -29,7 +29,7 @@ def describe_equilibrium(system: System, parameters: Floats, point: Any) -> Equi
     values = np.r_[np.linalg.eigvals(regular), np.diag(jacobian)[infinite]].astype(complex)
     if system.is_discrete:
         return _fixed_point(system, point, 1 + values)
-    rates = np.array([point["inner"], *point["invasion"][absent_of(system, point)]])
+    rates = np.array([point["leading"], *point["invasion"][absent_of(system, point)]])
     if np.any(rates == 0):
         nearest = np.abs(values.real).min()
         values.real[np.abs(values.real) <= nearest * (1 + 1e-9)] = 0

@@ -1,4 +1,8 @@
-"""How an attractor stretches small departures from it: multipliers, and Lyapunov's exponents."""
+"""Floquet multipliers and Lyapunov exponents of an attractor.
+
+The exponents come from repeated orthonormalisation of perturbations, as in Benettin, Galgani, Giorgilli and
+Strelcyn (1980), Meccanica 15, 9-30.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -7,28 +11,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models_core.dynamics.classification import Outcome
-from models_core.dynamics.compiled.records import MOVING
-from models_core.dynamics.compiled.returns import WATCH
-from models_core.dynamics.compiled.tangents import EXPONENTS, ORBIT, TANGENT, stretch_departures
+from models_core.dynamics.compiled.records import MONITOR, MOVING, ORBIT
+from models_core.dynamics.compiled.variational import EXPONENTS, TANGENT, propagate_perturbations
 from models_core.dynamics.system import THOROUGH, Floats, System
 from models_core.dynamics.trajectories import states_from_logs
 
 _SETTINGS = replace(THOROUGH, tolerance=1e-8)
-# Solver steps to average over: many for motion that never repeats.
+# The number of solver steps to average over, which must be large for motion that never repeats.
 _IRREGULAR_STEPS, _REPEATING_STEPS = 600_000, 40_000
 
 
-class _Departures:
-    def __init__(self, system: System, parameters: Floats, outcome: Outcome, turn: float) -> None:
+class _Perturbations:
+    def __init__(self, system: System, parameters: Floats, outcome: Outcome, interval: float) -> None:
         self.size, self.x = len(system.states), outcome.x
-        self.plan, self.parameters = system.schedule_array(turn), parameters
-        self.work = system.solver_record(_SETTINGS), np.zeros(1, ORBIT), np.zeros(1, WATCH)
+        self.schedule, self.parameters = system.schedule_array(interval), parameters
+        self.work = system.solver_record(_SETTINGS), np.zeros(1, ORBIT), np.zeros(1, MONITOR)
         self.run, self.orbit = self.work[0][0], self.work[1][0]
 
-    def carry(self, turns: int, keep: Any) -> bool:
-        """Go on from where the last call ended, and say whether that could be done."""
-        self.orbit["stretched"] = 0
-        ending = stretch_departures(self.work, self.plan, self.parameters, self.x, turns, keep)
+    def propagate(self, count: int, track: Any) -> bool:
+        """Propagate over `count` more intervals, and return whether that succeeded."""
+        self.orbit["log_growth"] = 0
+        ending = propagate_perturbations(self.work, self.schedule, self.parameters, self.x, count, track)
         self.x = states_from_logs(self.run["u"][: self.size])
         return bool(ending == MOVING)
 
@@ -36,16 +39,16 @@ class _Departures:
 def floquet_multipliers(
     system: System, parameters: Floats, outcome: Outcome
 ) -> NDArray[np.complex128] | None:
-    """Of a settled map's repeating outcome, largest first. A state that hit zero for good has none."""
+    """The multipliers of a map's periodic outcome, largest first, leaving out states that hit zero."""
     if not system.map_period or outcome.behaviour not in ("steady", "cycle"):
         return None
-    departures = _Departures(system, parameters, outcome, system.map_period)
-    departures.orbit["tangent"] = np.eye(len(departures.orbit["tangent"]))
-    turns = round(outcome.span / system.map_period) if outcome.behaviour == "cycle" else 1
+    perturbations = _Perturbations(system, parameters, outcome, system.map_period)
+    perturbations.orbit["tangent"] = np.eye(len(perturbations.orbit["tangent"]))
+    count = round(outcome.span / system.map_period) if outcome.behaviour == "cycle" else 1
     free = np.flatnonzero(np.isnan(outcome.collapse))
-    if not departures.carry(turns, TANGENT) or not len(free):
+    if not perturbations.propagate(count, TANGENT) or not len(free):
         return None
-    monodromy = departures.orbit["tangent"][np.ix_(free, free)]
+    monodromy = perturbations.orbit["tangent"][np.ix_(free, free)]
     if not np.isfinite(monodromy).all():
         return None
     values = np.linalg.eigvals(monodromy).astype(complex)
@@ -54,7 +57,7 @@ def floquet_multipliers(
 
 @np.errstate(all="ignore")
 def lyapunov_exponents(system: System, parameters: Floats, outcome: Outcome) -> Floats | None:
-    """Per unit of time and largest first, on a settled system's outcome."""
+    """The Lyapunov exponents of a bounded outcome, per unit of time and largest first."""
     if not outcome.is_bounded or np.isfinite(outcome.collapse).any():
         return None
     if outcome.lost.bit_count() > 1 and np.isnan(system.rates(outcome.x[None], parameters)[0]).any():
@@ -64,24 +67,26 @@ def lyapunov_exponents(system: System, parameters: Floats, outcome: Outcome) -> 
         values = np.linalg.eigvals(np.nan_to_num(system.jacobian(outcome.x, parameters)))
         return np.sort(np.log(np.abs(1 + values).round(14)) if system.is_discrete else values.real)[::-1]
     irregular = outcome.behaviour == "irregular"
-    turn = system.map_period or (outcome.span / 64 if irregular else outcome.span)
-    # Whole periods, over which the ups and downs along a cycle cancel.
-    lap = round(outcome.span / turn) if outcome.behaviour == "cycle" else 1
-    departures = _Departures(system, parameters, outcome, turn)
-    size = departures.size
-    departures.orbit["tangent"][:size, :size] = np.linalg.qr(np.random.default_rng(0).random((size, size)))[0]
-    if not departures.carry(lap, EXPONENTS):
+    interval = system.map_period or (outcome.span / 64 if irregular else outcome.span)
+    # Averaging over whole periods cancels the stretching and shrinking along a cycle.
+    per_cycle = round(outcome.span / interval) if outcome.behaviour == "cycle" else 1
+    perturbations = _Perturbations(system, parameters, outcome, interval)
+    size = perturbations.size
+    perturbations.orbit["tangent"][:size, :size] = np.linalg.qr(
+        np.random.default_rng(0).random((size, size))
+    )[0]
+    if not perturbations.propagate(per_cycle, EXPONENTS):
         return None
-    laps = max((_IRREGULAR_STEPS if irregular else _REPEATING_STEPS) // int(departures.run["steps"]), 8)
+    cycles = max((_IRREGULAR_STEPS if irregular else _REPEATING_STEPS) // int(perturbations.run["steps"]), 8)
     estimates = []
-    for turns in (lap * (laps // 8), lap * laps):
-        if not departures.carry(turns, EXPONENTS):
+    for count in (per_cycle * (cycles // 8), per_cycle * cycles):
+        if not perturbations.propagate(count, EXPONENTS):
             return None
-        estimates.append(np.sort(departures.orbit["stretched"][:size] / (turns * turn))[::-1])
+        estimates.append(np.sort(perturbations.orbit["log_growth"][:size] / (count * interval))[::-1])
     early, found = estimates
-    # A few e-folds in all, at no steady rate, is what a neutral direction gives.
-    found[(np.abs(found) * turns * turn < 5) & (np.abs(early - found) > np.abs(found) / 2)] = 0
+    # A neutral direction gives a few e-folds in all, at no steady rate.
+    found[(np.abs(found) * count * interval < 5) & (np.abs(early - found) > np.abs(found) / 2)] = 0
     if not system.map_period and not irregular:
-        # The departure along a flow's cycle neither grows nor shrinks.
+        # A perturbation along a flow's cycle neither grows nor shrinks.
         found[np.argmin(np.abs(found))] = 0
     return np.asarray(found)

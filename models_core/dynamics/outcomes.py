@@ -1,4 +1,4 @@
-"""Where starts end up, for one scenario or very many."""
+"""The long-run outcomes of many starts and parameter values at once, as arrays of OUTCOME records."""
 
 import os
 from collections.abc import Mapping
@@ -10,24 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from models_core.definition.errors import ComputationError
-from models_core.dynamics.compiled.orbits import survey_orbits
-from models_core.dynamics.compiled.records import (
-    CENSUS,
-    CYCLE,
-    EQUILIBRIUM,
-    MAX_EQUILIBRIA,
-    MOVING,
-    NOTHING,
-    OUTCOME,
-    STALLED,
-    STEADY,
-    UNBOUNDED,
-    UNSETTLED,
-)
-from models_core.dynamics.compiled.returns import WATCH
-from models_core.dynamics.compiled.roots import SPREAD
-from models_core.dynamics.compiled.survey import survey
-from models_core.dynamics.compiled.tangents import ORBIT
+from models_core.dynamics.compiled import records
+from models_core.dynamics.compiled.equilibria import PRIME_ROOTS
+from models_core.dynamics.compiled.flow_outcomes import solve_flow_outcomes
+from models_core.dynamics.compiled.map_outcomes import solve_map_outcomes
 from models_core.dynamics.system import QUICK, Floats, SolverSettings, System
 from models_core.dynamics.trajectories import solve_in_logs, states_from_logs
 from models_core.language import say
@@ -36,7 +22,7 @@ Records = NDArray[Any]
 
 UNKNOWN = -1
 MAX_OUTCOMES = 5
-# What is left of a lost state, as a share of its usual size, when it is given a chance to come back.
+# The fraction of its typical size at which a lost state is put back, to test whether it returns.
 REMNANT = 1e-7
 _STEPS_WORTH_A_THREAD = 5000
 _THREADS = min(os.cpu_count() or 1, 4)
@@ -45,15 +31,20 @@ _AUDITED = 32
 # Ordinary variations take from twenty to a few thousand steps each.
 _STEPS_TO_START, _STEPS_EACH = 10_000_000, 10_000
 _FIRST_BATCH = 128
-# With more states there are so many sets to search for equilibria that following the start is cheaper.
-_MOST_SEARCHED = 5
+# With more states there are so many subsets to search for equilibria that integrating is cheaper.
+_MAX_SEARCHED_STATES = 5
 
 
 def workspace(system: System, settings: SolverSettings) -> tuple[Records, Records, Records, Records]:
-    census = np.zeros(1, CENSUS)
-    # No real state is ever negligible: near zero, here, it is on its way to minus infinity.
-    census["scale"][0, : len(system.states)] = 1e-300 if system.unit else system.typical
-    return system.solver_record(settings), census, np.zeros(MAX_EQUILIBRIA, EQUILIBRIUM), np.zeros(1, WATCH)
+    summary = np.zeros(1, records.SEARCH_SUMMARY)
+    # No real-domain state is ever negligible: an internal value near zero stands for minus infinity.
+    summary["scale"][0, : len(system.states)] = 1e-300 if system.unit else system.typical
+    return (
+        system.solver_record(settings),
+        summary,
+        np.zeros(records.MAX_EQUILIBRIA, records.EQUILIBRIUM),
+        np.zeros(1, records.MONITOR),
+    )
 
 
 def solve_outcomes(
@@ -62,46 +53,46 @@ def solve_outcomes(
     starts: Floats,
     settings: SolverSettings,
     *,
-    room: int = 1,
-    trust: bool = False,
+    count: int = 1,
+    shortcut: bool = False,
     steps_each: float = 1000,
 ) -> Records:
-    """Records [row, k]: each start's outcome at k = 0, then as many others as there is room for.
+    """OUTCOME records [row, k]: each start's outcome at k = 0, then up to `count` - 1 other attractors.
 
-    `steps_each` is a guess that only decides how the rows are shared among threads.
+    `steps_each` is a guess of the cost of a row, and only decides how the rows are shared among threads.
     """
-    found = np.zeros((len(starts), room), OUTCOME)
+    found = np.zeros((len(starts), count), records.OUTCOME)
     parameters, starts = np.ascontiguousarray(parameters), np.ascontiguousarray(starts)
     size = max(int(_STEPS_WORTH_A_THREAD / steps_each) + 1, len(starts) // (8 * _THREADS))
-    settle = _after_what_passes if system.timetable and system.timetable.settled else _in_the_long_run
+    method = _after_transients if system.timetable and system.timetable.settled else _in_the_long_run
 
     def solve(first: int) -> None:
         rows = slice(first, first + size)
-        found[rows] = settle(system, parameters[rows], starts[rows], settings, room, trust)
+        found[rows] = method(system, parameters[rows], starts[rows], settings, count, shortcut)
 
     if len(starts) <= size:
         solve(0)
     else:
         with ThreadPoolExecutor(_THREADS) as pool:
             list(pool.map(solve, range(0, len(starts), size)))
-    return _as_real(found, settings) if system.unit else found
+    return _in_real_domain(found, settings) if system.unit else found
 
 
 def losses(found: Records) -> NDArray[np.int64]:
-    """The mask of the states that each outcome loses, or UNKNOWN."""
-    return np.where((found["ending"] > UNBOUNDED) | (found["ending"] == 0), UNKNOWN, found["lost"])
+    """The bit mask of the states that each outcome loses, or UNKNOWN."""
+    return np.where((found["ending"] > records.UNBOUNDED) | (found["ending"] == 0), UNKNOWN, found["lost"])
 
 
-def _after_what_passes(
-    system: System, parameters: Floats, starts: Floats, settings: SolverSettings, room: int, trust: bool
+def _after_transients(
+    system: System, parameters: Floats, starts: Floats, settings: SolverSettings, count: int, shortcut: bool
 ) -> Records:
-    """Settle from where the shocks and steps of the schedule leave each start."""
+    """The outcomes from where the schedule's one-off changes leave each start."""
     assert system.timetable
     size, then = len(system.states), system.timetable.settled
     logs, ends, _ = solve_in_logs(system, parameters, starts, np.array([then]), settings)
-    stopped, left = ends["ending"] != MOVING, states_from_logs(logs[:, 0])
+    stopped, left = ends["ending"] != records.MOVING, states_from_logs(logs[:, 0])
     found = _in_the_long_run(
-        system, parameters, np.where(stopped[:, None], starts, left), settings, room, trust
+        system, parameters, np.where(stopped[:, None], starts, left), settings, count, shortcut
     )
     own = found[:, 0]
     own["t"] += then * (own["t"] > 0)
@@ -115,62 +106,64 @@ def _after_what_passes(
 
 
 def _in_the_long_run(
-    system: System, parameters: Floats, starts: Floats, settings: SolverSettings, room: int, trust: bool
+    system: System, parameters: Floats, starts: Floats, settings: SolverSettings, count: int, shortcut: bool
 ) -> Records:
     if system.map_period:
-        return _of_map(system.long_run(), parameters, starts, settings, room)
-    return _of_flow(system.long_run(), parameters, starts, settings, room, trust)
+        return _map_outcomes(system.long_run(), parameters, starts, settings, count)
+    return _flow_outcomes(system.long_run(), parameters, starts, settings, count, shortcut)
 
 
-def _of_flow(
-    system: System, parameters: Floats, starts: Floats, settings: SolverSettings, room: int, trust: bool
+def _flow_outcomes(
+    system: System, parameters: Floats, starts: Floats, settings: SolverSettings, count: int, shortcut: bool
 ) -> Records:
-    found = np.zeros((len(starts), room), OUTCOME)
-    survey(workspace(system, settings), parameters, starts, trust, found)
+    found = np.zeros((len(starts), count), records.OUTCOME)
+    solve_flow_outcomes(workspace(system, settings), parameters, starts, shortcut, found)
     # Steps that hop across a division by zero can pass for a cycle that takes no time.
     instant = found["period"] < 1e-7 * found["t"]
     if instant.any():
-        found["ending"][instant & np.all(found["high"] <= 1.01 * found["low"], axis=-1)] = STALLED
+        found["ending"][instant & np.all(found["high"] <= 1.01 * found["low"], axis=-1)] = records.STALLED
     return found
 
 
-def _of_map(
-    system: System, parameters: Floats, starts: Floats, settings: SolverSettings, room: int
+def _map_outcomes(
+    system: System, parameters: Floats, starts: Floats, settings: SolverSettings, count: int
 ) -> Records:
-    """Other outcomes are sought from those of the nearest flow: the same rates, at mean parameters."""
-    run, census, _, watch = workspace(system, settings)
-    work, plan, size = (
-        (run, np.zeros(1, ORBIT), watch, census),
+    """The outcomes of a map. Other attractors are sought near those of the flow at the mean parameters."""
+    run, summary, _, monitor = workspace(system, settings)
+    work, schedule, size = (
+        (run, np.zeros(1, records.ORBIT), monitor, summary),
         system.schedule_array(1.0),
         len(system.states),
     )
 
     def follow(rows: Any, starts: Floats) -> Records:
-        ends = np.zeros(len(starts), OUTCOME)
-        survey_orbits(work, plan, parameters[rows], starts, ends)
+        ends = np.zeros(len(starts), records.OUTCOME)
+        solve_map_outcomes(work, schedule, parameters[rows], starts, ends)
         return ends
 
-    found = np.zeros((len(starts), room), OUTCOME)
+    found = np.zeros((len(starts), count), records.OUTCOME)
     found[:, 0] = follow(slice(None), starts)
-    if room == 1:
+    if count == 1:
         return found
     flow = replace(system, kernels={name: k for name, k in system.kernels.items() if name != "step"})
     whole = np.where(starts > 0, starts, system.typical)
-    hints = _of_flow(flow, system.averaged(parameters), whole, settings, room, True)
+    hints = _flow_outcomes(flow, system.averaged(parameters), whole, settings, count, True)
     found["work"][:, 0] += hints["work"][:, 0]
-    doubtful = (hints["ending"][:, 1] != NOTHING) | (losses(hints[:, 0]) != losses(found[:, 0]))
+    doubtful = (hints["ending"][:, 1] != records.EMPTY) | (losses(hints[:, 0]) != losses(found[:, 0]))
     for hint in hints.T:
-        rows = np.flatnonzero(doubtful & (hint["ending"] != NOTHING) & (hint["ending"] <= UNSETTLED))
+        rows = np.flatnonzero(
+            doubtful & (hint["ending"] != records.EMPTY) & (hint["ending"] <= records.UNSETTLED)
+        )
         x = hint["x"][rows, :size]
         others = follow(
-            rows, np.where(x > 0, x * (1 - 0.003 * SPREAD[:size]), REMNANT * np.array(system.typical))
+            rows, np.where(x > 0, x * (1 - 0.003 * PRIME_ROOTS[:size]), REMNANT * np.array(system.typical))
         )
         found["work"][rows, 0] += others["work"]
         places = np.count_nonzero(found["ending"][rows], axis=1)
         new = (
             (losses(others) != UNKNOWN)
             & ~_are_alike(found[rows], others[:, None]).any(axis=1)
-            & (places < room)
+            & (places < count)
         )
         found[rows[new], places[new]] = others[new]
     return found
@@ -178,56 +171,60 @@ def _of_map(
 
 def _are_alike(one: Records, other: Records) -> NDArray[np.bool_]:
     overlap = (one["low"] <= 1.01 * other["high"]) & (other["low"] <= 1.01 * one["high"])
-    unbounded = (one["ending"] == UNBOUNDED) & (other["ending"] == UNBOUNDED)
+    unbounded = (one["ending"] == records.UNBOUNDED) & (other["ending"] == records.UNBOUNDED)
     return np.asarray((losses(one) == losses(other)) & (overlap.all(axis=-1) | unbounded))
 
 
-def _as_real(found: Records, settings: SolverSettings) -> Records:
-    """A state that seems lost has gone to minus infinity, and a spiral too small to see is at rest."""
-    found["ending"][(found["lost"] != 0) & (found["ending"] <= UNBOUNDED)] = UNBOUNDED
+def _in_real_domain(found: Records, settings: SolverSettings) -> Records:
+    """Reinterpret outcomes: a lost state has gone to minus infinity, and a negligible cycle is steady."""
+    found["ending"][(found["lost"] != 0) & (found["ending"] <= records.UNBOUNDED)] = records.UNBOUNDED
     found["lost"] = 0
     tiny = np.all(found["high"] <= found["low"] * (1 + 1000 * min(settings.tolerance, 1e-6)), axis=-1)
-    found["ending"][tiny & np.isin(found["ending"], (CYCLE, UNSETTLED))] = STEADY
+    found["ending"][tiny & np.isin(found["ending"], (records.CYCLE, records.UNSETTLED))] = records.STEADY
     return found
 
 
 @dataclass
 class VariationSolver:
-    """Where the equilibria show one stable state and no sign of any other attractor, following the
-    start is skipped. A sample of the first large batches is followed all the same, and one
-    disagreement ends the shortcut for good.
+    """Finds the outcomes of many variations of one scenario, with the QUICK settings.
 
-    Raises `ComputationError` once the variations prove far costlier than any ordinary ones.
+    If the equilibria show one stable state and no sign of another attractor, the start is not followed. A
+    sample of the first large batches is followed anyway, and one disagreement ends this shortcut for good.
+    Raises `ComputationError` once the variations prove far costlier than ordinary ones.
     """
 
     system: System
     parameters: Mapping[str, float]
     start: Mapping[str, float]
-    trust: bool = True
+    shortcut: bool = True
     audits: int = 2
     allowance: int = _STEPS_TO_START
     steps_each: float = 1000
 
     def __call__(self, changes: Mapping[str, ArrayLike], *, others: bool = False) -> Records:
-        """`changes` maps parameters and states to numbers or arrays that broadcast.
-
-        The records are [row], or with `others` [row, k] as from `solve_outcomes`.
-        """
+        """OUTCOME records [row] or, with `others`, [row, k] as from `solve_outcomes`. `changes` maps
+        parameters and states to numbers or arrays that broadcast."""
         parameters, starts = self.system.rows({**self.parameters, **changes}, {**self.start, **changes})
         cuts = [cut for cut in _FIRST_BATCH * 8 ** np.arange(4) if 2 * cut < len(starts)]
         batches = zip(np.split(parameters, cuts), np.split(starts, cuts), strict=True)
         found = np.concatenate([self._solve(*batch, MAX_OUTCOMES if others else 1) for batch in batches])
-        if self.trust and self.audits and not self._passes_audit(parameters, starts, found[:, 0]):
-            self.trust = False
+        if self.shortcut and self.audits and not self._passes_audit(parameters, starts, found[:, 0]):
+            self.shortcut = False
             return self(changes, others=others)
         return found if others else found[:, 0]
 
-    def _solve(self, parameters: Floats, starts: Floats, room: int) -> Records:
+    def _solve(self, parameters: Floats, starts: Floats, count: int) -> Records:
         if self.allowance < 0:
             raise ComputationError(say("These values make the model too slow to explore."))
-        settings = QUICK if starts.shape[1] <= _MOST_SEARCHED else replace(QUICK, starts=0)
+        settings = QUICK if starts.shape[1] <= _MAX_SEARCHED_STATES else replace(QUICK, starts=0)
         found = solve_outcomes(
-            self.system, parameters, starts, settings, room=room, trust=self.trust, steps_each=self.steps_each
+            self.system,
+            parameters,
+            starts,
+            settings,
+            count=count,
+            shortcut=self.shortcut,
+            steps_each=self.steps_each,
         )
         work = found["work"][:, 0]
         self.allowance += _STEPS_EACH * len(found) - int(work.sum())

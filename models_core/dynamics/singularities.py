@@ -1,4 +1,4 @@
-"""Which part of the equations stops being a number at a point."""
+"""Diagnoses a solution that stopped at a division by zero, or at an undefined root or logarithm."""
 
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
@@ -28,14 +28,14 @@ class Singularity(NamedTuple):
 
 
 def singularity(case: Case, states: Mapping[str, float]) -> Singularity | None:
-    """A solver stops just short of a zero, so a value counts as one once little is left of what it
-    was at the start. A solution that has run off to infinity is not at fault."""
+    """The singularity at which a solution stopped, if any; a blow-up is not one. A solver stops just short of
+    a zero, so a value counts as zero once it is a tiny fraction of its starting value."""
     if not np.abs(list(states.values())).max() < 1e15 * max(1, *map(abs, case.initial.values())):
         return None
     parameters = case.parameters | (case.timetable.values(case.parameters) if case.timetable else {})
     here, start = parameters | dict(states), parameters | case.initial
     for name, state in case.model.states.items():
-        for code, part in _delicate(case.model.tree(state.rate), case.parameters | dict(states)):
+        for code, part in _restricted_parts(case.model.tree(state.rate), case.parameters | dict(states)):
             value, before = evaluate(part, here), np.nan_to_num(evaluate(part, start), posinf=0, neginf=0)
             least = (1e-12 if case.model.is_discrete else 1e-4) * np.abs(before)
             if np.any((np.abs(value) if code == "division-by-zero" else value) <= least):
@@ -43,12 +43,12 @@ def singularity(case: Case, states: Mapping[str, float]) -> Singularity | None:
     return None
 
 
-def _delicate(node: Node, values: Mapping[str, float]) -> Iterator[tuple[Fault, Node]]:
-    """The divisors, and whatever must not be negative, innermost first."""
+def _restricted_parts(node: Node, values: Mapping[str, float]) -> Iterator[tuple[Fault, Node]]:
+    """The divisors in a formula, and the parts that must not be negative, innermost first."""
     if not isinstance(node, Operation):
         return
     for part in node.operands:
-        yield from _delicate(part, values)
+        yield from _restricted_parts(part, values)
     first, last = node.operands[0], node.operands[-1]
     exponent = float(evaluate(last, values)) if node.operator == "^" else 1
     if node.operator == "/" or exponent < 0:

@@ -1,15 +1,15 @@
-"""From a model's equations to the source of its kernels. Only our own names reach that source.
+"""Generates the Python source of a model's kernels with SymPy. No name that a user chose reaches it.
 
-Each kernel is `kernel(state, p, out)` for n states:
+A kernel is a compiled function `kernel(state, p, out)`. For n states x, with u = ln x, they compute:
 
-    rates    x -> the n rates, then their Jacobian by rows
-    growth   u -> the n rates per head, where u = ln x
-    slopes   u -> those, then the sum of the sizes of each one's terms, then d(growth)/du by rows
-    lanes    x -> the rates of LANES scenarios at once; `p` has the reciprocals after the values
-    step     u -> the next u, then its derivatives by rows; in discrete time alone
+    rates         x -> the n rates, then their Jacobian by rows
+    growth        u -> the n per-capita rates
+    log_jacobian  u -> those rates, the summed magnitudes of each one's terms, then d(growth)/du by rows
+    vector_rates  x -> the rates of VECTOR_WIDTH scenarios; `p` holds the values, then their reciprocals
+    step          u -> the next u, then its Jacobian by rows (discrete time only)
 
-In discrete time, the rate of a state is its next value less itself. In the real domain,
-u = asinh(x/unit), and `growth` is the rate of u.
+In discrete time, a state's rate is its next value minus its present one. In the real domain, u =
+asinh(x/unit), and `growth` is the rate of change of u.
 """
 
 import operator
@@ -18,18 +18,20 @@ from typing import Any
 
 import sympy
 from sympy.codegen.cfunctions import expm1
+from sympy.printing.pycode import PythonCodePrinter
 
 from models_core.definition.expression import Name, Node, Number
 from models_core.definition.model import Model
-from models_core.dynamics.compiled.records import LANES
-from models_core.dynamics.printing import Arsinh, Expr, Logarithm, assignments
+from models_core.dynamics.compiled.records import VECTOR_WIDTH
 
-# Under this, ln x stops mattering to any rate but through the powers that are kept exact.
+# The floor on ln x when x itself is needed. Powers of x are formed from the logarithm and ignore it.
 _FLOOR = -230.0
+
+Expr = Any
 
 
 def _subtract(left: Expr, right: Expr) -> Expr:
-    """1 - exp(z) would lose every digit at low density, just where persistence is decided."""
+    """Subtract, using expm1 for 1 - exp(z), which would otherwise lose all its digits at low density."""
     if left == 1 and right.func == sympy.exp:
         return -expm1(right.args[0])
     if right == 1 and left.func == sympy.exp:
@@ -38,9 +40,7 @@ def _subtract(left: Expr, right: Expr) -> Expr:
 
 
 def _power(base: Expr, exponent: Expr) -> Expr:
-    """Numbers are raised in floating point: exact arithmetic would never finish 9^9^9, nor
-    the root in (2*x)^0.999999999.
-    """
+    """Raise to a power, in floating point where exact arithmetic would never finish, as for 9^9^9."""
     if base.is_number and exponent.is_number:
         return sympy.Float(float(base) ** float(exponent), 17)
     return base ** (sympy.Float(exponent, 17) if exponent.is_Rational and exponent.q > 100 else exponent)
@@ -72,13 +72,13 @@ def to_sympy(node: Node, symbols: Mapping[str, Expr], functions: Mapping[str, An
     return functions[node.operator](*(to_sympy(part, symbols, functions) for part in node.operands))
 
 
-def _size(value: Expr) -> Expr:
-    """SymPy differentiates its own Abs as if the value could be complex."""
+def _absolute(value: Expr) -> Expr:
+    """The absolute value as a maximum, because SymPy differentiates Abs as if it could be complex."""
     return sympy.Max(value, -value)
 
 
 def kernel_source(model: Model, parameters: Sequence[str], unit: float | None) -> str:
-    """`unit` is for the real domain."""
+    """The source of a module that defines the model's kernels. `unit` is None outside the real domain."""
 
     def symbols(letter: str, names: Sequence[str]) -> list[Expr]:
         kinds = ({"real": True} if model.is_signed(name) else {"positive": True} for name in names)
@@ -88,39 +88,39 @@ def kernel_source(model: Model, parameters: Sequence[str], unit: float | None) -
     u = [sympy.Symbol(f"u{i}", real=True) for i in range(len(x))]
     named = dict(zip([*model.states, *parameters], x + p, strict=True))
     written = [
-        to_sympy(model.tree(state.rate), named, _SYMPY | {"abs": _size}).replace(sympy.Abs, _size)
+        to_sympy(model.tree(state.rate), named, _SYMPY | {"abs": _absolute}).replace(sympy.Abs, _absolute)
         for state in model.states.values()
     ]
     rates = [value - own for value, own in zip(written, x, strict=True)] if model.is_discrete else written
     terms = [list(sympy.Add.make_args(rate)) if unit else _terms(rate) for rate in rates]
     jacobian = [sum(sympy.powsimp(term.diff(by)) for term in row) for row in terms for by in x]
 
-    def slopes(of: Sequence[Expr]) -> list[Expr]:
-        paces = [unit * sympy.cosh(own) for own in u] if unit else x
-        return [g.diff(u[j]) + paces[j] * g.diff(x[j]) for g in of for j in range(len(x))]
+    def derivatives(of: Sequence[Expr]) -> list[Expr]:
+        dx_du = [unit * sympy.cosh(own) for own in u] if unit else x
+        return [g.diff(u[j]) + dx_du[j] * g.diff(x[j]) for g in of for j in range(len(x))]
 
-    per_head = [
-        [term / (unit * sympy.cosh(u[i])) if unit else _per_head(term, i, x, u) for term in row]
+    per_capita = [
+        [term / (unit * sympy.cosh(u[i])) if unit else _per_capita(term, i, x, u) for term in row]
         for i, row in enumerate(terms)
     ]
-    growth = [sympy.Add(*row) for row in per_head]
-    sizes = [sympy.Add(*(sympy.Abs(term, evaluate=False) for term in row)) for row in per_head]
+    growth = [sympy.Add(*row) for row in per_capita]
+    sizes = [sympy.Add(*(sympy.Abs(term, evaluate=False) for term in row)) for row in per_capita]
     given = [f"p{i} = p[{i}]" for i in range(len(p))]
     plain = given + [f"x{i} = state[{i}]" for i in range(len(x))]
     logs = given + [f"u{i} = state[{i}]" for i in range(len(x))]
     state = f"{unit!r} * math.sinh(u{{0}})" if unit else f"math.exp(max(u{{0}}, {_FLOOR}))"
     logs += [f"x{i} = {state.format(i)}" for i in range(len(x))]
     functions = {
-        "rates": plain + assignments(rates + jacobian),
-        "growth": logs + assignments(growth),
-        "slopes": logs + assignments(growth + sizes + slopes(growth)),
-        "lanes": _lanes(rates, len(x), p),
+        "rates": plain + _assignments(rates + jacobian),
+        "growth": logs + _assignments(growth),
+        "log_jacobian": logs + _assignments(growth + sizes + derivatives(growth)),
+        "vector_rates": _vectorised(rates, len(x), p),
     }
     if model.is_discrete:
         after = [
             Arsinh(value / unit) if unit else _next_log(value, i, x, u) for i, value in enumerate(written)
         ]
-        functions["step"] = logs + assignments(after + slopes(after))
+        functions["step"] = logs + _assignments(after + derivatives(after))
     return "import math\n" + "".join(
         f"\n\ndef {name}(state, p, out):\n" + "".join(f"    {line}\n" for line in lines)
         for name, lines in functions.items()
@@ -128,7 +128,8 @@ def kernel_source(model: Model, parameters: Sequence[str], unit: float | None) -
 
 
 def _next_log(value: Expr, own: int, x: Sequence[Expr], u: Sequence[Expr]) -> Expr:
-    ratio = sympy.Add(*(_per_head(term, own, x, u) for term in _terms(value)))
+    """The logarithm of a state's next value in discrete time."""
+    ratio = sympy.Add(*(_per_capita(term, own, x, u) for term in _terms(value)))
     # Taking the logarithm inside keeps a Ricker map's deepest falls from underflowing.
     inside = [factor.args[0] for factor in sympy.Mul.make_args(ratio) if factor.func == sympy.exp]
     rest = [factor for factor in sympy.Mul.make_args(ratio) if factor.func != sympy.exp]
@@ -149,8 +150,8 @@ def _terms(expression: Expr) -> list[Expr]:
     return [expression]
 
 
-def _per_head(term: Expr, own: int, x: Sequence[Expr], u: Sequence[Expr]) -> Expr:
-    """A term divided by its own state, in a form that stays exact when populations underflow."""
+def _per_capita(term: Expr, own: int, x: Sequence[Expr], u: Sequence[Expr]) -> Expr:
+    """A term divided by its own state, in a form that stays accurate when populations underflow."""
     powers, rest = [sympy.S.Zero] * len(x), sympy.S.One
     for factor in sympy.Mul.make_args(term):
         base, exponent = factor.as_base_exp()
@@ -165,7 +166,7 @@ def _per_head(term: Expr, own: int, x: Sequence[Expr], u: Sequence[Expr]) -> Exp
     rest = sympy.expand_log(rest).subs({sympy.log(s): log for s, log in zip(x, u, strict=True)})
     if all(power.is_Integer and power >= 0 for power in powers):
         return rest * sympy.Mul(*(s**power for s, power in zip(x, powers, strict=True)))
-    # A zero power is left out, for zero times the logarithm of an absent state is not a number.
+    # A symbolic power may be zero, and zero times an absent state's logarithm would be NaN.
     bounded = [sympy.Max(log, -1e300, evaluate=False) if power.free_symbols else log
                for log, power in zip(u, powers, strict=True)]  # fmt: skip
     return rest * sympy.exp(sum(power * log for power, log in zip(powers, bounded, strict=True)))
@@ -179,10 +180,61 @@ def _vanishes(expression: Expr, state: Expr) -> bool:
         return False
 
 
-def _lanes(rates: Sequence[Expr], count: int, p: Sequence[Expr]) -> list[str]:
-    """A loop with constant strides and no branches, which LLVM turns into vector instructions."""
+def _vectorised(rates: Sequence[Expr], count: int, p: Sequence[Expr]) -> list[str]:
+    """The body of `vector_rates`: a branch-free loop with constant strides, which LLVM vectorises."""
     reciprocals = {1 / value: sympy.Symbol(f"p{len(p) + i}") for i, value in enumerate(p)}
-    body = [f"x{i} = state[{i * LANES} + lane]" for i in range(count)]
-    body += [f"p{i} = p[{i * LANES} + lane]" for i in range(2 * len(p))]
-    body += assignments([rate.xreplace(reciprocals) for rate in rates], "out[{} + lane]", LANES)
-    return [f"for lane in range({LANES}):", *(f"    {line}" for line in body)]
+    body = [f"x{i} = state[{i * VECTOR_WIDTH} + slot]" for i in range(count)]
+    body += [f"p{i} = p[{i * VECTOR_WIDTH} + slot]" for i in range(2 * len(p))]
+    body += _assignments([rate.xreplace(reciprocals) for rate in rates], "out[{} + slot]", VECTOR_WIDTH)
+    return [f"for slot in range({VECTOR_WIDTH}):", *(f"    {line}" for line in body)]
+
+
+class Logarithm(sympy.Function):
+    """A logarithm that treats a negative argument as zero, and so gives minus infinity."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return 1 / self.args[0]
+
+
+class Arsinh(sympy.Function):
+    """The inverse hyperbolic sine. SymPy's own would be rewritten as a logarithm for a constant."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return 1 / sympy.sqrt(1 + self.args[0] ** 2)
+
+
+def _assignments(expressions: Sequence[Expr], target: str = "out[{}]", stride: int = 1) -> list[str]:
+    """Lines of Python that store the expressions in `target`, computing common subexpressions once."""
+    shared, results = sympy.cse(list(map(sympy.S, expressions)), sympy.numbered_symbols("s"))
+    code = _Printer().doprint
+    lines = [f"{name} = {code(value)}" for name, value in shared]
+    return lines + [f"{target.format(i * stride)} = {code(v)}" for i, v in enumerate(results)]
+
+
+class _Printer(PythonCodePrinter):
+    def _print_Integer(self, number: Expr) -> str:
+        return repr(float(number))
+
+    _print_Rational = _print_Half = _print_Float = _print_Zero = _print_Integer
+
+    def _print_Pow(self, power: Expr, rational: bool = False) -> str:
+        base = f"({self._print(power.base)})"
+        if power.exp.is_Integer and abs(power.exp) <= 6:
+            product = "*".join([base] * abs(int(power.exp)))
+            return f"({product})" if power.exp > 0 else f"(1.0/({product}))"
+        return f"math.pow({base}, {self._print(power.exp)})"
+
+    def _print_ComplexInfinity(self, value: Expr) -> str:
+        return "math.nan"
+
+    _print_ImaginaryUnit = _print_NaN = _print_ComplexInfinity
+
+    def _print_Logarithm(self, log: Expr) -> str:
+        value = self._print(log.args[0])
+        return f"math.log(0.0 if {value} < 0.0 else {value})"
+
+    def _print_Arsinh(self, function: Expr) -> str:
+        return f"math.asinh({self._print(function.args[0])})"
+
+    def _print_Heaviside(self, step: Expr) -> str:
+        return f"(1.0 if {self._print(step.args[0])} > 0.0 else 0.0)"

@@ -1,4 +1,4 @@
-"""A model's equations, compiled."""
+"""A model's compiled equations, and the settings that control a solve."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from models_core.definition.model import Model
 from models_core.definition.schedule import Timetable
+from models_core.dynamics.compiled.equilibria import THOROUGH_STARTS
 from models_core.dynamics.compiled.records import RUN, call_kernel
-from models_core.dynamics.compiled.roots import THOROUGH_STARTS
 from models_core.dynamics.kernels import kernels_of, unit_of
 
 Floats = NDArray[np.float64]
@@ -18,30 +18,29 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class SolverSettings:
-    """How hard to work on one solve.
+    """The accuracy and the limits of one solve.
 
-    `tolerance` is the relative error of a step, and `starts` about the number of Newton starts
-    for all states together. After `patience` steps a motion that has not repeated is judged by its averages;
-    at `budget` steps the solve gives up.
+    `tolerance` is the relative error of a step, and `starts` roughly the number of Newton starts with all
+    states present. After `patience` steps, a motion that has not repeated is judged by its averages.
     """
 
     tolerance: float
     starts: int
     patience: int
-    budget: int
+    max_steps: int
 
 
-QUICK = SolverSettings(tolerance=1e-5, starts=5, patience=4_000, budget=150_000)
-MODERATE = SolverSettings(tolerance=1e-8, starts=60, patience=40_000, budget=150_000)
-THOROUGH = SolverSettings(tolerance=1e-10, starts=THOROUGH_STARTS, patience=400_000, budget=2_000_000)
+QUICK = SolverSettings(tolerance=1e-5, starts=5, patience=4_000, max_steps=150_000)
+MODERATE = SolverSettings(tolerance=1e-8, starts=60, patience=40_000, max_steps=150_000)
+THOROUGH = SolverSettings(tolerance=1e-10, starts=THOROUGH_STARTS, patience=400_000, max_steps=2_000_000)
 
 
 @dataclass(frozen=True)
 class System:
-    """Arrays of states and parameters follow the order of `states` and `parameters`.
+    """A compiled model and its schedule. Arrays follow the order of `states` and `parameters`.
 
-    The engine knows only positive states. In the real domain it is given exp(asinh(x/unit)) for
-    each x: `rows` converts to that, and `values` and `to_model` convert back.
+    The engine works only with positive states, so in the real domain it is given exp(asinh(x/unit)) for each
+    x. `rows` and `to_internal` convert to that form, and `values` and `to_model` convert back.
     """
 
     states: tuple[str, ...]
@@ -57,32 +56,32 @@ class System:
 
     @property
     def period(self) -> float | None:
-        """Of the schedule, if it repeats."""
+        """The period of the schedule, if it repeats."""
         return self.timetable.period if self.timetable else None
 
     @property
     def map_period(self) -> float | None:
-        """The time from one point of its long run to the next, if that is a map rather than a flow."""
+        """The time that one iteration covers if the long run is a map, and None if it is a flow."""
         return self.period or (1.0 if self.is_discrete else None)
 
     def long_run(self) -> "System":
-        """From the time when nothing that passes is left in the schedule."""
+        """The system from the time at which the schedule's one-off changes are over."""
         return replace(self, timetable=self.timetable.long_run() if self.timetable and self.period else None)
 
     def schedule_array(self, end: float = np.inf) -> Floats:
-        """The timetable as compiled code takes it. Without one, a single stretch up to `end`."""
+        """The timetable as rows of end time, scales and shifts; without one, a row ending at `end`."""
         table, count = self.timetable, len(self.parameters)
-        plan = np.zeros((len(table.scale) if table else 1, 1 + 2 * count))
-        plan[:, 0], plan[:, 1 : 1 + count] = table.edges[1:] if table else end, 1
+        schedule = np.zeros((len(table.scale) if table else 1, 1 + 2 * count))
+        schedule[:, 0], schedule[:, 1 : 1 + count] = table.edges[1:] if table else end, 1
         if table:
             columns = np.array([1 + self.parameters.index(name) for name in table.names])
-            plan[:, columns], plan[:, columns + count] = table.scale, table.shift
-        return plan
+            schedule[:, columns], schedule[:, columns + count] = table.scale, table.shift
+        return schedule
 
     def averaged(self, parameters: Floats) -> Floats:
-        """The long run's mean of each parameter."""
-        plan, count = self.long_run().schedule_array(1.0), len(self.parameters)
-        mean = np.diff(plan[:, 0], prepend=0) @ plan[:, 1:] / plan[-1, 0]
+        """The long-run mean of each parameter under the schedule."""
+        schedule, count = self.long_run().schedule_array(1.0), len(self.parameters)
+        mean = np.diff(schedule[:, 0], prepend=0) @ schedule[:, 1:] / schedule[-1, 0]
         return np.asarray(parameters * mean[:count] + mean[count:])
 
     def to_internal(self, x: Floats) -> Floats:
@@ -95,16 +94,16 @@ class System:
     def rows(
         self, parameters: Mapping[str, ArrayLike], start: Mapping[str, ArrayLike]
     ) -> tuple[Floats, Floats]:
-        """Parameters and starts with a row a scenario, from numbers and arrays that broadcast."""
+        """Arrays of parameters and of starts, one row a scenario, from numbers and arrays that broadcast."""
         columns = [parameters[name] for name in self.parameters] + [start[name] for name in self.states]
         table = np.stack([column.ravel() for column in np.broadcast_arrays(*columns)], axis=1)
         split = len(self.parameters)
         return table[:, :split].astype(float), self.to_internal(table[:, split:].astype(float))
 
     def solver_record(self, settings: SolverSettings, parameters: ArrayLike = 0.0) -> NDArray[np.void]:
-        """The record that compiled code works on, in an array of one."""
+        """A new RUN record for compiled code, in an array of length one."""
         run = np.zeros(1, RUN)
-        for name in self.kernels.keys() - {"lanes"}:
+        for name in self.kernels.keys() - {"vector_rates"}:
             run[name] = self.kernels[name].address
         for name, value in vars(settings).items():
             run[name] = value
@@ -114,12 +113,12 @@ class System:
         return run
 
     def rates(self, x: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-        """The rates and their Jacobian at each row of `x`, in the model's own terms."""
+        """The rates and their Jacobian at each row of `x`, given as the model's own states."""
         size, out = len(self.states), self._call("rates", x, parameters)
         return out[:, :size], out[:, size : size + size**2].reshape(-1, size, size)
 
     def jacobian(self, x: Floats, parameters: Floats) -> Floats:
-        """At a state of zero, a derivative that has only a limit gets that limit, or infinity."""
+        """The Jacobian at an internal state. A derivative that is undefined at zero is given its limit."""
         x = self.to_model(x)
         jacobian = self.rates(x[None], parameters)[1][0]
         for row, column in np.argwhere(np.isnan(jacobian)):
@@ -127,10 +126,10 @@ class System:
             jacobian[row, column] = self.rates(near[None], parameters)[1][0, row, column]
         return np.asarray(jacobian)
 
-    def slopes(self, u: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-        """The rates per head at the logarithms `u`, and their derivatives by `u`."""
+    def log_jacobian(self, u: Floats, parameters: Floats) -> tuple[Floats, Floats]:
+        """The per-capita rates at the logarithms `u`, and their derivatives with respect to `u`."""
         size = len(u)
-        out = self._call("slopes", u[None], parameters)[0]
+        out = self._call("log_jacobian", u[None], parameters)[0]
         return out[:size], out[2 * size :].reshape(size, size)
 
     def names(self, mask: int) -> list[str]:
@@ -146,7 +145,7 @@ class System:
 
 
 def system_of(model: Model, timetable: Timetable | None = None) -> System:
-    """Compile the model, whose forms are chosen, or take it from the cache."""
+    """The compiled system of a model returned by `Model.choose`, taken from the cache if it is there."""
     typical = tuple(1.0 if model.is_real else state.initial or 1.0 for state in model.states.values())
     return System(
         tuple(model.states), tuple(model.valued), typical, kernels_of(model), unit_of(model), timetable

@@ -1,18 +1,19 @@
 """Newton's method from many starts at once, for equilibria and for the cycles of a map."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 from scipy.stats import qmc
 
 from models_core.definition.expression import Node, Operation, names_in
 from models_core.definition.record import Axis
+from models_core.dynamics.newton import newton_from_starts
 from models_core.dynamics.system import Floats
 from models_core.language import say
 from models_core.workbench.bench import HUGE, Bench, Mask
 from models_core.workbench.findings import Orbit, Stability
 
-_ITERATIONS = 80
 # More distinct singular roots than this are taken for a continuum.
 _CONTINUUM = 24
 
@@ -33,19 +34,12 @@ def equation(bench: Bench, x: Floats, period: int = 1, *, clipped: bool = True) 
 
 def search(bench: Bench, starts: Floats, period: int = 1) -> tuple[Floats, Floats]:
     """The distinct roots that the starts lead to, and how far off each may be, as a share of its size."""
-    x, moved = starts.copy(), np.full(len(starts), np.inf)
-    active = np.arange(len(x))
-    for _ in range(_ITERATIONS):
-        value, slope = equation(bench, x[active], period)
-        sound = (np.abs(value) < HUGE).all(axis=1) & (np.abs(slope) < HUGE).all(axis=(1, 2))
-        # A root may sit where the slope has no value, as zero does for a square root.
-        moved[active[~sound]] = np.where((value[~sound] == 0).all(axis=1), 0, np.inf)
-        active, step = active[sound], _solve(slope[sound], value[sound])
-        x[active] = bench.clip(x[active] - step)
-        moved[active] = (np.abs(step) / _size(bench, x[active])).max(axis=1)
-        if not len(active := active[moved[active] > 1e-14]):
-            break
-    x = x[moved < 1e-4]
+    equations, size = partial(equation, bench, period=period), partial(_size, bench)
+    floor = -np.inf if bench.model.is_real else 0.0
+    runs = newton_from_starts(
+        equations, starts, size, iterations=80, singular_below=1e-10, limit=HUGE, floor=floor
+    )
+    x = runs.x[runs.length < 1e-4]
     tiny = np.where(np.abs(x) < 1e-9 * bench.scale, 0.0, x)
     errors = [np.abs(equation(bench, points, period)[0]).max(axis=1) for points in (x, tiny)]
     x = np.where((errors[1] <= np.maximum(errors[0], 1e-15 * bench.scale.max()))[:, None], tiny, x)
@@ -107,15 +101,6 @@ def describe(bench: Bench, points: Floats, error: float = 0.0) -> Orbit:
 
 def _size(bench: Bench, x: Floats) -> Floats:
     return np.maximum(np.abs(x), bench.scale)
-
-
-def _solve(matrices: Floats, vectors: Floats) -> Floats:
-    """Least squares where a matrix is singular, which leads to a point of a continuum."""
-    regular = np.abs(np.linalg.det(matrices)) > 1e-10 * np.abs(matrices).max(axis=2).prod(axis=1)
-    steps = np.empty((*vectors.shape, 1))
-    steps[regular] = np.linalg.solve(matrices[regular], vectors[regular, :, None])
-    steps[~regular] = np.linalg.pinv(matrices[~regular], 1e-12) @ vectors[~regular, :, None]
-    return steps[..., 0]
 
 
 def _distinct(bench: Bench, x: Floats, period: int) -> tuple[Floats, Floats]:

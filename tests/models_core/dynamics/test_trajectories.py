@@ -4,8 +4,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import models_core
-from models_core.dynamics.compiled.methods import attempt
-from models_core.dynamics.compiled.steps import begin
+from models_core.dynamics.compiled.integrator import initialise
+from models_core.dynamics.compiled.step_methods import trial_step
 from models_core.dynamics.system import QUICK, system_of
 from models_core.validation import resolve
 
@@ -30,9 +30,9 @@ def anchoveta_in_logarithms(start, mu3, horizon):
 @numba.njit
 def one_step(runs, start, h, stiff):
     run = runs[0]
-    begin(run, start)
+    initialise(run, start)
     run.u_before[0], run.g_before[0], run.stiff = run.u[0], run.g[0], stiff
-    attempt(run, h)
+    trial_step(run, h)
     return run.u_trial[0]
 
 

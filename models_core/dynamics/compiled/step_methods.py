@@ -1,14 +1,15 @@
-"""A trial step in logarithms: Dormand-Prince 5(4), or RODAS 4(3) where the problem is stiff.
+"""One trial step in logarithms: explicit Dormand-Prince 5(4), or the Rosenbrock method RODAS 4(3).
 
-Both methods are from Hairer and Wanner, Solving Ordinary Differential Equations, I and II.
+Both are described in Hairer, Nørsett and Wanner (1993) and Hairer and Wanner (1996), Solving Ordinary
+Differential Equations I and II, 2nd edition, Springer.
 """
 
 import math
 
 import numpy as np
 
-from models_core.dynamics.cache import inner
-from models_core.dynamics.compiled.linear import factor, solve
+from models_core.dynamics.cache import jit
+from models_core.dynamics.compiled.linear_algebra import lu_factor, lu_solve
 from models_core.dynamics.compiled.records import ABSENT, Array, Record, call
 
 # The last row gives the new state, whose rates are then the first stage of the next step.
@@ -48,16 +49,16 @@ STIFF_RATES = np.array(
 STIFF_DIAGONAL = 0.25
 
 
-@inner
-def grow(run: Record, u: Array, g: Array) -> None:
+@jit
+def growth_rates(run: Record, u: Array, g: Array) -> None:
     call(run.growth, u, run.p, g)
     for i in range(run.n):
         if u[i] == ABSENT:
             g[i] = 0.0
 
 
-@inner
-def _explicit(run: Record, h: float) -> None:
+@jit
+def _explicit_step(run: Record, h: float) -> None:
     k = run.stages
     for i in range(run.n):
         k[0, i] = run.g_before[i]
@@ -67,7 +68,7 @@ def _explicit(run: Record, h: float) -> None:
             for j in range(stage + 1):
                 slope += EXPLICIT[stage, j] * k[j, i]
             run.u_trial[i] = run.u_before[i] + h * slope
-        grow(run, run.u_trial, run.g_trial)
+        growth_rates(run, run.u_trial, run.g_trial)
         for i in range(run.n):
             k[stage + 1, i] = run.g_trial[i]
     for i in range(run.n):
@@ -76,10 +77,10 @@ def _explicit(run: Record, h: float) -> None:
             run.vector[i] += h * EXPLICIT_ERROR[j] * k[j, i]
 
 
-@inner
-def _stiffness(run: Record) -> float:
+@jit
+def _jacobian_norm(run: Record) -> float:
     """Put minus the Jacobian at the start of the step in `run.matrix`, and return its norm."""
-    call(run.slopes, run.u_before, run.p, run.out)
+    call(run.log_jacobian, run.u_before, run.p, run.out)
     norm = 0.0
     for i in range(run.n):
         row = 0.0
@@ -91,14 +92,14 @@ def _stiffness(run: Record) -> float:
     return norm
 
 
-@inner
-def _implicit(run: Record, h: float) -> None:
+@jit
+def _implicit_step(run: Record, h: float) -> None:
     k = run.stages
-    _stiffness(run)
+    _jacobian_norm(run)
     for i in range(run.n):
         run.matrix[i, i] += 1.0 / (STIFF_DIAGONAL * h)
         run.vector[i] = math.nan
-    if not factor(run, run.n):
+    if not lu_factor(run, run.n):
         return
     for stage in range(6):
         for i in range(run.n):
@@ -107,46 +108,46 @@ def _implicit(run: Record, h: float) -> None:
                 shift += STIFF_STATES[stage, j] * k[j, i]
                 run.vector[i] += STIFF_RATES[stage, j] / h * k[j, i]
             run.u_trial[i] = run.u_before[i] + shift
-        grow(run, run.u_trial, run.g_trial)
+        growth_rates(run, run.u_trial, run.g_trial)
         for i in range(run.n):
             run.vector[i] += run.g_trial[i]
-        solve(run, run.n)
+        lu_solve(run, run.n)
         for i in range(run.n):
             k[stage, i] = run.vector[i]
     for i in range(run.n):
         run.u_trial[i] += k[5, i]
-    grow(run, run.u_trial, run.g_trial)
+    growth_rates(run, run.u_trial, run.g_trial)
 
 
-@inner
-def attempt(run: Record, h: float) -> float:
+@jit
+def trial_step(run: Record, h: float) -> float:
     """Step from `u_before` to `u_trial`, and return the error as a multiple of the tolerance."""
     if run.stiff:
-        _implicit(run, h)
+        _implicit_step(run, h)
     else:
-        _explicit(run, h)
+        _explicit_step(run, h)
     worst = 0.0
     for i in range(run.n):
         if run.u_before[i] > ABSENT:
             error = abs(run.vector[i]) / (run.tolerance + 1e-13 * abs(run.u_before[i]))
             if not (math.isfinite(error) and math.isfinite(run.g_trial[i])):
                 return math.inf
-            # A population may not leap from negligible to large between two stages, unseen.
+            # Reject a step in which a population jumps from negligible to large between two stages.
             if run.u_trial[i] > run.u_before[i] + 5.0 and run.u_trial[i] > math.log(run.typical[i]) - 30.0:
                 error = max(error, 8.0)
             worst = max(worst, error)
     return worst
 
 
-@inner
+@jit
 def choose_method(run: Record) -> None:
     """Go implicit when stability limits the step and a much longer implicit step succeeds."""
-    limited = run.h * _stiffness(run) > 1.0
+    limited = run.h * _jacobian_norm(run) > 1.0
     if run.stiff or not limited:
         run.stiff = limited
         return
     run.stiff = True
-    if attempt(run, 6.0 * run.h) <= 1.0:
+    if trial_step(run, 6.0 * run.h) <= 1.0:
         run.h *= 6.0
     else:
         run.stiff = False

@@ -1,16 +1,16 @@
-"""Small linear algebra on `run.matrix`, where calling LAPACK would cost more than the work."""
+"""Linear algebra for matrices so small that calling LAPACK would cost more than the work."""
 
 import math
 
 import numpy as np
 
-from models_core.dynamics.cache import inner
-from models_core.dynamics.compiled.records import Record
+from models_core.dynamics.cache import jit
+from models_core.dynamics.compiled.records import Array, Record
 
 
-@inner
-def factor(run: Record, size: int) -> bool:
-    """LU decomposition in place, with row pivots. False if the matrix is singular or not finite."""
+@jit
+def lu_factor(run: Record, size: int) -> bool:
+    """LU-decompose `run.matrix` in place, with row pivoting. False if it is singular or not finite."""
     a = run.matrix
     for column in range(size):
         best = column
@@ -29,9 +29,9 @@ def factor(run: Record, size: int) -> bool:
     return True
 
 
-@inner
-def solve(run: Record, size: int) -> None:
-    """Replace `run.vector` by the solution, after `factor`."""
+@jit
+def lu_solve(run: Record, size: int) -> None:
+    """Replace the right-hand side in `run.vector` by the solution, after `lu_factor`."""
     a, b = run.matrix, run.vector
     for row in range(size):
         other = run.pivots[row]
@@ -44,9 +44,9 @@ def solve(run: Record, size: int) -> None:
         b[row] /= a[row, row]
 
 
-@inner
+@jit
 def gather(run: Record, offset: int, states: int) -> int:
-    """Copy the block for some states out of the Jacobian at `run.out[offset:]`; return its size."""
+    """Copy some states' block of the Jacobian at `run.out[offset:]` to `run.matrix`; return its size."""
     size = 0
     for i in range(run.n):
         if states >> i & 1:
@@ -59,9 +59,9 @@ def gather(run: Record, offset: int, states: int) -> int:
     return size
 
 
-@inner
+@jit
 def eigenvalues(run: Record, size: int) -> None:
-    """Put the real parts in `run.stages[0]` and the imaginary parts in `run.stages[1]`."""
+    """Put the eigenvalues of `run.matrix` in `run.stages`: real parts in row 0, imaginary parts in row 1."""
     a, parts = run.matrix, run.stages
     finite = True
     for i in range(size):
@@ -87,3 +87,21 @@ def eigenvalues(run: Record, size: int) -> None:
         for i in range(size):
             real = abs(values[i].imag) <= 1e-7 * abs(values[i].real)
             parts[0, i], parts[1, i] = values[i].real, 0.0 if real else values[i].imag
+
+
+@jit
+def multiply(n: int, a: Array, b: Array, out: Array) -> None:
+    for i in range(n):
+        for j in range(n):
+            total = 0.0
+            for k in range(n):
+                total += a[i, k] * b[k, j]
+            out[i, j] = total
+
+
+@jit
+def assign(n: int, out: Array, a: Array, times: float, diagonal: float) -> None:
+    """Set `out` to a multiple of `a` plus a multiple of the identity."""
+    for i in range(n):
+        for j in range(n):
+            out[i, j] = (times * a[i, j] if times else 0.0) + (diagonal if i == j else 0.0)
