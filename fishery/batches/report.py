@@ -23,9 +23,9 @@ from fishery.reports.document import (
     Report,
     Section,
     Table,
-    bullets,
 )
-from fishery.reports.figures.canvas import Canvas, Style, line_key
+from fishery.reports.figures.canvas import Canvas, line_key
+from fishery.reports.palette import Style
 from fishery.reports.rounding import given, number, percent
 from models_core import Model
 from models_core.fitting import format_ranges
@@ -42,9 +42,8 @@ def batch_report(batch: Batch, all_lines: Iterable[Line]) -> Report:
         if line.region and line.model:
             groups[line.submission.model].append(line)
     fisheries = [(model, group) for group in groups.values() if (model := group[0].model)]
-    sections = [
-        Section("summary", _("Summary"), [*failed_fit_alerts(lines), *_findings(lines), *_counts(fisheries)])
-    ]
+    summary: list[Block] = [*failed_fit_alerts(lines), *_findings(lines), *_counts(fisheries)]
+    sections = [Section("summary", _("Summary"), summary)]
     for model, group in fisheries:
         title = words.fishery(model) if len(fisheries) > 1 else _("Outcomes and yields")
         blocks: list[Block] = [*_outcome_plot(model, group), *_best(model, group)] if len(group) > 1 else []
@@ -67,9 +66,8 @@ def failed_fit_alerts(lines: Sequence[Line]) -> Iterator[Alert]:
         shown = ", ".join(runs[:MAX_WARNINGS]) + "…" * (len(runs) > MAX_WARNINGS)
         items.append(f"#{shown}: {reason}")
     if items:
-        yield Alert(
-            _("Some scenarios rest on a fit that failed its checks. Do not base advice on them."), items
-        )
+        text = _("Some scenarios rest on a fit that failed its checks. Do not base advice on them.")
+        yield Alert(text, items)
 
 
 def _findings(lines: Sequence[Line]) -> Iterator[Block]:
@@ -78,27 +76,23 @@ def _findings(lines: Sequence[Line]) -> Iterator[Block]:
     lead = _("Scenarios that reach the wanted outcome: {wanted} of the {done} computed.")
     if done or not any(line.is_done for line in lines):
         yield Paragraph(words.fill(lead, wanted=given(wanted), done=given(len(done))))
-    cautions = []
+    yield Bullets(list(_caveats(lines, done)))
+
+
+def _caveats(lines: Sequence[Line], done: Sequence[Line]) -> Iterator[str]:
     if missing := Counter(line.submission.get_status_display() for line in lines if not line.is_done):
         counts = words.all_of(f"{given(count)} ({words.lower(status)})" for status, count in missing.items())
-        cautions.append(
-            words.fill(_("Without a result, and so left out of these figures: {counts}."), counts=counts)
-        )
+        yield words.fill(_("Without a result, and so left out of these figures: {counts}."), counts=counts)
     if warned := sum(bool(line.cautions) for line in done):
         template = ngettext(
             "{count} scenario carries a warning. Read it before relying on its outcome.",
             "{count} scenarios carry warnings. Read them before relying on their outcomes.",
             warned,
         )
-        cautions.append(words.fill(template, count=given(warned)))
+        yield words.fill(template, count=given(warned))
     if any(warning["code"] == ASSUMED for line in done for warning in line.warnings):
-        cautions.append(
-            _("Some parameters are assumed, not measured, so these are not estimates for a real stock.")
-        )
-    cautions.append(
-        _("These outcomes take the parameters as exact. A scenario's full report gives its risk.")
-    )
-    yield Bullets(cautions)
+        yield _("Some parameters are assumed, not measured, so these are not estimates for a real stock.")
+    yield _("These outcomes take the parameters as exact. A scenario's full report gives its risk.")
 
 
 def _counts(fisheries: Sequence[tuple[Model, Sequence[Line]]]) -> Iterator[Table]:
@@ -195,7 +189,9 @@ def _listing(batch: Batch, lines: Sequence[Line]) -> Table:
 def _warnings(lines: Sequence[Line]) -> Iterator[Block]:
     """The scenarios' warnings. Those with the wanted outcome come first, since one may be chosen."""
     warned = sorted((line for line in lines if line.cautions), key=lambda line: not line.is_wanted)
-    yield from bullets(f"{_name(line)}: {words.sentences(*line.cautions)}" for line in warned[:MAX_WARNINGS])
+    yield from Bullets.if_any(
+        f"{_name(line)}: {words.sentences(*line.cautions)}" for line in warned[:MAX_WARNINGS]
+    )
     if len(warned) > MAX_WARNINGS:
         yield Paragraph(_("The summary table has the warnings of the other scenarios."))
 

@@ -6,7 +6,7 @@ from fishery.reports import populations
 from models_core import Result
 from models_core.definition import Attractor, Change, Estimate, Notice, Option, Values, with_mortalities
 
-# The codes of the warnings that the equations stop making sense, whatever the region says.
+# Warnings with these codes mean that the equations stop making sense, whatever the region says.
 BREAKDOWNS = ("blow-up", "division-by-zero", "undefined")
 
 

@@ -16,7 +16,7 @@ from fishery.reports.formulas import Box
 from fishery.reports.rounding import Number, language
 from models_core import Model, Result
 
-# The letters that fit across a page, and those of the longest word that a column must hold unbroken.
+# So many letters fit across a page, and a column holds a word of so many letters unbroken.
 PAGE_LETTERS, LONGEST_WORD = 112, 18
 
 
@@ -79,10 +79,10 @@ class Bullets:
     kind: ClassVar = "bullets"
     items: Sequence[str]
 
-
-def bullets(items: Iterable[str]) -> list[Bullets]:
-    """A bulleted list, or no block at all if there are no items."""
-    return [Bullets(listed)] if (listed := list(items)) else []
+    @classmethod
+    def if_any(cls, items: Iterable[str]) -> list["Bullets"]:
+        """The block in a list, which is empty if there are no items."""
+        return [cls(listed)] if (listed := list(items)) else []
 
 
 @dataclass(frozen=True)
@@ -156,13 +156,13 @@ class Table:
         """The width of each column in letters: its longest word, and a share of the rest of the page."""
         least, wanted, numeric = [], [], self.numeric
         for index, title in enumerate(self.header):
+            # A badge needs room for its mark as well.
             texts = [cell_text(row[index]) + "___" * isinstance(row[index], Badge) for row in self.rows]
             gap = 5 if index and numeric[index - 1] and not numeric[index] else 3
             longest = max(len(word) for text in (title, *texts) for word in text.split(" "))
             least.append(gap + min(longest, max(LONGEST_WORD, PAGE_LETTERS // len(self.header))))
-            wanted.append(
-                max(least[-1], gap + len(title) // 2, *(gap + min(60, len(text)) for text in texts))
-            )
+            whole = max((min(60, len(text)) for text in texts), default=0)
+            wanted.append(max(least[-1], gap + len(title) // 2, gap + whole))
         spare = min(1, max(0, self.room - sum(least)) / max(1, sum(wanted) - sum(least)))
         return [low + spare * (high - low) for low, high in zip(least, wanted, strict=True)]
 
@@ -183,10 +183,10 @@ class Figure:
     alt: str
     svg: str
 
-
-def captioned(title: str, caption: str, svg: str) -> Figure:
-    """A figure whose title and caption also serve as its alt text."""
-    return Figure(title, caption, f"{title}. {caption}", svg)
+    @classmethod
+    def of(cls, title: str, caption: str, svg: str) -> "Figure":
+        """A figure whose title and caption also serve as its alt text."""
+        return cls(title, caption, f"{title}. {caption}", svg)
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ def layout(node: Node, symbols: Mapping[str, Box] | None = None) -> Box:
 
 
 def _is_negated(node: Node) -> bool:
-    """Whether it is written with a leading minus, as −a and −a·x are."""
+    """Whether a formula is written with a leading minus, as −a and −a·x are."""
     if not isinstance(node, Operation):
         return False
     return node.operator == "neg" or (node.operator == "*" and _is_negated(node.operands[0]))

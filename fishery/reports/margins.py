@@ -51,9 +51,8 @@ class Boundary:
         """The clause that says what happens past the boundary."""
         if self.beyond.region is None:
             return _("the outcome could not be determined")
-        return populations.change_clause(result.model, result.lost, self.beyond.lost) or words.lower(
-            words.region(self.beyond.region)
-        )
+        clause = populations.change_clause(result.model, result.lost, self.beyond.lost)
+        return clause or words.lower(words.region(self.beyond.region))
 
 
 def level_now(result: Result, lever: str) -> Number:
@@ -82,9 +81,8 @@ def limit_level(value: float, present: float, side: int, end: float | None = Non
     """A limit rounded to `side`, with more digits if rounding would pass the present value or `end`."""
     for digits in range(least, 7):
         shown = number(value, digits, side)
-        if not any(
-            min(value, shown.value) <= mark <= max(value, shown.value) for mark in (present, end) if mark
-        ):
+        low, high = sorted([value, shown.value])
+        if not any(low <= mark <= high for mark in (present, end) if mark):
             break
     return shown if abs(value - present) > ON_THE_LIMIT * abs(present) else given(value)
 
@@ -104,9 +102,7 @@ def boundaries(result: Result) -> list[Boundary]:
     found = []
     for lever, profile in (result.profiles or {}).items():
         for direction in (DOWN, UP):
-            ahead = _boundaries_ahead(
-                lever, conditions.present(result)[lever], profile, direction, is_goal=not inside
-            )
+            ahead = _boundaries_ahead(result, lever, profile, direction)
             found += [limit for limit in ahead if (limit.beyond.region == result.target) != inside][:1]
     return sorted(found, key=lambda limit: limit.distance) if result.region else []
 
@@ -120,9 +116,8 @@ def nearest_boundaries(result: Result) -> list[Boundary]:
     return list(nearest.values())
 
 
-def _boundaries_ahead(
-    lever: str, present: float, profile: Profile, direction: int, *, is_goal: bool
-) -> Iterator[Boundary]:
+def _boundaries_ahead(result: Result, lever: str, profile: Profile, direction: int) -> Iterator[Boundary]:
+    present, is_goal = conditions.present(result)[lever], result.region != result.target
     slack = ON_THE_LIMIT * abs(present)
     for stretch in profile.stretches[::direction]:
         near, far = (stretch.low, stretch.high)[::direction]

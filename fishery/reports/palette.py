@@ -1,5 +1,10 @@
 """The colours of reports. Regions use the colour-blind-safe Okabe-Ito set, which report.css repeats."""
 
+from typing import Any
+
+# A style holds the keyword arguments of a matplotlib line or mark.
+Style = dict[str, Any]
+
 REGION_COLOURS = {
     "extinction": "#d55e00",
     "predator-loss": "#e69f00",
@@ -15,8 +20,8 @@ MUTED = "#55626e"
 LINE = "#d5dbe0"
 WASH = "#f2f5f7"
 ACCENT = "#14506b"
-# In figures: an interval around a line, and the arrows of a vector field.
-BAND, ARROW = "#c9dbe3", "#aab4bd"
+
+BAND, ARROW = "#c9dbe3", "#aab4bd"  # for an interval around a line, and for a vector field
 DANGER, DANGER_WASH = "#a3261b", "#fdf0ee"
 # These are for badges that show a behaviour, or how a policy stands against the risk limit.
 BADGE_COLOURS = {"neutral": ACCENT, "meets": "#2e7d32", "unsure": "#8a8a8a", "fails": DANGER}

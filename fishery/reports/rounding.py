@@ -6,7 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from django.utils.translation import get_language
 
-# The sides to round to. DOWN and UP also serve as directions along a lever.
+# These are the sides to round to. DOWN and UP also serve as directions along a lever.
 DOWN, NEAREST, UP = -1, 0, 1
 _MODES = {DOWN: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, UP: ROUND_CEILING}
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -26,7 +26,7 @@ class Number:
 
 
 def language() -> str:
-    """The language of reports that is active: Spanish or, failing that, English."""
+    """The code of the active language: "es" for any Spanish, and "en" for anything else."""
     return "es" if (get_language() or "").startswith("es") else "en"
 
 
@@ -100,10 +100,10 @@ def _percent_sign() -> str:
 
 def _round(value: float, digits: int, side: int) -> Decimal:
     # Limits are located to a millionth, so 0.49999999 is 0.5 and must not be rounded down to 0.499.
-    exact = Decimal(f"{value:.{max(digits, 6)}g}")
-    if not exact:
+    decimal = Decimal(f"{value:.{max(digits, 6)}g}")
+    if not decimal:
         return Decimal(0)
-    return exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), _MODES[side])
+    return decimal.quantize(Decimal(1).scaleb(decimal.adjusted() - digits + 1), _MODES[side])
 
 
 def _format(value: Decimal) -> str:

@@ -140,15 +140,14 @@ def state_label(model: Model, name: str) -> str:
 
 def noun(model: Model, name: str) -> str:
     """A parameter inside a sentence: its noun, or else its label in quotes, or else its symbol."""
-    text = label(model, name)
-    return read(model.parameters[name].noun) or (
-        fill(_("parameter {name}"), name=name) if text == name else quoted(text)
-    )
+    if own := read(model.parameters[name].noun):
+        return own
+    return quoted(text) if (text := meaning(model, name)) else fill(_("parameter {name}"), name=name)
 
 
 def subject(model: Model, name: str) -> str:
     """A parameter at the start of a sentence."""
-    labelled = label(model, name) != name and not read(model.parameters[name].noun)
+    labelled = meaning(model, name) and not read(model.parameters[name].noun)
     return named(model, name) if labelled else capital(noun(model, name))
 
 
@@ -176,11 +175,8 @@ def case_name(result: Result) -> str:
     starts = {name: state.initial for name, state in result.model.states.items()}
     starts |= result.model.presets[result.preset].initial if result.preset else {}
     changed = bool(result.timeline) or "analyst" in result.provenance.values() or result.initial != starts
-    return (
-        fill(_("{case}, modified"), case=preset_label(result))
-        if changed and result.preset
-        else preset_label(result)
-    )
+    case = preset_label(result)
+    return fill(_("{case}, modified"), case=case) if changed and result.preset else case
 
 
 def title(result: Result) -> str:

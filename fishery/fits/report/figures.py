@@ -9,10 +9,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fishery.fits.report.findings import stock_name
 from fishery.reports import words
-from fishery.reports.document import Figure, Section, captioned
-from fishery.reports.figures.canvas import GUIDE, Canvas, Key, Style, area_key, line_key, series
+from fishery.reports.document import Figure, Section
+from fishery.reports.figures.canvas import GUIDE, Canvas, Key, area_key, line_key, series
 from fishery.reports.figures.yields import kobe
-from fishery.reports.palette import BAND, INK
+from fishery.reports.palette import BAND, INK, Style
 from fishery.reports.rounding import number
 from fishery.reports.words import fill
 from models_core import FitResult
@@ -34,14 +34,14 @@ def series_figures(series: Series) -> Iterator[Figure]:
     yield from _fishing(series)
     for name, values in series.indices.items():
         svg = _point_chart(series.years[0], values, name)
-        yield captioned(_("Index of abundance"), _("It should rise and fall with the stock."), svg)
+        yield Figure.of(_("Index of abundance"), _("It should rise and fall with the stock."), svg)
 
 
 def _fishing(series: Series) -> Iterator[Figure]:
     kinds = {pgettext("fit", "Catch"): series.catches, pgettext("fit", "Effort"): series.efforts}
     for title, columns in kinds.items():
         for name, values in columns.items():
-            yield captioned(title, _("As given, year by year."), _bar_chart(series.years[0], values, name))
+            yield Figure.of(title, _("As given, year by year."), _bar_chart(series.years[0], values, name))
 
 
 def _indices(result: FitResult) -> Iterator[Figure]:
@@ -49,10 +49,10 @@ def _indices(result: FitResult) -> Iterator[Figure]:
     for name, index in result.indices.items():
         svg = _band_chart(series.years[0], index.fitted, name, series.indices[name])
         caption = _("The line should run through the points. The band is the line's own uncertainty.")
-        yield captioned(fill(_("Fit to “{name}”"), name=name), caption, svg)
+        yield Figure.of(fill(_("Fit to “{name}”"), name=name), caption, svg)
         svg = _bar_chart(series.years[0], index.residuals, _("ln(observed / fitted)"))
         caption = _("Bars should fall above and below zero at random, not in long runs.")
-        yield captioned(fill(_("Residuals of “{name}”"), name=name), caption, svg)
+        yield Figure.of(fill(_("Residuals of “{name}”"), name=name), caption, svg)
 
 
 def _history(result: FitResult, fishery: Fishery) -> Iterator[Figure]:
@@ -61,12 +61,11 @@ def _history(result: FitResult, fishery: Fishery) -> Iterator[Figure]:
     axis, marks = _("Abundance relative to MSY (B/B_MSY)"), {_("Size at MSY"): 1.0}
     svg = _band_chart(first, fishery.biomass_history, axis, marks=marks)
     caption = _("At the start of each year. Under the dotted line the stock is overfished.")
-    yield captioned(fill(_("History: {stock}"), stock=stock), caption, svg)
+    yield Figure.of(fill(_("History: {stock}"), stock=stock), caption, svg)
     path = Kobe(t=list(range(first, last + 1)), biomass=fishery.biomass_history.value[:-1], pressure=pressure)
     caption = _("Abundance and harvest rate, year by year from {first} (square) to {last} (circle).")
-    yield captioned(
-        fill(_("Kobe plot: {stock}"), stock=stock), fill(caption, first=first, last=last), kobe(path)
-    )
+    title = fill(_("Kobe plot: {stock}"), stock=stock)
+    yield Figure.of(title, fill(caption, first=first, last=last), kobe(path))
 
 
 def _retrospective(result: FitResult) -> Iterator[Figure]:
@@ -77,11 +76,9 @@ def _retrospective(result: FitResult) -> Iterator[Figure]:
             "The fit, repeated without the last one to five years. Each point should lie near the thick "
             "line. Mohn's rho is {rho}."
         )
-        yield captioned(
-            fill(_("Retrospective: {stock}"), stock=stock),
-            fill(caption, rho=number(round(history.rho, 2), 2)),
-            _retrospective_chart(result.plan.series.years[0], history, axis),
-        )
+        caption = fill(caption, rho=number(round(history.rho, 2), 2))
+        svg = _retrospective_chart(result.plan.series.years[0], history, axis)
+        yield Figure.of(fill(_("Retrospective: {stock}"), stock=stock), caption, svg)
 
 
 def _year_canvas(first: int, count: int, title: str, keys: Sequence[Key] = ()) -> tuple[Canvas, np.ndarray]:

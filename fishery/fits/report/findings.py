@@ -8,22 +8,17 @@ from django.utils.translation import pgettext
 
 from fishery.reports import words
 from fishery.reports.advice.warnings import failed_fit_alert
-from fishery.reports.document import Badge, Block, Cell, Section, Statement, Table, Verdict, bullets
+from fishery.reports.document import Badge, Block, Bullets, Cell, Section, Statement, Table, Verdict
 from fishery.reports.rounding import Number, given, number, optional
 from fishery.reports.words import fill
 from models_core import FitResult
 from models_core.fitting import Fishery, Interval
 
 
-def standing(trusted: bool) -> str:
-    return _("Passes its checks") if trusted else _("Not to be trusted")
-
-
 def summary(result: FitResult) -> Section:
     counts = Counter(check.outcome for check in result.checks)
-    remark = fill(
-        _("Checks passed: {passed} of {run}."), passed=counts["pass"], run=counts["pass"] + counts["fail"]
-    )
+    run = counts["pass"] + counts["fail"]
+    remark = fill(_("Checks passed: {passed} of {run}."), passed=counts["pass"], run=run)
     if unrun := [
         _check_title(c.code) for c in result.checks if c.outcome == "not-applicable" and c.code != "catches"
     ]:
@@ -32,9 +27,11 @@ def summary(result: FitResult) -> Section:
     if not statements:
         text = _("This model gives no maximum sustainable yield (MSY) at the fitted values.")
         statements = [Statement(_("Yield"), text)]
-    verdict = Verdict(Badge("neutral", standing(result.trusted)), remark, statements)
-    blocks: list[Block] = [*failed_fit_alert(result.as_estimate()), verdict]
-    return Section("result", pgettext("fit", "Result"), [*blocks, *bullets(map(words.read, result.notes))])
+    badge = Badge("neutral", _("Passes its checks") if result.trusted else _("Not to be trusted"))
+    blocks: list[Block] = [*failed_fit_alert(result.as_estimate()), Verdict(badge, remark, statements)]
+    return Section(
+        "result", pgettext("fit", "Result"), [*blocks, *Bullets.if_any(map(words.read, result.notes))]
+    )
 
 
 def stock_name(result: FitResult, states: list[str]) -> str:
@@ -103,9 +100,8 @@ def checklist(result: FitResult) -> Section:
     failed = [row for row, check in enumerate(result.checks) if check.outcome == "fail"]
     header = [pgettext("fit", "Check"), _("What was found")]
     note = _("No check can show that the catches are complete, or that an index follows abundance.")
-    return Section(
-        "checks", _("Can this fit be trusted?"), [Table(_("Checklist"), header, rows, note, failed)]
-    )
+    table = Table(_("Checklist"), header, rows, note, failed)
+    return Section("checks", _("Can this fit be trusted?"), [table])
 
 
 def estimates(result: FitResult) -> Section:

@@ -10,7 +10,7 @@ from fishery.reports.advice.seasons import shortest_season
 from fishery.reports.advice.tipping import where_it_changes
 from fishery.reports.advice.uncertainty import how_sure, with_noise
 from fishery.reports.advice.warnings import cautions, failed_fit_alert
-from fishery.reports.document import Badge, Block, Section, Verdict, bullets, statements
+from fishery.reports.document import Badge, Block, Bullets, Section, Verdict, statements
 from fishery.reports.policies.conclusion import conclusion
 from models_core import Result
 
@@ -35,7 +35,10 @@ def _verdict(result: Result) -> list[Block]:
     else:
         parts |= {_("What to change"): what_to_change(result), _("Closed season"): shortest_season(result)}
     parts |= {_("How sure"): how_sure(result), _("Noise"): with_noise(result)}
-    return [Verdict(Badge.verdict(result), _remark(result), statements(parts)), *bullets(cautions(result))]
+    return [
+        Verdict(Badge.verdict(result), _remark(result), statements(parts)),
+        *Bullets.if_any(cautions(result)),
+    ]
 
 
 def _remark(result: Result) -> str:

@@ -240,14 +240,8 @@ def _margin(result: Result) -> str:
             "If the parameters are exact, the nearest limit is a fall of {share} in {lever}; past it, "
             "{outcome}."
         )
-    lever = words.noun(result.model, limit.lever)
-    text = fill(
-        template,
-        lever=lever,
-        share=_unsigned(limit.change()),
-        level=limit.level(),
-        outcome=limit.outcome(result),
-    )
+    lever, share = words.noun(result.model, limit.lever), _unsigned(limit.change())
+    text = fill(template, lever=lever, share=share, level=limit.level(), outcome=limit.outcome(result))
     return words.sentences(text, _unexamined(result, limit))
 
 

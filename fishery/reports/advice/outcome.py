@@ -10,7 +10,7 @@ from fishery.reports import calendar, conditions, populations, words
 from fishery.reports.rounding import DOWN, number, percent
 from fishery.reports.words import fill
 from models_core import Model, Result
-from models_core.definition import Attractor
+from models_core.definition import Attractor, Values
 
 MAX_NAMED = 3
 
@@ -28,19 +28,12 @@ def what_happens(result: Result) -> str:
     template = _("If fishing stays as it is, {fates}.") if fishing else _("Under these conditions, {fates}.")
     template = _("With this schedule, {fates}.") if result.timeline else template
     clause = species_outcomes(model, result.lost, populations.absent_states(result), result.collapse)
-    return words.sentences(
-        fill(template, fates=clause) if clause else "",
-        _absence(result),
-        _population_behaviour(result),
-        _chaos(result),
-    )
+    lead = fill(template, fates=clause) if clause else ""
+    return words.sentences(lead, _absence(result), _population_behaviour(result), _chaos(result))
 
 
 def species_outcomes(
-    model: Model,
-    lost: Collection[str],
-    absent: Collection[str] = (),
-    collapse: dict[str, float] | None = None,
+    model: Model, lost: Collection[str], absent: Collection[str] = (), collapse: Values | None = None
 ) -> str:
     """The clause that says what becomes of each valued species and nuisance that starts present."""
     present = [state for state in model.states if state not in absent]
@@ -95,9 +88,8 @@ def competing_outcomes(result: Result) -> str:
     template = _(
         "Once the system has settled, a one-off loss of more than {share} of {species} can tip it over."
     )
-    return words.sentences(
-        text, fill(template, share=percent(share, DOWN), species=populations.names(result.model, [key]))
-    )
+    species = populations.names(result.model, [key])
+    return words.sentences(text, fill(template, share=percent(share, DOWN), species=species))
 
 
 def difference(result: Result, attractor: Attractor) -> str:

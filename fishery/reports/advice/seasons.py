@@ -19,28 +19,28 @@ def shortest_season(result: Result) -> list[str]:
     if not (enough := [season for season in seasons if season.share is not None]):
         return [fill(_("Not even closing all year is enough to {goal}."), goal=goal(result, whole=True))]
     aim, wanted = goal(result, whole=result.region == result.target), percent(seasons[0].confidence)
-    exact = _lengths(result, [(season, season.share) for season in enough if season.share])
+    lengths = _lengths(result, [(season, season.share) for season in enough if season.share])
     terms = _terms(result, seasons[0])
-    if exact and not any(map(is_uncertain, enough)):
-        lead = fill(_("To {goal}, the shortest yearly closure is {ways}."), goal=aim, ways=exact)
+    if lengths and not any(map(is_uncertain, enough)):
+        lead = fill(_("To {goal}, the shortest yearly closure is {ways}."), goal=aim, ways=lengths)
         return [lead, _("That leaves no room for error."), terms]
     if_exact = (
         _("If the parameters were exact, {ways} would be enough, with no margin.")
-        if exact
+        if lengths
         else _("If the parameters are exact, no closed season is needed to {goal}.")
     )
-    if_exact = fill(if_exact, ways=exact, goal=aim)
+    if_exact = fill(if_exact, ways=lengths, goal=aim)
     if safe := _lengths(result, [(s, share) for s in enough if (share := advised_share(result, s))]):
         template = _("To {goal} with a probability of {wanted}, the shortest yearly closure is {ways}.")
-        return [fill(template, goal=aim, wanted=wanted, ways=safe), if_exact if exact else "", terms]
-    if not exact and not _scheduled_levers(result):
+        return [fill(template, goal=aim, wanted=wanted, ways=safe), if_exact if lengths else "", terms]
+    if not lengths and not _scheduled_levers(result):
         return []
     if conditions.is_safe(result):
-        return [_("The scheduled season is long enough."), if_exact] if exact else [if_exact]
+        return [_("The scheduled season is long enough."), if_exact] if lengths else [if_exact]
     if any(season.sure_share is not None for season in enough):
         return [if_exact]
     template = _("No closed season was found to {goal} with a probability of {wanted}.")
-    return [fill(template, goal=goal(result, whole=True), wanted=wanted), if_exact, terms if exact else ""]
+    return [fill(template, goal=goal(result, whole=True), wanted=wanted), if_exact, terms if lengths else ""]
 
 
 def relevant_seasons(result: Result) -> list[ClosedSeason]:
@@ -93,12 +93,9 @@ def _terms(result: Result, season: ClosedSeason) -> str:
 
 
 def _lengths(result: Result, lengths: Sequence[tuple[ClosedSeason, float]]) -> str:
-    model = result.model
-    return words.one_of(
-        fill(
-            _("{length} for {fishing}"),
-            length=calendar.span(model, share * (model.year or 1), UP),
-            fishing=_("all fishing") if season.levers[1:] else words.noun(model, season.levers[0]),
-        )
-        for season, share in lengths
-    )
+    model, texts = result.model, []
+    for season, share in lengths:
+        length = calendar.span(model, share * (model.year or 1), UP)
+        fishing = _("all fishing") if season.levers[1:] else words.noun(model, season.levers[0])
+        texts.append(fill(_("{length} for {fishing}"), length=length, fishing=fishing))
+    return words.one_of(texts)

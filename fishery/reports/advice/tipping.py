@@ -20,13 +20,13 @@ MAX_THRESHOLDS = 3
 
 
 def limits_along(result: Result, lever: str, profile: Profile) -> list[Limit]:
-    """The limits along a lever, nearest first, with the soft onsets of cycles that it would meet."""
+    """The limits along a lever, nearest first, with the soft onsets of cycles that the scenario meets."""
     present, found = conditions.present(result)[lever], list(profile.limits)
     for point in (result.tipping_points or {}).get(lever, []):
         absent = {state for state, level in point.state.items() if not level}
         met = [s for s in profile.stretches if s.low < point.value < s.high and set(s.lost) == absent]
         listed = any(math.isclose(limit.value, point.value, rel_tol=1e-4) for limit in found)
-        gentle = point.onset == "soft" or (point.kind in OSCILLATORY[1:] and point.onset is None)
+        gentle = point.onset == "soft" or (point.kind in ("flip", "torus") and point.onset is None)
         if point.stable and gentle and met and not listed:
             found.append(
                 Limit(
@@ -96,9 +96,8 @@ def nearest_collapse(result: Result) -> str:
         else _("Even a settled system tips over if {lever} falls below {level}: {outcome}.")
     )
     level = limit_level(limit.value, conditions.present(result)[lever], back, least=DIGITS)
-    text = fill(
-        template, lever=words.noun(result.model, lever), level=level, outcome=effect(result, profile, limit)
-    )
+    noun = words.noun(result.model, lever)
+    text = fill(template, lever=noun, level=level, outcome=effect(result, profile, limit))
     if limit.returns_at is None:
         return words.sentences(text, _("Going back does not undo that."))
     template = (

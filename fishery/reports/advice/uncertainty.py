@@ -32,16 +32,10 @@ def with_noise(result: Result) -> list[str]:
     """What noise adds to a verdict that was worked out without it."""
     if not (ensemble := result.ensemble):
         return []
-    model = result.model
-    ranges = [
-        fill(
-            _("{state}: {low} to {high}"),
-            state=words.label(model, name),
-            low=number(fan.low[-1], 2, DOWN),
-            high=number(fan.high[-1], 2, UP),
-        )
-        for name, fan in ensemble.fans.items()
-    ]
+    model, ranges = result.model, []
+    for name, fan in ensemble.fans.items():
+        low, high = number(fan.low[-1], 2, DOWN), number(fan.high[-1], 2, UP)
+        ranges.append(fill(_("{state}: {low} to {high}"), state=words.label(model, name), low=low, high=high))
     caution = _(
         "The outcome above is worked out without noise, which can lose a species that would otherwise "
         "persist."

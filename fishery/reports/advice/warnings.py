@@ -30,18 +30,11 @@ RESTATED_WARNINGS = (
 
 def cautions(result: Result) -> list[str]:
     """The bullets that follow the verdict."""
-    warnings = [words.read(notice.text) for notice in result.warnings if notice.code not in RESTATED_WARNINGS]
+    texts = [competing_outcomes(result), *_slumps(result), nearest_collapse(result)]
+    texts += [words.read(notice.text) for notice in result.warnings if notice.code not in RESTATED_WARNINGS]
     # Where nothing else must change, overfishing is in the advice itself.
-    fishing = [] if conditions.is_safe(result) else overfishing(result)
-    texts = [
-        competing_outcomes(result),
-        *_slumps(result),
-        nearest_collapse(result),
-        *warnings,
-        *fishing,
-        *_msy_costs(result),
-    ]
-    return [text for text in texts if text]
+    texts += [] if conditions.is_safe(result) else overfishing(result)
+    return [text for text in (*texts, *_msy_costs(result)) if text]
 
 
 def failed_fit_alert(estimate: Estimate | None, scenarios: str = "") -> Iterator[Alert]:

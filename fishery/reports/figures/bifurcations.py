@@ -6,8 +6,8 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from fishery.reports import conditions, words
-from fishery.reports.figures.canvas import GUIDE, Canvas, Style, area_key, line_keys
-from fishery.reports.palette import ACCENT, INK, colour
+from fishery.reports.figures.canvas import GUIDE, Canvas, area_key, line_keys
+from fishery.reports.palette import ACCENT, INK, Style, colour
 from models_core import Result
 from models_core.definition import Profile
 
@@ -63,10 +63,7 @@ def diagram(result: Result, lever: str, state: str) -> str:
 
 def _x_limit(profile: Profile, values: list[float]) -> float:
     """Where the x axis ends: short of the range's end if everything happens near its start."""
-    changes = [
-        *(stretch.low for stretch in profile.stretches[1:]),
-        *(limit.value for limit in profile.limits),
-    ]
+    changes = [stretch.low for stretch in profile.stretches[1:]] + [limit.value for limit in profile.limits]
     if profile.log or not changes or (last := max(*changes, *values)) <= profile.low:
         return profile.high
     return min(profile.high, profile.low + 1.8 * (last - profile.low))

@@ -16,7 +16,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from fishery.reports import words
-from fishery.reports.palette import INK, LINE, MUTED
+from fishery.reports.palette import INK, LINE, MUTED, Style
 from fishery.reports.rounding import given_percent, tick
 from models_core import Model
 
@@ -49,9 +49,7 @@ matplotlib.rcParams.update(
 WIDTH, LEFT, RIGHT, PLOT_HEIGHT, TICKS, ROW = 240, 39, 13, 122, 16, 10
 LINE_LETTERS, COLUMN_LETTERS = 56, 23
 
-# Keyword arguments of a matplotlib artist.
-Style = dict[str, Any]
-# An entry of a legend: its text, and the line or patch shown beside it.
+# A legend's key is a text, and the line or patch shown beside it.
 Key = tuple[str, Artist]
 
 _COLOURS = ["#14506b", "#b5541c", "#7b4b94", "#4d7c2a", "#222222", "#a3195b"]

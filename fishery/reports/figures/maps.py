@@ -9,18 +9,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from fishery.reports import conditions, words
-from fishery.reports.figures.canvas import (
-    ADVISED,
-    PRESENT,
-    Canvas,
-    Frame,
-    Key,
-    Layout,
-    Style,
-    area_key,
-    line_key,
-)
-from fishery.reports.palette import INK, colour
+from fishery.reports.figures.canvas import ADVISED, PRESENT, Canvas, Frame, Key, Layout, area_key, line_key
+from fishery.reports.palette import INK, Style, colour
 from fishery.reports.rounding import percent
 from models_core import Model, Result
 from models_core.definition import Axis, Basins, MapSection, ProbabilityMap

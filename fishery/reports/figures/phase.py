@@ -7,13 +7,12 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from fishery.reports import conditions, words
-from fishery.reports.figures.canvas import START, Canvas, Key, Style, line_key, line_keys, series
-from fishery.reports.palette import ARROW, INK
+from fishery.reports.figures.canvas import START, Canvas, Key, line_key, line_keys, series
+from fishery.reports.palette import ARROW, INK, Style
 from models_core import Result
 
 STABLE: Style = {"marker": "o", "ms": 5.5, "mfc": INK, "mec": INK, "ls": ""}
 UNSTABLE = STABLE | {"mfc": "white"}
-
 GRID = 81
 
 
@@ -32,14 +31,11 @@ def portrait(result: Result, x: str, y: str) -> str:
     if model.is_discrete:
         path = series(0) | {"marker": ".", "ms": 3, "ls": ""}
     keys = [line_key(_("Path"), **path), *_point_keys(result)]
-    keys += [
-        line_key(words.fill(_("{name} does not change"), name=n), **style) for n, style in styles.items()
-    ]
+    keys += [nullcline_key(name, style) for name, style in styles.items()]
     canvas = Canvas(words.axis(model, x), words.axis(model, y), keys, plot=140)
     (left, width), (bottom, height) = _extent(result, x), _extent(result, y)
-    xs, ys = np.meshgrid(
-        left + np.linspace(1e-6, 1, GRID) * width, bottom + np.linspace(1e-6, 1, GRID) * height
-    )
+    shares = np.linspace(1e-6, 1, GRID)
+    xs, ys = np.meshgrid(left + shares * width, bottom + shares * height)
     rates = {name: _rate(result, name, {x: xs, y: ys}) for name in (x, y)}
     for name, rate in rates.items():
         if rate.min() < 0 < rate.max():
@@ -87,6 +83,10 @@ def equilibrium_keys(stable: Collection[bool]) -> list[Key]:
     )
 
 
+def nullcline_key(state: str, style: Style) -> Key:
+    return line_key(words.fill(_("{name} does not change"), name=state), **style)
+
+
 def _point_keys(result: Result) -> list[Key]:
     stable = [point.stability == "stable" for point in result.equilibria]
     return [line_key(_("Start"), **START), *equilibrium_keys(stable)]
@@ -108,8 +108,7 @@ def _rate(result: Result, state: str, plane: Mapping[str, NDArray[np.float64]]) 
     """A state's rate of change over the plane or, in discrete time, its change in one step."""
     # A state held at zero would have no rate at all, so it is held just above.
     others = {name: value or 1e-12 for name, value in held_levels(result).items()}
-    rate = result.model.evaluate(
-        result.model.states[state].rate, {**conditions.present(result), **others, **plane}
-    )
+    values = {**conditions.present(result), **others, **plane}
+    rate = result.model.evaluate(result.model.states[state].rate, values)
     change = rate - plane[state] if result.model.is_discrete else rate
     return np.nan_to_num(np.broadcast_to(change, plane[state].shape), posinf=0, neginf=0)

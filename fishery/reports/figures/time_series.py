@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from matplotlib.ticker import MaxNLocator
 
 from fishery.reports import conditions, schedule, words
-from fishery.reports.figures.canvas import GUIDE, Canvas, Key, Style, area_key, line_key, series, time_canvas
-from fishery.reports.palette import ACCENT, BAND, DANGER, MUTED
+from fishery.reports.figures.canvas import GUIDE, Canvas, Key, area_key, line_key, series, time_canvas
+from fishery.reports.palette import ACCENT, BAND, DANGER, MUTED, Style
 from fishery.reports.rounding import tick
 from models_core import Model, Result
 from models_core.definition import Bands, Ensemble, Fan, Timeline, windows
@@ -42,10 +42,7 @@ def log_floor(result: Result) -> float | None:
 def trajectory(result: Result, floor: float | None = None) -> str:
     """Every state over time. With a `floor`, the axis is logarithmic and reaches down to it."""
     model, courses = result.model, result.trajectory.states
-    keys = [
-        line_key(words.state_label(model, name), **_style(result, index))
-        for index, name in enumerate(courses)
-    ]
+    keys = [line_key(words.state_label(model, name), **_style(result, k)) for k, name in enumerate(courses)]
     changes = conditions.changes(result)
     spans = _spans(result)
     steps = sorted({c.start for c in changes if c.to is None and 0 < c.start < result.horizon})
@@ -122,12 +119,8 @@ def _style(result: Result, index: int) -> Style:
     if not result.model.is_discrete:
         return series(index) | ({"lw": 0.7} if result.behaviour == "irregular" else {})
     few = len(result.trajectory.t) <= MAX_JOINED
-    return series(index) | {
-        "marker": "os^Dv"[index % 5],
-        "ms": 2.4 if few else 1.8,
-        "mew": 0,
-        "lw": 0.5 * few,
-    }
+    marks = {"marker": "os^Dv"[index % 5], "ms": 2.4 if few else 1.8, "mew": 0}
+    return series(index) | marks | {"lw": 0.5 if few else 0}
 
 
 def _spans(result: Result) -> list[tuple[float, float]]:

@@ -3,18 +3,8 @@
 from django.utils.translation import gettext as _
 
 from fishery.reports import conditions, populations, words
-from fishery.reports.figures.canvas import (
-    ADVISED,
-    GUIDE,
-    PRESENT,
-    START,
-    Canvas,
-    Style,
-    area_key,
-    line_key,
-    series,
-)
-from fishery.reports.palette import INK, MUTED
+from fishery.reports.figures.canvas import ADVISED, GUIDE, PRESENT, START, Canvas, area_key, line_key, series
+from fishery.reports.palette import INK, MUTED, Style
 from models_core import Result
 from models_core.definition import Kobe, Recommendation, ReferencePoints
 
@@ -83,14 +73,11 @@ def frontier(result: Result, advice: Recommendation) -> str:
         text = _("Most profit") if result.scenario.economics else _("Most yield")
         marks.append((text, advice.most_value.yields, PEAK))
     marks = [mark for mark in marks if None not in (mark[1].get(x), mark[1].get(y))]
-    keys = [
-        line_key(_("Frontier"), **series(0)),
-        *(line_key(text, **style) for text, _yields, style in marks),
-    ]
+    keys = [line_key(_("Frontier"), **series(0))]
+    keys += [line_key(text, **style) for text, _yields, style in marks]
     states = [catch.state for lever in (x, y) if (catch := result.model.parameters[lever].catch)]
-    canvas = Canvas(
-        words.yield_axis(result.model, states[0]), words.yield_axis(result.model, states[1]), keys
-    )
+    x_title, y_title = (words.yield_axis(result.model, state) for state in states)
+    canvas = Canvas(x_title, y_title, keys)
     points = sorted((point.yields[x], point.yields[y]) for point in advice.frontier)
     canvas.axes.plot(*zip(*points, strict=True), **series(0))
     for _text, yields, style in marks:

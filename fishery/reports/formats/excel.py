@@ -26,7 +26,7 @@ from fishery.reports.document import (
 from fishery.reports.formats.logo import logo_file
 from fishery.reports.rounding import Number
 
-# The widths of the columns in letters, and the last column that a line of text runs across.
+# Widths are in letters. A line of text runs across the columns up to LAST_MERGED.
 FIRST_WIDTH, WIDTH, LAST_MERGED = 46, 26, 3
 
 
@@ -128,9 +128,8 @@ class _Sheet:
         for index, cells in enumerate([table.header, *table.rows], start=-1):
             strong = {"bold": True, "bg_color": palette.WASH} if index < 0 or index in table.strong else {}
             for column, cell in enumerate(cells):
-                self.cell(
-                    column, cell, {"align": "right" if numeric[column] else "left", "indent": 1, **strong}
-                )
+                align = "right" if numeric[column] else "left"
+                self.cell(column, cell, {"align": align, "indent": 1, **strong})
             widths = [FIRST_WIDTH - 3] + [WIDTH - 3] * len(cells)
             lines = max(
                 len(textwrap.wrap(cell_text(cell), width)) for cell, width in zip(cells, widths, strict=False)

@@ -16,7 +16,7 @@ from fishery.reports.document import PAGE_LETTERS, Badge, Block, Cell, Gallery, 
 from fishery.reports.formats.logo import logo_file
 
 TEMPLATE = Path(__file__).with_name("report.typ")
-# The usual and the smallest size of type in a table, in points.
+# Sizes of type are in points.
 TABLE_TYPE, SMALLEST_TYPE = 9.3, 6.5
 _PICTURES = b"""#set page(width: auto, height: auto, margin: 0pt)
 #for svg in json(bytes(sys.inputs.pictures)) { page(image(bytes(svg))) }"""

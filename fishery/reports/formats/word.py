@@ -34,7 +34,7 @@ from fishery.reports.formats.pdf import rasterise
 from fishery.reports.formulas import Box
 
 TEXT_WIDTH = 174  # millimetres
-# For each style: the size of type, its colour, and the space before and after, in points.
+# Each style has a size of type, a colour, and the space before and after it, in points.
 _STYLES = {
     "Normal": (10, palette.INK, 0, 6),
     "Title": (18, palette.INK, 0, 4),
@@ -45,7 +45,7 @@ _STYLES = {
     "Table Text": (8, palette.INK, 1.5, 1.5),
     "Note": (8, palette.MUTED, 3, 8),
 }
-# For each tag of a `Box`: Word's element, then those that hold its parts.
+# Each tag of a `Box` has its element in Word, then those that hold its parts.
 _MATH = {
     "mfrac": ("m:f", "m:num", "m:den"),
     "msup": ("m:sSup", "m:e", "m:sup"),

@@ -8,7 +8,7 @@ from django.utils.translation import ngettext
 
 from fishery.reports import populations, words
 from fishery.reports.advice.uncertainty import parameter_sources
-from fishery.reports.document import Badge, Block, Cell, Table, Verdict, bullets, statements
+from fishery.reports.document import Badge, Block, Bullets, Cell, Table, Verdict, statements
 from fishery.reports.policies import naming
 from fishery.reports.rounding import DOWN, UP, given, given_percent, number
 from fishery.reports.words import fill
@@ -17,18 +17,15 @@ from models_core.definition import Evaluation, Performance
 
 
 def conclusion(result: Result, evaluation: Evaluation) -> list[Block]:
+    details = [*_who_does_not(evaluation), _most_at_risk(result, evaluation)]
     parts = {
-        _("Conclusion"): [
-            who_meets_the_limit(evaluation),
-            *_who_does_not(evaluation),
-            _most_at_risk(result, evaluation),
-        ],
+        _("Conclusion"): [who_meets_the_limit(evaluation), *details],
         _("Yield"): _yields(result, evaluation),
         _("Risk limit"): [_limit(result, evaluation), naming.floors(result.model, evaluation)],
         _("How sure"): [_futures(result, evaluation), parameter_sources(result)],
     }
     verdict = Verdict(_badge(evaluation), "", statements(parts))
-    return [verdict, _summary(result, evaluation), *bullets(map(words.read, evaluation.notes))]
+    return [verdict, _summary(result, evaluation), *Bullets.if_any(map(words.read, evaluation.notes))]
 
 
 def who_meets_the_limit(evaluation: Evaluation) -> str:
@@ -55,9 +52,8 @@ def _with_verdict(evaluation: Evaluation, verdict: str) -> list[Performance]:
 def _badge(evaluation: Evaluation) -> Badge:
     template = _("Policies that meet the risk limit: {count} of {total}")
     code = next(verdict for verdict in ("meets", "unsure", "fails") if _with_verdict(evaluation, verdict))
-    return Badge(
-        code, fill(template, count=len(_with_verdict(evaluation, "meets")), total=len(evaluation.policies))
-    )
+    count = len(_with_verdict(evaluation, "meets"))
+    return Badge(code, fill(template, count=count, total=len(evaluation.policies)))
 
 
 def _who_does_not(evaluation: Evaluation) -> Iterator[str]:
@@ -81,9 +77,8 @@ def _most_at_risk(result: Result, evaluation: Evaluation) -> str:
         fill(_("{species}, with {policies}"), species=species, policies=naming.mention(evaluation, policies))
         for species, policies in worst.items()
     ]
-    return (
-        fill(_("Most at risk: {species}."), species="; ".join(parts if parts[1:] else worst)) if parts else ""
-    )
+    species = "; ".join(parts if len(parts) > 1 else worst)
+    return fill(_("Most at risk: {species}."), species=species) if parts else ""
 
 
 def _yields(result: Result, evaluation: Evaluation) -> list[str]:

@@ -34,7 +34,7 @@ def annex(result: Result, author: str, date: datetime.date) -> Section:
 
 def _model(result: Result) -> Iterator[Block]:
     model = result.model
-    chosen = [f"{name}: {choice}." for name, choice in words.chosen_forms(result.model).items()]
+    chosen = [f"{name}: {choice}." for name, choice in words.chosen_forms(model).items()]
     if text := words.sentences(words.read(model.summary), *chosen):
         yield Paragraph(text)
     yield Equations(list(equations(model)))

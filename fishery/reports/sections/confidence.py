@@ -7,18 +7,7 @@ from django.utils.translation import gettext as _
 from fishery.reports import conditions, words
 from fishery.reports.advice.uncertainty import influence_name, most_influential, region_shares
 from fishery.reports.advice.warnings import RESTATED_WARNINGS
-from fishery.reports.document import (
-    Badge,
-    Block,
-    Cell,
-    Figure,
-    Heading,
-    Paragraph,
-    Section,
-    Table,
-    bullets,
-    captioned,
-)
+from fishery.reports.document import Badge, Block, Bullets, Cell, Figure, Heading, Paragraph, Section, Table
 from fishery.reports.figures import maps, risks, time_series
 from fishery.reports.rounding import UP, Number, given, number, percent
 from fishery.reports.sections.reference import interval_cells, interval_header
@@ -32,7 +21,7 @@ def confidence(result: Result) -> Section:
 
 
 def _blocks(result: Result) -> Iterator[Block]:
-    yield from bullets(
+    yield from Bullets.if_any(
         words.read(notice.text) for notice in result.warnings if notice.code in RESTATED_WARNINGS
     )
     if not conditions.has_uncertainty(result):
@@ -76,7 +65,7 @@ def _draws(result: Result, uncertainty: Uncertainty) -> Iterator[Block]:
     for members in model.members.values():
         if model.states[state := members[-1]].role != "pressure" and uncertainty.bands.t:
             svg = time_series.band(result, uncertainty.bands, state)
-            yield captioned(words.label(model, state), _("The range of its course over the draws."), svg)
+            yield Figure.of(words.label(model, state), _("The range of its course over the draws."), svg)
 
 
 def _risk(result: Result, risk: Risk) -> Iterator[Block]:

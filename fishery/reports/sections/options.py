@@ -23,11 +23,14 @@ def options(result: Result) -> Section:
 
 def risk(result: Result, probability: float, error: float = 0) -> Number | None:
     """The probability of missing the wanted region, given that of reaching it."""
-    return (
-        words.probability(result, 1 - probability, None, error)
-        if conditions.has_uncertainty(result)
-        else None
-    )
+    return _probability(result, 1 - probability, error)
+
+
+def _probability(result: Result, share: float | None, error: float) -> Number | None:
+    """The probability of something unwanted, or None if it was not computed or nothing is uncertain."""
+    if share is None or not conditions.has_uncertainty(result):
+        return None
+    return words.probability(result, share, None, error)
 
 
 def levels_header(model: Model) -> list[str]:
@@ -35,19 +38,22 @@ def levels_header(model: Model) -> list[str]:
     return [words.state_label(model, name) for name in model.states] + yields
 
 
+def states_with_yield(model: Model, cases: Collection[Option | Result]) -> list[str]:
+    """The fished states for which any of these options or results has a yield."""
+    fished = words.fished_states(model).items()
+    return [state for lever, state in fished if any(one.yields.get(lever) is not None for one in cases)]
+
+
 def units_note(model: Model, fished: Collection[str]) -> str:
-    levels = words.shared_unit(model)
-    yields = words.yield_units(model, fished)
+    levels, yields = words.shared_unit(model), words.yield_units(model, fished)
     notes = [(_("Levels: {units}."), levels), (_("Yields: {units}."), yields)]
     return words.sentences(*(fill(template, units=units) for template, units in notes if units))
 
 
 def _tables(result: Result) -> Iterator[Block]:
-    advice, listed = result.recommendation, list(result.options or [])
-    no_peak = [
-        lever for lever, points in (result.reference_points or {}).items() if only_lowers_yield(points)
-    ]
-    listed = [option for option in listed if option.kind != "msy" or option.lever not in no_peak]
+    advice, references = result.recommendation, result.reference_points or {}
+    no_peak = [lever for lever, points in references.items() if only_lowers_yield(points)]
+    listed = [one for one in result.options or () if one.kind != "msy" or one.lever not in no_peak]
     if advice and advice.status in ("change", "unsure") and conditions.moved_levers(result, advice.option):
         yield _recommendation(result, advice)
     if advice:
@@ -109,9 +115,7 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
             *(option_setting(result, option, lever)[0] for lever in model.levers),
             Badge.of(option.region),
             risk(result, option.probability, option.error),
-            None
-            if option.slump is None or not conditions.has_uncertainty(result)
-            else words.probability(result, option.slump, None, option.error),
+            _probability(result, option.slump, option.error),
             _recovery(result, option),
         ]
         for option in listed
@@ -125,20 +129,16 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
         )
         error = number(100 * max(option.error for option in listed), 1, UP)
         notes.append(fill(template, region=words.region(result.target), error=error))
-    if any(row[-2] for row in rows):
-        notes.append(
-            _(
-                "Slump is the probability that a population stays under a quarter of the level shown for "
-                "that option. Risk does not count that, as the population persists."
-            )
-        )
-    if any(row[-1] for row in rows):
-        notes.append(
-            _(
-                "Recovery, given for the advised options, is the time until every species stays above "
-                "nine tenths of its long-run low, and any nuisance under a hundredth of its start."
-            )
-        )
+    slump_note = _(
+        "Slump is the probability that a population stays under a quarter of the level shown for that "
+        "option. Risk does not count that, as the population persists."
+    )
+    recovery_note = _(
+        "Recovery, given for the advised options, is the time until every species stays above nine tenths "
+        "of its long-run low, and any nuisance under a hundredth of its start."
+    )
+    notes.append(slump_note if any(row[-2] for row in rows) else "")
+    notes.append(recovery_note if any(row[-1] for row in rows) else "")
     header = [_("Option"), *model.levers, _("Region"), _("Risk"), _("Slump"), recovery]
     title = _("Outcome and risk of each option")
     return Table(title, header, rows, words.sentences(*notes), strong).trimmed()
@@ -163,7 +163,7 @@ def _levels_and_yields(result: Result, listed: Sequence[Option], strong: Sequenc
         for option in listed
     ]
     header = [_("Option"), *levels_header(model), _("Profit")]
-    fished = [s for lever, s in catches.items() if any(o.yields.get(lever) is not None for o in listed)]
+    fished = states_with_yield(model, listed)
     notes = [units_note(model, fished)]
     missing = [name for name in model.parameters if name not in conditions.present(result)]
     if catches and not fished and missing:

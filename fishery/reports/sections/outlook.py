@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from fishery.reports import conditions, populations, schedule, words
 from fishery.reports.advice.outcome import difference, species_outcomes, what_happens
-from fishery.reports.document import Badge, Block, Bullets, Cell, Figure, Heading, Section, Table, captioned
+from fishery.reports.document import Badge, Block, Bullets, Cell, Figure, Heading, Section, Table
 from fishery.reports.figures import maps, phase, time_series
 from fishery.reports.rounding import DOWN, UP, number, optional, percent
 from fishery.reports.words import fill
@@ -36,7 +36,7 @@ def portraits(result: Result) -> Iterator[Figure]:
             )
             caption = words.sentences(caption, fill(template, others=words.all_of(others)))
         title = fill(_("Phase portrait ({x}, {y})"), x=x, y=y)
-        yield captioned(title, caption, phase.portrait(result, x, y))
+        yield Figure.of(title, caption, phase.portrait(result, x, y))
 
 
 def outcome_name(index: int, attractor: Attractor) -> str:
@@ -49,9 +49,8 @@ def _figures(result: Result) -> Iterator[Figure]:
     caption = _("From this start.") if result.model.is_real and not result.timeline else caption
     if result.trajectory.t[-1] < result.horizon:
         template = _("It could be followed only for {time}.")
-        caption = words.sentences(
-            caption, fill(template, time=words.duration(result.model, result.trajectory.t[-1]))
-        )
+        time = words.duration(result.model, result.trajectory.t[-1])
+        caption = words.sentences(caption, fill(template, time=time))
     yield Figure(_("Course over time"), caption, alt, time_series.trajectory(result))
     if result.model.is_real:
         yield from portraits(result)
@@ -61,9 +60,8 @@ def _figures(result: Result) -> Iterator[Figure]:
             caption = _("Where this start ends up under other settings, with the same schedule.")
         if maps.has_several_outcomes(section):
             caption = words.sentences(caption, _("In the hatched zone another start can end differently."))
-        yield Figure(
-            _("Region map"), caption, maps.map_alt(result.model, section), maps.scenario_map(result, section)
-        )
+        svg = maps.scenario_map(result, section)
+        yield Figure(_("Region map"), caption, maps.map_alt(result.model, section), svg)
     if floor := time_series.log_floor(result):
         caption = _("A logarithmic scale shows the low levels that the first chart flattens against zero.")
         yield Figure(_("The same course, magnified"), caption, alt, time_series.trajectory(result, floor))
@@ -96,30 +94,21 @@ def _competing(result: Result) -> Iterator[Block]:
     yield Heading(_("Competing outcomes"))
     rows = [_outcome_row(result, index, attractor) for index, attractor in enumerate(result.attractors)]
     header = [_("Outcome"), _("Region"), _("Behaviour"), words.with_time_unit(model, _("Period"))]
-    yield Table(
-        _("Long-run outcomes open with these settings"),
-        header + [words.label(model, name) for name in model.states],
-        rows,
-        strong=[index for index, attractor in enumerate(result.attractors) if attractor.reached],
-    ).trimmed()
+    header += [words.label(model, name) for name in model.states]
+    reached = [index for index, attractor in enumerate(result.attractors) if attractor.reached]
+    yield Table(_("Long-run outcomes open with these settings"), header, rows, strong=reached).trimmed()
     if basins := result.basins:
         if basins.shocks:
             yield _shocks(result, basins)
-        names = [
-            f"{_letter(i)}: {Badge.outcome(model, one.region, one.behaviour)}"
-            for i, one in enumerate(result.attractors)
-        ]
+        lettered = {_letter(index): attractor for index, attractor in enumerate(result.attractors)}
+        names = [f"{key}: {Badge.outcome(model, one.region, one.behaviour)}" for key, one in lettered.items()]
         caption = _("Which outcome each start leads to.")
         if len(model.states) > 2:
             caption = words.sentences(caption, _("The other components start as in this scenario."))
-        alt = words.sentences(
-            caption,
-            *(
-                f"{_letter(i)}: {species_outcomes(model, a.lost)}."
-                for i, a in enumerate(result.attractors)
-                if a.region
-            ),
-        )
+        texts = [
+            f"{key}: {species_outcomes(model, one.lost)}." for key, one in lettered.items() if one.region
+        ]
+        alt = words.sentences(caption, *texts)
         yield Figure(_("Basins of attraction"), caption, alt, maps.basin_map(result, basins, names))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from django.utils.translation import gettext as _
 
 from fishery.reports import conditions, populations, words
-from fishery.reports.document import Block, Cell, Figure, Heading, Paragraph, Table, bullets
+from fishery.reports.document import Block, Bullets, Cell, Figure, Heading, Paragraph, Table
 from fishery.reports.figures.yields import kobe, yield_curve
 from fishery.reports.margins import level_now
 from fishery.reports.rounding import DOWN, NEAREST, UP, number, optional, percent
@@ -33,7 +33,7 @@ def reference_points(result: Result) -> Iterator[Block]:
             yield Paragraph(fill(template, lever=words.noun(model, lever)))
             continue
         yield _table(result, lever, points)
-        yield from bullets(_remarks(result, lever, points))
+        yield from Bullets.if_any(_remarks(result, lever, points))
         caption = _("The yield that can be taken for ever at each level, with the other levers held.")
         template = _("Yield curve with its highest point, {msy}, at {lever} = {level}.")
         alt = fill(template, msy=number(points.msy), lever=lever, level=optional(points.F_msy))

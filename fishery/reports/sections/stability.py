@@ -49,9 +49,7 @@ def equilibria(result: Result) -> Iterator[Block]:
 
 def _listed(stable: Sequence[bool], distances: Sequence[float] = ()) -> list[int]:
     """The indices of every stable point, and of as many of the nearest others as fill a page."""
-    ranked = sorted(
-        range(len(stable)), key=lambda index: (not stable[index], distances[index] if distances else 0)
-    )
+    ranked = sorted(range(len(stable)), key=lambda i: (not stable[i], distances[i] if distances else 0))
     return sorted(ranked[: max(MAX_LISTED, sum(stable))])
 
 

@@ -52,9 +52,8 @@ def _margins(result: Result) -> Table:
                 if inside
                 else _("Not enough alone, from {low} to {high}")
             )
-            rows.append(
-                [*now, None, None, fill(template, low=given(profile.low, 3), high=given(profile.high, 3))]
-            )
+            text = fill(template, low=given(profile.low, 3), high=given(profile.high, 3))
+            rows.append([*now, None, None, text])
     title = (
         _("Margins, moving one lever at a time") if inside else _("Least changes, moving one lever at a time")
     )

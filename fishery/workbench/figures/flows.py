@@ -1,4 +1,4 @@
-"""Solutions over time, and phase portraits on a line, on a plane and in space."""
+"""Solutions and random paths over time, and phase portraits on a line, on a plane and in space."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,17 +8,21 @@ from django.utils.translation import gettext as _
 from matplotlib.ticker import MaxNLocator
 
 from fishery.reports import words
-from fishery.reports.figures.canvas import START, Canvas, Key, Style, line_key, series, time_canvas
-from fishery.reports.figures.phase import equilibrium_keys
-from fishery.reports.palette import ACCENT, ARROW, LINE, MUTED
+from fishery.reports.figures.canvas import START, Canvas, Key, area_key, line_key, series, time_canvas
+from fishery.reports.figures.phase import equilibrium_keys, nullcline_key
+from fishery.reports.palette import ACCENT, ARROW, INK, LINE, MUTED, Style
 from fishery.reports.rounding import tick
 from fishery.workbench.figures import common
 from fishery.workbench.figures.common import Equilibria, floats
 from models_core import Model
 from models_core.dynamics import Floats
-from models_core.workbench import Course, View
+from models_core.workbench import Course, RandomPaths, View
 
 OTHER_PATH: Style = {"color": "#6f9db3", "lw": 0.7}
+MEAN: Style = {"color": INK, "lw": 1.4, "zorder": 4}
+RANDOM_PATH: Style = {"color": series(1)["color"], "lw": 0.4, "alpha": 0.8, "zorder": 3}
+END: Style = {"marker": "o", "ms": 1.8, "mew": 0, "ls": "", "color": "#2f7fa3", "zorder": 3.5}
+WIDE, NARROW, MAX_PATHS = "#d9e8ef", "#a9c9d8", 5
 
 
 def over_time(model: Model, courses: Sequence[Course], name: str) -> str:
@@ -58,12 +62,9 @@ def phase_line(model: Model, view: View, points: Equilibria) -> str:
 
 def phase_plane(model: Model, view: View, courses: Sequence[Course], points: Equilibria) -> str:
     x, y = view.axes
-    styles: Style = {x.name: series(1) | {"lw": 1.1}, y.name: series(2) | {"lw": 1.3}}
-    keys = _portrait_keys(points) + [
-        line_key(words.fill(_("{name} does not change"), name=name), **style)
-        for name, style in styles.items()
-        if view.nullclines[name]
-    ]
+    styles: dict[str, Style] = {x.name: series(1) | {"lw": 1.1}, y.name: series(2) | {"lw": 1.3}}
+    keys = _portrait_keys(points)
+    keys += [nullcline_key(name, style) for name, style in styles.items() if view.nullclines[name]]
     canvas = common.plane(model, x, y, keys)
     places, directions = _arrows(view)
     canvas.axes.quiver(
@@ -100,9 +101,8 @@ def phase_space(model: Model, view: View, courses: Sequence[Course], points: Equ
     axes.quiver(*(0.1 + 0.8 * (places - low) / size), *(directions / size), **style)
     _paths(axes, model, [(_levels(course, names) - low) / size for course in courses], axlim_clip=True)
     shares = [({a.name: a.share(state[a.name]) for a in view.axes}, stable) for state, stable in points]
-    common.mark_equilibria(
-        axes, [point for point in shares if all(0 <= x <= 1 for x in point[0].values())], names
-    )
+    inside = [point for point in shares if all(0 <= x <= 1 for x in point[0].values())]
+    common.mark_equilibria(axes, inside, names)
     axes.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, 1))
     axes.set_box_aspect((1, 1, 0.9), zoom=1.03)
     axes.view_init(20, -55)
@@ -115,6 +115,51 @@ def spectrum(exponents: Sequence[float | None]) -> str:
     canvas.axes.set(xticks=np.arange(len(values)) + 1, xlim=(0.3, len(values) + 0.7))
     canvas.spanning(*common.axis_range(np.append(values, 0)))
     return canvas.svg()
+
+
+def random_bands(finding: RandomPaths, name: str) -> str:
+    band = finding.bands[name]
+    keys = [line_key(_("Mean"), **MEAN), line_key(_("Some of the paths"), **RANDOM_PATH)]
+    keys += [area_key(_("Half of the paths"), NARROW), area_key(_("Nine in ten"), WIDE)]
+    canvas = time_canvas(finding.model, words.axis(finding.model, name), keys)
+    quantiles = {share: floats(levels) for share, levels in band.quantiles.items()}
+    for lower, upper, shade in (("5", "95", WIDE), ("25", "75", NARROW)):
+        canvas.axes.fill_between(finding.t, quantiles[lower], quantiles[upper], color=shade, lw=0)
+    for path in finding.paths[:MAX_PATHS]:
+        canvas.axes.plot(path.t, path.states[name], **RANDOM_PATH)
+    canvas.axes.plot(finding.t, floats(band.mean), **MEAN)
+    low, high = common.axis_range(np.r_[quantiles["5"], quantiles["95"], _random_levels(finding, name)], 0.3)
+    canvas.spanning(low if finding.model.is_real else 0, high)
+    return canvas.svg()
+
+
+def random_portrait(finding: RandomPaths, x: str, y: str) -> str:
+    model = finding.model
+    keys = [line_key(_("Mean"), **MEAN), line_key(_("Some of the paths"), **RANDOM_PATH)]
+    keys += [line_key(_("Start"), **START), line_key(_("Where each path ends"), **END)]
+    canvas = Canvas(words.axis(model, x), words.axis(model, y), keys, plot=common.SQUARE_HEIGHT)
+    for path in finding.paths[:MAX_PATHS]:
+        canvas.axes.plot(path.states[x], path.states[y], **RANDOM_PATH)
+    canvas.axes.plot(floats(finding.final[x])[:1000], floats(finding.final[y])[:1000], **END)
+    canvas.axes.plot(floats(finding.bands[x].mean), floats(finding.bands[y].mean), **MEAN)
+    canvas.axes.plot(finding.initial[x], finding.initial[y], zorder=5, **START)
+    xlim, ylim = (
+        common.axis_range(
+            np.r_[_random_levels(finding, name), common.axis_range(floats(finding.final[name]), 2)]
+        )
+        for name in (x, y)
+    )
+    canvas.axes.set(xlim=xlim, ylim=ylim)
+    return canvas.svg()
+
+
+def _random_levels(finding: RandomPaths, name: str) -> list[float]:
+    """The levels of the paths that are drawn, short of any blow-up."""
+    return [
+        level
+        for path in finding.paths[:MAX_PATHS]
+        for level in path.states[name][: None if path.ending != "blow-up" else max(1, int(0.9 * len(path.t)))]
+    ]
 
 
 def _portrait_keys(points: Equilibria) -> list[Key]:

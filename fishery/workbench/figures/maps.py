@@ -1,5 +1,6 @@
 """Figures of a discrete map, and of Newton's method."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,24 +9,15 @@ from matplotlib import colormaps
 from matplotlib.colors import LinearSegmentedColormap, to_hex, to_rgba
 
 from fishery.reports import words
-from fishery.reports.figures.canvas import (
-    GUIDE,
-    START,
-    Canvas,
-    Key,
-    Style,
-    area_key,
-    line_key,
-    line_keys,
-    series,
-)
+from fishery.reports.figures.canvas import GUIDE, START, Canvas, Key, area_key, line_key, line_keys, series
 from fishery.reports.figures.phase import STABLE, UNSTABLE
-from fishery.reports.palette import ACCENT, INK, colour
+from fishery.reports.palette import ACCENT, INK, Style, colour
 from fishery.workbench.figures import common
 from fishery.workbench.figures.common import floats
+from models_core import Model
 from models_core.workbench import Cycles, Diagram, EscapeTimes, NewtonSteps, Surface
 
-COBWEB: Style = {"color": series(1)["color"], "lw": 0.7}
+STEPS: Style = {"color": series(1)["color"], "lw": 0.7}
 _DENSITY = LinearSegmentedColormap.from_list("density", ["#5b8aa1", "#0a2c3c"]).with_extremes(bad="white")
 _DIAGRAM_ROWS = 450
 
@@ -40,16 +32,14 @@ def graph(finding: Cycles, surface: Surface, label: str, period: int) -> str:
         for point in orbit.points
     ]
     keys = [line_key(label, **series(0)), line_key(_("Diagonal"), **GUIDE)]
-    keys += [line_key(_("Orbit"), **COBWEB), line_key(_("Start"), **START)] if finding.course else []
-    canvas = Canvas(
-        words.axis(finding.model, name), label, [*keys, *_point_keys(points)], plot=common.SQUARE_HEIGHT
-    )
+    keys += [line_key(_("Orbit"), **STEPS), line_key(_("Start"), **START)] if finding.course else []
+    canvas = _square(finding.model, name, label, keys + _point_keys(points))
     x, y = axis.values(), floats(surface.values)[:, 0]
     canvas.axes.plot(x, x, **GUIDE)
     canvas.axes.plot(x, y.clip(*common.padded(axis, 10)), lw=1.3 if period < 5 else 0.5, **series(0))
     if finding.course:
         orbit = np.repeat(finding.course.states[name], 2).clip(*common.padded(axis, 1e3))
-        canvas.axes.plot(orbit[:-1], orbit[1:], **COBWEB)
+        canvas.axes.plot(orbit[:-1], orbit[1:], **STEPS)
         canvas.axes.plot(orbit[0], orbit[0], zorder=5, **START)
     common.mark_equilibria(canvas.axes, points if len(points) <= 64 else [], [name, name])
     canvas.axes.set(xlim=common.padded(axis), ylim=common.padded(axis))
@@ -65,9 +55,7 @@ def periods(finding: Cycles) -> str:
         for point in orbit.points
     ]
     most = finding.options["period"]
-    canvas = Canvas(
-        words.axis(finding.model, axis.name), _("Period"), _point_keys(points), plot=common.SQUARE_HEIGHT
-    )
+    canvas = _square(finding.model, axis.name, _("Period"), _point_keys(points))
     for stable, style in ((False, UNSTABLE), (True, STABLE)):
         chosen = [(point[axis.name], point[""]) for point, kind in points if kind == stable]
         canvas.axes.plot(*np.reshape(chosen, (-1, 2)).T, **style | {"ms": 4, "mew": 0.6})
@@ -96,11 +84,9 @@ def orbits(finding: Cycles, names: list[str]) -> str:
 
 def orbit_diagram(finding: Diagram, name: str) -> str:
     along, columns = finding.along, finding.visited[name]
-    canvas = _along(finding, words.axis(finding.model, name), common.SQUARE_HEIGHT)
+    canvas = _along(finding, words.axis(finding.model, name))
     low, high = common.axis_range(floats(level for column in columns for level in column), 0.02)
-    counts = np.array(
-        [np.histogram(column, _DIAGRAM_ROWS, (low, high))[0] for column in columns], dtype=float
-    ).T
+    counts = floats(np.histogram(column, _DIAGRAM_ROWS, (low, high))[0] for column in columns).T
     # A cycle's few levels are drawn as dark as a dense band, and two cells thick.
     shade = counts / np.maximum(1, counts.sum(axis=0))
     shade[1:] = np.maximum(shade[1:], shade[:-1] * (shade[:-1] > 0.03))
@@ -110,16 +96,12 @@ def orbit_diagram(finding: Diagram, name: str) -> str:
 
 
 def exponents(finding: Diagram) -> str:
-    canvas, values = (
-        _along(finding, _("Largest Lyapunov exponent"), common.SQUARE_HEIGHT),
-        floats(finding.exponents),
-    )
+    canvas, values = _along(finding, _("Largest Lyapunov exponent")), floats(finding.exponents)
     canvas.zero_line()
     canvas.axes.plot(x := finding.along.values(), values, color=ACCENT, lw=0.7)
     canvas.axes.fill_between(x, 0, np.fmax(values, 0), color="#f0d9c9", lw=0)
-    canvas.axes.set_ylim(
-        common.axis_range(np.append(values, 0), 1)[0], common.axis_range(np.append(values, 0))[1]
-    )
+    levels = np.append(values, 0)
+    canvas.axes.set_ylim(common.axis_range(levels, 1)[0], common.axis_range(levels)[1])
     return canvas.svg()
 
 
@@ -144,7 +126,7 @@ def tangents(finding: NewtonSteps, surface: Surface, label: str) -> str:
     name = surface.x.name
     keys = [
         line_key(label, **series(0)),
-        line_key(_("Newton's steps"), **COBWEB),
+        line_key(_("Newton's steps"), **STEPS),
         line_key(_("Start"), **START),
     ]
     canvas = Canvas(words.axis(finding.model, name), label, keys)
@@ -152,7 +134,7 @@ def tangents(finding: NewtonSteps, surface: Surface, label: str) -> str:
     curve = floats(surface.values)[:, 0]
     canvas.zero_line()
     canvas.axes.plot(surface.x.values(), curve, **series(0))
-    canvas.axes.plot(np.repeat(x, 2), np.c_[0 * x, heights].ravel(), marker="o", ms=2, **COBWEB)
+    canvas.axes.plot(np.repeat(x, 2), np.c_[0 * x, heights].ravel(), marker="o", ms=2, **STEPS)
     canvas.axes.plot(x[0], 0, **START)
     ends = [*common.axis_range(curve, 5), 0, *heights]
     canvas.axes.set(xlim=common.padded(surface.x), ylim=common.axis_range(floats(ends)))
@@ -173,10 +155,14 @@ def _point_keys(points: common.Equilibria) -> list[Key]:
     return line_keys((True in kinds, _("Stable"), STABLE), (False in kinds, _("Not stable"), UNSTABLE))
 
 
-def _along(finding: Diagram, label: str, height: float) -> Canvas:
-    canvas = Canvas(words.axis(finding.model, finding.along.name), label, plot=height)
+def _along(finding: Diagram, label: str) -> Canvas:
+    canvas = _square(finding.model, finding.along.name, label)
     canvas.axes.set_xlim(finding.along.low, finding.along.high)
     return canvas
+
+
+def _square(model: Model, x: str, y_title: str, keys: Sequence[Key] = ()) -> Canvas:
+    return Canvas(words.axis(model, x), y_title, keys, plot=common.SQUARE_HEIGHT)
 
 
 def _image(canvas: Canvas, cells: Any, extent: tuple[float, float, float, float], **style: Any) -> None:

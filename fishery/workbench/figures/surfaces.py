@@ -6,9 +6,9 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.figures.canvas import Canvas, Key, Style, area_key, line_key, series
+from fishery.reports.figures.canvas import Canvas, Key, area_key, line_key, series
 from fishery.reports.figures.phase import STABLE
-from fishery.reports.palette import ACCENT, MUTED
+from fishery.reports.palette import ACCENT, MUTED, Style
 from fishery.reports.rounding import number
 from fishery.workbench.figures import common
 from fishery.workbench.figures.common import floats
@@ -31,10 +31,10 @@ Point = Mapping[str, float]
 
 
 def levels(
-    model: Model, surface: Surface, label: str, centre: Point | None = None, examples: Sequence[Point] = ()
+    model: Model, surface: Surface, label: str, centre: Point | None = None, failing: Sequence[Point] = ()
 ) -> str:
     keys = [line_key(_("Level curves"), color=ACCENT, lw=0.8)]
-    canvas = _canvas(model, surface, label, keys, centre, examples)
+    canvas = _canvas(model, surface, label, keys, centre, failing)
     _contours(canvas, surface, ACCENT, 0.7)
     return canvas.svg()
 
@@ -44,14 +44,14 @@ def is_blank(surface: Surface) -> bool:
     return not (np.abs(floats(surface.values)) > 1e-12).any()
 
 
-def signs(model: Model, surface: Surface, label: str, centre: Point | None, examples: Sequence[Point]) -> str:
+def signs(model: Model, surface: Surface, label: str, centre: Point | None, failing: Sequence[Point]) -> str:
     values = floats(surface.values)
-    # What is zero but for rounding is drawn as zero.
+    # Values within rounding error of zero are drawn as zero.
     tiny = 1e-12 * max(1, float(np.median(np.abs(np.nan_to_num(values)))))
     entries = ((values < -tiny, _("Below zero"), BELOW), (values > tiny, _("Above zero"), ABOVE))
     keys = [area_key(text, shade) for cells, text, shade in entries if cells.any()]
     keys += [area_key(_("Zero"), "white")] if (np.abs(values) <= tiny).mean() > 0.1 else []
-    canvas = _canvas(model, surface, label, keys, centre, examples)
+    canvas = _canvas(model, surface, label, keys, centre, failing)
     if surface.y:
         grid = (surface.x.values(), surface.y.values(), values.T.clip(-1e299, 1e299))
         canvas.axes.contourf(*grid, [-1e300, -tiny, tiny, 1e300], colors=[BELOW, "white", ABOVE])
@@ -65,13 +65,13 @@ def _canvas(
     label: str,
     keys: list[Key],
     centre: Point | None,
-    examples: Sequence[Point],
+    failing: Sequence[Point],
 ) -> Canvas:
-    """A canvas with the equilibrium and the counterexamples marked and, on one axis, the function drawn."""
+    """A canvas with the equilibrium and the `failing` points marked and, on one axis, the function drawn."""
     x, y = surface.x, surface.y
     marked = [
         (_("Equilibrium"), EQUILIBRIUM, [centre] if centre else []),
-        (_("Counterexample"), COUNTEREXAMPLE, examples),
+        (_("Counterexample"), COUNTEREXAMPLE, failing),
     ]
     more = [line_key(text, **style) for text, style, points in marked if points]
     if y:

@@ -32,10 +32,8 @@ _BLOCKS: dict[type[workbench.Finding], Callable[[Any], Iterator[Block]]] = {
 
 def build(finding: workbench.Finding, author: str = "", date: datetime.date | None = None) -> Report:
     model = finding.model
-    alerts: list[Block] = list(
-        failed_fit_alert(model.presets[finding.preset].estimate if finding.preset else None)
-    )
-    alerts += [Alert(words.read(note.text)) for note in finding.notes]
+    fit = model.presets[finding.preset].estimate if finding.preset else None
+    alerts = [*failed_fit_alert(fit), *(Alert(words.read(note.text)) for note in finding.notes)]
     sections = [
         Section("result", _("Result"), [*alerts, *_BLOCKS[type(finding)](finding)]),
         Section("model", _("Model"), list(_model(finding))),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.document import Block, Heading, Paragraph, captioned
+from fishery.reports.document import Block, Figure, Heading, Paragraph
 from fishery.reports.formulas import Box, call, derivative, symbol
 from fishery.workbench.figures import surfaces
 from fishery.workbench.report import common
@@ -108,4 +108,4 @@ def hamiltonian(finding: Conservation) -> Iterator[Block]:
     if levels := finding.levels:
         caption = common.held_note(levels.held) or _("Each solution stays on one of these curves.")
         caption = words.sentences(caption, "" if finding.function else _("H was integrated numerically."))
-        yield captioned(_("Level curves of H"), caption, surfaces.levels(finding.model, levels, "H"))
+        yield Figure.of(_("Level curves of H"), caption, surfaces.levels(finding.model, levels, "H"))

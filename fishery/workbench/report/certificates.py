@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.document import Block, Cell, Heading, Paragraph, Table, captioned
+from fishery.reports.document import Block, Cell, Figure, Heading, Paragraph, Table
 from fishery.reports.formulas import Box, call, derivative, row, symbol
 from fishery.reports.rounding import given, optional
 from fishery.workbench.figures import surfaces
@@ -19,11 +19,8 @@ def certificate(finding: Certificate) -> Iterator[Block]:
     yield Paragraph(_conclusion(finding))
     region = words.fill(_("Region: {ranges}."), ranges=_ranges(finding, finding.region))
     equilibrium = words.fill(_("Equilibrium: {point}."), point=common.coordinates(centre)) if centre else ""
-    yield Paragraph(
-        words.sentences(
-            region, equilibrium, _("The parameters have the values used.") * bool(finding.parameters)
-        )
-    )
+    values = _("The parameters have the values used.") if finding.parameters else ""
+    yield Paragraph(words.sentences(region, equilibrium, values))
     if not centre:
         letter, label, left = "B", "div(B·f)", call(Box("mi", "div"), row(symbol("B"), "·", symbol("f")))
     elif model.is_discrete:
@@ -39,29 +36,23 @@ def certificate(finding: Certificate) -> Iterator[Block]:
         template = _("Sampled at {count} points, in {ranges}. A condition may fail between them or beyond.")
         note = words.fill(template, count=given(finding.samples), ranges=_ranges(finding, finding.sampled, 3))
     yield Table(_("Conditions"), [_("Condition"), _("Result"), _("Evidence")], rows, note)
-    counterexamples = {
-        claim.condition: [point.state for point in claim.counterexamples] for claim in finding.claims
-    }
-    if finding.levels and not surfaces.is_blank(finding.levels):
+    yield from _figures(finding, label)
+
+
+def _figures(finding: Certificate, label: str) -> Iterator[Figure]:
+    model, centre, levels, slopes = finding.model, finding.equilibrium, finding.levels, finding.slopes
+    failing = {claim.condition: [one.state for one in claim.counterexamples] for claim in finding.claims}
+    if levels and not surfaces.is_blank(levels):
+        caption = words.sentences(_("V less its value at the equilibrium."), common.held_note(levels.held))
+        marked = failing["defined"] + failing.get("positive", [])
+        yield Figure.of(_("The function V"), caption, surfaces.levels(model, levels, "V", centre, marked))
+    if not surfaces.is_blank(slopes):
         caption = words.sentences(
-            _("V less its value at the equilibrium."), common.held_note(finding.levels.held)
+            _("An illustration, which is no part of a proof."), common.held_note(slopes.held)
         )
-        marked = counterexamples["defined"] + counterexamples.get("positive", [])
-        yield captioned(
-            _("The function V"), caption, surfaces.levels(model, finding.levels, "V", centre, marked)
-        )
-    if surfaces.is_blank(finding.slopes):
-        return
-    caption = words.sentences(
-        _("An illustration, which is no part of a proof."), common.held_note(finding.slopes.held)
-    )
-    marked = (
-        counterexamples["defined"]
-        + counterexamples.get("non-increasing", [])
-        + counterexamples.get("one-sign", [])
-    )
-    title = words.fill(_("Sign of {formula}"), formula=label)
-    yield captioned(title, caption, surfaces.signs(model, finding.slopes, label, centre, marked))
+        marked = failing["defined"] + failing.get("non-increasing", []) + failing.get("one-sign", [])
+        title = words.fill(_("Sign of {formula}"), formula=label)
+        yield Figure.of(title, caption, surfaces.signs(model, slopes, label, centre, marked))
 
 
 def _verdict(code: str) -> str:
@@ -118,17 +109,15 @@ def _evidence(claim: Claim) -> str:
             "intervals": _("interval arithmetic"),
         }
         used = words.all_of(methods[method] for method in claim.methods)
-        return (
-            words.fill(_("By {methods}."), methods=used) if used else _("Nothing in them can lack a value.")
-        )
+        template = _("By {methods}.") if used else _("Nothing in them can lack a value.")
+        return words.fill(template, methods=used)
     if claim.condition == "one-sign" and len(claim.counterexamples) == 1:
         return _("It is zero all over the region.")
     texts = []
     for example in claim.counterexamples:
         template = _("No value at {point}.") if example.value is None else _("It is {value} at {point}.")
-        texts.append(
-            words.fill(template, value=optional(example.value), point=common.coordinates(example.state))
-        )
+        point = common.coordinates(example.state)
+        texts.append(words.fill(template, value=optional(example.value), point=point))
     return words.sentences(*texts)
 
 

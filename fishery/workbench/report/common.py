@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.document import Block, Cell, Equations, Figure, Paragraph, Table, captioned
+from fishery.reports.document import Block, Cell, Equations, Figure, Paragraph, Table
 from fishery.reports.formulas import Box, equation, layout, symbol
 from fishery.reports.rounding import NBSP, given, number
 from fishery.reports.sections.stability import complex_numbers, stability_name
@@ -26,7 +26,7 @@ def held_note(state: Mapping[str, float]) -> str:
 
 
 def time_series(title: str, model: Model, courses: Sequence[Course], name: str) -> Figure:
-    return captioned(title, words.fill(_("{name} over time."), name=name), over_time(model, courses, name))
+    return Figure.of(title, words.fill(_("{name} over time."), name=name), over_time(model, courses, name))
 
 
 def drawn_states(finding: Finding) -> list[str]:

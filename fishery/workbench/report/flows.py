@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.document import Block, Cell, Paragraph, Table, captioned
+from fishery.reports.document import Block, Cell, Figure, Paragraph, Table
 from fishery.reports.figures import bifurcations
 from fishery.reports.rounding import given, number, optional
 from fishery.reports.sections import stability
-from fishery.workbench.figures import flows, noise
+from fishery.workbench.figures import flows
 from fishery.workbench.report import common
 from models_core import Result
 from models_core.workbench import Assessed, Curves, PhasePortrait, RandomPaths
@@ -41,7 +41,7 @@ def portrait(finding: PhasePortrait) -> Iterator[Block]:
             caption = _("The level rises where the curve is above zero, and falls where it is below.")
             # On one axis of several, the curve is a slice that the equilibria need not lie on.
             svg = flows.phase_line(model, view, [] if view.held else points)
-            yield captioned(_("Phase line"), words.sentences(caption, common.held_note(view.held)), svg)
+            yield Figure.of(_("Phase line"), words.sentences(caption, common.held_note(view.held)), svg)
             yield common.time_series(words.label(model, names[0]), model, finding.courses, names[0])
             continue
         if len(names) == 2:
@@ -52,10 +52,12 @@ def portrait(finding: PhasePortrait) -> Iterator[Block]:
             template = _("They are drawn with {others}; the paths and the equilibria are projected.")
             caption = words.sentences(caption, words.fill(template, others=common.coordinates(view.held)))
         draw = flows.phase_plane if len(names) == 2 else flows.phase_space
-        yield captioned(
-            f"{_('Phase portrait')} ({', '.join(names)})", caption, draw(model, view, finding.courses, points)
-        )
+        yield Figure.of(_portrait_title(names), caption, draw(model, view, finding.courses, points))
     yield from stability.equilibria(result) if result else ()
+
+
+def _portrait_title(states: list[str]) -> str:
+    return _("Phase portrait") + f" ({', '.join(states)})"
 
 
 def assessed(finding: Assessed) -> Iterator[Block]:
@@ -71,9 +73,8 @@ def assessed(finding: Assessed) -> Iterator[Block]:
             continue
         caption = _("The equilibria along the parameter, with the other parameters held.")
         for name in result.model.states:
-            yield captioned(
-                words.label(result.model, name), caption, bifurcations.diagram(result, lever, name)
-            )
+            svg = bifurcations.diagram(result, lever, name)
+            yield Figure.of(words.label(result.model, name), caption, svg)
         if not (result.tipping_points or {}).get(lever):
             yield Paragraph(_("No bifurcation of an equilibrium was found in this range."))
         yield from stability.bifurcations(result)
@@ -89,9 +90,8 @@ def _spectrum(result: Result) -> Iterator[Block]:
     yield Paragraph(words.fill(template, behaviour=words.lower(words.behaviour(result.behaviour))))
     yield from stability.exponents(result)
     if any(value is not None for value in result.lyapunov):
-        yield captioned(
-            _("Lyapunov spectrum"), _("The exponents, from the largest."), flows.spectrum(result.lyapunov)
-        )
+        svg = flows.spectrum(result.lyapunov)
+        yield Figure.of(_("Lyapunov spectrum"), _("The exponents, from the largest."), svg)
 
 
 def random_paths(finding: RandomPaths) -> Iterator[Block]:
@@ -99,16 +99,14 @@ def random_paths(finding: RandomPaths) -> Iterator[Block]:
     moved = any(path.t[1:] for path in finding.paths)
     for name in model.states if moved else ():
         caption = _("The mean and the bands are over all the paths.")
-        yield captioned(words.label(model, name), caption, noise.bands(finding, name))
+        yield Figure.of(words.label(model, name), caption, flows.random_bands(finding, name))
     if moved and len(names := common.drawn_states(finding)) == 2:
         caption = (
             _("The paths, projected onto these two states.")
             if len(model.states) > 2
             else _("The paths on the plane.")
         )
-        yield captioned(
-            f"{_('Phase portrait')} ({', '.join(names)})", caption, noise.portrait(finding, *names)
-        )
+        yield Figure.of(_portrait_title(names), caption, flows.random_portrait(finding, *names))
     rows: list[list[Cell]] = [
         [
             name,

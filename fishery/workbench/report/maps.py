@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
-from fishery.reports.document import Block, Cell, Paragraph, Table, captioned
+from fishery.reports.document import Block, Cell, Figure, Paragraph, Table
 from fishery.reports.rounding import SUPERSCRIPTS, given, number, optional, percent
 from fishery.workbench.figures import maps
 from fishery.workbench.report import common
@@ -16,7 +16,7 @@ def cycles(finding: Cycles) -> Iterator[Block]:
     model, name, period = finding.model, finding.axes[0].name, finding.options.get("period", 1)
     if finding.graph and finding.course:
         caption = _("Go up or down to the curve for the next value, then across to the diagonal.")
-        yield captioned(_("Cobweb"), caption, maps.graph(finding, finding.graph, _iterate(name, 1), 1))
+        yield Figure.of(_("Cobweb"), caption, maps.graph(finding, finding.graph, _iterate(name, 1), 1))
         yield common.time_series(_("Time series"), model, [finding.course], name)
     elif finding.graph and finding.iterate:
         surfaces = {1: finding.graph} if finding.analysis == "iterates" else {}
@@ -24,22 +24,19 @@ def cycles(finding: Cycles) -> Iterator[Block]:
             caption = _(
                 "Where the curve meets the diagonal, a point returns to itself after this many steps."
             )
-            yield captioned(_iterate(name, k), caption, maps.graph(finding, surface, _iterate(name, k), k))
+            yield Figure.of(_iterate(name, k), caption, maps.graph(finding, surface, _iterate(name, k), k))
         if finding.analysis == "periodic-points" and finding.orbits:
-            yield captioned(
-                _("Periodic points"), _("Each point, by its least period."), maps.periods(finding)
-            )
+            caption = _("Each point, by its least period.")
+            yield Figure.of(_("Periodic points"), caption, maps.periods(finding))
     elif finding.orbits:
         caption = _("Filled points are stable.")
-        caption = words.sentences(
-            caption, _("They are projected onto these two states.") * (len(model.states) > 2)
-        )
-        yield captioned(_("Periodic points"), caption, maps.orbits(finding, common.drawn_states(finding)))
+        if len(model.states) > 2:
+            caption = words.sentences(caption, _("They are projected onto these two states."))
+        yield Figure.of(_("Periodic points"), caption, maps.orbits(finding, common.drawn_states(finding)))
     if finding.orbits:
         title = _("Fixed points") if period == 1 else _("Fixed and periodic points")
-        yield common.points_table(
-            model, title, [(str(k), orbit) for k, orbit in enumerate(finding.orbits, 1)]
-        )
+        numbered = [(str(k), orbit) for k, orbit in enumerate(finding.orbits, 1)]
+        yield common.points_table(model, title, numbered)
     elif not finding.continua:
         yield Paragraph(_("No fixed or periodic point was found."))
     ranges = [f"{given(axis.low, 3)} ≤ {axis.name} ≤ {given(axis.high, 3)}" for axis in finding.axes]
@@ -63,18 +60,17 @@ def newton(finding: NewtonSteps) -> Iterator[Block]:
             "unfinished": _("The steps did not converge. There may be no root nearby; try another start."),
         }[finding.ending]
     )
-    if finding.root:
-        inside = finding.model.is_real or min(finding.root.points[0].values()) >= 0
-        yield from [common.points_table(model, _("Root"), [("1", finding.root)])] if inside else []
+    if finding.root and (model.is_real or min(finding.root.points[0].values()) >= 0):
+        yield common.points_table(model, _("Root"), [("1", finding.root)])
     if finding.graph:
         label = _("Rate of change")
         if model.is_discrete:
             label = f"{_iterate(name, finding.options['period'])} − {name}"
         caption = _("Each step follows the tangent to where it crosses zero.")
-        yield captioned(_("Newton's steps"), caption, maps.tangents(finding, finding.graph, label))
+        yield Figure.of(_("Newton's steps"), caption, maps.tangents(finding, finding.graph, label))
     if finding.steps[1:]:
         caption = _("Near a simple root, each step doubles the number of correct digits.")
-        yield captioned(_("Convergence"), caption, maps.residuals(finding))
+        yield Figure.of(_("Convergence"), caption, maps.residuals(finding))
     digits = 12 if len(model.states) < 4 else 6
     rows: list[list[Cell]] = [
         [str(k), *(number(value, digits) for value in step.state.values()), optional(step.residual)]
@@ -93,10 +89,10 @@ def diagram(finding: Diagram) -> Iterator[Block]:
     template = _("The levels that the orbit from the start visits after {count} steps.")
     caption = words.fill(template, count=finding.options["transient"])
     for name in finding.visited:
-        yield captioned(words.label(finding.model, name), caption, maps.orbit_diagram(finding, name))
+        yield Figure.of(words.label(finding.model, name), caption, maps.orbit_diagram(finding, name))
     if any(value is not None for value in finding.exponents):
         caption = _("Above zero the orbit is chaotic. The exponent touches zero where a cycle bifurcates.")
-        yield captioned(_("Lyapunov exponent"), caption, maps.exponents(finding))
+        yield Figure.of(_("Lyapunov exponent"), caption, maps.exponents(finding))
 
 
 def escape(finding: EscapeTimes) -> Iterator[Block]:
@@ -111,7 +107,7 @@ def escape(finding: EscapeTimes) -> Iterator[Block]:
     if finding.held:
         start = words.fill(_("The orbit starts with {values}."), values=common.coordinates(finding.held))
         caption = words.sentences(caption, start)
-    yield captioned(_("Escape time"), caption, maps.escape_times(finding))
+    yield Figure.of(_("Escape time"), caption, maps.escape_times(finding))
 
 
 def _iterate(name: str, times: int) -> str:

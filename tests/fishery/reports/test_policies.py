@@ -5,7 +5,7 @@ from django.utils import translation
 
 from fishery import reports
 from fishery.reports.document import Figure
-from fishery.reports.policies import measures
+from fishery.reports.policies.section import stock_tables
 from tests.fishery.reports.samples import advised, assessed, cells, pdf_pages, rows
 
 RULE = {"lever": "F", "kind": "hockey-stick", "F": 0.2, "limit": 100, "trigger": 400, "lag": 1}
@@ -42,7 +42,7 @@ def test_too_few_futures_do_not_pass_for_meeting_the_limit():
 
 def test_every_measure_of_a_stock_is_shown_with_its_error():
     result = evaluated()
-    (table,) = measures.stock_tables(result, result.evaluation, "F")
+    (table,) = stock_tables(result, result.evaluation, "F")
     shown = {name: cells for name, *cells in table.rows}
     catches = result.evaluation.policies[2].stocks["F"]
     assert len(shown) == 14 and None not in [cell for row in shown.values() for cell in row]
