@@ -15,10 +15,11 @@ from scipy.optimize import least_squares
 
 from benchmarks.rows import Row, show
 from models_core.fitting.fit import fit
-from models_core.fitting.observation_error.bootstrap import bootstrap
+from models_core.fitting.observation_error.likelihood import Likelihood
+from models_core.fitting.observation_error.method import bootstrap
 from models_core.fitting.observation_error.search import search
 from models_core.fitting.plan import GROWTH_LAWS
-from models_core.fitting.summary import Summary
+from models_core.fitting.summary import SampleSummary
 from models_core.fitting.validation import prepare, read_plan
 from tests.models_core.fitting import stocks
 
@@ -76,10 +77,10 @@ def optima() -> Iterator[Row]:
         series, _biomass = stocks.simulated(
             seed, law, history, years, r, size, n, start if free else 1, sigma
         )
-        likelihood = prepare(
-            read_plan({"series": series, "growth": law, "initial": "free" if free else "K"})
-        )[1]
-        peer = stocks.evolved(series, law, free, [one.bounds for one in likelihood.unknowns], 400)
+        likelihood = Likelihood(
+            prepare(read_plan({"series": series, "growth": law, "initial": "free" if free else "K"}))
+        )
+        peer = stocks.evolved(series, law, free, [one.bounds for one in likelihood.problem.unknowns], 400)
         gaps.append(search(likelihood, idle).ends.cost[0] - peer)
     worse, better = (int(np.sum(sign * np.array(gaps) > 0.001)) for sign in (1, -1))
     yield (
@@ -94,8 +95,11 @@ def coverage() -> Iterator[Row]:
         covered = []
         for seed in range(SERIES):
             series, biomass = stocks.simulated(seed, history=history, years=years, sigma=sigma)
-            likelihood = prepare(read_plan({"series": series}))[1]
-            summary = Summary(likelihood, bootstrap(likelihood, search(likelihood, idle), 199, seed, idle))
+            likelihood = Likelihood(prepare(read_plan({"series": series})))
+            points = bootstrap(likelihood, search(likelihood, idle), 199, seed, idle).points
+            summary = SampleSummary(
+                likelihood.problem, likelihood.values(points), likelihood.trajectory(points)
+            )
             estimates, fishery = summary.estimates(), summary.fisheries()["F"]
             found = [estimates["r"], estimates["K"], fishery.msy, fishery.biomass, fishery.pressure]
             truth = [0.4, 1e4, 1000, biomass[-1] / 5000, series["catches"]["catch"][-1] / biomass[-2] / 0.2]

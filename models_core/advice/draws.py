@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from models_core.advice.study import Study, once_per_study
+from models_core.advice.study import Flags, Study, once_per_study
 from models_core.definition.case import Case
 from models_core.definition.inputs import MAX_CV
 from models_core.definition.scenario import Spread, UncertaintySettings
@@ -71,7 +71,7 @@ class Draws:
         settings = max((len(column) for column in columns.values()), default=1)
         return np.broadcast_to(found.reshape(settings, -1), (settings, min(count, len(self)) - first))
 
-    def hits(self, levers: Mapping[str, ArrayLike], count: int, first: int = 0) -> NDArray[np.bool_]:
+    def hits(self, levers: Mapping[str, ArrayLike], count: int, first: int = 0) -> Flags:
         return self.study.on_target(self.outcomes(levers, count, first))
 
     @cached_property

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models_core.advice.draws import draws, share_needed
-from models_core.advice.msy import Flags
 from models_core.advice.options import present_levers, probability
-from models_core.advice.study import Study
+from models_core.advice.study import Flags, Study
 from models_core.definition.record import Values
 from models_core.dynamics.outcomes import Records
 from models_core.dynamics.system import Floats

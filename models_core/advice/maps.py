@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from models_core.advice.study import Study
+from models_core.advice.study import Flags, Study
 from models_core.definition.record import Raster
 from models_core.definition.regions import REGIONS
 from models_core.definition.sections import MapSection
@@ -30,7 +30,7 @@ class RegionMap:
 
     axes: dict[str, Floats]
     codes: NDArray[np.uint8]
-    several: NDArray[np.bool_]
+    several: Flags
     regions: tuple[str, ...] = (*REGIONS, "undetermined")
 
 

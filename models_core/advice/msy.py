@@ -1,4 +1,4 @@
-"""Long-run yield along a lever, and the searches along it, for one set of parameters or many."""
+"""Long-run yield along a lever, and the one search for its maximum, the maximum sustainable yield (MSY)."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -6,16 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from models_core.advice.study import Study
+from models_core.advice.study import Flags, Study
 from models_core.dynamics.outcomes import UNKNOWN, losses
 from models_core.dynamics.system import Floats
 
-Flags = NDArray[np.bool_]
-
 
 @dataclass(frozen=True)
-class Harvest:
-    """The attractor with the most yield at each setting; NaN where none is bounded and known."""
+class LongRunYield:
+    """The attractor with the most yield at each setting. Its figures are NaN if none is bounded and known.
+
+    `lost` is the bit mask of the states that it loses, and `from_start` says whether the start reaches it.
+    """
 
     yields: Floats
     biomass: Floats
@@ -23,8 +24,40 @@ class Harvest:
     from_start: Flags
 
 
-def harvest(study: Study, lever: str, changes: Mapping[str, ArrayLike]) -> Harvest:
-    """The results have the shape that `changes` broadcast to."""
+@dataclass(frozen=True)
+class MsyPoint:
+    """The level of fishing, the yield and the fished biomass at MSY, for each set of parameters.
+
+    Where there is no MSY, `level` and `biomass` are NaN. `yields` is then zero if the stock sustains no
+    fishing, and NaN if the yield is not known.
+
+    Attributes:
+        from_start: Whether the scenario's start reaches the attractor that gives the MSY.
+        at_edge: Whether the yield still rises at the end of the grid, so that it is only a lower bound.
+        unbounded_below: Whether 1% less fishing leaves the stock unbounded or its outcome unknown.
+    """
+
+    level: Floats
+    yields: Floats
+    biomass: Floats
+    from_start: Flags
+    at_edge: Flags
+    unbounded_below: Flags
+
+    @classmethod
+    def exact(cls, level: Floats, biomass: Floats) -> "MsyPoint":
+        """Return the point for a harvest rate and a biomass that are known in closed form."""
+        never = np.zeros(len(level), bool)
+        return cls(level, level * biomass, biomass, ~never, never, never)
+
+    def without(self, rows: Flags) -> "MsyPoint":
+        """Return the point with the figures of some rows set to NaN."""
+        level, yields, biomass = (np.where(rows, np.nan, x) for x in (self.level, self.yields, self.biomass))
+        return MsyPoint(level, yields, biomass, self.from_start, self.at_edge, self.unbounded_below)
+
+
+def long_run_yield(study: Study, lever: str, changes: Mapping[str, ArrayLike]) -> LongRunYield:
+    """Return a lever's yield with some parameters or starts changed, in the shape that they broadcast to."""
     shape = np.broadcast_shapes(*map(np.shape, changes.values()))
     flat = {name: np.broadcast_to(values, shape).ravel() for name, values in changes.items()}
     # The other attractors hold species that a start without them cannot get.
@@ -34,7 +67,7 @@ def harvest(study: Study, lever: str, changes: Mapping[str, ArrayLike]) -> Harve
     rank = np.nan_to_num(yields, nan=-np.inf) + 1e-12 * found["mean"][..., state]
     rows, best = np.arange(len(found)), rank.argmax(axis=1)
     chosen, known = found[rows, best], ~np.isnan(yields[rows, best])
-    return Harvest(
+    return LongRunYield(
         yields=yields[rows, best].reshape(shape),
         biomass=np.where(known, chosen["mean"][:, state], np.nan).reshape(shape),
         lost=np.where(known, losses(chosen), UNKNOWN).reshape(shape),
@@ -42,20 +75,49 @@ def harvest(study: Study, lever: str, changes: Mapping[str, ArrayLike]) -> Harve
     )
 
 
-def peak(function: Callable[[Floats], Floats], grid: Floats, heights: Floats, rounds: int) -> Floats:
-    """Where each row of `heights` [row, grid] is greatest, by halving the gaps beside the best so far.
+def find_msy(
+    yield_at: Callable[[Floats], LongRunYield], grid: Floats, halvings: int
+) -> tuple[MsyPoint, LongRunYield]:
+    """Find the MSY: scan a grid, refine its best level, and check that the peak is a true one.
 
-    It assumes no smoothness, since yield often peaks at a corner or a cliff. `function` maps
-    values [row, k] to heights.
+    Args:
+        yield_at: The long-run yield at levels of fishing. The levels are [k], the same for every set of
+            parameters, or [set, k].
+        grid: Ascending levels of fishing, from none upwards. The result's `level` is on the same scale.
+        halvings: How many times to halve the gaps beside the best level.
+
+    Returns:
+        The MSY of each set of parameters, and the scan of the grid.
     """
-    heights = np.nan_to_num(heights, nan=-np.inf)
+    scan = yield_at(grid)
+    # A stock that is absent even unfished has no peak to refine.
+    halvings = halvings if scan.biomass.any() else 0
+    best = maximize(lambda levels: yield_at(levels).yields, grid, scan.yields, halvings)
+    top = yield_at(np.column_stack([best, grid[0] + 0.99 * (best - grid[0])]))
+    yields, lighter = top.yields.T
+    # A start that sits on an unstable equilibrium has a yield at one level alone, as does unlimited growth
+    # that the fishing exactly cancels. Neither can be sustained.
+    if (suspect := (yields > 0) & ~(lighter > 0)).any():
+        beside = yield_at(best[:, None] + np.abs(best[:, None]) * [-1e-3, 1e-3]).yields
+        yields = np.where(suspect & ~(beside > 0).any(axis=1), np.nan, yields)
+    level, biomass = (np.where(yields > 0, x, np.nan) for x in (best, top.biomass[:, 0]))
+    return MsyPoint(level, yields, biomass, top.from_start[:, 0], best >= grid[-1], np.isnan(lighter)), scan
+
+
+def maximize(function: Callable[[Floats], Floats], grid: Floats, heights: Floats, halvings: int) -> Floats:
+    """Return where each row of a function is greatest, by halving the gaps beside the best point so far.
+
+    `heights` are its values on the grid, and it maps points [row, k] to more. No smoothness is assumed,
+    since yield often peaks at a corner or a cliff.
+    """
+    heights = np.atleast_2d(np.nan_to_num(heights, nan=-np.inf))
     rows, index = np.arange(len(heights)), heights.argmax(axis=1)
     left, best, right = (grid[np.clip(index + side, 0, len(grid) - 1)] for side in (-1, 0, 1))
     height = heights[rows, index]
-    for _ in range(rounds):
+    for _ in range(halvings):
         points = np.column_stack([left, (left + best) / 2, best, (best + right) / 2, right])
         tried = np.nan_to_num(function(points[:, [1, 3]]), nan=-np.inf)
-        # A gain within rounding is none, or a peak at an end of the range would drift off it.
+        # A gain within rounding is ignored, or a peak at an end of the range would drift off it.
         tried[np.isclose(tried, height[:, None], rtol=1e-14, atol=0)] = -np.inf
         choice = np.column_stack([height, tried]).argmax(axis=1)
         height = np.maximum(height, tried.max(axis=1))
@@ -64,9 +126,9 @@ def peak(function: Callable[[Floats], Floats], grid: Floats, heights: Floats, ro
     return best
 
 
-def edge(holds: Callable[[Floats], Flags], inside: Floats, outside: Floats, rounds: int) -> Floats:
-    """Where a condition stops holding, between values at which it does and does not."""
-    for _ in range(rounds):
+def bisect(holds: Callable[[Floats], Flags], inside: Floats, outside: Floats, halvings: int) -> Floats:
+    """Return where a condition stops holding, between values `inside` and `outside` of where it holds."""
+    for _ in range(halvings):
         middle = (inside + outside) / 2
         held = holds(middle)
         inside, outside = np.where(held, middle, inside), np.where(held, outside, middle)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from models_core.advice.msy import Flags, Harvest, edge, harvest, peak
+from models_core.advice.msy import LongRunYield, bisect, find_msy, long_run_yield, maximize
 from models_core.advice.outlook import outlook
-from models_core.advice.study import Study, once_per_study
+from models_core.advice.study import Flags, Study, once_per_study
 from models_core.advice.sweep import sweep
 from models_core.definition.record import drawable
 from models_core.definition.regions import VALUED_ROLES
@@ -32,10 +32,10 @@ class _Fishery:
         self.along = sweep(study, lever, self._top())
         closed = study.closed(lever)
         self.grid = np.r_[closed, self.along.values[self.along.values > closed]]
-        self.scan = self.at(self.grid)
+        self.msy, self.scan = find_msy(self.at, self.grid, _HALVINGS)
 
-    def at(self, values: Floats) -> Harvest:
-        return harvest(self.study, self.lever, {self.lever: values})
+    def at(self, values: Floats) -> LongRunYield:
+        return long_run_yield(self.study, self.lever, {self.lever: values})
 
     def _top(self) -> float | None:
         """A higher end for the range, if the stock's crash or its greatest yield lies beyond it."""
@@ -48,14 +48,10 @@ class _Fishery:
 
     def points(self) -> ReferencePoints:
         state = self.study.fished[self.lever].state
-        if not np.any(self.scan.yields > 0):
+        level, msy, biomass = (float(x[0]) for x in (self.msy.level, self.msy.yields, self.msy.biomass))
+        # The other points are bracketed on the grid, so the yield must show there.
+        if not (msy > 0 and np.any(self.scan.yields > 0)):
             return ReferencePoints(state=state, curve=self._curve(self.grid))
-        best = peak(lambda values: self.at(values).yields, self.grid, self.scan.yields[None], _HALVINGS)
-        level, top = float(best[0]), self.at(best)
-        # A start that happens to sit on an unstable equilibrium gives a yield at one level alone.
-        if not np.any(self.at(level + abs(level) * np.array([-1e-3, 1e-3])).yields > 0):
-            return ReferencePoints(state=state, curve=self._curve(self.grid))
-        msy, biomass = float(top.yields[0]), float(top.biomass[0])
         crash = self._first(lambda found: found.biomass == 0, level)
         end = min(self.grid[0] + 1.15 * ((crash or np.inf) - self.grid[0]), self.grid[-1])
         return ReferencePoints(
@@ -64,15 +60,15 @@ class _Fishery:
             msy=msy,
             B_msy=biomass,
             F_crash=crash,
-            at_edge=level >= self.grid[-1],
-            from_start=bool(top.from_start[0]),
+            at_edge=bool(self.msy.at_edge[0]),
+            from_start=bool(self.msy.from_start[0]),
             curve=self._curve(np.r_[np.linspace(self.grid[0], end, 97), self.grid[self.grid < end], level]),
             kobe=self._kobe(msy, biomass),
             **self._other_losses(state, level),
             **self._most_profit(),
         )
 
-    def _first(self, happens: Callable[[Harvest], Flags], beyond: float) -> float | None:
+    def _first(self, happens: Callable[[LongRunYield], Flags], beyond: float) -> float | None:
         """The least level above `beyond` at which something happens."""
         hits = np.flatnonzero(happens(self.scan) & (self.grid > beyond))
         if not len(hits):
@@ -80,7 +76,7 @@ class _Fishery:
         before, after = self.grid[hits[0] - 1 : hits[0]], self.grid[hits[0] : hits[0] + 1]
         if point := self.along.point_between(before[0], after[0]):
             return point.value
-        return float(edge(lambda values: ~happens(self.at(values)), before, after, 20)[0])
+        return float(bisect(lambda values: ~happens(self.at(values)), before, after, 20)[0])
 
     def _other_losses(self, fished: str, msy_level: float) -> dict[str, Any]:
         """Where fishing first loses another valued species that lighter fishing would keep."""
@@ -105,7 +101,7 @@ class _Fishery:
         def profit(values: Floats) -> Floats:
             return prices.price * self.at(values).yields - prices.cost * self.study.effort(self.lever, values)
 
-        best = peak(profit, self.grid, profit(self.grid)[None], _HALVINGS)
+        best = maximize(profit, self.grid, profit(self.grid), _HALVINGS)
         return {"F_mey": best[0], "mey": profit(best)[0], "B_mey": self.at(best).biomass[0]}
 
     def _curve(self, values: Floats) -> YieldCurve:

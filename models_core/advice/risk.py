@@ -3,9 +3,9 @@
 import numpy as np
 
 from models_core.advice.draws import Draws, draws
-from models_core.advice.msy import Flags, Harvest, edge, harvest, peak
+from models_core.advice.msy import LongRunYield, bisect, find_msy, long_run_yield
 from models_core.advice.reference_points import reference_points
-from models_core.advice.study import Study
+from models_core.advice.study import Flags, Study
 from models_core.definition.record import drawable
 from models_core.definition.sections import Interval, ProbabilityMap, Risk, RiskCurve
 from models_core.dynamics.system import Floats
@@ -37,7 +37,7 @@ def _curve(study: Study, sample: Draws, lever: str) -> RiskCurve:
         found = study.explore(sample.values(sample.quantiles[draw], {lever: values}))
         return np.asarray(study.on_target(found) != entering)
 
-    edges = edge(unchanged, grid[gap], grid[gap + 1], _HALVINGS) if len(draw) else np.empty(0)
+    edges = bisect(unchanged, grid[gap], grid[gap + 1], _HALVINGS) if len(draw) else np.empty(0)
     steep = np.quantile(edges, np.linspace(0, 1, 41)) if len(edges) else edges
     values = np.unique(drawable(np.r_[study.case.axis(lever, 61).values(), grid, steep]))
     passed = (edges <= values[:, None]) @ np.where(entering, 1, -1)
@@ -64,21 +64,19 @@ def _reference_intervals(study: Study, sample: Draws, lever: str) -> dict[str, I
     grid = closed + reach * np.r_[0, np.geomspace(0.03, 8 if points.F_crash else 1, _VALUES + 2)]
     count = sample.affordable(_REFERENCE_STEPS / len(study.fished), len(grid) + 3 * _HALVINGS)
 
-    def at(values: Floats) -> Harvest:
-        """`values` and the results are [draw, k]."""
-        drawn = sample.values(sample.quantiles[:count], {})
-        return harvest(study, lever, {n: np.reshape(v, (-1, 1)) for n, v in drawn.items()} | {lever: values})
+    drawn = {n: np.reshape(v, (-1, 1)) for n, v in sample.values(sample.quantiles[:count], {}).items()}
 
-    scan = at(grid[None].repeat(count, axis=0))
-    best = peak(lambda values: at(values).yields, grid, scan.yields, _HALVINGS)
-    top = at(best[:, None])
-    gone = (scan.biomass == 0) & (grid > best[:, None])
+    def yield_at(levels: Floats) -> LongRunYield:
+        return long_run_yield(study, lever, drawn | {lever: levels + np.zeros((count, 1))})
+
+    msy, scan = find_msy(yield_at, grid, _HALVINGS)
+    gone = (scan.biomass == 0) & (grid > msy.level[:, None])
     after = gone.argmax(axis=1)
     before = grid[np.maximum(after - 1, 0)]
-    crash = edge(lambda values: at(values[:, None]).biomass[:, 0] > 0, before, grid[after], _HALVINGS)
+    crash = bisect(lambda levels: yield_at(levels[:, None]).biomass[:, 0] > 0, before, grid[after], _HALVINGS)
     crash[~gone.any(axis=1)] = np.nan
-    found = {"F_msy": best, "msy": top.yields[:, 0], "B_msy": top.biomass[:, 0], "F_crash": crash}
-    intervals = {name: _interval(np.where(top.yields[:, 0] > 0, v, np.nan)) for name, v in found.items()}
+    found = {"F_msy": msy.level, "msy": msy.yields, "B_msy": msy.biomass, "F_crash": crash}
+    intervals = {name: _interval(np.where(msy.yields > 0, x, np.nan)) for name, x in found.items()}
     return {name: interval for name, interval in intervals.items() if interval}
 
 

@@ -20,6 +20,7 @@ from models_core.dynamics.singularities import Singularity, singularity
 from models_core.dynamics.system import Floats, system_of
 from models_core.dynamics.trajectories import quadrature_rule, solve
 
+Flags = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -130,17 +131,17 @@ class Study:
     def region(self, mask: int) -> Region | None:
         return None if mask == UNKNOWN or self.model.is_real else self.model.region(self.lost(mask))
 
-    def is_multistable(self, found: Records) -> NDArray[np.bool_]:
+    def is_multistable(self, found: Records) -> Flags:
         """Which rows of outcomes have competing ones. A start that lacks a species is no rival."""
         count = np.count_nonzero(found["ending"][:, 1:], axis=1)
         return np.asarray(count + (self.start.all() & (losses(found[:, 0]) != UNKNOWN)) > 1)
 
-    def on_target(self, found: Records) -> NDArray[np.bool_]:
+    def on_target(self, found: Records) -> Flags:
         """Which outcomes are in the region that is wanted."""
         return np.asarray(self._on_target[losses(found)])
 
     @cached_property
-    def _on_target(self) -> NDArray[np.bool_]:
+    def _on_target(self) -> Flags:
         """By mask of lost states; the last entry serves UNKNOWN."""
         return np.array([self.region(mask) == self.case.target for mask in [*range(1 << self.size), UNKNOWN]])
 

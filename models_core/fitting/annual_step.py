@@ -7,25 +7,20 @@ from functools import cached_property
 import numpy as np
 
 from models_core.definition import expression
-from models_core.definition.model import Catch, Model
+from models_core.definition.model import Model
 from models_core.dynamics.system import Floats, System, system_of
 from models_core.dynamics.trajectories import solve
-from models_core.fitting.population import Rows
+from models_core.fitting.population import Rows, catch_of
 
-_NODES, _MOST_PANELS, _PANEL = 6, 20, 20.0
-_ROUNDS, _SOLVED, _NEAR_ENOUGH = 16, 1e-9, 1e-6
+# A year's catch is integrated by Gauss-Legendre quadrature, on panels of at most this length of model time.
+_NODES, _MAX_PANELS, _PANEL_LENGTH = 6, 20, 20.0
+_MAX_ITERATIONS, _TOLERANCE, _NEGLIGIBLE_MISS = 16, 1e-9, 1e-6
 # The hardest fishing tried takes a stock this many times over in a year, and twice more in each unit of time.
-_HARDEST = 30
-
-
-def catch_of(model: Model, lever: str) -> Catch:
-    catch = model.parameters[lever].catch
-    assert catch is not None
-    return catch
+_MAX_TURNOVER = 30
 
 
 class AnnualStep:
-    """`levers` are those that must take a catch. A year's catch is the integral of its yield."""
+    """A year of a model in which some `levers` must each take a catch, the integral of its yield."""
 
     def __init__(self, model: Model, length: float, levers: Sequence[str]) -> None:
         self.model, self.length, self.levers = model, length, list(levers)
@@ -34,7 +29,7 @@ class AnnualStep:
         if model.is_discrete:
             times, self._weights = np.arange(length), np.ones(int(length))
         else:
-            panels = min(math.ceil(length / _PANEL), _MOST_PANELS) if levers else 0
+            panels = min(math.ceil(length / _PANEL_LENGTH), _MAX_PANELS) if levers else 0
             nodes, weights = np.polynomial.legendre.leggauss(_NODES)
             half = length / max(panels, 1) / 2
             times = half * (2 * np.arange(panels)[:, None] + 1 + nodes).ravel()
@@ -43,31 +38,31 @@ class AnnualStep:
 
     @cached_property
     def _system(self) -> System:
-        """Compiled at first use, so that checking a plan compiles nothing."""
+        """The model's equations, compiled at first use so that checking a plan compiles nothing."""
         return system_of(self.model)
 
-    def fish(self, values: Rows, start: Floats, catches: Floats) -> tuple[Floats, Floats, Floats]:
-        """The states at its end, each lever's rise [row, lever], and each row's shortfall.
+    def advance(self, values: Rows, start: Floats, catches: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the states a year later, how far each lever was raised [row, lever], and each shortfall.
 
-        In `values` the levers are closed. Broyden's method works on the logarithms of rise and catch,
-        which are nearly proportional.
+        `values` has the levers at no fishing. Their rises are found by Broyden's method, in the logarithms of
+        rise and catch, as those two are nearly proportional.
         """
         if not self.levers:
-            return self._path(values, start)[:, -1], catches, np.zeros(len(start))
-        at_once = self._yield(self._raised(values, np.ones_like(catches)), start[:, None])[..., 0]
-        logs = np.log(catches / (at_once * self.length))
+            return self._solve(values, start)[:, -1], catches, np.zeros(len(start))
+        unit_yield = self._yield(self._raised(values, np.ones_like(catches)), start[:, None])[..., 0]
+        logs = np.log(catches / (unit_yield * self.length))
         wanted = np.isfinite(logs)
         logs = np.where(wanted, logs, 0)
-        most = (_HARDEST + 2 * self.length) * start[:, self._fished]
+        most = (_MAX_TURNOVER + 2 * self.length) * start[:, self._fished]
         ceiling = np.where(wanted, logs + np.log(most / catches), 0)
         logs, inverse = np.minimum(logs, ceiling), np.tile(np.eye(len(self.levers)), (len(start), 1, 1))
         end, misses, step = np.empty_like(start), np.zeros_like(logs), np.zeros_like(logs)
         rows = np.arange(len(start))
-        for _ in range(_ROUNDS):
+        for _ in range(_MAX_ITERATIONS):
             logs[rows] += step[rows]
             closed = {name: column[rows] for name, column in values.items()}
             own = self._raised(closed, np.exp(logs[rows]) * wanted[rows])
-            path = self._path(own, start[rows])
+            path = self._solve(own, start[rows])
             taken = self._yield(own, path[:, :-1]) @ self._weights
             miss = np.where(wanted[rows], np.log(np.maximum(taken / catches[rows], 1e-9)), 0)
             change = miss - misses[rows]
@@ -75,29 +70,29 @@ class AnnualStep:
             known = step[rows].any(axis=1) / ((change**2).sum(axis=1) + 1e-300)
             inverse[rows] += known[:, None, None] * error[:, :, None] * change[:, None, :]
             end[rows], misses[rows] = path[:, -1], miss
-            miss = np.where((logs[rows] >= ceiling[rows] - _SOLVED) & (miss < 0), 0, miss)
+            miss = np.where((logs[rows] >= ceiling[rows] - _TOLERANCE) & (miss < 0), 0, miss)
             newton = -np.einsum("rij,rj->ri", inverse[rows], miss)
-            # Past the most that a year can give, more fishing takes less: go on to the ceiling.
+            # Past the most that a year can give, more fishing takes less, so the step goes on to the ceiling.
             newton = np.where((newton * miss).sum(axis=1, keepdims=True) < 0, newton, -3 * miss)
             step[rows] = np.minimum(np.clip(newton, -1.5, 1.5), ceiling[rows] - logs[rows])
-            rows = rows[np.abs(miss).max(axis=1) > _SOLVED]
+            rows = rows[np.abs(miss).max(axis=1) > _TOLERANCE]
             if not len(rows):
                 break
         emptied = (catches > 0) & ~(wanted & (end[:, self._fished] > 0))
-        shortfall = np.maximum(np.abs(misses) - _NEAR_ENOUGH, 0) + emptied
+        shortfall = np.maximum(np.abs(misses) - _NEGLIGIBLE_MISS, 0) + emptied
         return end, np.exp(logs) * wanted, shortfall.sum(axis=1)
 
     def _raised(self, values: Rows, rises: Floats) -> Rows:
         return {**values, **{name: values[name] + rises[:, i] for i, name in enumerate(self.levers)}}
 
     def _yield(self, values: Rows, path: Floats) -> Floats:
-        """[row, lever, time]. The catch stops when its stock is gone."""
+        """Return the yields [row, lever, time], which stop when the stock is gone."""
         known = {name: column[:, None] for name, column in values.items()}
         known |= {name: path[..., i] for i, name in enumerate(self.model.states)}
         pairs = zip(self._yields, self._fished, strict=True)
         return np.stack([expression.evaluate(tree, known) * (path[..., i] > 0) for tree, i in pairs], axis=1)
 
-    def _path(self, values: Rows, start: Floats) -> Floats:
+    def _solve(self, values: Rows, start: Floats) -> Floats:
         parameters = np.empty((len(start), len(self._system.parameters)))
         for i, name in enumerate(self._system.parameters):
             parameters[:, i] = values[name]

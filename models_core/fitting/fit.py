@@ -1,81 +1,111 @@
-"""From a plan to its result."""
+"""The steps of a fit that every method shares, from the plan to the result."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 
-from models_core.definition.record import software
-from models_core.fitting import data_checks, fit_checks
-from models_core.fitting.fitted_model import unobserved
-from models_core.fitting.observation_error.bootstrap import bootstrap
-from models_core.fitting.observation_error.likelihood import Likelihood
-from models_core.fitting.observation_error.search import search
+import numpy as np
+
+from models_core.definition.errors import ComputationError
+from models_core.definition.record import drawable, software
+from models_core.fitting.checks import checklist
+from models_core.fitting.fitted_model import unobserved_species
+from models_core.fitting.method import MIN_DEGREES_OF_FREEDOM, FitMethod, FitProblem
+from models_core.fitting.observation_error.method import ObservationErrorFit
 from models_core.fitting.plan import Plan
-from models_core.fitting.result import FitResult
-from models_core.fitting.retrospective import retrospective
+from models_core.fitting.result import FitResult, Retrospective
 from models_core.fitting.scenario_model import fishing_levers
-from models_core.fitting.start import depleted_start
-from models_core.fitting.summary import Summary, band
 from models_core.fitting.validation import PlanLike, prepare, read_plan
 from models_core.language import Text, say
 
+METHOD: type[FitMethod] = ObservationErrorFit
+PEELS = 5
+
+
+def validate_fit(data: PlanLike) -> Plan:
+    """Check a plan as `fit` would, without fitting it, and return it typed. Raises `InvalidScenario`."""
+    prepare(plan := read_plan(data), METHOD.population_model)
+    return plan
+
 
 def fit(data: PlanLike, *, progress: Callable[[float], None] | None = None) -> FitResult:
-    """Raises `InvalidScenario` for bad input, and `ComputationError` if no course fits at all.
+    """Fit a model to catches and indices of abundance, and check whether the fit can be trusted.
 
-    `progress` often gets the share that is done, roughly. It may raise, to stop the fit.
+    The method is maximum likelihood with lognormal errors in the indices and none in the dynamics. The
+    intervals come from a parametric bootstrap. docs/methods/fitting.md has the details.
+
+    Args:
+        data: A `Plan`, or a mapping with its keys. With only a `series`, Schaefer's model is fitted.
+        progress: Called often with a rough share of the work done. It may raise, to stop the fit.
+
+    Returns:
+        The estimates and reference points with their 90% intervals, and the checklist.
+
+    Raises:
+        InvalidScenario: If the plan or its series has faults. It lists them.
+        ComputationError: If the model lasts through the series at none of the values tried.
+
+    Example:
+        >>> catches = {"landings": [100, 200, 250, 200, 100, 50, 50, 50]}
+        >>> indices = {"cpue": [10.1, 8.9, 7.4, 5.9, 5.0, 5.3, 6.1, 6.7]}
+        >>> result = fit({"series": {"years": [*range(2001, 2009)], "catches": catches, "indices": indices}})
+        >>> round(result.parameters["r"], 2), round(result.msy), result.trusted
+        (0.5, 125, False)
+
+    References:
+        Polacheck, Hilborn and Punt (1993). Fitting surplus production models: comparing methods and
+        measuring uncertainty. Canadian Journal of Fisheries and Aquatic Sciences 50: 2597–2607.
     """
-    tell, given = progress or (lambda share: None), read_plan(data)
-    plan, likelihood = prepare(given)
-    stock, refits = likelihood.stock, plan.refits or likelihood.stock.care.refits
-    best = search(likelihood, partial(tell, 0.0))
-    histories = retrospective(plan, likelihood, best, partial(tell, 0.15))
-    start = depleted_start(plan, likelihood, best, partial(tell, 0.5))
-    sample = bootstrap(likelihood, best, refits, plan.seed, partial(tell, 0.6))
-    tell(0.9)
-    summary = Summary(likelihood, sample)
-    residuals = likelihood.residuals(best.point[None], likelihood.observed)[0]
-    fisheries = summary.fisheries()
-    checks = [
-        fit_checks.convergence(best, sample),
-        fit_checks.bounds(likelihood, best, sample),
-        fit_checks.identified(likelihood, best, sample),
-        fit_checks.catches(likelihood, best),
-        data_checks.agreement(likelihood, residuals, start),
-        data_checks.runs(likelihood, residuals),
-        fit_checks.retrospective_bias(histories),
-        data_checks.contrast(likelihood, residuals),
-        data_checks.length(likelihood),
-    ]
+    given = read_plan(data)
+    problem = prepare(given, METHOD.population_model)
+    method, model = METHOD(problem, progress or (lambda share: None)), problem.population.model
+    peeled = _retrospective(problem, method)
+    found = method.estimation()
+    checks, index = checklist(problem, found, peeled), next(iter(found.indices.values()))
+    of_index = {"q": index.q.value, "sigma": index.sigma.value}
     return FitResult(
-        parameters=summary.values(),
-        msy=next((fishery.msy.value for fishery in fisheries.values()), None),
-        nll=float(likelihood.nll(residuals)),
+        parameters={name: estimate.value for name, estimate in found.estimates.items()}
+        | {name: value for name, value in of_index.items() if name not in model.parameters},
+        msy=next((fishery.msy.value for fishery in found.fisheries.values()), None),
         trusted=all(check.outcome != "fail" for check in checks),
         checks=checks,
-        estimates=summary.estimates(),
-        held=stock.held,
-        indices=summary.indices,
-        fisheries=fisheries,
-        states={name: band(rows) for name, rows in summary.states.items()},
-        levers={name: band(rows) for name, rows in summary.course.levers.items()},
-        retrospective=histories,
-        notes=[
-            *(zero.message for zero in given.series.zero_index_warnings()),
-            *_assumptions(plan, likelihood),
-        ],
-        starts=len(best.ends.cost),
-        refits=refits,
+        held=problem.population.held,
+        retrospective=peeled,
+        notes=[*(zero.message for zero in given.series.zero_index_warnings()), *_assumptions(problem)],
         software=software(),
-        plan=plan,
-        model=stock.model,
-        present=summary.present(plan.series.years[0]),
+        plan=problem.plan,
+        model=model,
+        **{name: value for name, value in vars(found).items() if name not in ("residuals", "checks")},
     )
 
 
-def _assumptions(plan: Plan, likelihood: Likelihood) -> Iterator[Text]:
-    """What the intervals take for granted, and the analyst may not have noticed."""
-    stock, last = likelihood.stock, plan.series.years[likelihood.when.max()]
-    if last < plan.series.years[-1] - 1:
+def _retrospective(problem: FitProblem, method: FitMethod) -> list[Retrospective]:
+    """Repeat the fit without its last one to five years, and give Mohn's rho for each observed abundance.
+
+    Only years with an index count, since leaving out any other changes nothing. The list is empty if the
+    series is too short or a refit fails.
+    """
+    population, lengths = problem.population, (np.unique(problem.year_of)[::-1][1 : PEELS + 1] + 1).tolist()
+    peels = [FitProblem(problem.plan, population, length) for length in lengths]
+    if len(peels) < PEELS or peels[-1].degrees_of_freedom < MIN_DEGREES_OF_FREEDOM:
+        return []
+    try:
+        refitted = [method.refit(peel)[: peel.years] for peel in peels]
+    except ComputationError:
+        return []
+    found = []
+    for states in dict.fromkeys(map(tuple, population.observes.values())):
+        seen = np.isin(list(population.model.states), states)
+        full, short = method.states[: problem.years] @ seen, [each @ seen for each in refitted]
+        rho = np.mean([peel[-1] / max(full[len(peel) - 1], 1e-300) - 1 for peel in short])
+        found.append(
+            Retrospective(states=list(states), full=drawable(full), peels=list(map(drawable, short)), rho=rho)
+        )
+    return found
+
+
+def _assumptions(problem: FitProblem) -> Iterator[Text]:
+    """Yield a note on each thing that the intervals take for granted and the analyst may have missed."""
+    plan, population, series = problem.plan, problem.population, problem.plan.series
+    if (last := series.years[problem.year_of.max()]) < series.years[-1] - 1:
         yield say(
             "The last index is of {year}. After that, the stock is projected from the model and the fishing "
             "alone.",
@@ -83,22 +113,18 @@ def _assumptions(plan: Plan, likelihood: Likelihood) -> Iterator[Text]:
         )
     if plan.scenario is None:
         if plan.initial == "K":
-            yield say(
-                "The stock is taken to be unfished in the first year, {year}.", year=plan.series.years[0]
-            )
-        if len(plan.series.catches) > 1:
-            yield say(
-                "The catch is the sum of {names}.",
-                names=[say("“{name}”", name=name) for name in plan.series.catches],
-            )
+            yield say("The stock is taken to be unfished in the first year, {year}.", year=series.years[0])
+        if len(series.catches) > 1:
+            names = [say("“{name}”", name=name) for name in series.catches]
+            yield say("The catch is the sum of {names}.", names=names)
         return
-    yield from unobserved(stock.model, stock.observes.values())
-    if not (plan.year or stock.model.year):
+    yield from unobserved_species(population.model, population.observes.values())
+    if not (plan.year or population.model.year):
         yield say("The model does not say how long a year is, so one unit of its time is taken as a year.")
-    if held := [lever for lever in fishing_levers(stock.model) if lever in stock.held]:
+    if held := [lever for lever in fishing_levers(population.model) if lever in population.held]:
         yield say("No column drives {names}, so that fishing is the same in every year.", names=held)
-    if stock.held:
+    if population.held:
         yield say(
             "These values were held, not estimated, and the intervals take them as exact: {names}.",
-            names=list(stock.held),
+            names=list(population.held),
         )

@@ -1,4 +1,4 @@
-"""A fit as a model with one preset, for scenarios to start from."""
+"""A fit turned into a model with one preset, from which scenarios can start."""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -10,13 +10,28 @@ from models_core.fitting.result import FitResult
 from models_core.fitting.scenario_model import factor_name
 from models_core.language import Text, joined, say
 
-PRESET = "fitted"
-
 
 def fitted_model(result: FitResult) -> Model:
-    """The model that was fitted, starting where the series ends and carrying the fit's uncertainty.
+    """Return the model that was fitted, starting where the series ends and carrying the fit's uncertainty.
 
-    Raises `InvalidScenario` if a fitted value is one that no model may have.
+    Args:
+        result: The result of `fit`.
+
+    Returns:
+        A model whose one preset, `fitted`, has the estimates, the last year's fishing, a joint sample of the
+        uncertain values, and the checks that failed. It can be the `model` of any scenario.
+
+    Raises:
+        InvalidScenario: If a fitted value is one that no model may have.
+
+    Example:
+        >>> from models_core import fit
+        >>> catches = {"landings": [100, 200, 250, 200, 100, 50, 50, 50]}
+        >>> indices = {"cpue": [10.1, 8.9, 7.4, 5.9, 5.0, 5.3, 6.1, 6.7]}
+        >>> result = fit({"series": {"years": [*range(2001, 2009)], "catches": catches, "indices": indices}})
+        >>> preset = fitted_model(result).presets["fitted"]
+        >>> preset.label.en, sorted(preset.estimate.draws)
+        ('Fitted to 2001–2008', ['B', 'F', 'K', 'r'])
     """
     model, plan, present = result.model, result.plan, result.present
     years = {"first": plan.series.years[0], "last": plan.series.years[-1]}
@@ -37,14 +52,14 @@ def fitted_model(result: FitResult) -> Model:
         "label": result.title,
         "states": states,
         "parameters": {key: _parameter(result, key) for key in model.parameters},
-        "presets": {PRESET: preset},
+        "presets": {"fitted": preset},
         "year": plan.year or model.year or 1,
     }
     return read_model(dict(model) | changes)
 
 
-def unobserved(model: Model, observed: Iterable[list[str]]) -> Iterator[Text]:
-    """A caution on the species of which no index observes any state."""
+def unobserved_species(model: Model, observed: Iterable[list[str]]) -> Iterator[Text]:
+    """Yield a caution that names the species of which no index observes any state, if there are some."""
     seen = set(chain.from_iterable(observed))
     unseen = [model.species.get(key, key) for key, states in model.members.items() if seen.isdisjoint(states)]
     if unseen:
@@ -69,19 +84,19 @@ def _note(result: FitResult) -> Text:
                 name=drive.column,
             )
             notes.append(text)
-    notes += unobserved(result.model, (index.observes for index in result.indices.values()))
+    notes += unobserved_species(result.model, (index.observes for index in result.indices.values()))
     return joined(notes)
 
 
 def _parameter(result: FitResult, name: str) -> Parameter:
-    """With its fitted value, and a range that holds it. A production model's ranges come from its MSY."""
+    """Return a parameter with its fitted value and a range that holds it, or that suits a fitted MSY."""
     parameter, value = result.model.parameters[name], result.present.parameters.get(name)
     if value is None or parameter.value is None:
         return parameter
     span = parameter.range
     if result.plan.scenario is None and span:
-        peak = result.fisheries["F"]
-        span = (0, _round_up(3 * peak.F_msy.value if name == "F" else 2 * peak.msy.value))
+        fishery = result.fisheries["F"]
+        span = (0, _round_up(3 * fishery.F_msy.value if name == "F" else 2 * fishery.msy.value))
     if span and not span[0] <= value <= span[1]:
         span = (min(span[0], value - abs(value) / 2), max(span[1], _round_up(value + abs(value) / 2)))
     return parameter.model_copy(update={"value": value, "range": span})

@@ -1,4 +1,4 @@
-"""A fit as an analyst asks for it: a series, a model, and what to estimate."""
+"""The plan of a fit, as an analyst gives it: a series, a model, and what to estimate."""
 
 from typing import Annotated, Literal, get_args
 
@@ -20,7 +20,7 @@ Positive = Annotated[float, Field(strict=True, gt=0, le=MAX_VALUE)]
 
 
 class Prior(Input):
-    """A lognormal belief about a parameter, held before seeing the series."""
+    """A lognormal prior on an estimated quantity, by its median and its coefficient of variation."""
 
     median: Positive
     cv: Annotated[float, Field(strict=True, ge=0.001, le=MAX_CV)]
@@ -29,8 +29,8 @@ class Prior(Input):
 class Drive(Input):
     """The column of catch or effort that sets a lever, year by year.
 
-    `factor` turns its numbers into the model's: a catch into the units of the states, an effort into
-    the lever's level. Without a value it is estimated.
+    `factor` converts the column to the model's units: a catch to those of the states, and an effort to the
+    lever's level. If it is left out, it is estimated.
     """
 
     column: str
@@ -38,11 +38,11 @@ class Drive(Input):
 
 
 class Plan(Input):
-    """Either a production model, by `growth` and `initial`, or the model of a `scenario`.
+    """What to fit to a `series`: a production model, by `growth` and `initial`, or the model of a `scenario`.
 
-    The scenario gives the values that are held, and first guesses at those in `estimate`, where `x(0)`
-    is the start of the state `x`. `observes` gives each index a state or a species, and `drives` is by
-    lever. `year` is the length of a year in the model's time, where the model does not say.
+    The scenario gives the values that are held, and first guesses at those in `estimate`, where `x(0)` is
+    the start of the state `x`. `observes` gives each index a state or a species, and `drives` gives levers
+    their columns. `year` is the length of a year in the model's time, if the model does not say.
     """
 
     name: Line = ""

@@ -1,40 +1,41 @@
-"""What a fit needs of a model: its unknowns, its course under the series, and its greatest yield."""
+"""What a fit needs of a model: its unknowns, its trajectory under the series' fishing, and its MSY."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from models_core.definition.model import BLANK, Model, Provenance
+from models_core.advice.msy import MsyPoint
+from models_core.definition.model import BLANK, Catch, Model, Provenance
 from models_core.dynamics.system import Floats
 from models_core.language import Text
 
-# By name, with a value for each of many rows.
+# Many sets of values at once: under each name, an array with an entry for each set, or row.
 Rows = Mapping[str, Floats]
 
 
 @dataclass(frozen=True)
 class Unknown:
-    """It is sought in its logarithm, within `bounds`, from starts that are spread over `likely`."""
+    """A quantity to estimate. Its size is sought within `bounds`, from starts spread over `start_range`."""
 
     name: str
     label: Text
     bounds: tuple[float, float]
-    likely: tuple[float, float]
+    start_range: tuple[float, float]
     unit: Text = BLANK
     sign: float = 1
 
     @property
-    def mention(self) -> Text:
-        """Inside a sentence."""
+    def in_sentence(self) -> Text:
+        """The name with its label in brackets, such as "r (growth rate)"."""
         en, es = (f"{self.name} ({text[:1].lower()}{text[1:]})" for text in (self.label.en, self.label.es))
         return self.label if self.label.en == self.name else Text(en=en, es=es)
 
 
 @dataclass(frozen=True)
 class AnnualTrajectory:
-    """`states` are [row, year, state] at the start of each year and after the last; `levers` [row, year].
+    """The states [row, year, state] as each year starts and after the last, and the levers [row, year].
 
-    `shortfall` is zero in a row unless its stock could not give the catches.
+    `shortfall` measures by how much a row's stock failed to give the catches, and is zero if it gave them.
     """
 
     states: Floats
@@ -42,62 +43,48 @@ class AnnualTrajectory:
     shortfall: Floats
 
 
-@dataclass(frozen=True)
-class MsyPoint:
-    """A lever's level, yield and biomass at MSY, by row and in the model's units. NaN where there is none."""
-
-    level: Floats
-    yields: Floats
-    biomass: Floats
-
-
-@dataclass(frozen=True)
-class SearchSettings:
-    """How hard to search: the points screened for starts, for the fit and for each peel of it, the most
-    steps from a start, and the gain in log-likelihood that is not worth another.
-    """
-
-    screened: int
-    rescreened: int
-    rounds: int
-    gain: float
-    refits: int
-
-
 class PopulationModel(ABC):
-    """`observes` gives the states that each index adds up, and `fished` counts the years of fishing.
+    """A model tied to a series, whose catches or efforts set its fishing year by year.
 
-    `by_catch` are the levers that take a catch, and `held` the values that the analyst fixed.
-    `step` is the change in a logarithm that derivatives are taken over. An imaginary one gives them
-    exactly, where `course` can work in complex numbers.
+    Attributes:
+        observes: For each index, the states whose sum it is proportional to.
+        catch_levers: The levers that are set so as to take a given catch.
+        held: The values that are not estimated.
+        fished_years: How many years have their fishing given. The series may end with an index alone.
+        year_length: A year, in the model's units of time.
     """
 
     model: Model
     provenance: dict[str, Provenance]
     unknowns: list[Unknown]
     observes: dict[str, list[str]]
-    by_catch: list[str]
+    catch_levers: list[str]
     held: dict[str, float]
-    fished: int
-    year: float
-    step: complex
-    care: SearchSettings
+    fished_years: int
+    year_length: float
 
     @abstractmethod
     def parameters(self, unknowns: Rows) -> dict[str, Floats]:
-        """All of the model's, before any lever is driven."""
+        """Return all the model's parameters, with the levers that the series sets at no fishing."""
 
     @abstractmethod
-    def course(self, unknowns: Rows, years: int) -> AnnualTrajectory: ...
+    def trajectory(self, unknowns: Rows, years: int) -> AnnualTrajectory:
+        """Return the deterministic trajectory through the first `years` of the series."""
 
     @abstractmethod
-    def peaks(self, parameters: Rows, start: Rows) -> dict[str, MsyPoint]:
-        """By fishing lever, with the others held."""
+    def msy_points(self, parameters: Rows, start: Rows) -> dict[str, MsyPoint]:
+        """Return each fishing lever's MSY in the model's units, with the other levers held."""
 
     def derived(self, unknowns: Rows) -> dict[str, tuple[Text, Text, Floats]]:
-        """Other quantities to report, with their labels and units."""
+        """Return the label, unit and values of any further quantities to report."""
         return {}
 
     def in_catch_units(self, lever: str, unknowns: Rows) -> Floats | float | None:
-        """What one unit of the fished state is in the series' catches, if they say."""
+        """Return one unit of a lever's fished state in the units of the catches, if the series says."""
         return 1.0
+
+
+def catch_of(model: Model, lever: str) -> Catch:
+    catch = model.parameters[lever].catch
+    assert catch is not None
+    return catch

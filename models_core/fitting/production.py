@@ -1,4 +1,10 @@
-"""Schaefer, Fox and Pella-Tomlinson in annual steps."""
+"""The surplus production models of Schaefer, Fox, and Pella and Tomlinson, in annual steps.
+
+References:
+    Schaefer (1954), Bulletin of the Inter-American Tropical Tuna Commission 1(2).
+    Fox (1970), Transactions of the American Fisheries Society 99: 80–88.
+    Pella and Tomlinson (1969), Bulletin of the Inter-American Tropical Tuna Commission 13(3).
+"""
 
 import operator
 import tomllib
@@ -9,19 +15,12 @@ from typing import Any
 
 import numpy as np
 
+from models_core.advice.msy import MsyPoint
 from models_core.definition.expression import Name, Node, Number
 from models_core.definition.model import Check, Model
 from models_core.dynamics.system import Floats
-from models_core.fitting.plan import Growth
-from models_core.fitting.population import (
-    AnnualTrajectory,
-    MsyPoint,
-    PopulationModel,
-    Rows,
-    SearchSettings,
-    Unknown,
-)
-from models_core.fitting.series import Series
+from models_core.fitting.plan import Growth, Plan
+from models_core.fitting.population import AnnualTrajectory, PopulationModel, Rows, Unknown
 from models_core.language import Text, say
 
 INITIAL_DEPLETION = "B0/K"
@@ -38,7 +37,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 
 
 def _function(node: Node) -> Callable[[Mapping[str, Any]], Any]:
-    """A formula as a function of its values. Unlike a model's own `evaluate`, it keeps complex numbers."""
+    """Turn a formula into a function of its values that, unlike `Model.evaluate`, keeps complex numbers."""
     if isinstance(node, Number):
         number = float(node.digits)
         return lambda values: number
@@ -51,13 +50,14 @@ def _function(node: Node) -> Callable[[Mapping[str, Any]], Any]:
 
 
 @cache
-def family() -> Model:
+def _definition() -> Model:
     text = files(__package__).joinpath("production.toml").read_text(encoding="utf-8")
     return Model.model_validate(tomllib.loads(text))
 
 
 def _model(growth: Growth, unit: str) -> Model:
-    model = family().choose({"growth": growth})
+    """Return the definition with one growth law chosen, in the unit of the series' catches."""
+    model = _definition().choose({"growth": growth})
     mass = Text(en=unit, es=unit) if unit else model.states["B"].unit
     units = {"K": mass, "H": say("{unit} per year", unit=mass)}
     parameters = {
@@ -72,15 +72,17 @@ def _model(growth: Growth, unit: str) -> Model:
 
 
 class ProductionModel(PopulationModel):
-    year, step = 1.0, 1e-30j
-    care = SearchSettings(screened=2048, rescreened=512, rounds=80, gain=1e-9, refits=1000)
+    """One stock, which each year gains its surplus production and loses the sum of the series' catches."""
 
-    def __init__(self, series: Series, growth: Growth, *, free_start: bool) -> None:
-        self.growth, self.model = growth, _model(growth, series.unit)
+    year_length = 1.0
+
+    def __init__(self, plan: Plan) -> None:
+        assert plan.growth
+        series, self.growth, self.model = plan.series, plan.growth, _model(plan.growth, plan.series.unit)
         self.provenance = {name: parameter.provenance for name, parameter in self.model.parameters.items()}
         self.catches = np.array([c for c in series.total_catch(list(series.catches)) if c is not None])
-        self.fished, self.observes = len(self.catches), {name: ["B"] for name in series.indices}
-        self.by_catch, self.held = ["F"], {}
+        self.fished_years, self.observes = len(self.catches), {name: ["B"] for name in series.indices}
+        self.catch_levers, self.held = ["F"], {}
         self._next = _function(self.model.tree(self.model.states["B"].rate))
         most, all_caught, parameters = self.catches.max(), self.catches.sum(), self.model.parameters
         r, K = parameters["r"], parameters["K"]
@@ -89,7 +91,7 @@ class ProductionModel(PopulationModel):
             Unknown("r", r.label, (0.001, 2), (0.01, 2), r.unit),
             Unknown("K", K.label, (most / 5, 1000 * all_caught), (most, 20 * all_caught), K.unit),
         ]
-        if free_start:
+        if plan.initial == "free":
             label = say("Initial biomass over carrying capacity")
             self.unknowns.append(Unknown(INITIAL_DEPLETION, label, (0.01, 5), (0.05, 2.5)))
         if "n" in parameters:
@@ -102,7 +104,7 @@ class ProductionModel(PopulationModel):
         first = unknowns["K"] * unknowns.get(INITIAL_DEPLETION, 1.0)
         return {"B0": (say("Biomass in the first year"), self.model.states["B"].unit, first)}
 
-    def course(self, unknowns: Rows, years: int) -> AnnualTrajectory:
+    def trajectory(self, unknowns: Rows, years: int) -> AnnualTrajectory:
         values = self.parameters(unknowns)
         biomass = np.tile(values["K"] * unknowns.get(INITIAL_DEPLETION, 1.0), (years + 1, 1))
         shortfall = np.zeros_like(values["K"])
@@ -113,8 +115,7 @@ class ProductionModel(PopulationModel):
             biomass[year + 1] = np.maximum(after, size * (_EMPTY / 10))
         return AnnualTrajectory(biomass.T[..., None], {"F": self.catches[:years] / biomass[:-1].T}, shortfall)
 
-    def peaks(self, parameters: Rows, start: Rows) -> dict[str, MsyPoint]:
+    def msy_points(self, parameters: Rows, start: Rows) -> dict[str, MsyPoint]:
         n = parameters.get("n", 2.0 if self.growth == "schaefer" else 1.0)
         share = np.exp(-1) if self.growth == "fox" else n ** (-1 / (n - 1))
-        level, biomass = parameters["r"] / n, parameters["K"] * share
-        return {"F": MsyPoint(level, level * biomass, biomass)}
+        return {"F": MsyPoint.exact(parameters["r"] / n, parameters["K"] * share)}

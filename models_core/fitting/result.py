@@ -1,4 +1,4 @@
-"""What a fit gives. Every interval is at the level of 90%."""
+"""The result of a fit: a versioned record that is the same for every fitting method."""
 
 from typing import Literal
 
@@ -7,31 +7,27 @@ from models_core.definition.record import Record, Values
 from models_core.fitting.plan import Plan
 from models_core.language import Text, say
 
+FORMAT = 1
+# This is the confidence level of every interval.
+LEVEL = 0.9
+
 CheckCode = Literal[
-    "convergence",
-    "bounds",
-    "identified",
-    "catches",
-    "agreement",
-    "runs",
-    "retrospective",
-    "contrast",
+    "convergence", "bounds", "identified", "catches", "agreement", "runs", "retrospective", "contrast",
     "length",
-]
-Outcome = Literal["pass", "fail", "not-applicable"]
+]  # fmt: skip
 
 
 class Finding(Record):
     """One line of the checklist. `value` is its statistic, if it has one."""
 
     code: CheckCode
-    outcome: Outcome
+    outcome: Literal["pass", "fail", "not-applicable"]
     text: Text
     value: float | None = None
 
 
 class Interval(Record):
-    """The ends are null where too many refits have no such quantity."""
+    """An estimate and its 90% interval. The ends are null if too many refits have no such quantity."""
 
     value: float
     low: float | None
@@ -39,13 +35,15 @@ class Interval(Record):
 
 
 class Estimated(Interval):
+    """A reported quantity. `bounds` are the limits of its search, and null if it is derived from others."""
+
     label: Text
     unit: Text
     bounds: tuple[float, float] | None = None
 
 
 class Band(Record):
-    """By year from the first. `low` and `high` are empty where there is no interval."""
+    """An estimate for each year from the first, with its 90% interval. Without one, the ends are empty."""
 
     value: list[float]
     low: list[float]
@@ -53,7 +51,10 @@ class Band(Record):
 
 
 class IndexFit(Record):
-    """`fitted` is in the index's units, for every year. A residual is ln(observed / fitted)."""
+    """The fit to one index: its catchability `q`, its error `sigma`, and its fitted value in every year.
+
+    `observes` are the states that it adds up. A residual is ln(observed / fitted).
+    """
 
     observes: list[str]
     q: Interval
@@ -63,9 +64,9 @@ class IndexFit(Record):
 
 
 class Fishery(Record):
-    """One lever's reference points, with the others held at their last levels.
+    """One lever's reference points and status, with the other levers held at their last levels.
 
-    `msy` is a year's. It and `B_msy` are in the units of the catches if `in_catch_units`, and else in the
+    `msy` is per year. It and `B_msy` are in the units of the catches if `in_catch_units`, and else in the
     model's. `biomass` is B/B_MSY after the last year of fishing, and `pressure` is F/F_MSY in that year.
     """
 
@@ -81,7 +82,10 @@ class Fishery(Record):
 
 
 class Retrospective(Record):
-    """What `states` add up to by year, as fitted to all the data and then without the last years."""
+    """The yearly sum of some `states` in the `full` fit and in each peel, and Mohn's `rho` between them.
+
+    A peel is the same fit without its last one to five years.
+    """
 
     states: list[str]
     full: list[float]
@@ -90,7 +94,10 @@ class Retrospective(Record):
 
 
 class Present(Record):
-    """Where a projection starts: after the last year of fishing, with that year's levers."""
+    """The start of a projection: the states after the last year of fishing, and that year's levers.
+
+    `draws` is a joint sample of the parameters and states that the fit leaves uncertain.
+    """
 
     year: int
     parameters: Values
@@ -100,12 +107,27 @@ class Present(Record):
 
 
 class FitResult(Record):
-    """`plan` has its series tidied. `nll` is that of the indices alone, without the priors.
+    """The estimates, reference points and checks of a fit. docs/methods/fitting.md describes every key.
 
-    `held` are the values that were not estimated. `msy` is that of the first of `fisheries`.
-    A fit is `trusted` if it fails no check.
+    Attributes:
+        format: The version of this record's layout. A record stored without it has format 1.
+        parameters: The estimates by name, with the first index's `q` and `sigma` if those names are free.
+        msy: The maximum sustainable yield per year of the first of `fisheries`, or null without one.
+        nll: The negative log-likelihood of the indices, without the priors.
+        trusted: Whether none of the `checks` failed.
+        held: The values that were not estimated.
+        plan: The plan as it was fitted, with its defaults filled in and no year of its series skipped.
+
+    Example:
+        >>> from models_core import fit
+        >>> catches = {"landings": [100, 200, 250, 200, 100, 50, 50, 50]}
+        >>> indices = {"cpue": [10.1, 8.9, 7.4, 5.9, 5.0, 5.3, 6.1, 6.7]}
+        >>> result = fit({"series": {"years": [*range(2001, 2009)], "catches": catches, "indices": indices}})
+        >>> FitResult.model_validate_json(result.model_dump_json()).faults[-1].en
+        'Only 8 years have an index, and a fit needs 10.'
     """
 
+    format: int = FORMAT
     parameters: Values
     msy: float | None
     nll: float
@@ -128,6 +150,7 @@ class FitResult(Record):
 
     @property
     def faults(self) -> list[Text]:
+        """The texts of the checks that failed."""
         return [check.text for check in self.checks if check.outcome == "fail"]
 
     @property

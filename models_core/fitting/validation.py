@@ -1,6 +1,6 @@
-"""From what an analyst asked for to a fit that can run, or to every reason why not."""
+"""The validation of a plan, which gives either a problem that any method can fit or every reason why not."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from pydantic import ValidationError
@@ -8,54 +8,44 @@ from pydantic import ValidationError
 from models_core.definition.case import Case
 from models_core.definition.errors import InvalidScenario, Problem, unknown
 from models_core.definition.pydantic_errors import problem_of
-from models_core.fitting.annual_step import catch_of
-from models_core.fitting.observation_error.likelihood import Likelihood
+from models_core.fitting.method import MIN_DEGREES_OF_FREEDOM, FitMethod, FitProblem
 from models_core.fitting.plan import MAX_ESTIMATED, Plan
-from models_core.fitting.population import PopulationModel
-from models_core.fitting.production import ProductionModel
-from models_core.fitting.scenario_model import ScenarioModel, fishing_levers, idle_levers, start_name
+from models_core.fitting.population import PopulationModel, catch_of
+from models_core.fitting.scenario_model import fishing_levers, idle_levers, start_name
 from models_core.fitting.series import format_ranges
 from models_core.language import say
 from models_core.validation import resolve
 
 PlanLike = Plan | Mapping[str, Any]
-FEWEST_SPARE = 2
 _SCENARIO_KEYS = ("name", "model", "preset", "forms", "parameters", "initial")
 
 
-def validate_fit(data: PlanLike) -> Plan:
-    """The plan as it was given, once it is known to be sound. Raises `InvalidScenario`."""
-    prepare(plan := read_plan(data))
-    return plan
-
-
-def prepare(plan: Plan) -> tuple[Plan, Likelihood]:
-    """The plan with its series tidied and its blanks filled in, and what is to be minimised."""
-    _refuse(plan.series.problems() + list(_kind_problems(plan)))
+def prepare(
+    plan: Plan, population_model: Callable[[Plan, Case | None], PopulationModel] = FitMethod.population_model
+) -> FitProblem:
+    """Check a plan, fill in its defaults and build its population model. Raises `InvalidScenario`."""
+    _refuse([*plan.series.problems(), *_key_problems(plan)])
     plan = plan.model_copy(update={"series": plan.series.regularized()})
-    stock: PopulationModel
-    if plan.scenario is None:
-        growth = plan.growth or "schaefer"
-        plan = plan.model_copy(update={"growth": growth})
-        stock = ProductionModel(plan.series, growth, free_start=plan.initial == "free")
+    case = _case(plan.scenario) if plan.scenario else None
+    if case is None:
+        plan = plan.model_copy(update={"growth": plan.growth or "schaefer"})
     else:
-        case = _case(plan.scenario)
         if len(case.model.members) == 1:
             everything = dict.fromkeys(plan.series.indices, next(iter(case.model.members)))
             plan = plan.model_copy(update={"observes": everything | plan.observes})
         _refuse([*_model_problems(plan, case), *_drive_problems(plan, case)])
         _refuse(list(_estimate_problems(plan, case)))
-        stock = ScenarioModel(plan, case)
-    _refuse(list(_unknown_problems(plan, stock)))
-    likelihood = Likelihood(stock, plan)
-    if likelihood.spare < FEWEST_SPARE:
+    population = population_model(plan, case)
+    _refuse(list(_unknown_problems(plan, population)))
+    problem = FitProblem(plan, population)
+    if (lacking := MIN_DEGREES_OF_FREEDOM - problem.degrees_of_freedom) > 0:
         message = say(
             "This fit needs at least {limit} index values, and the series has {count}.",
-            limit=likelihood.size - likelihood.spare + FEWEST_SPARE,
-            count=likelihood.size,
+            limit=problem.size + lacking,
+            count=problem.size,
         )
         _refuse([Problem("series.indices", message)])
-    return plan, likelihood
+    return problem
 
 
 def _refuse(problems: list[Problem]) -> None:
@@ -64,6 +54,7 @@ def _refuse(problems: list[Problem]) -> None:
 
 
 def read_plan(data: PlanLike) -> Plan:
+    """Check the keys and types of a plan, and return it typed. Raises `InvalidScenario`."""
     if isinstance(data, Plan):
         return data
     if not isinstance(data, Mapping):
@@ -85,7 +76,8 @@ def _case(scenario: Any) -> Case:
         raise InvalidScenario(inside) from None
 
 
-def _kind_problems(plan: Plan) -> Iterator[Problem]:
+def _key_problems(plan: Plan) -> Iterator[Problem]:
+    """Yield the faults in the plan's texts, and the keys that do not go with its kind of model."""
     for field, text in (("name", plan.name), ("series.unit", plan.series.unit)):
         if not "".join(text.split()).isprintable():
             yield Problem(field, say("Must not contain control characters."))
@@ -136,9 +128,7 @@ def _drive_problems(plan: Plan, case: Case) -> Iterator[Problem]:
             yield unknown(field, drive.column, columns)
         elif not any(columns[drive.column]):
             yield Problem(field, say("“{name}” has no value above zero.", name=drive.column))
-        elif gaps := [
-            y for y, x in zip(plan.series.years[:-1], columns[drive.column], strict=False) if x is None
-        ]:
+        elif gaps := [plan.series.years[i] for i, x in enumerate(columns[drive.column][:-1]) if x is None]:
             message = say("“{name}” has no value for {years}.", name=drive.column, years=format_ranges(gaps))
             yield Problem(field, message)
         formulas.add(catch.formula)
@@ -153,13 +143,12 @@ def _estimate_problems(plan: Plan, case: Case) -> Iterator[Problem]:
         elif name in driven:
             yield Problem("estimate", say("The series sets {name}, so it cannot be estimated.", name=name))
         elif guesses[name] == 0:
-            yield Problem(
-                "estimate", say("To estimate {name}, give it a first guess that is not zero.", name=name)
-            )
+            message = say("To estimate {name}, give it a first guess that is not zero.", name=name)
+            yield Problem("estimate", message)
 
 
-def _unknown_problems(plan: Plan, stock: PopulationModel) -> Iterator[Problem]:
-    bounds = {one.name: one.bounds for one in stock.unknowns}
+def _unknown_problems(plan: Plan, population: PopulationModel) -> Iterator[Problem]:
+    bounds = {one.name: one.bounds for one in population.unknowns}
     if not 0 < len(bounds) <= MAX_ESTIMATED:
         yield Problem("estimate", say("Choose from 1 to {limit} values to estimate.", limit=MAX_ESTIMATED))
     for part, names in (("priors", plan.priors), ("bounds", plan.bounds)):

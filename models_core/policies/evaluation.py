@@ -15,7 +15,7 @@ from models_core.definition.regions import VALUED_ROLES
 from models_core.definition.scenario import UncertaintySettings
 from models_core.dynamics.system import Floats
 from models_core.language import say
-from models_core.policies.benchmarks import benchmarks, own_benchmarks
+from models_core.policies.benchmarks import future_benchmarks, scenario_benchmarks
 from models_core.policies.floors import Floor
 from models_core.policies.notes import notes
 from models_core.policies.progress import Progress, parts
@@ -35,7 +35,7 @@ def evaluation(case: Case, trial: Trial, progress: Progress) -> Evaluation:
     sample, noise = _sample(study.case, trial), case.scenario.noise
     stops = [np.ceil(trial.floors_from) if case.model.is_discrete else trial.floors_from]
     world = OperatingModel(study, time, trial.futures, trial.seed, sample, list(fished.values()), stops)
-    usual = {name: benchmarks(study, stock) for name, stock in fished.items()}
+    usual = {name: scenario_benchmarks(study, stock) for name, stock in fished.items()}
     by_lever = {lever: usual[name] for name, stock in fished.items() for lever in stock.levers}
     rules = [
         [_absolute(case, rule, by_lever[rule.lever], review) for rule in p.rules] for p in trial.policies
@@ -94,7 +94,7 @@ def _default_floors(case: Case) -> Values:
 
 def _own(world: OperatingModel, index: int, usual: Benchmarks | None, progress: Progress) -> Floats:
     if usual and world.sample:
-        return own_benchmarks(world, world.stocks[index], progress)
+        return future_benchmarks(world, world.stocks[index], progress)
     return np.full((2, world.count), [[usual.B_msy], [usual.F_msy]] if usual else np.nan)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models_core.advice.msy import Flags
+from models_core.advice.study import Flags
 from models_core.definition.futures import Fall
 from models_core.definition.record import drawable
 from models_core.dynamics.system import Floats

@@ -4,7 +4,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from models_core.fitting.data_checks import runs_probability
+from models_core.fitting.checks import runs_probability
 from models_core.fitting.fit import fit
 from tests.models_core.fitting.stocks import simulated
 

@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 
 import models_core
+from models_core.fitting import validate_fit
 from models_core.fitting.fit import fit
-from models_core.fitting.fitted_model import fitted_model, unobserved
-from models_core.fitting.observation_error.bootstrap import bootstrap, limits
+from models_core.fitting.fitted_model import fitted_model, unobserved_species
+from models_core.fitting.observation_error.likelihood import Likelihood
+from models_core.fitting.observation_error.method import bootstrap
 from models_core.fitting.observation_error.search import search
-from models_core.fitting.validation import prepare, read_plan, validate_fit
+from models_core.fitting.summary import percentile_limits
+from models_core.fitting.validation import prepare, read_plan
 from tests.models_core.fitting.stocks import river, river_plan, simulated
 
 STATES, LEVERS, CATCHES = river()
@@ -27,9 +30,9 @@ def production():
 def test_river_intervals_cover_the_truth_nine_times_in_ten():
     points, covered = [], []
     for seed in range(100):
-        likelihood = prepare(read_plan(river_plan(STATES, LEVERS, seed)))[1]
+        likelihood = Likelihood(prepare(read_plan(river_plan(STATES, LEVERS, seed))))
         best = search(likelihood, idle, hint=np.log([7, 0.035]))
-        low, high = limits(bootstrap(likelihood, best, 19, seed, idle).points)
+        low, high = percentile_limits(bootstrap(likelihood, best, 19, seed, idle).points)
         points.append(best.point)
         covered.append((low < TRUTH) & (high > TRUTH))
     assert np.exp(np.median(points, axis=0)) == pytest.approx(np.exp(TRUTH), rel=0.03)
@@ -40,8 +43,8 @@ def test_river_intervals_cover_the_truth_nine_times_in_ten():
 
 def test_a_species_that_no_index_observes_is_named():
     model = models_core.models()["river"]
-    assert ["catfish" in note.en for note in unobserved(model, [["y"]])] == [True]
-    assert not list(unobserved(model, [["y"], ["z"]]))
+    assert ["catfish" in note.en for note in unobserved_species(model, [["y"]])] == [True]
+    assert not list(unobserved_species(model, [["y"], ["z"]]))
 
 
 def test_a_river_fit_gives_the_reference_points_and_the_start_of_its_scenarios():
@@ -70,17 +73,19 @@ def test_each_year_the_levers_are_those_that_take_the_catches():
         "F1": {"column": "prey", "factor": 0.001},
         "F2": {"column": "predator", "factor": 0.001},
     }
-    course = prepare(read_plan(plan))[1].course(np.array([TRUTH, TRUTH - 1]))
-    assert np.c_[course.levers["F1"][0], course.levers["F2"][0]] == pytest.approx(LEVERS, rel=1e-4)
-    assert course.states[0] == pytest.approx(STATES, rel=1e-4)
-    assert course.shortfall[0] == 0 and course.shortfall[1] > 1
+    trajectory = Likelihood(prepare(read_plan(plan))).trajectory(np.array([TRUTH, TRUTH - 1]))
+    assert np.c_[trajectory.levers["F1"][0], trajectory.levers["F2"][0]] == pytest.approx(LEVERS, rel=1e-4)
+    assert trajectory.states[0] == pytest.approx(STATES, rel=1e-4)
+    assert trajectory.shortfall[0] == 0 and trajectory.shortfall[1] > 1
 
 
 def test_a_parameter_that_changes_nothing_has_no_narrow_interval():
     plan = river_plan(STATES, LEVERS, 0) | {"observes": {"adults": "prochilodus", "catfish": "x"}}
     plan["scenario"]["initial"] = {"z": 0.0}
-    likelihood = prepare(read_plan(plan))[1]
-    low, high = limits(bootstrap(likelihood, search(likelihood, idle, hint=TRUTH), 39, 1, idle).points)
+    likelihood = Likelihood(prepare(read_plan(plan)))
+    low, high = percentile_limits(
+        bootstrap(likelihood, search(likelihood, idle, hint=TRUTH), 39, 1, idle).points
+    )
     assert np.exp(high - low)[1] > 10
 
 
@@ -91,7 +96,7 @@ def test_a_discrete_definition_fits_as_the_production_model_does(production):
         "estimate": ["r"],
         "drives": {"H": {"column": "catch", "factor": 1.0}},
     }
-    likelihood = prepare(read_plan(plan))[1]
+    likelihood = Likelihood(prepare(read_plan(plan)))
     best = search(likelihood, idle, hint=np.log([1.3 * production.parameters["r"]]))
     assert (np.exp(best.point[0]), best.ends.cost[0]) == pytest.approx(
         (production.parameters["r"], production.nll), rel=1e-4

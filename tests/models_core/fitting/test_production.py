@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 
 from models_core import InvalidScenario
+from models_core.fitting import validate_fit
 from models_core.fitting.fit import fit
-from models_core.fitting.observation_error.bootstrap import bootstrap, limits
+from models_core.fitting.observation_error.likelihood import Likelihood
+from models_core.fitting.observation_error.method import bootstrap
 from models_core.fitting.observation_error.search import search
-from models_core.fitting.validation import prepare, read_plan, validate_fit
+from models_core.fitting.summary import percentile_limits
+from models_core.fitting.validation import prepare, read_plan
 from tests.models_core.fitting.stocks import evolved, growth, nll, simulated
 from tests.published import PUBLISHED
 
@@ -22,7 +25,7 @@ def published(name):
 
 
 def best(series, **options):
-    likelihood = prepare(read_plan({"series": series, **options}))[1]
+    likelihood = Likelihood(prepare(read_plan({"series": series, **options})))
     optimum = search(likelihood, lambda: None)
     assert optimum.converged
     return likelihood, optimum, dict(zip(likelihood.names, np.exp(optimum.point), strict=True))
@@ -65,13 +68,13 @@ def test_no_global_search_finds_a_better_fit(law, history, free, K):
     likelihood, optimum, _values = best(series, growth=law, initial="free" if free else "K")
     own = nll(optimum.point, law, free, series["catches"]["catch"], series["indices"]["index"])
     assert optimum.ends.cost[0] == pytest.approx(own, abs=1e-6)
-    assert own < evolved(series, law, free, [one.bounds for one in likelihood.unknowns]) + 1e-6
+    assert own < evolved(series, law, free, [one.bounds for one in likelihood.problem.unknowns]) + 1e-6
 
 
 def test_a_stock_that_was_low_for_decades_is_found_in_its_narrow_valley():
     series, _biomass = simulated(history="collapse", years=45, r=0.4, sigma=0.05)
     _likelihood, optimum, values = best(series)
-    assert np.abs(optimum.ends.lift[0]).max() > 1e5
+    assert np.abs(optimum.ends.level_gradient[0]).max() > 1e5
     assert (values["r"], values["K"]) == pytest.approx((0.4, 1e4), rel=0.02)
 
 
@@ -113,10 +116,10 @@ def test_effort_gives_the_index_and_fleets_add_up():
     ] == pytest.approx(best(series)[2], rel=1e-4)
 
 
-def test_a_prior_decides_what_the_data_cannot_and_brings_its_own_doubt():
+def test_a_prior_decides_what_the_data_cannot_and_brings_its_own_uncertainty():
     series, _biomass = simulated(history="light")
     likelihood, optimum, values = best(series, priors={"r": {"median": 0.25, "cv": 0.1}})
-    low, high = np.exp(limits(bootstrap(likelihood, optimum, 400, 1, lambda: None).points))
+    low, high = np.exp(percentile_limits(bootstrap(likelihood, optimum, 400, 1, lambda: None).points))
     assert (low[0], values["r"], high[0]) == pytest.approx((0.212, 0.25, 0.295), rel=0.03)
 
 
