@@ -7,18 +7,15 @@ from itertools import product
 from typing import Any
 
 from models_core.advice import description
-from models_core.advice.basins import basins
-from models_core.advice.maps import map_section
+from models_core.advice.maps import basins, map_section
 from models_core.advice.notices import notices
 from models_core.advice.options_table import options
 from models_core.advice.profiles import profiles, tipping_points
 from models_core.advice.recommendation import recommendation
 from models_core.advice.reference_points import reference_points
-from models_core.advice.risk import risk
 from models_core.advice.seasons import closed_seasons
-from models_core.advice.sensitivity import sensitivity
 from models_core.advice.study import Study
-from models_core.advice.uncertainty import uncertainty
+from models_core.advice.uncertainty import risk, sensitivity, uncertainty
 from models_core.catalog import models
 from models_core.definition.errors import ComputationError
 from models_core.definition.record import finite, software
@@ -29,7 +26,7 @@ from models_core.dynamics.kernels import is_loaded
 from models_core.dynamics.outcomes import MAX_OUTCOMES, losses, solve_outcomes
 from models_core.dynamics.system import MODERATE
 from models_core.language import say
-from models_core.policies.sections import Progress, futures
+from models_core.policies.futures import Progress, future_sections
 from models_core.validation import ScenarioLike, resolve
 
 # For each optional analysis, the sections of the result that it fills.
@@ -88,7 +85,7 @@ def assess(scenario: ScenarioLike, *, progress: Progress | None = None) -> Resul
         warnings=notices(study),
     )
     _engine_ready.set()
-    result = result.model_copy(update=futures(study, progress or (lambda share: None)))
+    result = result.model_copy(update=future_sections(study, progress or (lambda share: None)))
     return _with_sections(result, study)
 
 

@@ -1,1 +1,1 @@
-"""From dynamics to decisions: regions, limits, reference points, uncertainty and advice."""
+"""The analyses that turn a model's dynamics into advice: maps, reference points, risk and options."""

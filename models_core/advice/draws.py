@@ -1,4 +1,4 @@
-"""Random draws of the uncertain parameters, which every analysis of risk shares."""
+"""Monte Carlo draws of the uncertain parameters, which every analysis of risk shares."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,16 +15,16 @@ from models_core.definition.scenario import Spread, UncertaintySettings
 from models_core.dynamics.outcomes import Records
 from models_core.dynamics.system import Floats
 
-# What handling one draw costs, in solver steps.
+# Handling one draw costs as much as this many solver steps.
 _OVERHEAD = 30
 
 
 @dataclass
 class Draws:
-    """`quantiles` has a row a draw and a column for each of `factors`.
+    """A sample of a scenario's uncertain values, as `quantiles` [draw, factor].
 
-    The values in `joint` come from a fit and are drawn together, a row at a time. They are among
-    `spreads` too, where a parameter's CV only describes its column.
+    The values in `joint` come from a fit, and are drawn together, a row at a time. They are in `spreads`
+    too, where the CV only describes their column.
     """
 
     study: Study
@@ -35,24 +35,21 @@ class Draws:
 
     @property
     def factors(self) -> list[list[str]]:
-        """What is drawn independently: each other parameter, then all that is joint."""
-        return [[name] for name in self.spreads if name not in self.joint] + (
-            [list(self.joint)] if self.joint else []
-        )
+        """The groups that are drawn independently: each parameter alone, then all of `joint` together."""
+        single = [[name] for name in self.spreads if name not in self.joint]
+        return [*single, list(self.joint)] if self.joint else single
 
     def __len__(self) -> int:
         return len(self.quantiles)
 
     def values(self, quantiles: Floats, levers: Mapping[str, ArrayLike]) -> dict[str, ArrayLike]:
-        """Drawn parameters around the given settings. An uncertain lever keeps its relative error."""
+        """Return drawn values at some levers' settings. An uncertain lever keeps its relative error."""
         own = self.study.case.parameters | self.study.case.initial
         values = dict(levers)
         for names, quantile in zip(self.factors, quantiles.T, strict=True):
             for name in names:
-                drawn, centre = (
-                    self._drawn(name, own[name], quantile),
-                    np.asarray(levers.get(name, own[name])),
-                )
+                drawn = self._drawn(name, own[name], quantile)
+                centre = np.asarray(levers.get(name, own[name]))
                 values[name] = drawn * (centre / own[name]) if own[name] else drawn + centre
         return values
 
@@ -64,15 +61,16 @@ class Draws:
             return spread.low + quantile * (spread.high - spread.low)
         return np.asarray(own * np.exp(np.sqrt(np.log1p((spread.cv or 0) ** 2)) * ndtri(quantile)))
 
-    def outcomes(self, levers: Mapping[str, ArrayLike], count: int, first: int = 0) -> Records:
-        """Records [setting, draw], for one or more settings of the levers and the same draws for each."""
+    def outcomes(self, levers: Mapping[str, ArrayLike], count: int) -> Records:
+        """Return the outcomes [setting, draw] of settings of the levers, with the same draws for each."""
         columns = {name: np.reshape(values, (-1, 1)) for name, values in levers.items()}
-        found = self.study.explore(self.values(self.quantiles[first:count], columns))
+        found = self.study.explore(self.values(self.quantiles[:count], columns))
         settings = max((len(column) for column in columns.values()), default=1)
-        return np.broadcast_to(found.reshape(settings, -1), (settings, min(count, len(self)) - first))
+        return np.broadcast_to(found.reshape(settings, -1), (settings, min(count, len(self))))
 
-    def hits(self, levers: Mapping[str, ArrayLike], count: int, first: int = 0) -> Flags:
-        return self.study.on_target(self.outcomes(levers, count, first))
+    def hits(self, levers: Mapping[str, ArrayLike], count: int) -> Flags:
+        """Flag the outcomes [setting, draw] that are in the target region."""
+        return self.study.on_target(self.outcomes(levers, count))
 
     @cached_property
     def present(self) -> Records:
@@ -81,7 +79,7 @@ class Draws:
 
     @cached_property
     def cost(self) -> float:
-        """The solver steps that one draw takes, over the levers' ranges."""
+        """The mean number of solver steps that one draw takes, over the levers' ranges."""
         case, shares = self.study.case, np.random.default_rng(0).random((len(self.study.model.levers), 16))
         levers = {
             name: [case.axis(name, 2).at(share) for share in column]
@@ -92,16 +90,17 @@ class Draws:
 
     @property
     def for_checks(self) -> int:
-        """The draws that a recommendation is checked with: all, unless that would take minutes."""
+        """The number of draws that check a recommendation: all, unless that would take minutes."""
         return self.affordable(5e6, 1, least=UncertaintySettings().draws)
 
     def affordable(self, steps: float, runs_each: float, least: int = 20) -> int:
-        """How many draws fit in so many solver steps. Counting steps, not seconds, keeps it repeatable."""
+        """Return how many draws fit in a budget of solver steps, which unlike seconds is repeatable."""
         return int(min(max(steps / (self.cost * runs_each), least), len(self)))
 
 
 @once_per_study
 def draws(study: Study) -> Draws:
+    """Draw every parameter that is listed as uncertain, or is neither measured nor a lever."""
     case = study.case
     settings = case.scenario.uncertainty or UncertaintySettings()
     defaults = {
@@ -117,7 +116,7 @@ def draws(study: Study) -> Draws:
         for name in case.parameters
         if (spread := chosen.get(name)) and (spread.cv is None or spread.cv * case.parameters[name] != 0)
     }
-    # A column for every parameter, so that making one uncertain leaves the others' draws alone.
+    # Every parameter has a column, so that making one uncertain leaves the others' draws alone.
     names = list(case.model.parameters)
     random = np.random.default_rng(settings.seed)
     quantiles = random.uniform(1e-12, 1 - 1e-12, (settings.draws, len(names)))
@@ -127,10 +126,7 @@ def draws(study: Study) -> Draws:
 
 
 def _fitted(case: Case) -> dict[str, Floats]:
-    """The fit's draws of whatever the analyst left as estimated, scaled by any lasting change.
-
-    An estimated lever keeps its relative error wherever it is set.
-    """
+    """Return a fit's draws of whatever the analyst left as estimated, scaled by any lasting change."""
     if not case.preset or not case.estimate:
         return {}
     preset, own = case.model.presets[case.preset], case.parameters | case.initial
@@ -138,6 +134,7 @@ def _fitted(case: Case) -> dict[str, Floats]:
     fitted |= {name: state.initial for name, state in case.model.states.items()}
     fitted |= preset.parameters | preset.initial
     given = case.given | case.initial
+    # An estimated lever keeps its relative error wherever it is set.
     kept = [name for name in own if name in case.model.levers or given[name] == fitted[name]]
     return {
         name: np.array(column) * (own[name] / fitted[name] if fitted[name] else 1)
@@ -147,11 +144,11 @@ def _fitted(case: Case) -> dict[str, Floats]:
 
 
 def standard_error(share: float, count: int) -> float:
-    """The binomial error, kept above zero when no draw or every draw agrees."""
+    """Return the binomial standard error, kept above zero when no draw or every draw agrees."""
     share = float(np.clip(share, 1 / (count + 2), 1 - 1 / (count + 2)))
     return float(np.sqrt(share * (1 - share) / count))
 
 
 def share_needed(confidence: float, count: int) -> float:
-    """With a standard error to spare, since a search favours settings on which the draws were lucky."""
+    """Return the confidence plus one standard error, since a search favours settings with lucky draws."""
     return min(confidence + standard_error(confidence, count), 1)

@@ -1,49 +1,42 @@
-"""The warnings: what a reader must know before trusting the verdict."""
+"""The warnings of a result: what a reader must know before trusting its verdict."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from models_core.advice.description import indicators
-from models_core.advice.outlook import outlook
-from models_core.advice.study import Study
-from models_core.definition.regions import VALUED_ROLES, region_name
+from models_core.advice.description import horizon_solution, indicators
+from models_core.advice.study import Study, label_of
+from models_core.definition.regions import region_name
 from models_core.definition.result import Notice
 from models_core.dynamics.equilibria import leading_rate
 from models_core.dynamics.outcomes import losses
 from models_core.dynamics.trajectories import log_trajectory
 from models_core.language import Text, joined, say
 
-DEEP_DIP = 0.01
-STILL_FAR = 0.1
-NUDGE = 0.01
+# These shares of a long-run level make a dip deep, and a population still far from that level.
+_DEEP_DIP, _STILL_FAR = 0.01, 0.1
+_PERTURBATION = 0.01
 
 Warnings = Iterator[tuple[str, Text]]
 
 
 def notices(study: Study) -> list[Notice]:
-    sources = (_fit, _outcome, _competition, _borderline, _transient, _search, _inputs)
+    sources = (_untrusted_fit, _long_run, _multistability, _borderline, _transient, _completeness, _inputs)
     return [Notice(code=code, message=text.en, text=text) for s in sources for code, text in s(study)]
-
-
-def _labels(study: Study, states: Iterable[str]) -> list[Text]:
-    return [
-        label if (label := study.model.states[name].label).en else Text(en=name, es=name) for name in states
-    ]
 
 
 def _rounded(value: float, digits: int = 3) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _fit(study: Study) -> Warnings:
+def _untrusted_fit(study: Study) -> Warnings:
     if (estimate := study.case.estimate) and estimate.faults:
         text = say("This rests on a fit that failed its checks. {faults}", faults=joined(estimate.faults))
         yield "untrusted-fit", text
 
 
-def _outcome(study: Study) -> Warnings:
+def _long_run(study: Study) -> Warnings:
     outcome = study.outcome
     if study.singularity and outcome.reason:
         yield study.singularity.code, outcome.reason
@@ -53,18 +46,14 @@ def _outcome(study: Study) -> Warnings:
         text = say("A population grows without limit, so the model stops describing anything real.")
         yield "unbounded", say("A state grows without limit.") if study.model.is_real else text
         with np.errstate(all="ignore"):
-            pace = np.abs(
-                study.system.log_jacobian(np.log(outcome.x), study.parameters)[0][outcome.x > 0]
-            ).max(initial=0)
-        if not study.system.is_discrete and not pace * outcome.t < 1e10:
+            rates = study.system.log_jacobian(np.log(outcome.x), study.parameters)[0]
+        fastest = np.abs(rates[outcome.x > 0]).max(initial=0)
+        if not study.system.is_discrete and not fastest * outcome.t < 1e10:
             text = say("The solution blows up: it becomes infinite at time {t}.", t=_rounded(outcome.t, 4))
             yield "blow-up", text
     for name, t in study.collapse.items():
-        when: dict[str, Any] = {
-            "state": _labels(study, [name]),
-            "t": _rounded(t),
-            "unit": study.model.time_unit,
-        }
+        state, unit = label_of(study.model, name), study.model.time_unit
+        when: dict[str, Any] = {"state": state, "t": _rounded(t), "unit": unit}
         text = say("{state}: reaches zero after {t} {unit} and stays there.", **when)
         if any(catch.state == name for catch in study.fished.values()):
             text = say("{state}: reaches zero after {t} {unit} and stays there; its catch stops.", **when)
@@ -73,12 +62,12 @@ def _outcome(study: Study) -> Warnings:
         text = say(
             "Absent from the start, and so from the outcome: {states}. "
             "The verdict does not say whether it could live here.",
-            states=_labels(study, absent),
+            states=[label_of(study.model, name) for name in absent],
         )
         yield "absent-at-start", text
 
 
-def _competition(study: Study) -> Warnings:
+def _multistability(study: Study) -> Warnings:
     if len(study.attractors) > 1 and study.model.is_real:
         text = say(
             "These values allow {count} long-run outcomes. Which one comes about depends on the start.",
@@ -100,16 +89,14 @@ def _borderline(study: Study) -> Warnings:
     if study.outcome.behaviour == "undetermined" or study.model.is_real:
         return
     values = {name: study.case.parameters[name] for name in study.system.parameters} | study.case.initial
-    factors = 1 + NUDGE * np.vstack([np.eye(len(values)), -np.eye(len(values))])
+    factors = 1 + _PERTURBATION * np.vstack([np.eye(len(values)), -np.eye(len(values))])
     found = study.explore({name: value * factors[:, i] for i, (name, value) in enumerate(values.items())})
     changed = np.array([study.region(m) != study.region(study.outcome.lost) for m in losses(found).tolist()])
     names = [name for i, name in enumerate(values) if changed[i] or changed[len(values) + i]]
     names = [f"{name}(0)" if name in study.system.states else name for name in names]
     if study.resting_rate == 0:
-        yield (
-            "borderline",
-            say("The scenario lies exactly on a threshold: the least change can alter the outcome."),
-        )
+        text = say("The scenario lies exactly on a threshold: the least change can alter the outcome.")
+        yield "borderline", text
     elif names:
         text = say(
             "The scenario is close to a threshold: "
@@ -120,39 +107,36 @@ def _borderline(study: Study) -> Warnings:
 
 
 def _transient(study: Study) -> Warnings:
-    outcome, view = study.outcome, outlook(study)
-    if not view.is_reproducible:
+    outcome, solution = study.outcome, horizon_solution(study)
+    if not solution.is_reproducible:
         text = say("The trajectory is so sensitive that its later part shows a pattern, not a forecast.")
         yield "sensitive-trajectory", text
     if not outcome.is_bounded or study.model.is_real:
         return
-    stays = outcome.high > 0
-    valued = np.array([state.role in VALUED_ROLES for state in study.model.states.values()])
-    lowest = view.check.lowest
+    stays, lowest = outcome.high > 0, solution.check.lowest
     if outcome.t > study.case.horizon:
         later = np.array([min(outcome.t, 100 * study.model.horizon)])
-        lowest = np.minimum(
-            lowest, log_trajectory(study.system, study.parameters, study.start, later, 1e-7).lowest
-        )
+        beyond = log_trajectory(study.system, study.parameters, study.start, later, 1e-7)
+        lowest = np.minimum(lowest, beyond.lowest)
     # A population that merely starts low has not dipped.
     lowest = np.where(lowest < study.start / 2, np.minimum(lowest, outcome.low), outcome.low)
-    for i in np.flatnonzero(stays & valued & (lowest < DEEP_DIP * outcome.mean)):
+    for i in np.flatnonzero(stays & study.valued & (lowest < _DEEP_DIP * outcome.mean)):
         text = say(
             "{state}: falls to {share} of its long-run level before it recovers. "
             "A real population might not come back from so low.",
-            state=_labels(study, [study.system.states[i]]),
+            state=label_of(study.model, study.system.states[i]),
             share=_share(lowest[i] / outcome.mean[i]),
         )
         yield "near-extinction", text
 
-    final = view.states[-1]
-    outside = (final < (1 - STILL_FAR) * outcome.low) | (final > (1 + STILL_FAR) * outcome.high)
-    far = np.where(stays, outside, final > STILL_FAR * view.check.highest)
+    final = solution.states[-1]
+    outside = (final < (1 - _STILL_FAR) * outcome.low) | (final > (1 + _STILL_FAR) * outcome.high)
+    far = np.where(stays, outside, final > _STILL_FAR * solution.check.highest)
     if far.any():
         text = say(
             "Still far from the long-run outcome at the horizon: {states}. "
             "The verdict is about where the populations end up, not where the chart ends.",
-            states=_labels(study, np.array(study.system.states)[far].tolist()),
+            states=[label_of(study.model, study.system.states[i]) for i in np.flatnonzero(far)],
         )
         yield "slow-transient", text
 
@@ -163,10 +147,10 @@ def _share(share: float) -> Text:
     return say("{percent}%", percent=_rounded(100 * share, 2))
 
 
-def _search(study: Study) -> Warnings:
-    census = study.census
+def _completeness(study: Study) -> Warnings:
+    search = study.equilibrium_search[0]
     explained = (
-        census["collapsible"]
+        search["collapsible"]
         or study.system.period
         or study.singularity
         or any(leading_rate(study.system, point) == 0 for point in study.equilibria)
@@ -175,7 +159,7 @@ def _search(study: Study) -> Warnings:
     if study.attractor_search.continuum:
         text = say("These values allow a continuous range of outcomes, of which only one is listed.")
         yield "continuum", text
-    elif not census["complete"] and not explained:
+    elif not search["complete"] and not explained:
         yield "incomplete-equilibria", say("The list of equilibria may be incomplete for these values.")
 
 

@@ -1,4 +1,4 @@
-"""Settings of the levers, each assessed from the scenario's own start."""
+"""An option: one setting of the levers, assessed from the scenario's own start."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,12 +11,12 @@ from models_core.advice.profiles import profiles
 from models_core.advice.study import Study, once_per_study
 from models_core.advice.sweep import sweep
 from models_core.definition.record import Values, finite
-from models_core.definition.regions import VALUED_ROLES
 from models_core.definition.sections import Option
 from models_core.dynamics.classification import Outcome
 from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import log_trajectory
 
+# An option's probability uses as many draws as fit this many solver steps.
 _STEPS = 1e5
 
 
@@ -25,45 +25,40 @@ def present_levers(study: Study) -> Values:
 
 
 @once_per_study
-def _hits(study: Study, levers: tuple[float, ...], count: int) -> float:
+def _share_on_target(study: Study, levers: tuple[float, ...], count: int) -> float:
     return float(draws(study).hits(dict(zip(study.model.levers, levers, strict=True)), count).mean())
 
 
 def probability(study: Study, levers: Values, count: int) -> float:
-    """The share of the first `count` draws that reach the target. It is what assessing would find."""
+    """Return the share of the first `count` draws that reach the target, as assessing the levers would."""
     if levers == present_levers(study):
         return float(study.on_target(draws(study).present[:count]).mean())
-    return _hits(study, tuple(levers[name] for name in study.model.levers), count)
+    return _share_on_target(study, tuple(levers[name] for name in study.model.levers), count)
 
 
 @once_per_study
-def _has_cliff(study: Study) -> bool:
-    """Whether a lever can tip the system abruptly into a state that loses nothing more."""
-    folds = [
-        name
-        for name in study.fished
-        if any(p.kind == "fold" and p.stable for p in sweep(study, name, None).points)
-    ]
+def _can_slump(study: Study) -> bool:
+    """Return whether a lever can tip the system abruptly into a state that keeps the same species."""
     return any(
         limit.abrupt and not limit.lost and not limit.gained
-        for name in folds
+        for name in study.fished
+        if any(point.kind == "fold" and point.stable for point in sweep(study, name, None).points)
         for limit in profiles(study)[name].limits
     )
 
 
 def slump(study: Study, levers: Values) -> float | None:
-    """The share of draws in which a valued state stays, but under a quarter of what these levers promise."""
-    sample = draws(study)
-    if not (sample.spreads and _has_cliff(study)):
+    """Return the share of draws in which a valued state persists, but under a quarter of its usual mean."""
+    sample, valued = draws(study), np.flatnonzero(study.valued)
+    if not (sample.spreads and _can_slump(study)):
         return None
-    valued = [i for i, state in enumerate(study.model.states.values()) if state.role in VALUED_ROLES]
     promised = study.explore(levers)["mean"][0, valued]
     means = sample.outcomes(levers, sample.affordable(_STEPS, 1, least=200))[0]["mean"][:, valued]
     return float(np.any((means > 0) & (means < promised / 4), axis=1).mean())
 
 
 def value_of(study: Study, levers: Mapping[str, ArrayLike], yields: Mapping[str, ArrayLike]) -> Floats:
-    """Income less costs. Without prices, the total yield; with some, an unpriced yield is worth nothing."""
+    """Return income less costs or, without prices, the total yield."""
     economics = study.case.scenario.economics
     incomes, costs = {}, []
     for lever, catch in study.fished.items():
@@ -77,7 +72,7 @@ def value_of(study: Study, levers: Mapping[str, ArrayLike], yields: Mapping[str,
 
 
 def option(study: Study, changes: Mapping[str, float], *, checked: bool = False, **labels: Any) -> Option:
-    """`labels` are the option's `kind`, `lever` and `factor`. A `checked` one gets more draws."""
+    """Assess a change of the levers. `labels` are its `kind`, `lever` and `factor`; `checked` adds draws."""
     present, sample = present_levers(study), draws(study)
     levers = present | {name: float(value) for name, value in changes.items()}
     there = study.at(levers)
@@ -100,23 +95,21 @@ def option(study: Study, changes: Mapping[str, float], *, checked: bool = False,
         probability=share,
         error=standard_error(share, count) if sample.spreads else 0,
         slump=slump(study, levers),
-        recovery=_recovery(there, outcome) if region == study.case.target and outcome.is_bounded else None,
+        recovery=_recovery_time(there, outcome)
+        if region == study.case.target and outcome.is_bounded
+        else None,
         **labels,
     )
 
 
-def _recovery(study: Study, outcome: Outcome) -> float | None:
-    roles = np.array([state.role for state in study.model.states.values()])
-    floor = np.where(np.isin(roles, VALUED_ROLES), 0.9 * outcome.low, 0)
-    ceiling = np.where((roles == "nuisance") & (outcome.high == 0), study.start / 100, np.inf)
-
-    def last_lapse(times: Floats) -> int:
-        x = np.exp(log_trajectory(study.system, study.parameters, study.start, times, 1e-7).logs)
-        lapses = np.flatnonzero(~np.all((x >= floor) & (x <= ceiling), axis=1))
-        return int(lapses[-1]) if len(lapses) else -1
+def _recovery_time(study: Study, outcome: Outcome) -> float | None:
+    """Return when, for good, valued states pass 90% of their long-run low and a lost nuisance is under 1%."""
+    floor = np.where(study.valued, 0.9 * outcome.low, 0)
+    ceiling = np.where((study.roles == "nuisance") & (outcome.high == 0), study.start / 100, np.inf)
 
     # By `outcome.t` the solution has settled, so nothing later can undo the recovery.
     end = min(max(outcome.t, study.model.horizon), 1000 * study.model.horizon)
     times = np.r_[0, np.geomspace(end * 1e-6, end, 3000)]
-    lapse = last_lapse(times)
+    x = np.exp(log_trajectory(study.system, study.parameters, study.start, times, 1e-7).logs)
+    lapse = np.flatnonzero(~np.all((x >= floor) & (x <= ceiling), axis=1)).max(initial=-1)
     return None if lapse == len(times) - 1 else float(f"{times[lapse + 1]:.3g}")

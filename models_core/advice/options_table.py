@@ -11,11 +11,11 @@ from models_core.advice.study import Study
 from models_core.advice.sweep import sweep
 from models_core.definition.sections import Option
 
-FACTORS = (0.75, 0.9, 1.1, 1.25)
+# These scale all the fishing together or, where nothing is fished, the first lever.
+_FACTORS = (0.75, 0.9, 1.1, 1.25)
 
 
 def options(study: Study) -> list[Option] | None:
-    """The factors scale all the fishing together or, where nothing is fished, the first lever."""
     if not study.model.levers:
         return None
     present = present_levers(study)
@@ -24,7 +24,7 @@ def options(study: Study) -> list[Option] | None:
     rows.append(option(study, {}, kind="present"))
     scaled = closed or {study.model.levers[0]: 0.0}
     only = None if closed else study.model.levers[0]
-    for factor in FACTORS if any(present[name] != zero for name, zero in scaled.items()) else ():
+    for factor in _FACTORS if any(present[name] != zero for name, zero in scaled.items()) else ():
         levers = {name: zero + factor * (present[name] - zero) for name, zero in scaled.items()}
         rows.append(option(study, levers, kind="scaled", factor=factor, lever=only))
     for lever, points in reference_points(study).items():
@@ -43,7 +43,7 @@ def options(study: Study) -> list[Option] | None:
 
 
 def _limit(study: Study, lever: str) -> float | None:
-    """The nearest edge of the target region along a lever, rounded into the region."""
+    """Return the nearest edge of the target region along a lever, rounded into the region."""
     own, along = study.case.parameters[lever], sweep(study, lever, None)
     parts = stretches(study, along)
     edges = [

@@ -15,12 +15,12 @@ from models_core.definition.sections import ClosedSeason
 
 # A longer closure is not always better, so the first that works is looked for month by month.
 _MONTHS = [round(DAYS_IN_YEAR * month / 12) for month in range(13)]
-# The same whether or not the scenario has a season already, so that trying the answer confirms it.
+# The count does not depend on the scenario's own season, so that trying the answer confirms it.
 _DRAWS, _DRAWS_IF_COSTLY = 300, 60
 
 
 def closed_seasons(study: Study) -> list[ClosedSeason] | None:
-    """For each fishery alone, and for all together. A model in whole steps has no seasons."""
+    """Return the closure for each fishery alone and for all together. Discrete time has no seasons."""
     fished = [lever for lever in study.fished if study.case.parameters[lever] > study.closed(lever)]
     if not study.model.year or study.model.is_discrete or not fished:
         return None
@@ -63,9 +63,7 @@ def _shortest(study: Study, levers: list[str], year: float) -> ClosedSeason | No
     # The quick solves above can be wrong right at the threshold.
     tried = range(least, min(least + 3, DAYS_IN_YEAR) + 1) if least is not None else ()
     least = next((days for days in tried if closed_for(days).is_on_target), None)
-    sure = (
-        None if least is None else _fewest(is_sure, [least, *(days for days in _MONTHS[::3] if days > least)])
-    )
+    sure = None if least is None else _fewest(is_sure, [least, *(n for n in _MONTHS[::3] if n > least)])
     return ClosedSeason(
         levers=levers,
         start=start,
@@ -77,6 +75,7 @@ def _shortest(study: Study, levers: list[str], year: float) -> ClosedSeason | No
 
 
 def _fewest(works: Callable[[int], bool], grid: list[int]) -> int | None:
+    """Return the fewest days that work, by bisecting below the first value of the grid that does."""
     found = next((k for k, days in enumerate(grid) if works(days)), None)
     if not found:
         return None if found is None else grid[0]

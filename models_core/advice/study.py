@@ -1,4 +1,4 @@
-"""One scenario under examination, with what its analyses share."""
+"""One scenario under analysis, with the results that its analyses share."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from models_core.definition.case import Case
-from models_core.definition.regions import Region
+from models_core.definition.model import Model
+from models_core.definition.regions import VALUED_ROLES, Region
 from models_core.dynamics.attractors import Attractors, find_attractors
 from models_core.dynamics.classification import Outcome, classify_outcome, first_blow_up
 from models_core.dynamics.compiled.records import CYCLE, STEADY, UNSETTLED
@@ -19,69 +20,77 @@ from models_core.dynamics.outcomes import UNKNOWN, Records, VariationSolver, los
 from models_core.dynamics.singularities import Singularity, singularity
 from models_core.dynamics.system import Floats, system_of
 from models_core.dynamics.trajectories import quadrature_rule, solve
+from models_core.language import Text
 
 Flags = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Study:
+    """A resolved scenario with its compiled equations. Each result is computed when first needed.
+
+    `explore(changes)` quickly solves the long-run outcomes of many variations of the scenario. Their lost
+    states are bit masks, which `lost` and `region` read. `valued` flags the prey, predators and stocks.
+    """
+
     def __init__(self, case: Case) -> None:
         self.case, self.model = case, case.model
         self.system = system_of(case.model, case.timetable)
         parameters, starts = self.system.rows(case.parameters, case.initial)
         self.parameters, self.start = parameters[0], starts[0]
-        self.size = len(self.start)
+        self.size, self.roles = (
+            len(self.start),
+            np.array([state.role for state in case.model.states.values()]),
+        )
+        self.valued = np.isin(self.roles, VALUED_ROLES)
         self.explore = VariationSolver(self.system, case.parameters, case.initial)
-        self.memory: dict[tuple[Any, ...], Any] = {}
+        self.cache: dict[tuple[Any, ...], Any] = {}
 
     @cached_property
     def long_run(self) -> "Study":
-        """Without what passes in the schedule: for whatever goes on from a long-run outcome."""
+        """The same study without the schedule's passing changes, to continue from a long-run outcome."""
         timetable = self.system.long_run().timetable
         return Study(replace(self.case, timetable=timetable)) if self.case.timetable else self
 
     @cached_property
-    def _census(self) -> tuple[Any, Records]:
+    def equilibrium_search(self) -> tuple[Any, Records]:
+        """The engine's summary of its search for equilibria, and those that it found."""
         return find_equilibria(self.system, self.parameters)
 
     @property
-    def census(self) -> Any:
-        return self._census[0]
-
-    @property
     def equilibria(self) -> Records:
-        """A repeating schedule leaves none."""
-        return self._census[1][:0] if self.system.period else self._census[1]
+        """The non-negative equilibria, of which a repeating schedule leaves none."""
+        return self.equilibrium_search[1][:0] if self.system.period else self.equilibrium_search[1]
 
     @property
     def scale(self) -> Floats:
-        return np.array(self.census["scale"][: self.size])
+        """The usual size of each state."""
+        return np.array(self.equilibrium_search[0]["scale"][: self.size])
 
     @cached_property
-    def _ending(self) -> tuple[Outcome, Singularity | None]:
+    def _outcome_and_singularity(self) -> tuple[Outcome, Singularity | None]:
         outcome = classify_outcome(self.system, self.parameters, self.start, self.equilibria)
-        discrete = self.system.is_discrete
-        leap = (
-            first_blow_up(self.system, self.parameters, self.start, self.case.horizon) if discrete else None
-        )
+        discrete, horizon = self.system.is_discrete, self.case.horizon
+        blow_up = first_blow_up(self.system, self.parameters, self.start, horizon) if discrete else None
         stop = outcome if outcome.stopped and (outcome.behaviour == "undetermined" or discrete) else None
-        for end in filter(None, (leap, stop)):
+        for end in filter(None, (blow_up, stop)):
             if fault := singularity(self.case, self.system.values(end.x)):
                 return replace(end, behaviour="undetermined", lost=0, reason=fault.explained(end.t)), fault
         return outcome, None
 
     @property
     def outcome(self) -> Outcome:
-        return self._ending[0]
+        """The long-run outcome of the scenario's own start, solved thoroughly."""
+        return self._outcome_and_singularity[0]
 
     @property
     def singularity(self) -> Singularity | None:
         """What is wrong with the equations where this start's solution stops, if it does."""
-        return self._ending[1]
+        return self._outcome_and_singularity[1]
 
     @property
     def collapse(self) -> dict[str, float]:
-        """When each state that hits zero does so."""
+        """The time at which each state that reaches zero does so."""
         times = zip(self.system.states, self.outcome.collapse.tolist(), strict=True)
         return {name: t for name, t in times if np.isfinite(t)}
 
@@ -102,13 +111,13 @@ class Study:
     def attractor_search(self) -> Attractors:
         attracts = self.outcome.behaviour != "undetermined" and (self.resting_rate or 0) <= 0
         # A quota that has since been lifted may have emptied a stock that would otherwise stay.
-        struck = self.case.timetable and np.any(self.outcome.collapse <= self.case.timetable.settled)
-        known = [self.outcome] if attracts and self.start.all() and not struck else []
-        return find_attractors(self.long_run.system, self.parameters, *self._census, known)
+        emptied = self.case.timetable and np.any(self.outcome.collapse <= self.case.timetable.settled)
+        known = [self.outcome] if attracts and self.start.all() and not emptied else []
+        return find_attractors(self.long_run.system, self.parameters, *self.equilibrium_search, known)
 
     @property
     def own_region(self) -> Region | None:
-        """Where this scenario's start ends up, if that could be determined."""
+        """The region in which the scenario's start ends up, if that could be determined."""
         return None if self.outcome.behaviour == "undetermined" else self.region(self.outcome.lost)
 
     @property
@@ -116,14 +125,14 @@ class Study:
         return self.own_region == self.case.target
 
     def at(self, changes: Mapping[str, float]) -> "Study":
-        """The same scenario with other parameter values."""
+        """Return the study of the same scenario with other parameter values."""
         values = self.case.parameters | dict(changes)
         if values == self.case.parameters:
             return self
         key = tuple(values.items())
-        if key not in self.memory:
-            self.memory[key] = Study(replace(self.case, parameters=values))
-        return cast(Study, self.memory[key])
+        if key not in self.cache:
+            self.cache[key] = Study(replace(self.case, parameters=values))
+        return cast(Study, self.cache[key])
 
     def lost(self, mask: int) -> list[str]:
         return [] if mask == UNKNOWN else self.system.names(mask)
@@ -132,35 +141,32 @@ class Study:
         return None if mask == UNKNOWN or self.model.is_real else self.model.region(self.lost(mask))
 
     def is_multistable(self, found: Records) -> Flags:
-        """Which rows of outcomes have competing ones. A start that lacks a species is no rival."""
+        """Flag the rows of outcomes [row, k] with several attractors, of starts that lack no species."""
         count = np.count_nonzero(found["ending"][:, 1:], axis=1)
         return np.asarray(count + (self.start.all() & (losses(found[:, 0]) != UNKNOWN)) > 1)
 
     def on_target(self, found: Records) -> Flags:
-        """Which outcomes are in the region that is wanted."""
-        return np.asarray(self._on_target[losses(found)])
+        """Flag the outcomes that are in the target region."""
+        return np.asarray(self._target_by_mask[losses(found)])
 
     @cached_property
-    def _on_target(self) -> Flags:
-        """By mask of lost states; the last entry serves UNKNOWN."""
+    def _target_by_mask(self) -> Flags:
+        """Whether each mask of lost states is the target region. The last entry serves `UNKNOWN`, -1."""
         return np.array([self.region(mask) == self.case.target for mask in [*range(1 << self.size), UNKNOWN]])
 
     @cached_property
     def fished(self) -> dict[str, Any]:
         """The catch of each lever whose yield can be computed."""
-        catches = {
-            name: self.model.parameters[name].catch for name in self.model.levers if not self.model.is_real
-        }
-        values = self.case.parameters | self.case.initial
+        model, values = self.model, self.case.parameters | self.case.initial
         return {
             name: catch
-            for name, catch in catches.items()
-            if catch and self.model.evaluate(catch.formula, values) is not None
-            if (closed := self.model.evaluate(catch.closed, values)) is not None and np.isfinite(closed)
+            for name in (() if model.is_real else model.levers)
+            if (catch := model.parameters[name].catch) and model.evaluate(catch.formula, values) is not None
+            if (closed := model.evaluate(catch.closed, values)) is not None and np.isfinite(closed)
         }
 
     def closed(self, lever: str) -> float:
-        """The lever's value when there is no fishing."""
+        """Return a lever's value when there is no fishing."""
         return float(self.model.evaluate(self.fished[lever].closed, self.case.parameters))
 
     def effort(self, lever: str, values: ArrayLike) -> Floats:
@@ -168,7 +174,7 @@ class Study:
         return np.asarray(fishing / (self.case.catchability.get(lever) or 1))
 
     def yields(self, lever: str, found: Records, changes: Mapping[str, Floats]) -> Floats:
-        """`mean_yield` for a column of outcomes, with the parameters that each was found at."""
+        """Return the long-run mean yield of many outcomes, given the `changes` at which each was found."""
         stock = found["high"][:, self.system.states.index(self.fished[lever].state)]
         # A state at rest may still be fished in season alone.
         spans = np.where(found["ending"] == STEADY, self.system.period or 0, found["period"])
@@ -182,7 +188,7 @@ class Study:
         return yields
 
     def mean_yield(self, lever: str, outcome: Outcome) -> float:
-        """The long-run mean yield. The catch stops when its stock is gone."""
+        """Return the long-run mean yield of one outcome, which is zero if the stock is lost."""
         if not outcome.is_bounded:
             return np.nan
         if self.fished[lever].state in self.lost(outcome.lost):
@@ -190,11 +196,9 @@ class Study:
         span = self.system.period or 0 if outcome.behaviour == "steady" else outcome.span
         return float(self._mean_catch(lever, outcome.x[None], span, {}, 256)[0])
 
-    def _mean_catch(
-        self, lever: str, x: Floats, span: float, changes: Mapping[str, Any], count: int
-    ) -> Floats:
-        """Over a span of time from each row of `x`, in the long run."""
-        system, given = self.long_run.system, self.case.parameters | dict(changes)
+    def _mean_catch(self, lever: str, x: Floats, span: float, changes: dict[str, Any], count: int) -> Floats:
+        """Average the catch at `count` times over a span, starting from each row of `x`."""
+        system, given = self.long_run.system, self.case.parameters | changes
         values = {name: np.reshape(value, (-1, 1)) for name, value in given.items()}
         states, weights = x[:, None], np.ones(1)
         if span:
@@ -207,14 +211,20 @@ class Study:
         return np.asarray(np.broadcast_to(catches, states.shape[:2]) @ weights)
 
 
+def label_of(model: Model, name: str) -> Text:
+    """Return the label of a state or parameter or, without one, its name."""
+    label = (model.states.get(name) or model.parameters[name]).label
+    return label if label.en else Text(en=name, es=name)
+
+
 def once_per_study(function: Function) -> Function:
     """Compute `function(study, …)` once for a study, however many analyses need it."""
 
     @wraps(function)
-    def remembered(study: Study, *arguments: Any) -> Any:
+    def cached(study: Study, *arguments: Any) -> Any:
         key = (function, *arguments)
-        if key not in study.memory:
-            study.memory[key] = function(study, *arguments)
-        return study.memory[key]
+        if key not in study.cache:
+            study.cache[key] = function(study, *arguments)
+        return study.cache[key]
 
-    return cast(Function, remembered)
+    return cast(Function, cached)

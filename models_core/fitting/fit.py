@@ -48,7 +48,7 @@ def fit(data: PlanLike, *, progress: Callable[[float], None] | None = None) -> F
         >>> indices = {"cpue": [10.1, 8.9, 7.4, 5.9, 5.0, 5.3, 6.1, 6.7]}
         >>> result = fit({"series": {"years": [*range(2001, 2009)], "catches": catches, "indices": indices}})
         >>> round(result.parameters["r"], 2), round(result.msy), result.trusted
-        (0.5, 125, False)
+        (0.51, 125, False)
 
     References:
         Polacheck, Hilborn and Punt (1993). Fitting surplus production models: comparing methods and

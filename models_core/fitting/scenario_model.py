@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from models_core.advice.msy import LongRunYield, MsyPoint, find_msy, long_run_yield
-from models_core.advice.study import Study
+from models_core.advice.study import Study, label_of
 from models_core.definition.case import Case
 from models_core.definition.errors import ComputationError
 from models_core.definition.model import BLANK, Model
@@ -32,11 +32,6 @@ def factor_name(lever: str) -> str:
     return f"factor({lever})"
 
 
-def _label(model: Model, name: str) -> Text:
-    label = (model.states.get(name) or model.parameters[name]).label
-    return label if label.en else Text(en=name, es=name)
-
-
 def fishing_levers(model: Model) -> list[str]:
     """Return the levers that take a catch, which are those that a column of a series can drive."""
     return [name for name in model.levers if model.parameters[name].catch]
@@ -61,9 +56,7 @@ class ScenarioModel(PopulationModel):
         }
         columns = {lever: (series.catches | series.efforts)[d.column] for lever, d in plan.drives.items()}
         self.fished_years = len(series.years) - any(column[-1] is None for column in columns.values())
-        self.columns = {
-            lever: np.array(column[: self.fished_years], float) for lever, column in columns.items()
-        }
+        self.columns = {lever: np.array(x[: self.fished_years], float) for lever, x in columns.items()}
         self.catch_levers = [lever for lever, drive in plan.drives.items() if drive.column in series.catches]
         self.closed = [*plan.drives, *idle_levers(model, list(plan.drives))]
         self._step = AnnualStep(model, self.year_length, self.catch_levers)
@@ -79,9 +72,9 @@ class ScenarioModel(PopulationModel):
         ]
 
     def _labels(self) -> dict[str, Text]:
-        labels = {name: _label(self.model, name) for name in self.model.parameters}
+        labels = {name: label_of(self.model, name) for name in self.model.parameters}
         for name in self.model.states:
-            labels[start_name(name)] = say("At the start: {state}", state=_label(self.model, name))
+            labels[start_name(name)] = say("At the start: {state}", state=label_of(self.model, name))
         for lever in self.columns:
             labels[factor_name(lever)] = (
                 say("Units of the model in one unit of catch, for {lever}", lever=lever)
@@ -97,11 +90,8 @@ class ScenarioModel(PopulationModel):
         rise = self.case.parameters[lever] - values[lever]
         rise = rise if rise > 0 else (self.case.axis(lever, 2).high - values[lever]) / 4
         if lever in self.catch_levers:
-            rise = (
-                self.year_length
-                * self.model.evaluate(catch.formula, values | {lever: values[lever] + rise})
-                / 2
-            )
+            values[lever] += rise
+            rise = self.year_length * self.model.evaluate(catch.formula, values) / 2
         return float(rise / self.columns[lever].mean()) if rise > 0 else 1.0
 
     def _values(self, unknowns: Rows) -> dict[str, Floats]:
@@ -132,10 +122,8 @@ class ScenarioModel(PopulationModel):
                 continue
             own = {name: column[rows] for name, column in parameters.items()}
             own |= {name: levels[rows, year] for name, levels in levers.items()}
-            states[rows, year + 1], rises, short = self._step.advance(
-                own, states[rows, year], catches[year, rows]
-            )
-            shortfall[rows] += short
+            end, rises, short = self._step.advance(own, states[rows, year], catches[year, rows])
+            states[rows, year + 1], shortfall[rows] = end, shortfall[rows] + short
             states[shortfall > _MAX_SHORTFALL, year + 1] = states[shortfall > _MAX_SHORTFALL, year]
             for lever, rise in zip(self.catch_levers, rises.T, strict=True):
                 levers[lever][rows, year] += rise

@@ -1,5 +1,7 @@
 """The MSY against which policies are judged, without schedule or noise: the scenario's and each future's."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from models_core.advice.msy import LongRunYield, MsyPoint, find_msy, long_run_yield
@@ -8,14 +10,16 @@ from models_core.definition.errors import ComputationError
 from models_core.definition.futures import Benchmarks
 from models_core.dynamics.system import Floats
 from models_core.language import say
-from models_core.policies.progress import Progress
 from models_core.policies.projection import OperatingModel
-from models_core.policies.stocks import FishedStock, Named
+from models_core.policies.stocks import FishedStock, NamedValues
 
 # The scenario's MSY is sought at these amounts of fishing, and a future's at these multiples of the result.
 _SCENARIO_GRID, _SCENARIO_HALVINGS = np.union1d(np.linspace(0, 1, 65), 2.0 ** np.arange(-20, 4.5, 0.5)), 22
 _FUTURE_GRID, _FUTURE_HALVINGS = np.r_[0, 2.0 ** np.array([-9, -6, -4, -3, -2, -1, 0, 1, 2, 4])], 8
 _BATCH = 500
+
+# This is told the share of some work that is done.
+Progress = Callable[[float], None]
 
 
 def scenario_benchmarks(study: Study, stock: FishedStock) -> Benchmarks | None:
@@ -46,7 +50,7 @@ def _scenario_msy(study: Study, stock: FishedStock) -> MsyPoint:
     return _msy(study, stock, study.case.parameters | study.case.initial, _SCENARIO_GRID, _SCENARIO_HALVINGS)
 
 
-def _msy(study: Study, stock: FishedStock, values: Named, grid: Floats, halvings: int) -> MsyPoint:
+def _msy(study: Study, stock: FishedStock, values: NamedValues, grid: Floats, halvings: int) -> MsyPoint:
     """Return the MSY along the stock's first lever, with its other levers closed."""
     lever, *others = stock.levers
     # The stock starts at no less than its usual size, so that a depleted start does not hide its MSY.

@@ -1,4 +1,4 @@
-"""Why noise or an evaluation cannot be run."""
+"""The validation of a scenario's `noise` and `evaluation`."""
 
 import unicodedata
 from collections.abc import Iterator
@@ -9,16 +9,16 @@ from models_core.definition.policy import MAX_POLICIES, RULE_FIELDS, Policy, Rul
 from models_core.definition.schedule_checks import schedule_problems
 from models_core.language import say
 from models_core.policies.schedules import (
-    MOST_REVIEWS,
+    MAX_REVIEWS,
     PolicySchedule,
     policy_schedule,
     review_interval,
-    year_of,
+    year_length,
 )
-from models_core.policies.stocks import by_lever, fished_stocks
+from models_core.policies.stocks import fished_stocks, stocks_by_lever
 
-# Futures times reviews times stocks: what a policy holds in memory.
-MOST_KEPT = 4_000_000
+# A policy holds a record in memory for each future, review and stock.
+_MAX_RECORDS = 4_000_000
 
 
 def policy_problems(case: Case) -> Iterator[Problem]:
@@ -32,20 +32,20 @@ def policy_problems(case: Case) -> Iterator[Problem]:
         message = say("Policies can be evaluated only for populations, and these states may be negative.")
         yield Problem("evaluation", message)
     elif trial:
-        yield from _under("evaluation", _trial(case, trial))
+        yield from _under("evaluation", _trial_problems(case, trial))
 
 
 def _under(path: str, problems: Iterator[Problem]) -> Iterator[Problem]:
     return (Problem(f"{path}.{problem.field}", problem.message) for problem in problems)
 
 
-def _trial(case: Case, trial: Trial) -> Iterator[Problem]:
+def _trial_problems(case: Case, trial: Trial) -> Iterator[Problem]:
     for name in trial.floors:
         if name not in case.model.members:
             yield unknown(f"floors.{name}", name, case.model.members)
     if trial.floors_from > case.horizon:
         yield Problem("floors_from", say("Must not be more than the horizon, {limit}.", limit=case.horizon))
-    yield from _reviews(case, trial)
+    yield from _review_problems(case, trial)
     if not 1 <= len(trial.policies) <= MAX_POLICIES:
         yield Problem("policies", say("Give from one to {limit} policies.", limit=MAX_POLICIES))
         return
@@ -58,55 +58,56 @@ def _trial(case: Case, trial: Trial) -> Iterator[Problem]:
             yield Problem(f"{field}.name", say("Another policy has this name."))
         elif any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in policy.name):
             yield Problem(f"{field}.name", say("Must not contain control characters."))
-        yield from _under(field, _policy(case, policy))
+        yield from _under(field, _policy_problems(case, policy))
 
 
-def _reviews(case: Case, trial: Trial) -> Iterator[Problem]:
+def _review_problems(case: Case, trial: Trial) -> Iterator[Problem]:
     review = review_interval(case, trial)
-    kept = case.horizon / min(review, year_of(case) or review) * max(len(fished_stocks(case)), 1)
+    records = case.horizon / min(review, year_length(case) or review) * max(len(fished_stocks(case)), 1)
     if case.model.is_discrete and review % 1:
         yield Problem("review", say("Must be a whole number."))
     elif review > case.horizon:
         yield Problem("review", say("Must not be more than the horizon, {limit}.", limit=case.horizon))
-    elif case.horizon / review > MOST_REVIEWS:
+    elif case.horizon / review > MAX_REVIEWS:
         message = say(
             "That makes more than {limit} reviews. Review less often, or shorten the horizon.",
-            limit=MOST_REVIEWS,
+            limit=MAX_REVIEWS,
         )
         yield Problem("review", message)
-    elif trial.futures * kept > MOST_KEPT:
+    elif trial.futures * records > _MAX_RECORDS:
         message = say(
             "With this many reviews there is room for {limit} futures. Use fewer, or shorten the horizon.",
-            limit=int(MOST_KEPT / kept),
+            limit=int(_MAX_RECORDS / records),
         )
         yield Problem("futures", message)
 
 
-def _policy(case: Case, policy: Policy) -> Iterator[Problem]:
-    plan = policy_schedule(case, policy)
-    fished = by_lever(case)
+def _policy_problems(case: Case, policy: Policy) -> Iterator[Problem]:
+    schedule = policy_schedule(case, policy)
+    fished = stocks_by_lever(case)
     for index, rule in enumerate(policy.rules):
         earlier = {other.lever for other in policy.rules[:index]}
         if rule.lever not in fished:
-            yield from _under(f"rules.{index}", _no_catch(case, rule.lever, list(fished)))
+            yield from _under(f"rules.{index}", _lever_problems(case, rule.lever, list(fished)))
         elif earlier.intersection(fished[rule.lever].levers):
             message = say("Another rule already sets the catch of {state}.", state=fished[rule.lever].state)
             yield Problem(f"rules.{index}.lever", message)
-        yield from _under(f"rules.{index}", _rule(rule))
+        yield from _under(f"rules.{index}", _rule_problems(rule))
     fields = [f"parameters.{name}" for name in policy.parameters]
-    fields += [f"schedule.{index}.parameter" for index in range(len(plan.own))]
-    for field, change in zip(fields, [*plan.levels, *plan.own], strict=True):
+    fields += [f"schedule.{index}.parameter" for index in range(len(schedule.own))]
+    for field, change in zip(fields, [*schedule.levels, *schedule.own], strict=True):
         if change.to is None and any(rule.lever == change.parameter for rule in policy.rules):
             message = say(
                 "A rule of this policy sets {name}, so only a window with an end can change it.",
                 name=change.parameter,
             )
             yield Problem(field, message)
-    if plan.levels or plan.own:
-        yield from _changes(case, policy, plan)
+    if schedule.levels or schedule.own:
+        yield from _change_problems(case, policy, schedule)
 
 
-def _no_catch(case: Case, lever: str, fished: list[str]) -> Iterator[Problem]:
+def _lever_problems(case: Case, lever: str, fished: list[str]) -> Iterator[Problem]:
+    """Yield the reason why a lever has no catch for a rule to set."""
     model = case.model
     if lever not in model.levers:
         yield unknown("lever", lever, fished)
@@ -126,7 +127,7 @@ def _no_catch(case: Case, lever: str, fished: list[str]) -> Iterator[Problem]:
         yield Problem("lever", message)
 
 
-def _rule(rule: Rule) -> Iterator[Problem]:
+def _rule_problems(rule: Rule) -> Iterator[Problem]:
     for field in dict.fromkeys(name for names in RULE_FIELDS.values() for name in names):
         if field in RULE_FIELDS[rule.kind] and getattr(rule, field) is None:
             yield Problem(field, say("A value is missing."))
@@ -141,14 +142,14 @@ def _rule(rule: Rule) -> Iterator[Problem]:
         yield Problem("limit", message)
 
 
-def _changes(case: Case, policy: Policy, plan: PolicySchedule) -> Iterator[Problem]:
-    """The faults of the joined schedule, each under the policy's own entry."""
+def _change_problems(case: Case, policy: Policy, schedule: PolicySchedule) -> Iterator[Problem]:
+    """Yield the faults of the joined schedule, each under the policy's own entry."""
     names = list(policy.parameters)
-    for problem in schedule_problems(plan.changes, case.model, case.given, case.horizon):
+    for problem in schedule_problems(schedule.changes, case.model, case.given, case.horizon):
         _, *path = problem.field.split(".")
-        index = int(path[0]) - len(plan.kept) if path else None
+        index = int(path[0]) - len(schedule.kept) if path else None
         if index is None:
-            yield Problem("schedule" if plan.own else f"parameters.{names[0]}", problem.message)
+            yield Problem("schedule" if schedule.own else f"parameters.{names[0]}", problem.message)
         elif index >= len(names):
             yield Problem(".".join(["schedule", str(index - len(names)), *path[1:]]), problem.message)
         elif index >= 0:

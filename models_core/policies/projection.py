@@ -1,7 +1,8 @@
-"""One policy through all the futures together, step by step.
+"""The projection of one policy through all the futures together, step by step.
 
-A step is half its shock, the model's own motion, then the other half: Strang's splitting. A switch
-of the schedule stops the motion and leaves the shocks alone, so every policy meets the same ones.
+A step is half its noise, then the model's own motion, then the other half. That is the splitting of Strang
+(1968), SIAM Journal on Numerical Analysis 5: 506–517. A switch of the schedule interrupts the motion and
+leaves the noise alone, so every policy meets the same shocks.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,112 +17,109 @@ from models_core.definition.policy import Rule
 from models_core.definition.schedule import around_long_run
 from models_core.dynamics.system import Floats
 from models_core.policies.control_rules import Controller
-from models_core.policies.integration import Flow, Moved
-from models_core.policies.ledger import Ledger
+from models_core.policies.integration import Advance, Integrator
+from models_core.policies.measures import CatchRecord
 from models_core.policies.noise import ProcessNoise
-from models_core.policies.schedules import PolicySchedule, year_of
-from models_core.policies.stocks import FishedStock, Named
-from models_core.policies.time_grid import TimeGrid, ensure_affordable
+from models_core.policies.schedules import PolicySchedule, year_length
+from models_core.policies.stocks import FishedStock, NamedValues
+from models_core.policies.time_grid import Snapshot, TimeGrid, check_workload
 
 # A population that only dwindles is held here, where the solver is still quick.
-_LEAST = 1e-150
-_CORRECTIONS = 2
+_MIN_STATE = 1e-150
+_QUOTA_CORRECTIONS = 2
 
 
 @dataclass(frozen=True)
 class OperatingModel:
-    """What the policies share. `study` has no schedule, and `stops` are further times to be seen."""
+    """The simulated truth that all policies share: `count` futures of a scenario without its schedule.
+
+    `sample` has each future's parameters, and `stops` are times beside the grid's that need a snapshot.
+    """
 
     study: Study
-    clock: TimeGrid
+    grid: TimeGrid
     count: int
     seed: int
     sample: Draws | None = None
     stocks: Sequence[FishedStock] = ()
     stops: Sequence[float] = ()
 
-    def values(self, levels: Named) -> dict[str, Any]:
-        """Each future's parameters and start, around the scenario's or the given ones."""
+    def values(self, levels: NamedValues) -> dict[str, Any]:
+        """Return each future's parameters and start, drawn around the scenario's or around given levels."""
         case = self.study.case
         drawn = self.sample.values(self.sample.quantiles, levels) if self.sample else {}
         values = {**case.parameters, **case.initial, **levels, **drawn}
         return values | {name: np.full(self.count, values[name], float) for name in case.initial}
 
 
-@dataclass(frozen=True)
-class Moment:
-    """States [future, state] at the clock's `edge` or, if that is `None`, within a step."""
-
-    t: float
-    x: Floats
-    edge: int | None
-
-
-def _held(x: Floats) -> Floats:
-    return np.where((x > 0) & (x < _LEAST), _LEAST, x)
+def _floored(x: Floats) -> Floats:
+    return np.where((x > 0) & (x < _MIN_STATE), _MIN_STATE, x)
 
 
 class Projection:
-    """Iterate over it once. Its `ledger` then has the catches."""
+    """One policy run on an operating model. Iterate over it once; its `record` then has the catches."""
 
-    def __init__(self, world: OperatingModel, plan: PolicySchedule, rules: Sequence[Rule] = ()) -> None:
-        case, clock, self.world = world.study.case, world.clock, world
+    def __init__(
+        self, operating: OperatingModel, schedule: PolicySchedule, rules: Sequence[Rule] = ()
+    ) -> None:
+        case, grid, self.operating = operating.study.case, operating.grid, operating
         table, levels = None, dict[str, float]()
-        if plan.changes:
-            table, levels = around_long_run(plan.changes, case.model, case.parameters)
+        if schedule.changes:
+            table, levels = around_long_run(schedule.changes, case.model, case.parameters)
             table = table.unrolled(case.horizon)
-        self.flow, self.shocks = Flow(world.study, world.stocks), ProcessNoise(case, world.count, world.seed)
-        self.levels = world.values(levels)
+        self.rules, self.integrator = rules, Integrator(operating.study, operating.stocks)
+        self.noise = ProcessNoise(case, operating.count, operating.seed)
+        self.levels = operating.values(levels)
         self.start = np.column_stack([self.levels.pop(name) for name in case.initial])
-        self.controls = []
-        for index, stock in enumerate(world.stocks):
-            self.levels |= {v: stock.setting(v, 0, self.levels) for v in stock.levers if v in plan.closed}
+        self.controllers, interval, present = [], grid.step * grid.steps_per_review, operating.values({})
+        for index, stock in enumerate(operating.stocks):
+            self.levels |= {v: stock.setting(v, 0, self.levels) for v in stock.levers if v in schedule.closed}
             for rule in (rule for rule in rules if rule.lever in stock.levers):
-                interval = clock.step * clock.per_review
-                self.controls.append(Controller(rule, stock, index, world.seed, interval, world.values({})))
-        self.ledger = Ledger(len(world.stocks), world.count, clock.reviews, year_of(case))
-        stops = [*world.stops, *(self.ledger.years if world.stocks else ())]
+                self.controllers.append(Controller(rule, stock, index, operating.seed, interval, present))
+        self.record = CatchRecord(len(operating.stocks), operating.count, grid.reviews, year_length(case))
+        stops = [*operating.stops, *(self.record.years if operating.stocks else ())]
         # A piece is the time from one stop to the next. Nothing changes within it.
-        self.stops = np.unique(np.r_[clock.edges, stops, table.edges if table else []])
-        ensure_affordable(len(self.stops), world.count, 1)
+        self.stops = np.unique(np.r_[grid.edges, stops, table.edges if table else []])
+        check_workload(len(self.stops), operating.count, 1)
         self.scale: dict[str, Floats] = {}
         self.shift: dict[str, Floats] = {}
         if table:
             rows = np.searchsorted(table.edges, self.stops[:-1], "right") - 1
             self.scale = dict(zip(table.names, table.scale[rows].T, strict=True))
             self.shift = dict(zip(table.names, table.shift[rows].T, strict=True))
-        # For each rule that sets a catch, the share of what is left of it that each piece takes.
-        self.shares = {c: self._shares(c.rule.lever) for c in self.controls if c.sets_catch}
+        self.shares = {c: self._quota_shares(c.rule.lever) for c in self.controllers if c.sets_catch}
 
-    def __iter__(self) -> Iterator[Moment]:
-        clock, x = self.world.clock, _held(self.start)
-        firsts = np.searchsorted(self.stops, clock.edges)
-        yield Moment(0, x, 0)
-        for step in range(clock.steps):
-            begin, span = clock.edges[step], clock.edges[step + 1] - clock.edges[step]
-            review, since = divmod(step, clock.per_review)
-            for control in () if since else self.controls:
-                control.review(self.flow.named(x), self.levels)
-            early = 0 if self.world.study.model.is_discrete else span / 2
-            before, after = self.shocks.logs(early) if early else 0, self.shocks.logs(span - early)
+    def __iter__(self) -> Iterator[Snapshot]:
+        grid, x = self.operating.grid, _floored(self.start)
+        firsts = np.searchsorted(self.stops, grid.edges)
+        yield Snapshot(0, x, 0)
+        for step in range(grid.steps):
+            begin, span = grid.edges[step], grid.edges[step + 1] - grid.edges[step]
+            review, since = divmod(step, grid.steps_per_review)
+            for controller in () if since else self.controllers:
+                controller.review(self.integrator.by_name(x), self.levels)
+            early = 0 if self.operating.study.model.is_discrete else span / 2
+            before, after = self.noise.logs(early) if early else 0, self.noise.logs(span - early)
             x = x * np.exp(before)
             for piece in range(firsts[step], firsts[step + 1]):
                 if piece > firsts[step]:
                     share = (self.stops[piece] - begin) / span
-                    yield Moment(self.stops[piece], x * np.exp(share * (before + after) - before), None)
-                x = self._piece(x, piece, review)
-            x = _held(x * np.exp(after))
-            for index, stock in enumerate(self.world.stocks):
-                self.ledger.left[index, review] = self.flow.named(x)[stock.state]
-            yield Moment(clock.edges[step + 1], x, step + 1)
+                    yield Snapshot(self.stops[piece], x * np.exp(share * (before + after) - before), None)
+                x = self._run_piece(x, piece, review)
+            x = _floored(x * np.exp(after))
+            for index, stock in enumerate(self.operating.stocks):
+                self.record.left[index, review] = self.integrator.by_name(x)[stock.state]
+            yield Snapshot(grid.edges[step + 1], x, step + 1)
 
-    def _shares(self, lever: str) -> Floats:
+    def _quota_shares(self, lever: str) -> Floats:
+        """Return the share of a review's remaining quota that each piece is to take."""
         weights = np.diff(self.stops) * self.scale.get(lever, 1)
-        reviews = np.split(weights, np.searchsorted(self.stops, self.world.clock.reviews[1:-1]))
+        reviews = np.split(weights, np.searchsorted(self.stops, self.operating.grid.reviews[1:-1]))
         ahead = np.concatenate([np.cumsum(part[::-1])[::-1] for part in reviews])
         return np.where(weights > 0, weights / ahead, 0)
 
-    def _piece(self, x: Floats, piece: int, review: int) -> Floats:
+    def _run_piece(self, x: Floats, piece: int, review: int) -> Floats:
+        """Advance the states through one piece, under the schedule and the rules, and record the catch."""
         begin, span = self.stops[piece], self.stops[piece + 1] - self.stops[piece]
         values = self.levels | {
             name: scale[piece] * self.levels[name] + self.shift[name][piece]
@@ -129,39 +127,41 @@ class Projection:
         }
         allowed: dict[str, Any] = {}
         due: dict[Controller, Floats] = {}
-        for control in self.controls:
-            lever, stock = control.rule.lever, control.stock
+        for controller in self.controllers:
+            lever, stock = controller.rule.lever, controller.stock
             scale = self.scale[lever][piece] if lever in self.scale else 1
-            fishing = scale * control.fishing if scale else stock.fishing(lever, values[lever], values)
+            fishing = scale * controller.fishing if scale else stock.fishing(lever, values[lever], values)
             values[lever] = stock.setting(lever, fishing, values)
-            allowed[lever] = control.wanted > 0 if scale else fishing > 0
-            if control.sets_catch and scale:
-                quota = self.ledger.quota[control.index, review] = control.wanted * self.ledger.spans[review]
-                rest = np.maximum(quota - self.ledger.catch[control.index, review], 0)
-                due[control] = rest * self.shares[control][piece]
-        moved = self._take(x, values, span, due, any(self.shares[c][piece] > 0.6 for c in due))
-        for index, stock in enumerate(self.world.stocks):
+            allowed[lever] = controller.wanted > 0 if scale else fishing > 0
+            if controller.sets_catch and scale:
+                quota = controller.wanted * self.record.spans[review]
+                self.record.quota[controller.index, review] = quota
+                rest = np.maximum(quota - self.record.catch[controller.index, review], 0)
+                due[controller] = rest * self.shares[controller][piece]
+        advance = self._take_quotas(x, values, span, due, any(self.shares[c][piece] > 0.6 for c in due))
+        for index, stock in enumerate(self.operating.stocks):
             is_open: Any = False
-            for lever in stock.levers:
-                is_open |= (
-                    allowed[lever] if lever in allowed else stock.fishing(lever, values[lever], values) > 0
-                )
-            self.ledger.add(index, review, begin + span / 2, moved, span * is_open)
-        return moved.x
+            for name in stock.levers:
+                is_open |= allowed[name] if name in allowed else stock.fishing(name, values[name], values) > 0
+            self.record.add(index, review, begin + span / 2, advance, span * is_open)
+        return advance.x
 
-    def _take(
-        self, x: Floats, values: Named, span: float, due: dict[Controller, Floats], last: bool
-    ) -> Moved:
-        """The stock changes under a lever that is held, so the catch misses what was due by a little.
-        Later pieces make up for that, and the `last` is tried again."""
-        values, known = dict(values), {**values, **self.flow.named(x)}
-        aims = {control: amount / span for control, amount in due.items()}
-        for _ in range(1 + last * _CORRECTIONS):
-            for control, aim in aims.items():
-                lever = control.rule.lever
-                values[lever] = control.stock.setting(lever, control.pursuit(aim, known), values)
-            moved = self.flow(x, values, span)
-            for control, amount in due.items():
-                taken = moved.catch[control.index]
-                aims[control] = aims[control] * np.where(taken > 0, np.minimum(amount / taken, 2), 1)
-        return moved
+    def _take_quotas(
+        self, x: Floats, values: NamedValues, span: float, due: dict[Controller, Floats], last: bool
+    ) -> Advance:
+        """Advance the states with the levers set to take the catches that are `due`.
+
+        The stock changes while a lever is held, so the catch misses by a little. Later pieces make up for
+        that, and the `last` piece of a review is solved again with a correction.
+        """
+        values, known = dict(values), {**values, **self.integrator.by_name(x)}
+        aims = {controller: amount / span for controller, amount in due.items()}
+        for _ in range(1 + last * _QUOTA_CORRECTIONS):
+            for controller, aim in aims.items():
+                lever, fishing = controller.rule.lever, controller.fishing_for_quota(aim, known)
+                values[lever] = controller.stock.setting(lever, fishing, values)
+            advance = self.integrator(x, values, span)
+            for controller, amount in due.items():
+                taken = advance.catch[controller.index]
+                aims[controller] = aims[controller] * np.where(taken > 0, np.minimum(amount / taken, 2), 1)
+        return advance

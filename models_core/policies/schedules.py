@@ -1,4 +1,4 @@
-"""A policy joined to its scenario: the changes that result, and when it is reviewed."""
+"""A policy joined to its scenario: the schedule that results, and the time between its reviews."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,15 +8,15 @@ from models_core.definition.policy import Policy, Trial
 from models_core.definition.schedule import Change, with_mortalities
 from models_core.policies.stocks import fished_stocks
 
-MOST_REVIEWS = 1000
+MAX_REVIEWS = 1000
 
 
 @dataclass(frozen=True)
 class PolicySchedule:
-    """Changes in three parts: the scenario's that stay, the policy's parameters, and its schedule.
+    """The changes under a policy: the scenario's that are `kept`, the policy's `levels` and its `own`.
 
-    `closed` are the levers that share a catch with a ruled one, and make way for it. `replaced`
-    are the parameters whose lasting changes in the scenario the policy does away with.
+    `closed` are the levers that share a catch with a ruled lever, and so must not fish. `replaced` are the
+    parameters whose lasting changes in the scenario give way to the policy.
     """
 
     kept: list[Change]
@@ -31,6 +31,7 @@ class PolicySchedule:
 
 
 def policy_schedule(case: Case, policy: Policy) -> PolicySchedule:
+    """Join a policy's parameters and schedule to those of a scenario. The result's `changes` has them all."""
     constants = [Change(parameter=name, value=value) for name, value in policy.parameters.items()]
     given = case.changes
     levels = with_mortalities(constants, case.model, case.catchability)
@@ -46,21 +47,21 @@ def policy_schedule(case: Case, policy: Policy) -> PolicySchedule:
 
 
 def unscheduled(case: Case) -> Case:
-    """The case at the values given, with nothing changing over time."""
+    """Return the case at the values given, with nothing changing over time."""
     scenario = case.scenario.model_copy(update={"schedule": None})
     return replace(case, scenario=scenario, parameters=case.given, timetable=None, opening={})
 
 
-def year_of(case: Case) -> float | None:
-    """The model's year, if the horizon can be counted in it."""
+def year_length(case: Case) -> float | None:
+    """Return the length of the model's year, if the horizon holds from two to a thousand of them."""
     year = case.model.year
     whole = year and not (case.model.is_discrete and year % 1)
-    return year if year and whole and 2 <= case.horizon / year <= MOST_REVIEWS else None
+    return year if year and whole and 2 <= case.horizon / year <= MAX_REVIEWS else None
 
 
 def review_interval(case: Case, trial: Trial) -> float:
-    """As given, or a year, or the power of ten that makes from ten to a hundred reviews."""
+    """Return the time between reviews: as given, or a year, or a power of ten that gives 10 to 100."""
     round_number = 10.0 ** math.floor(math.log10(case.horizon) - 1)
     if case.model.is_discrete:
-        round_number = 1 if case.horizon <= MOST_REVIEWS else round_number
-    return trial.review or year_of(case) or round_number
+        round_number = 1 if case.horizon <= MAX_REVIEWS else round_number
+    return trial.review or year_length(case) or round_number

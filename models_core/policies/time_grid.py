@@ -1,4 +1,4 @@
-"""The times at which shocks come. They depend on the scenario alone, so every policy has the same."""
+"""The time steps of random futures. They depend on the scenario alone, so every policy has the same."""
 
 import math
 from dataclasses import dataclass
@@ -11,26 +11,26 @@ from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import solve
 from models_core.language import Text, say
 
-MOST_STEPS = 200_000
-# Steps times futures times policies: some minutes' work.
-MOST_WORK = 1e9
+_MAX_STEPS = 200_000
+# The work is steps times futures times policies, and this much takes some minutes.
+_MAX_WORK = 1e9
 # A step costs as much as this many futures, however few there are.
 _OVERHEAD = 1000
 # A step is at most these shares of the model's response time, and of 1/sigma².
 _OF_RESPONSE, _OF_NOISE = 0.25, 0.02
-_IN_A_REVIEW, _IN_THE_HORIZON = 12, 100
-# A fast model alone does not get more steps than this.
-_MOST_FOR_PACE = 5000
-_DRAWN = 200
+_STEPS_IN_REVIEW, _STEPS_IN_HORIZON = 12, 100
+# A short response time alone does not give a model more steps than this.
+_MAX_STEPS_FOR_SPEED = 5000
+_PLOTTED = 200
 
 
 @dataclass(frozen=True, eq=False)
 class TimeGrid:
-    """Step k runs from `edges[k]` to `edges[k + 1]`. A review comes every `per_review` steps."""
+    """Equal steps up to the horizon, of which the k-th runs from `edges[k]` to `edges[k + 1]`."""
 
     step: float
     edges: Floats
-    per_review: int
+    steps_per_review: int
     notes: list[Text]
 
     @property
@@ -40,24 +40,33 @@ class TimeGrid:
     @property
     def reviews(self) -> Floats:
         """The time of each review, and then the horizon."""
-        return np.append(self.edges[: -1 : self.per_review], self.edges[-1])
+        return np.append(self.edges[: -1 : self.steps_per_review], self.edges[-1])
 
     @property
-    def drawn(self) -> list[int]:
-        """The edges that a fan chart shows."""
-        return [*range(0, self.steps, math.ceil(self.steps / _DRAWN)), self.steps]
+    def plotted(self) -> list[int]:
+        """The places in `edges` of the times that a fan chart shows."""
+        return [*range(0, self.steps, math.ceil(self.steps / _PLOTTED)), self.steps]
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The states [future, state] at a time. `edge` is its place in the grid, or `None` within a step."""
+
+    t: float
+    x: Floats
+    edge: int | None
 
 
 def time_grid(study: Study, futures: int, policies: int = 1, review: float | None = None) -> TimeGrid:
-    """`study` has no schedule."""
+    """Choose the steps for a study without a schedule. Raises `ComputationError` if they are too many."""
     horizon, noise = study.case.horizon, study.case.scenario.noise
     sigma = max(noise.sigma.values(), default=0) if noise else 0
     longest, notes = 1.0, []
     if not study.model.is_discrete:
-        response = 1 / _pace(study)
-        limits = [max(_OF_RESPONSE * response, horizon / _MOST_FOR_PACE), horizon / _IN_THE_HORIZON]
+        response = 1 / _fastest_rate(study)
+        limits = [max(_OF_RESPONSE * response, horizon / _MAX_STEPS_FOR_SPEED), horizon / _STEPS_IN_HORIZON]
         longest = (noise and noise.step) or min(*limits, _OF_NOISE / (sigma**2 + 1e-300))
-        longest = min(longest, review / _IN_A_REVIEW if review else horizon)
+        longest = min(longest, review / _STEPS_IN_REVIEW if review else horizon)
         if sigma and longest > response:
             notes.append(
                 say(
@@ -66,15 +75,15 @@ def time_grid(study: Study, futures: int, policies: int = 1, review: float | Non
                     step=float(f"{_OF_RESPONSE * response:.2g}"),
                 )
             )
-    ensure_affordable(horizon / longest, futures, policies)
-    per_review = math.ceil((review or horizon) / longest - 1e-9)
-    step = (review or horizon) / per_review
-    starts = np.arange(math.ceil(horizon / step - 1e-6)) / per_review * (review or horizon)
-    return TimeGrid(step, np.append(starts, horizon), per_review, notes)
+    check_workload(horizon / longest, futures, policies)
+    steps_per_review = math.ceil((review or horizon) / longest - 1e-9)
+    step = (review or horizon) / steps_per_review
+    starts = np.arange(math.ceil(horizon / step - 1e-6)) / steps_per_review * (review or horizon)
+    return TimeGrid(step, np.append(starts, horizon), steps_per_review, notes)
 
 
-def ensure_affordable(steps: float, futures: int, policies: int) -> None:
-    if steps > MOST_STEPS or steps * max(futures, _OVERHEAD) * policies > MOST_WORK:
+def check_workload(steps: float, futures: int, policies: int) -> None:
+    if steps > _MAX_STEPS or steps * max(futures, _OVERHEAD) * policies > _MAX_WORK:
         raise ComputationError(
             say(
                 "These random futures would take too long. Use fewer futures or policies, "
@@ -83,12 +92,12 @@ def ensure_affordable(steps: float, futures: int, policies: int) -> None:
         )
 
 
-def _pace(study: Study) -> float:
-    """The size of the largest eigenvalue, at the upper quartile of the course without noise."""
+def _fastest_rate(study: Study) -> float:
+    """Return the upper quartile, along the noiseless trajectory, of the Jacobian's spectral radius."""
     times = np.linspace(0, study.case.horizon, 41)
-    paces = [0.0]
+    rates = [0.0]
     for x in solve(study.system, study.parameters[None], study.start[None], times, 1e-6)[0]:
         if np.isfinite(x).all() and x.any():
             jacobian = study.system.jacobian(x, study.parameters)[np.ix_(x != 0, x != 0)]
-            paces.append(np.abs(np.linalg.eigvals(np.where(np.isfinite(jacobian), jacobian, 0))).max())
-    return float(np.quantile(paces, 0.75)) + 1e-300
+            rates.append(np.abs(np.linalg.eigvals(np.where(np.isfinite(jacobian), jacobian, 0))).max())
+    return float(np.quantile(rates, 0.75)) + 1e-300

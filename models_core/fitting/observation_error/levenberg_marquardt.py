@@ -16,7 +16,7 @@ from models_core.dynamics.system import Floats
 from models_core.fitting.observation_error.likelihood import Likelihood
 from models_core.fitting.observation_error.linearization import Linearization, linearize
 
-_LONGEST_STEP, _LEAST_DAMPING, _MAX_IDLE_STEPS = 1.5, 1e-2, 10
+_LONGEST_STEP, _LEAST_DAMPING, _MAX_IDLE = 1.5, 1e-2, 10
 # Where the level's gradient is steeper than this, a second step cannot find the valley again.
 _NARROW = 10
 # A batch of trajectories up to this size costs little more than a single one.
@@ -38,21 +38,19 @@ def minimize(
     damping, idle = np.ones(len(starts)), np.zeros(len(starts), int)
     rows = np.flatnonzero(np.isfinite(ends.cost))
     for _ in range(max_steps):
-        rows = rows[
-            (predicted_reduction(likelihood, ends[rows]) > tolerance) & (idle[rows] < _MAX_IDLE_STEPS)
-        ]
+        rows = rows[(predicted_reduction(likelihood, ends[rows]) > tolerance) & (idle[rows] < _MAX_IDLE)]
         if not len(rows):
             break
         tick()
-        here = ends[rows]
-        step = _step(likelihood, here, damping[rows])
-        trial = linearize(likelihood, _corrected(likelihood, here, step), observed[rows])
+        current = ends[rows]
+        step = _step(likelihood, current, damping[rows])
+        trial = linearize(likelihood, _corrected(likelihood, current, step), observed[rows])
         # A step along a curved valley climbs its side. A second one comes back down, further on.
-        worse = np.flatnonzero((trial.cost >= here.cost) & np.isfinite(trial.cost))
+        worse = np.flatnonzero((trial.cost >= current.cost) & np.isfinite(trial.cost))
         if len(worse):
             again = trial.points[worse] + _step(likelihood, trial[worse], 4 * damping[rows[worse]] + 1)
             trial[worse] = linearize(likelihood, again, observed[rows[worse]])
-        gained, expected = here.cost - trial.cost, here.reduction(step)
+        gained, expected = current.cost - trial.cost, current.reduction(step)
         change = np.select([gained <= 0, gained < 0.25 * expected, gained > 0.6 * expected], [8, 2, 0.2], 1)
         damping[rows] = np.maximum(damping[rows] * change, 1e-4)
         idle[rows] = np.where(gained > tolerance, 0, idle[rows] + 1)
@@ -94,14 +92,12 @@ def _gauss_newton(likelihood: Likelihood, at: Linearization, damping: Floats) ->
     for _ in range(2 * size):
         kept = np.repeat(np.c_[~held[rows], np.ones(len(rows))][:, None], 2 * size + 2, axis=1)
         kept[:, size + 1 : -1] = 1
-        triangle = np.linalg.qr(system[rows] * kept, "r")
-        step[rows] = (
-            -np.linalg.solve(triangle[:, :size, :size], triangle[:, :size, size:])[..., 0] * ~held[rows]
-        )
-        left = np.einsum("rij,rj->ri", system[rows, :, :size], step[rows]) + system[rows, :, size]
-        pull = np.einsum("rij,ri->rj", system[rows, :, :size], left)
-        wrong = outward[rows] * np.where(held[rows], pull, step[rows]) > 0
-        rows, first = rows[wrong.any(axis=1)], wrong[wrong.any(axis=1)].argmax(axis=1)
+        upper = np.asarray(np.linalg.qr(system[rows] * kept, "r"))
+        step[rows] = -np.linalg.solve(upper[:, :size, :size], upper[:, :size, size:])[..., 0] * ~held[rows]
+        residuals = np.einsum("rij,rj->ri", system[rows, :, :size], step[rows]) + system[rows, :, size]
+        gradient = np.einsum("rij,ri->rj", system[rows, :, :size], residuals)
+        violated = outward[rows] * np.where(held[rows], gradient, step[rows]) > 0
+        rows, first = rows[violated.any(axis=1)], violated[violated.any(axis=1)].argmax(axis=1)
         if not len(rows):
             break
         held[rows, first] ^= True

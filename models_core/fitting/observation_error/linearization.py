@@ -69,6 +69,6 @@ def linearize(likelihood: Likelihood, points: Floats, observed: Floats) -> Linea
     usable = (np.abs(slopes) < 1e100).all(axis=(1, 2)) & (np.abs(here) < 1e100).all(axis=1)
     here[~usable], slopes[~usable] = 0, 0
     table = np.concatenate([slopes, here[:, None]], axis=1)[..., :-1]
-    triangle = np.linalg.qr((table * likelihood.weights(here[:, :-1])[:, None]).transpose(0, 2, 1), "r")
+    table = (table * likelihood.weights(here[:, :-1])[:, None]).transpose(0, 2, 1)
     cost = np.where(usable, likelihood.cost(here[:, :-1]), np.inf)
-    return Linearization(points, cost, triangle, here[:, -1], slopes[..., -1])
+    return Linearization(points, cost, np.asarray(np.linalg.qr(table, "r")), here[:, -1], slopes[..., -1])

@@ -27,7 +27,7 @@ def test_policies_meet_the_same_futures_whatever_their_switches_and_company(eval
         assert 0 < other.risk.value == alone.risk.value < 1
 
 
-def test_the_measures_of_a_course_known_in_closed_form(evaluate):
+def test_the_measures_of_a_trajectory_known_in_closed_form(evaluate):
     """At F = 0.4 the stock falls from 1000 towards 200."""
     found = evaluate("logistic", {"parameters": {"F": 0.4}}, scenario={"horizon": 25}, floors={"x": 300})
     t = np.arange(26)

@@ -47,11 +47,11 @@ def test_paths_converge_with_order_one_and_means_with_order_two(rng):
         given = {"parameters": {"r": r, "F": 0}, "initial": {"x": 200}, "horizon": 1}
         case = resolve({"model": "logistic", "noise": noise(sigma, step=1 / steps), **given})
         study = Study(case)
-        course = Projection(
+        projection = Projection(
             OperatingModel(study, time_grid(study, count), count, 1), policy_schedule(case, Policy(name=""))
         )
-        course.shocks = Replay(steps)
-        errors = 1 / list(course)[-1].x[:, 0] - 1 / exact
+        projection.noise = Replay(steps)
+        errors = 1 / list(projection)[-1].x[:, 0] - 1 / exact
         strong.append(np.abs(errors).mean())
         weak.append(abs(errors.mean()))
     assert -np.polyfit(np.log(counts), np.log(strong), 1)[0] == pytest.approx(1, abs=0.1)
@@ -80,7 +80,7 @@ def test_a_seed_fixes_the_result_whatever_the_threads_and_batches(monkeypatch):
     }
     first = models_core.assess(scenario)
     monkeypatch.setattr("models_core.dynamics.outcomes._THREADS", 1)
-    monkeypatch.setattr("models_core.policies.integration._AT_ONCE", 1)
+    monkeypatch.setattr("models_core.policies.integration._BATCH", 1)
     monkeypatch.setattr("models_core.policies.benchmarks._BATCH", 7)
     again = models_core.assess(scenario)
     other = models_core.assess(

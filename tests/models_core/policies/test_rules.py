@@ -1,4 +1,4 @@
-"""Without noise or errors, a policy has one course, which SciPy can follow too."""
+"""Without noise or errors, a policy has one trajectory, which SciPy can follow too."""
 
 import numpy as np
 import pytest

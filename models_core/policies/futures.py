@@ -1,0 +1,234 @@
+"""The parts of a result that come from random futures: the ensemble, and the evaluation of policies.
+
+References:
+    Punt, Butterworth, de Moor, De Oliveira and Haddon (2016). Management strategy evaluation: best
+    practices. Fish and Fisheries 17: 303–334.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from models_core.advice.draws import Draws, draws
+from models_core.advice.study import Study
+from models_core.definition.case import Case
+from models_core.definition.errors import ComputationError
+from models_core.definition.futures import Benchmarks, Ensemble, Evaluation, Performance, Stock
+from models_core.definition.policy import RULE_FIELDS, Noise, Policy, Rule, Trial
+from models_core.definition.record import Values, drawable
+from models_core.definition.regions import VALUED_ROLES
+from models_core.definition.scenario import UncertaintySettings
+from models_core.dynamics.system import Floats
+from models_core.language import say
+from models_core.policies.benchmarks import Progress, future_benchmarks, scenario_benchmarks
+from models_core.policies.measures import FloorMonitor, clopper_pearson, fan, mean, percentiles, probability
+from models_core.policies.notes import notes
+from models_core.policies.projection import OperatingModel, Projection
+from models_core.policies.schedules import policy_schedule, review_interval, unscheduled, year_length
+from models_core.policies.stocks import fished_stocks
+from models_core.policies.time_grid import time_grid
+
+# Unless a rule says otherwise, fishers can take nine tenths of a stock in a year, or five times F_MSY.
+_MAX_SHARE_TAKEN, _TIMES_F_MSY = 0.9, 5
+
+
+def future_sections(study: Study, progress: Progress) -> dict[str, Any]:
+    """Return the `ensemble` and the `evaluation` of a result, where the scenario asks for them."""
+    case, noise, trial = study.case, study.case.scenario.noise, study.case.scenario.evaluation
+    weights = [3 * trial.futures * len(trial.policies) if trial else 0, noise.runs if noise else 0]
+    first, second = _split_progress(_throttled(progress), weights)
+    sections: dict[str, Any] = {}
+    # Division by a stock that is gone is routine. The `Integrator` refuses any state that is not a number.
+    with np.errstate(all="ignore"):
+        if trial:
+            sections["evaluation"] = _evaluation(case, trial, first)
+        if noise:
+            sections["ensemble"] = _ensemble(case, noise, second)
+    return sections
+
+
+def _ensemble(case: Case, noise: Noise, progress: Progress) -> Ensemble:
+    """Project the scenario under noise, at its own parameter values."""
+    study = Study(unscheduled(case))
+    grid = time_grid(study, noise.runs)
+    rows, plotted = [], set(grid.plotted)
+    operating = OperatingModel(study, grid, noise.runs, noise.seed)
+    for snapshot in Projection(operating, policy_schedule(case, Policy(name=""))):
+        if snapshot.edge in plotted:
+            rows.append(percentiles(snapshot.x.T))
+        progress(snapshot.t / case.horizon)
+    final = dict(zip(case.model.states, snapshot.x.T, strict=True))
+    means = {name: mean(x, exact=False) for name, x in final.items()}
+    notes = list(grid.notes)
+    sizes = {name: np.sort(np.abs(x)) for name, x in final.items() if noise.runs >= 20}
+    if skewed := [name for name, x in sizes.items() if x[-(len(x) // 20) :].sum() > x.sum() / 2]:
+        notes.append(
+            say(
+                "The final mean of {names} rests on a few extreme runs, and may be further off than its "
+                "error suggests. The median is a better guide.",
+                names=skewed,
+            )
+        )
+    return Ensemble(
+        runs=noise.runs,
+        seed=noise.seed,
+        step=grid.step,
+        final_mean={name: found.value for name, found in means.items()},
+        final_error={name: found.error if noise.runs > 1 else None for name, found in means.items()},
+        t=drawable(grid.edges[grid.plotted]),
+        fans=dict(zip(final, map(fan, np.swapaxes(rows, 0, 1)), strict=True)),
+        notes=notes,
+    )
+
+
+def _evaluation(case: Case, trial: Trial, progress: Progress) -> Evaluation:
+    """Run every policy through the same futures, and measure each."""
+    study, review, fished = Study(unscheduled(case)), review_interval(case, trial), fished_stocks(case)
+    grid = time_grid(study, trial.futures, len(trial.policies), review)
+    sample, noise = _sample(study.case, trial), case.scenario.noise
+    stops = [np.ceil(trial.floors_from) if case.model.is_discrete else trial.floors_from]
+    operating = OperatingModel(study, grid, trial.futures, trial.seed, sample, list(fished.values()), stops)
+    msy = {name: scenario_benchmarks(study, stock) for name, stock in fished.items()}
+    by_lever = {lever: msy[name] for name, stock in fished.items() for lever in stock.levers}
+    rules = [[_absolute(case, r, by_lever[r.lever], review) for r in p.rules] for p in trial.policies]
+    shares = _split_progress(progress, [bool(sample) for _ in fished] + [1 for _ in trial.policies])
+    floors, own, performances = trial.floors or _default_floors(case), {}, []
+    for (name, point), share in zip(msy.items(), shares, strict=False):
+        if point and sample:
+            own[name] = future_benchmarks(operating, fished[name], share)
+        else:
+            own[name] = np.full((2, trial.futures), [[point.B_msy], [point.F_msy]] if point else np.nan)
+    for policy, absolute in zip(trial.policies, rules, strict=True):
+        has_errors = any(rule.observation_cv or rule.implementation_cv for rule in absolute)
+        count = trial.futures if sample or has_errors or (noise and any(noise.sigma.values())) else 1
+        projection = Projection(replace(operating, count=count), policy_schedule(case, policy), absolute)
+        performances.append(_performance(projection, policy.name, trial, floors, own, next(shares)))
+    found = Evaluation(
+        futures=trial.futures,
+        seed=trial.seed,
+        review=review,
+        step=grid.step,
+        varied=list(sample.values(sample.quantiles[:1], {})) if sample else [],
+        floors=floors,
+        default_floors=not trial.floors,
+        floors_from=trial.floors_from,
+        risk_limit=trial.risk_limit,
+        stocks={
+            name: Stock(
+                state=stock.state,
+                levers=stock.levers,
+                benchmarks=msy[name],
+                judged=int(np.isfinite(own[name][0]).sum()),
+            )
+            for name, stock in fished.items()
+        },
+        t=drawable(grid.edges[grid.plotted]),
+        reviews=drawable(grid.reviews[1:]),
+        policies=performances,
+    )
+    return found.model_copy(update={"notes": [*notes(case, trial, found), *grid.notes]})
+
+
+def _sample(case: Case, trial: Trial) -> Draws | None:
+    """Return a draw of the scenario's uncertain values for each future, or `None` if none is varied."""
+    settings = case.scenario.uncertainty or UncertaintySettings()
+    settings = settings.model_copy(update={"draws": trial.futures, "seed": trial.seed})
+    sample = draws(Study(replace(case, scenario=case.scenario.model_copy(update={"uncertainty": settings}))))
+    return sample if trial.uncertain and sample.factors else None
+
+
+def _default_floors(case: Case) -> Values:
+    """Return a tenth of each valued species' start."""
+    members = case.model.members
+    valued = [n for n, states in members.items() if case.model.states[states[0]].role in VALUED_ROLES]
+    starts = {name: sum(case.initial[state] for state in members[name]) for name in valued or members}
+    # An absent species has no floor, unless all are absent: without any floor, every policy would pass.
+    return {name: start / 10 for name, start in starts.items() if start} or starts
+
+
+def _absolute(case: Case, rule: Rule, msy: Benchmarks | None, review: float) -> Rule:
+    """Return a rule in absolute units, by the scenario's MSY: a manager does not know each future's."""
+    changes: dict[str, float | bool] = {"relative": False}
+    if rule.relative:
+        if msy is None:
+            raise ComputationError(
+                say(
+                    "{name} has no maximum sustainable yield at this scenario's values, so its rule "
+                    "cannot be given in multiples of it. Give absolute values.",
+                    name=rule.lever,
+                )
+            )
+        units = {"F": msy.F_msy, "catch": msy.msy}
+        changes |= {key: getattr(rule, key) * units.get(key, msy.B_msy) for key in RULE_FIELDS[rule.kind]}
+    if rule.F is None and rule.max_F is None:
+        f_msy = msy.F_msy if msy else 0
+        most = max(-np.log1p(-_MAX_SHARE_TAKEN) / (year_length(case) or review), _TIMES_F_MSY * f_msy)
+        changes["max_F"] = max(_MAX_SHARE_TAKEN, f_msy) if case.model.is_discrete else float(most)
+    return rule.model_copy(update=changes)
+
+
+def _performance(
+    projection: Projection,
+    name: str,
+    trial: Trial,
+    floors: Values,
+    msy: dict[str, Floats],
+    progress: Progress,
+) -> Performance:
+    """Run one policy's projection and measure it. `msy` has each future's B_MSY and F_MSY, by stock."""
+    operating = projection.operating
+    model, grid, exact = operating.study.model, operating.grid, operating.count == 1
+    columns = {n: [list(model.states).index(s) for s in states] for n, states in model.members.items()}
+    monitors = {
+        species: FloorMonitor(level, trial.floors_from, columns[species], projection.noise, operating.seed)
+        for species, level in floors.items()
+    }
+    rows, plotted = [], set(grid.plotted)
+    for snapshot in projection:
+        for monitor in monitors.values():
+            monitor.record(snapshot, continuous=not model.is_discrete)
+        if snapshot.edge in plotted:
+            rows.append(percentiles(np.array([snapshot.x[:, own].sum(axis=1) for own in columns.values()])))
+        progress(snapshot.t / operating.study.case.horizon)
+    fell = np.any([np.zeros(operating.count, bool), *(monitor.fell for monitor in monitors.values())], axis=0)
+    low, high = clopper_pearson(fell, exact)
+    quotas = {controller.index for controller in projection.controllers if controller.sets_catch}
+    return Performance(
+        name=name,
+        rules=list(projection.rules),
+        risk=probability(fell, exact),
+        risk_range=(low, high),
+        verdict="meets" if high <= trial.risk_limit else "fails" if low > trial.risk_limit else "unsure",
+        stocks={
+            lever: projection.record.measures(i, *points[:, : operating.count], sets_catch=i in quotas)
+            for i, (lever, points) in enumerate(msy.items())
+        },
+        falls={key: monitor.measures(grid.edges[grid.plotted], exact) for key, monitor in monitors.items()},
+        fans=dict(zip(columns, map(fan, np.swapaxes(rows, 0, 1)), strict=True)),
+    )
+
+
+def _split_progress(progress: Progress, weights: Sequence[float]) -> Iterator[Progress]:
+    """Return a progress function for each part of some work in turn, given the parts' weights."""
+
+    def report(end: float, weight: float, share: float) -> None:
+        progress((end - weight * (1 - share)) / sum(weights))
+
+    return (partial(report, end, weight) for end, weight in zip(accumulate(weights), weights, strict=True))
+
+
+def _throttled(progress: Progress) -> Progress:
+    """Pass progress on only at every half per cent, as the caller may write each to a database."""
+    told = -1
+
+    def report(share: float) -> None:
+        nonlocal told
+        if int(200 * share) > told:
+            told = int(200 * share)
+            progress(float(share))
+
+    return report
