@@ -60,9 +60,11 @@ def to_text(result: Result) -> str:
     Example:
         >>> import models_core
         >>> print(to_text(models_core.assess({"model": "logistic", "analyses": []})))
-        Baseline
-        Logistic
-        ...What happens. If fishing stays as it is, the stock persists...
+        One stock under effort or quota
+        ...
+        Persistence. This is the wanted outcome.
+        What happens. If fishing stays as it is, the stock persists.
+        ...
     """
     blocks = [block for section in (advice, without_policies, status) for block in section(result).blocks]
     blocks += [next(equilibria(result)), *multipliers(result), *exponents(result)]

@@ -1,4 +1,4 @@
-"""Questions that reports put to a result: its present levels, its schedule, its fit, its soundness."""
+"""What reports ask of a result: its present levels, schedule and fit, and whether it broke down."""
 
 import math
 

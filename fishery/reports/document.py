@@ -250,6 +250,9 @@ class Report:
             author: The name in the byline, which may be empty.
             date: The date in the byline, or None for today.
 
+        Returns:
+            A report that every format can write.
+
         Example:
             >>> Report.of("Hake", "", [], "Stock office", datetime.date(2026, 3, 4)).byline
             'Stock office · 4 March 2026'

@@ -29,12 +29,15 @@ class Mark(NamedTuple):
 
 
 def map_svg(model: Model, map_section: MapSection, marks: Iterable[Mark | tuple] = ()) -> str:
-    """A region map as SVG, in the active language.
+    """A region map as a picture, in the active language.
 
     Args:
         model: The model, which labels the axes.
         map_section: The map, such as a result's `region_map`.
         marks: Points to mark, each `(x, y)` or `(x, y, label)`. Those off the map are left out.
+
+    Returns:
+        An `<svg>` element, with a legend of the regions.
 
     Example:
         >>> import models_core
