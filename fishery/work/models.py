@@ -79,6 +79,7 @@ class Work(models.Model):
 class ManyJobs:
     """Work that is done by many jobs. Its status is counted from theirs, so the two cannot disagree."""
 
+    # How many jobs have each status. `Kind.find` and `Kind.load` set it, through `count_jobs`.
     counts: Counter[str]
 
     @property

@@ -63,7 +63,7 @@ def test_chunks_join_into_the_map_that_the_core_computes_whole(client, river):
     counts = {region: count for region, count, _share in page.context["overview"].shares}
     assert counts == dict(zip(*np.unique(regions, return_counts=True), strict=True))
     assert "<b>Río" not in page.text + client.get("/maps/").text
-    assert "Coexistence" in client.get(f"{address}picture.svg").text
+    assert "Coexistence" in client.get(f"{address}picture.svg").getvalue().decode()
 
 
 def test_a_map_keeps_the_scenarios_other_values_and_marks_competing_outcomes(client, analyst):
@@ -114,7 +114,7 @@ def test_a_later_scenario_goes_ahead_and_the_bar_counts_chunks(client, analyst, 
     leases = [claim_next() for _ in range(3)]
     assert [lease.job for lease in leases[:2]] == [river, later]
     leases[2].job.run(leases[2])
-    assert 'value="1" max="2"' in client.get(address).text
+    assert '<progress id="bar" value="0.5">' in client.get(address).text
     assert client.get(f"{address}grid.csv").status_code == 404
 
 

@@ -51,7 +51,7 @@ def test_a_bare_definition_is_offered_previewed_assessed_and_mapped(client, anal
     assert (submission.model, submission.definition) == (key, library.find(analyst, key).model)
     client.post(f"/maps/new/?scenario={submission.pk}", {"x": "r", "y": "F", "x_count": 3, "y_count": 3})
     finish_jobs()
-    assert LargeMap.objects.get().status == "done"
+    assert client.get(LargeMap.objects.get().get_absolute_url()).context["work"].status == "done"
     page = client.get("/scenarios/", {"model": key}).text
     assert "Persistence" in page and "0.125" in page
     assert submission.get_absolute_url() not in client.get("/scenarios/", {"model": "river"}).text
