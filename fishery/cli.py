@@ -1,4 +1,4 @@
-"""The `subienda` command: Django's command runner, with a help page of our own commands only."""
+"""The `subienda` command: Django's command runner, with a help page that lists only Subienda's commands."""
 
 import gc
 import os

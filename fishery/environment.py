@@ -15,6 +15,7 @@ env = environ.Env()
 
 
 def data_folder() -> Path:
+    """The folder for the installation's data, created if possible."""
     folder = Path(env.str("SUBIENDA_DATA", "") or user_data_path("subienda")).expanduser().resolve()
     # Commands that store nothing must also work where nothing can be written.
     with suppress(OSError):
@@ -23,6 +24,7 @@ def data_folder() -> Path:
 
 
 def database(folder: Path) -> dict[str, Any]:
+    """Django's settings for the database at DATABASE_URL, or else for a SQLite file in `folder`."""
     url = address("DATABASE_URL", "postgresql", "postgres", "sqlite")
     config: dict[str, Any] = env.db_url_config(url) if url else {"ENGINE": "django.db.backends.sqlite3"}
     if config["ENGINE"].endswith("sqlite3"):
@@ -30,17 +32,13 @@ def database(folder: Path) -> dict[str, Any]:
         options = {"transaction_mode": "IMMEDIATE", "timeout": 20, "init_command": "PRAGMA journal_mode=WAL"}
         return {"NAME": folder / "subienda.sqlite3", **config, "OPTIONS": options}
     # Keep-alives find a server that vanished without closing its connections, in about 30 seconds.
-    alive = {
-        "keepalives_idle": 15,
-        "keepalives_interval": 5,
-        "keepalives_count": 3,
-        "tcp_user_timeout": 30_000,
-    }
-    options = {"connect_timeout": 5, **alive, **config.get("OPTIONS", {})}
+    alive = {"keepalives_idle": 15, "keepalives_interval": 5, "keepalives_count": 3}
+    options = {"connect_timeout": 5, **alive, "tcp_user_timeout": 30_000, **config.get("OPTIONS", {})}
     return {**config, "OPTIONS": options, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 
 
 def address(name: str, *schemes: str) -> str:
+    """The URL in a variable, which must be empty or have one of the schemes."""
     url = env.str(name, "").strip()
     if url and url.partition("://")[0] not in schemes:
         raise ImproperlyConfigured(f"{name} must start with {schemes[0]}://")
@@ -48,7 +46,7 @@ def address(name: str, *schemes: str) -> str:
 
 
 def peer(name: str) -> str:
-    """An IP address, or * for any."""
+    """The IP address in a variable, or * for any, or an empty string."""
     text = env.str(name, "").strip()
     try:
         return text if text in ("", "*") else str(ipaddress.ip_address(text))
@@ -64,7 +62,7 @@ def positive_integer(name: str, default: int) -> int:
 
 
 def choice(name: str, *allowed: str) -> str:
-    """One of the allowed values; the first is the default."""
+    """The value of a variable, which must be one of those allowed. The first is the default."""
     text = env.str(name, "").strip() or allowed[0]
     if text not in allowed:
         raise ImproperlyConfigured(f"{name} must be one of {', '.join(allowed)}, not {text!r}")
@@ -79,7 +77,7 @@ def existing_file(name: str) -> str:
 
 
 def time_zone(name: str) -> str:
-    """The named time zone, else the machine's."""
+    """The time zone that a variable names, or else the machine's."""
     zone = env.str(name, "").strip()
     if not zone:
         with suppress(LookupError, ValueError):

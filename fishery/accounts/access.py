@@ -1,4 +1,4 @@
-"""Who is asking, and what they may do."""
+"""The logged-in user, and the check for administrators."""
 
 from typing import cast
 
@@ -10,7 +10,7 @@ from fishery.accounts.models import User
 
 
 def analyst(request: HttpRequest) -> User:
-    """The logged-in user. The middleware has already turned strangers away."""
+    """The logged-in user. The middleware has already refused anonymous requests."""
     return cast(User, request.user)
 
 

@@ -11,12 +11,12 @@ from django.forms import ModelForm
 
 from fishery.accounts.models import User
 
-# Sent inside the change's transaction. The audit log, which is built on accounts, listens to it.
+# This is sent inside the change's transaction. The audit log listens to it, as accounts cannot import audit.
 account_changed = Signal()
 
 
 def create_first_administrator() -> tuple[str, str] | None:
-    """The name and random password of a new administrator, or None if there already is one."""
+    """Create an administrator and return the name and random password, or None if there already is one."""
     if User.objects.filter(is_staff=True).exists():
         return None
     names = (f"admin{number if number > 1 else ''}" for number in count(1))

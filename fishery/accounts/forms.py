@@ -1,3 +1,5 @@
+"""The forms that add and edit accounts."""
+
 from django import forms
 from django.contrib.auth.forms import UserCreationForm
 from django.utils.translation import gettext_lazy as _
@@ -29,7 +31,7 @@ class AnalystForm(forms.ModelForm):
 
 
 class OwnAccountForm(forms.ModelForm):
-    """Nobody changes their own rights, so the service cannot lose its last administrator."""
+    """A user's own account. It omits their rights, so the service cannot lose its last administrator."""
 
     class Meta:
         model = User

@@ -1,3 +1,5 @@
+"""Requiring a login, for whole pages and for htmx requests."""
+
 from collections.abc import Callable
 from typing import Any
 
@@ -8,7 +10,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 
 class AccountRequired(LoginRequiredMiddleware):
-    """Every view needs an account unless it is marked `login_not_required`."""
+    """Sends anonymous users to the log-in page, unless the view is marked `login_not_required`."""
 
     def handle_no_permission(self, request: Any, view_func: Callable[..., Any]) -> Any:
         if not request.htmx:

@@ -1,3 +1,5 @@
+"""The user account."""
+
 from django.contrib.auth.models import AbstractUser
 
 

@@ -1,3 +1,5 @@
+"""The addresses of the log-in and account pages."""
+
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
 

@@ -1,3 +1,5 @@
+"""The pages of a user's own account, and those where administrators manage the others."""
+
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -19,15 +21,9 @@ from fishery.accounts.models import User
 
 def profile(request: HttpRequest) -> HttpResponse:
     form = OwnAccountForm(request.POST or None, instance=analyst(request))
-    password = reverse("accounts:password")
-    return _form_page(
-        request,
-        form,
-        _("My account"),
-        "scenarios:list",
-        password_url=password,
-        template="accounts/profile.html",
-    )
+    password, template = reverse("accounts:password"), "accounts/profile.html"
+    title = _("My account")
+    return _form_page(request, form, title, "scenarios:list", password_url=password, template=template)
 
 
 def change_password(request: HttpRequest) -> HttpResponse:
@@ -67,9 +63,8 @@ def reset(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("accounts:password")
     title = _("New password for %(name)s") % {"name": account.username}
     form = SetPasswordForm(account, request.POST or None)
-    return _form_page(
-        request, form, title, "accounts:list", partial(actions.reset_password, analyst(request))
-    )
+    save = partial(actions.reset_password, analyst(request))
+    return _form_page(request, form, title, "accounts:list", save)
 
 
 def _form_page(
@@ -81,6 +76,7 @@ def _form_page(
     password_url: str = "",
     template: str = "accounts/form.html",
 ) -> HttpResponse:
+    """Show a form or, once it is valid, save it and go to the address named `back`."""
     if form.is_valid():
         save(form)
         messages.success(request, _("The changes were saved."))

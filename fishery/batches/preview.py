@@ -1,4 +1,4 @@
-"""How a file was read, in words and as a table."""
+"""The preview of an uploaded table of scenarios, which shows how it was read."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,13 +15,14 @@ from fishery.sheets.table import Column
 from fishery.sheets.writing import Value
 from fishery.site.numbers import write_number
 
-MOST_ROWS, MOST_QUESTIONS = 100, 10
+MAX_ROWS_SHOWN, MAX_QUESTIONS = 100, 10
 
 
 def describe(reading: ScenarioReading) -> dict[str, object]:
+    """The template context of the preview: the file's format, faults, questions and first rows."""
     questions = [
         (fault, error.text, write_number(error.readings["comma"]), write_number(error.readings["point"]))
-        for fault, error in islice(reading.questions.items(), MOST_QUESTIONS)
+        for fault, error in islice(reading.questions.items(), MAX_QUESTIONS)
     ]
     return {
         "reading": reading,
@@ -29,7 +30,7 @@ def describe(reading: ScenarioReading) -> dict[str, object]:
         "faults": _grouped(reading.faults),
         "questions": questions,
         "columns": [(column, _meaning(column, reading)) for column in reading.columns],
-        "rows": list(islice(_rows(reading), MOST_ROWS)),
+        "rows": list(islice(_rows(reading), MAX_ROWS_SHOWN)),
     }
 
 
@@ -47,7 +48,7 @@ def _facts(reading: ScenarioReading) -> Iterator[tuple[str, str]]:
 
 
 def _grouped(faults: list[Fault]) -> list[tuple[Fault, list[int]]]:
-    """A fault that repeats down a column is told once, with all of its rows."""
+    """Each distinct fault of a column once, with all the rows that have it."""
     groups = defaultdict(list)
     for fault in faults:
         groups[fault.letter, fault.message].append(fault)
@@ -55,7 +56,7 @@ def _grouped(faults: list[Fault]) -> list[tuple[Fault, list[int]]]:
 
 
 def _meaning(column: Column, reading: ScenarioReading) -> str:
-    """In words, if every model in the file that has the column agrees."""
+    """What a column holds, in words, if all the file's models that have it agree."""
     meanings = set()
     for name in {scenario["model"] for scenario in reading.scenarios.values() if "model" in scenario}:
         model = reading.families[name].model

@@ -1,4 +1,4 @@
-"""A batch with every combination of some values of a model's levers."""
+"""The form that makes a batch from every combination of some values of a model's levers."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -15,16 +15,17 @@ from fishery.batches.forms import BatchForm
 from fishery.reports.words import fishery
 from fishery.scenarios.changes import rounded
 from fishery.scenarios.families import Family
+from fishery.scenarios.fields import preset_of
 from fishery.sheets.limits import MAX_ROWS
 from fishery.site.fields import NumberField
 from fishery.site.language import localized
 
-USUAL_COUNT = 11
+DEFAULT_COUNT = 11
 PARTS = ("low", "high", "count")
 
 
 class RangesForm(BatchForm):
-    """A lever has the fields `F1.low`, `F1.high` and `F1.count`. Given only `low`, it stays there."""
+    """The range of each lever, such as `F1.low`, `F1.high` and `F1.count`. `low` alone holds it fixed."""
 
     visit = forms.UUIDField(initial=uuid4, widget=forms.HiddenInput)
 
@@ -37,7 +38,7 @@ class RangesForm(BatchForm):
         self.fields["name"].initial = _("Ranges: %(preset)s") % {"preset": title}
         for index, name in enumerate(model.levers):
             usual = model.parameters[name].range or (0, 1)
-            low, high, count = (*usual, USUAL_COUNT) if index < 2 else (self._present(name), None, 1)
+            low, high, count = (*usual, DEFAULT_COUNT) if index < 2 else (self._preset_value(name), None, 1)
             self.fields[f"{name}.low"] = NumberField(_("From"), None, usual=usual)
             self.fields[f"{name}.high"] = NumberField(_("Up to"), None, usual=usual)
             self.fields[f"{name}.count"] = forms.IntegerField(
@@ -45,8 +46,8 @@ class RangesForm(BatchForm):
             )
             self.initial.update(zip((f"{name}.{part}" for part in PARTS), (low, high, count), strict=True))
 
-    def _present(self, name: str) -> float:
-        given = self.model.presets[self.preset].parameters if self.preset else {}
+    def _preset_value(self, name: str) -> float:
+        given = preset_of(self.model, self.preset).parameters
         return given.get(name, self.model.parameters[name].value or 0)
 
     def levers(self) -> Iterator[dict[str, object]]:
@@ -54,7 +55,7 @@ class RangesForm(BatchForm):
             yield {
                 "name": name,
                 "parameter": self.model.parameters[name],
-                "present": self._present(name),
+                "present": self._preset_value(name),
                 "fields": [self[f"{name}.{part}"] for part in PARTS],
             }
 
@@ -100,12 +101,11 @@ class RangesForm(BatchForm):
         ]
 
     def refuse(self, error: models_core.InvalidScenario) -> None:
-        """Each fault once, however many of the combinations have it."""
-        for name, message in dict.fromkeys(
-            (p.field.split(".")[-1], localized(p.message)) for p in error.problems
-        ):
+        """Show each problem once, however many of the combinations have it."""
+        problems = ((p.field.split(".")[-1], localized(p.message)) for p in error.problems)
+        for name, message in dict.fromkeys(problems):
             self.add_error(None, f"{name}: {message}")
 
     def batch_id(self, user_id: int) -> UUID:
-        """The same for a form that is sent twice, and another once anything in it changes."""
+        """An id that repeats for a form that is sent twice, and differs once anything in it changes."""
         return uuid5(self.cleaned_data["visit"], repr((user_id, self.key, self.preset, self.cleaned_data)))

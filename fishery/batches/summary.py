@@ -1,4 +1,4 @@
-"""A batch's summary as a table for a spreadsheet: a row a scenario."""
+"""A batch's summary as a table for a spreadsheet, with a row for each scenario."""
 
 from collections.abc import Iterable
 
@@ -24,7 +24,7 @@ def input_title(path: str) -> str:
 
 
 def yield_titles(model: Model) -> dict[str, str]:
-    """By lever."""
+    """The title of each yield's column, with its unit, by lever."""
     return {
         lever: words.in_unit(words.yield_name(model, state), words.yield_unit(model, state))
         for lever, state in words.fished_states(model).items()
@@ -32,30 +32,24 @@ def yield_titles(model: Model) -> dict[str, str]:
 
 
 def summary_table(batch: Batch, lines: Iterable[Line]) -> tuple[list[str], list[list[Value]]]:
+    """The header and rows of the summary. Models share a column where its title is the same."""
     paths = ["model", "preset", *(path for path in batch.varied if path not in ("model", "preset"))]
     titles: dict[str, tuple[dict[str, str], dict[str, str]]] = {}
     rows: list[tuple[list[Value], dict[str, Value], list[Value]]] = []
     for line in lines:
         submission = line.submission
         if submission.model not in titles:
-            titles[submission.model] = (
-                (_state_titles(line.model), yield_titles(line.model)) if line.model else ({}, {})
-            )
+            model = line.model
+            titles[submission.model] = (_state_titles(model), yield_titles(model)) if model else ({}, {})
         states, yields = titles[submission.model]
         figures = {title: line.outcome.get("mean", {}).get(state) for state, title in states.items()}
         figures |= {title: line.yields.get(lever) for lever, title in yields.items()}
-        start = [
-            line.position,
-            str(submission),
-            *map(line.inputs.get, paths),
-            submission.get_status_display(),
-        ]
+        inputs = map(line.inputs.get, paths)
+        start = [line.position, str(submission), *inputs, submission.get_status_display()]
         verdict = [str(line.badge) if line.badge else None, ", ".join(line.lost)]
         remarks = " ".join(filter(None, [line.distrust, *line.cautions])) or submission.reason
         rows.append(([*start, *verdict], figures, [remarks, str(submission.pk)]))
-    names = list(
-        dict.fromkeys(title for both in titles.values() for group in both for title in group.values())
-    )
+    names = dict.fromkeys(title for both in titles.values() for group in both for title in group.values())
     header = ["#", _("Scenario"), *map(input_title, paths), _("Status"), _("Outcome"), _("Lost")]
     header += [*names, _("Warnings"), "id"]
     return header, [[*start, *map(figures.get, names), *end] for start, figures, end in rows]

@@ -1,4 +1,4 @@
-"""A line of summary for each scenario, without fetching its whole result."""
+"""The summary of each scenario in a batch, read without fetching its whole result."""
 
 import json
 from collections.abc import Iterator
@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 from django.db.models import F, QuerySet
-from django.utils.translation import get_language
 
 from fishery.jobs.models import Status
 from fishery.reports.document import Badge
@@ -15,6 +14,7 @@ from fishery.scenarios.changes import scheduled
 from fishery.scenarios.models import UNDETERMINED, Submission
 from fishery.scenarios.sheets.export import flatten
 from fishery.sheets import writing
+from fishery.site.language import localized
 from models_core import Model, Text
 
 ASSUMED, UNTRUSTED = "assumed-parameters", "untrusted-fit"
@@ -22,7 +22,7 @@ ASSUMED, UNTRUSTED = "assumed-parameters", "untrusted-fit"
 
 @dataclass(frozen=True)
 class Line:
-    """The figures are those of the long run, and are absent until the scenario is done."""
+    """One scenario's row in the summary. `outcome` and `yields` are long-run, and empty until it is done."""
 
     submission: Submission
     position: int
@@ -40,7 +40,7 @@ class Line:
 
     @property
     def region(self) -> str:
-        """A stock that grows without limit has lost nothing, but must not count as kept."""
+        """Its region. Unbounded growth counts as undetermined, not as a stock that persists."""
         region = self.submission.region if self.is_done else ""
         return UNDETERMINED if region and self.behaviour == "unbounded" else region
 
@@ -50,7 +50,7 @@ class Line:
 
     @cached_property
     def inputs(self) -> dict[str, writing.Value]:
-        """By path. A schedule is in words."""
+        """Its inputs by path, with any schedule in words."""
         inputs = flatten(self.submission.inputs)
         return inputs | {"schedule": " ".join(scheduled(self.submission))} if "schedule" in inputs else inputs
 
@@ -64,9 +64,9 @@ class Line:
 
     @property
     def distrust(self) -> str:
-        """Why the fit behind it cannot be trusted, if it cannot."""
+        """The warning that the fit behind the scenario cannot be trusted, or an empty string."""
         found = (one for one in self.warnings if one["code"] == UNTRUSTED)
-        return " ".join(Text(**one["text"]).into(get_language()) for one in found)
+        return " ".join(localized(Text(**one["text"])) for one in found)
 
     @cached_property
     def target(self) -> str | None:
@@ -79,16 +79,14 @@ class Line:
     @property
     def lost(self) -> list[str]:
         states = self.model.states if self.model else {}
-        return [
-            (states[s].label.into(get_language()) if s in states else "") or s
-            for s in self.outcome.get("lost", [])
-        ]
+        labels = {name: localized(state.label) for name, state in states.items()}
+        return [labels.get(name) or name for name in self.outcome.get("lost", [])]
 
     @cached_property
     def cautions(self) -> list[str]:
-        """The warnings that are about this scenario, as against its model's assumed parameters or fit."""
+        """The warnings about this scenario itself, without those about assumed parameters or a fit."""
         own = (one for one in self.warnings if one["code"] not in (ASSUMED, UNTRUSTED))
-        return [Text(**one["text"]).into(get_language()) for one in own]
+        return [localized(Text(**one["text"])) for one in own]
 
 
 def lines_of(submissions: QuerySet[Submission]) -> Iterator[Line]:

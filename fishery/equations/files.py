@@ -1,4 +1,4 @@
-"""A model as a file: JSON out, and JSON or TOML in."""
+"""Writing a model as JSON, and reading one from JSON or TOML."""
 
 import json
 from typing import Any
@@ -23,22 +23,20 @@ def write(model: Model) -> bytes:
 
 
 def read(name: str, data: bytes) -> Model:
-    """Raises `UnreadableFile`, or `InvalidScenario` with the definition's faults."""
+    """The model in a file. Raises `UnreadableFile`, or `InvalidScenario` with the definition's faults."""
     if len(data) > MAX_BYTES:
-        raise UnreadableFile(
-            _("A model's file may have up to %(limit)d MB.") % {"limit": MAX_BYTES // MEGABYTE}
-        )
+        message = _("A model's file may have up to %(limit)d MB.")
+        raise UnreadableFile(message % {"limit": MAX_BYTES // MEGABYTE})
     if not is_document(name, data):
         raise UnreadableFile(_("A model's file is JSON or TOML, and its name ends in .json or .toml."))
     content, *others = read_document(name, data) if data.strip() else [None]
     if isinstance(content, dict) and "model" in content:
         if content.keys() - {"model", "name"} or not isinstance(content["model"], dict):
-            raise UnreadableFile(
-                _("This is a scenario. A model's file has “states” and “parameters” at its top.")
-            )
+            message = _("This is a scenario. A model's file has “states” and “parameters” at its top.")
+            raise UnreadableFile(message)
         content = content["model"]
     if others or not isinstance(content, dict):
         raise UnreadableFile(_("The file must hold one model, with “states” and “parameters” at its top."))
-    # A catalogue file also says where it stands in the lists.
+    # A catalogue file also has its position in the lists, which is not part of a model.
     content.pop("order", None)
     return library.checked(content)

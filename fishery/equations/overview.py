@@ -1,4 +1,4 @@
-"""What a version's page says of its model."""
+"""The description of a model on the page of one of its versions."""
 
 from collections.abc import Iterator
 
@@ -16,17 +16,15 @@ from models_core import Model
 
 
 def of(version: Version) -> dict[str, object]:
+    """The template context that describes a version: its equations, tables, trial run and hints."""
     model, trial = version.model, version.trial
     shown = filled(model)
+    states, parameters = shown.lists["states"], shown.lists["parameters"]
     context: dict[str, object] = {
         "general": shown.general | {"time": TIMES[model.time], "domain": DOMAINS[model.domain]},
         "equations": [mathml(line) for line in equations(model.choose({}))],
-        "states": [
-            row | {"role": "" if model.is_real else ROLES[row["role"]]} for row in shown.lists["states"]
-        ],
-        "parameters": [
-            row | {"provenance": provenance(row["provenance"])} for row in shown.lists["parameters"]
-        ],
+        "states": [row | {"role": "" if model.is_real else ROLES[row["role"]]} for row in states],
+        "parameters": [row | {"provenance": provenance(row["provenance"])} for row in parameters],
         "hints": list(_hints(model, bool(trial and "collapse" in trial.codes))),
     }
     if trial:
@@ -36,7 +34,7 @@ def of(version: Version) -> dict[str, object]:
 
 
 def _hints(model: Model, held_at_zero: bool) -> Iterator[str]:
-    """What the model would have to declare to get more."""
+    """Hints on what the model would have to declare to get more analyses."""
     if held_at_zero and not any(parameter.catch for parameter in model.parameters.values()):
         yield _(
             "A state was held at zero, as a population is. If it may be negative, choose “Any real number”."

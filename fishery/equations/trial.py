@@ -1,4 +1,4 @@
-"""A new version's first run. It happens in a confined process, so nothing here imports Django."""
+"""The trial run of a new version of a model. It runs in a confined process, so it must not import Django."""
 
 from pydantic import BaseModel
 
@@ -20,7 +20,7 @@ class Trial(BaseModel):
 
 
 def try_out(model: models_core.Model) -> Trial:
-    """A model that compiles is usable whatever its start does, since other values may do better."""
+    """Compile a model and run it from its own start. A failed run is only a remark: other values may work."""
     system_of(model.choose({}))
     try:
         result = models_core.assess({"model": model, "analyses": []})

@@ -1,7 +1,8 @@
-"""The columns of a series, or its rows where the years run across."""
+"""Finding the variables of a series in a table: its columns, or its rows where the years run across."""
 
 import datetime
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -10,7 +11,7 @@ from fishery.fits.roles import BRACKETS, Role, role_of, roles_of
 from fishery.sheets import numbers
 from fishery.sheets.cells import Cell, text_of
 from fishery.sheets.errors import Fault
-from fishery.sheets.table import Column, Row, Table, count_words
+from fishery.sheets.table import Column, DataTable, Row, count_words
 
 _YEAR = re.compile(r"[XxYy]?([12][.,' ]?\d{3}|\d{1,3})([.,]0+)?")
 _SEASON = re.compile(r"([12]\d{3})( ?[-–/] ?(?P<end>\d{2}|\d{4})|[-/]\d\d?[-/]\d\d?([ T][0:]+)?)")
@@ -35,9 +36,10 @@ class Entry:
 
 @dataclass(frozen=True)
 class Variable:
-    """`key` is its column's letter, or its row's number. No other variable has its `name`.
+    """A column of values by year, or a row where the years run across.
 
-    `header` is all that the file says of it, which may be nothing.
+    `key` is the column's letter or the row's number. `name` is unique in the table.
+    `header` is the file's own text for it, with the unit, and may be empty.
     """
 
     key: str
@@ -48,13 +50,13 @@ class Variable:
 
     @property
     def has_numbers(self) -> bool:
-        """Even if they cannot be read, as "120 t" cannot: those are faults to point out."""
+        """Whether any cell looks like a number. "120 t" counts, so that it is reported as a fault."""
         texts = (text_of(entry.cell) for entry in self.entries)
         return any(numbers.is_number(text) or text[:1].isdigit() for text in texts)
 
 
 def year_in(cell: Cell) -> int | None:
-    """A season such as 2015/16 counts as its first year."""
+    """The year in a cell, or None. A season such as 2015/16 counts as its first year."""
     if isinstance(cell, datetime.date):
         return cell.year
     text = _FOOTNOTE.sub("", " ".join(text_of(cell).removeprefix("'").split()))
@@ -66,33 +68,31 @@ def year_in(cell: Cell) -> int | None:
 
 
 def rate_header(cells: Sequence[str]) -> int:
+    """Score a row as the header. A row of years wins, and then one that names a year column."""
     if _are_years(cells):
         return 10_000
     roles = [role_of(cell) for cell in cells if cell.strip()]
-    return (
-        count_words(cells)
-        + 10 * len(set(roles) - {None, "none"})
-        + 100 * ("year" in roles and len(roles) > 1)
-    )
+    has_year = "year" in roles and len(roles) > 1
+    return count_words(cells) + 10 * len(set(roles) - {None, "none"}) + 100 * has_year
 
 
-def variables_of(table: Table) -> list[Variable]:
-    found = _across(table) if _are_years(table.header.cells) else _down(table)
-    names = [one.name for one in found]
-    return [
-        replace(one, name=f"{one.name} [{one.key}]") if names.count(one.name) > 1 else one for one in found
-    ]
+def variables_of(table: DataTable) -> list[Variable]:
+    found = _variables_in_rows(table) if _are_years(table.header.cells) else _variables_in_columns(table)
+    names = Counter(one.name for one in found)
+    return [replace(one, name=f"{one.name} [{one.key}]") if names[one.name] > 1 else one for one in found]
 
 
 def guess(variables: Sequence[Variable]) -> dict[str, Role]:
-    """By key. A column whose name says nothing is left out: an effort must never pass for an index."""
+    """The likely role of each variable, by key.
+
+    One whose header says nothing is not used, because an effort must never be taken for an index.
+    """
     filled = [one for one in variables if one.has_numbers]
     roles: dict[str, Role] = {one.key: "none" for one in variables}
     roles |= zip((one.key for one in filled), roles_of([one.header for one in filled]), strict=True)
     named = [one for one in variables if role_of(one.header) == "year"]
-    unnamed = [
-        one for one in variables if roles[one.key] == "none" and _are_years([e.cell for e in one.entries])
-    ]
+    unused = [one for one in variables if roles[one.key] == "none"]
+    unnamed = [one for one in unused if _are_years([entry.cell for entry in one.entries])]
     roles = {key: "none" if role == "year" else role for key, role in roles.items()}
     roles |= {one.key: "year" for one in [*named, *unnamed][:1]}
     if "index" not in roles.values():
@@ -101,24 +101,25 @@ def guess(variables: Sequence[Variable]) -> dict[str, Role]:
 
 
 def _are_years(cells: Sequence[Cell]) -> bool:
+    """Whether the cells hold at least four calendar years, mostly one or two years apart."""
     years = [year for cell in cells if (year := year_in(cell)) and year > 1500]
     steps = [abs(after - before) for before, after in pairwise(years)]
     return len(steps) >= 3 and 2 * sum(0 < step <= 2 for step in steps) > len(steps) and max(steps) < 100
 
 
-def _down(table: Table) -> list[Variable]:
+def _variables_in_columns(table: DataTable) -> list[Variable]:
     rows, columns = table.rows, table.columns
     headers = [column.header for column in columns]
     units = [column.unit for column in columns]
     if rows and _is_second_header(table, rows[0]):
         below, rows = [text_of(rows[0][column]) for column in columns], rows[1:]
-        headers = _grouped(headers, below)
+        headers = _join_headers(headers, below)
     elif table.above:
         groups = [text_of(table.above[column]) for column in columns]
         named = [place for place, group in enumerate(groups) if group]
-        # A lone text is a title, unless the column under it needs it.
+        # A single text above the header is a title, unless the column under it has no role without it.
         if len(named) > 1 or any(place and role_of(headers[place]) is None for place in named):
-            headers = _grouped(groups, headers)
+            headers = _join_headers(groups, headers)
     if _has_row_names(table):
         headers, units = ["", *headers[:-1]], ["", *units[:-1]]
     return [
@@ -127,15 +128,15 @@ def _down(table: Table) -> list[Variable]:
     ]
 
 
-def _is_second_header(table: Table, row: Row) -> bool:
+def _is_second_header(table: DataTable, row: Row) -> bool:
     texts = [text_of(row[column]) for column in table.columns]
     under_years = {text for text, c in zip(texts, table.columns, strict=True) if role_of(c.header) == "year"}
     words = count_words(texts) > 1 and not any(map(numbers.is_number, texts))
     return words and not any(map(year_in, under_years))
 
 
-def _grouped(groups: Sequence[str], members: Sequence[str]) -> list[str]:
-    """A header of two rows. A group's name stands over its first column only."""
+def _join_headers(groups: Sequence[str], members: Sequence[str]) -> list[str]:
+    """Join two header rows. A group's name is written over its first column only."""
     headers, current = [], ""
     for group, member in zip(groups, members, strict=True):
         current = group or current
@@ -148,15 +149,15 @@ def _grouped(groups: Sequence[str], members: Sequence[str]) -> list[str]:
     return headers
 
 
-def _has_row_names(table: Table) -> bool:
-    """R numbers the rows in a first column that has no place in the header."""
+def _has_row_names(table: DataTable) -> bool:
+    """Whether the first column is R's row names, which have no header and so shift the others by one."""
     if len(table.columns) < 3 or table.columns[-1].header or not table.columns[0].header:
         return False
     first, second = ([row[column] for row in table.rows] for column in table.columns[:2])
     return not _are_years(first) and _are_years(second) and role_of(table.columns[0].header) == "year"
 
 
-def _across(table: Table) -> list[Variable]:
+def _variables_in_rows(table: DataTable) -> list[Variable]:
     dated = [i for i, column in enumerate(table.columns) if year_in(table.header[column])]
     labels, found = table.columns[: dated[0]] or table.columns[dated[-1] + 1 :], []
     for row in (table.header, *table.rows):

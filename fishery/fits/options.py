@@ -1,14 +1,15 @@
-"""The options of a fit, as forms that give a plan."""
+"""The forms for the options of a fit, which build its plan."""
 
 from typing import Any, NamedTuple
 from uuid import UUID, uuid4, uuid5
 
 from django import forms
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
 from fishery.site.fields import NumberField, PerCentField, WholeNumberField
+from fishery.site.language import localized
+from fishery.site.numbers import Range
 from models_core import InvalidScenario
 from models_core.definition import MAX_CV, MAX_NAME
 from models_core.fitting import DEFAULT_REFITS, INITIAL_DEPLETION, Plan, Series
@@ -16,8 +17,8 @@ from models_core.fitting import DEFAULT_REFITS, INITIAL_DEPLETION, Plan, Series
 PRIOR_CV = 50
 
 
-class Row(NamedTuple):
-    """Some fields about one quantity."""
+class OptionRow(NamedTuple):
+    """The fields about one quantity, such as a parameter's value and prior."""
 
     title: str
     note: str
@@ -25,22 +26,24 @@ class Row(NamedTuple):
 
 
 class OptionsForm(forms.Form):
-    """`earlier` is a plan to start from. `paths` gives the field that answers for each part of the plan."""
+    """The options that every fit has. `earlier` is a plan whose options the form starts from.
 
-    usual_refits: int
+    `paths` maps each path in the plan to the field that shows its errors.
+    """
+
+    default_refits: int
 
     def __init__(self, series: Series, data: Any, name: str, earlier: Plan | None) -> None:
         super().__init__(data)
         self.series, self.earlier = series, earlier or Plan(series=series)
         self.paths: dict[str, str] = {}
         self.main: list[forms.BoundField] = []
-        self.rows: list[Row] = []
+        self.rows: list[OptionRow] = []
         self.token = self.add("token", forms.UUIDField(widget=forms.HiddenInput, required=False), uuid4())
         title = forms.CharField(label=_("Name of the fit"), required=False, max_length=MAX_NAME)
         self.main.append(self.add("name", title, name, "name"))
-        refits = WholeNumberField(
-            _("Refits"), self.usual_refits, _("More give steadier intervals, and take longer.")
-        )
+        text = _("More give steadier intervals, and take longer.")
+        refits = WholeNumberField(_("Refits"), self.default_refits, text)
         seed = WholeNumberField(_("Seed"), 1, _("The same seed gives the same intervals."))
         self.technical = [
             self.add("refits", refits, self.earlier.refits, "refits"),
@@ -48,11 +51,13 @@ class OptionsForm(forms.Form):
         ]
 
     def add(self, name: str, field: forms.Field, initial: Any, *paths: str) -> forms.BoundField:
+        """Add a field, which shows the errors at these paths of the plan."""
         self.fields[name], self.initial[name] = field, initial
         self.paths |= dict.fromkeys(paths, name)
         return self[name]
 
-    def doubt(self, name: str, unknown: str, *, hint: bool) -> forms.BoundField:
+    def add_prior_cv(self, name: str, unknown: str, *, hint: bool) -> forms.BoundField:
+        """Add a field for the coefficient of variation of a prior, in per cent."""
         field = PerCentField(_("Doubt (%)"), PRIOR_CV, (1, 100 * MAX_CV), "")
         if not hint:
             field.widget.attrs.pop("placeholder")
@@ -63,13 +68,13 @@ class OptionsForm(forms.Form):
         return {"series": self.series} | {key: self.cleaned_data[key] for key in ("name", "refits", "seed")}
 
     def fit_id(self, user: int) -> UUID:
-        """The same for a double click, but not for other options sent from the same page."""
+        """An id that repeats for a double click, but differs for other options sent from the same page."""
         answers = {key: value for key, value in self.data.items() if key != "csrfmiddlewaretoken"}
         return uuid5(self.cleaned_data["token"] or uuid4(), repr((user, answers)))
 
     def refuse(self, error: InvalidScenario) -> None:
         for problem in error.problems:
-            self.add_error(self.paths.get(problem.field), problem.message.into(get_language()))
+            self.add_error(self.paths.get(problem.field), localized(problem.message))
 
     @property
     def has_beliefs(self) -> bool:
@@ -77,7 +82,9 @@ class OptionsForm(forms.Form):
 
 
 class ProductionForm(OptionsForm):
-    usual_refits = DEFAULT_REFITS["production"]
+    """The options of a surplus-production fit: growth curve, initial biomass and priors."""
+
+    default_refits = DEFAULT_REFITS["production"]
 
     def __init__(self, series: Series, data: Any, name: str, earlier: Plan | None) -> None:
         super().__init__(series, data, name, earlier)
@@ -88,55 +95,44 @@ class ProductionForm(OptionsForm):
         }
         starts = {"K": _("It had hardly been fished"), "free": _("It was already fished: estimate its size")}
         growth = forms.ChoiceField(label=_("How does the stock grow?"), choices=list(growths.items()))
-        start = forms.ChoiceField(
-            label=words.fill(_("How was the stock in {year}?"), year=series.years[0]),
-            choices=list(starts.items()),
-        )
-        self.main += [
-            self.add("growth", growth, self.earlier.growth),
-            self.add("start", start, self.earlier.initial),
-        ]
-        self.beliefs = {
-            "r": (
-                _("Growth rate"),
-                _("Per year: about 0.1 for a slow stock and 1 for a fast one."),
-                (0.001, 2.0),
-            ),
-            "K": (_("Biomass with no fishing"), series.unit or _("In the units of the catch."), None),
-            INITIAL_DEPLETION: (
-                _("Share of it left in the first year"),
-                _("Only if its size is estimated."),
-                (0.01, 5.0),
-            ),
-            "n": (
-                _("Shape of the curve"),
-                _("Only for Pella-Tomlinson: 2 is Schaefer's and 1 Fox's."),
-                (0.2, 10.0),
-            ),
-        }
-        for place, (unknown, (title, note, usual)) in enumerate(self.beliefs.items()):
-            prior, field = self.earlier.priors.get(unknown), NumberField(_("Likely value"), None, usual=usual)
-            paths = (f"priors.{unknown}", f"priors.{unknown}.median")
-            median = self.add(f"median-{place}", field, prior and prior.median, *paths)
-            cells = [median, self.doubt(f"doubt-{place}", unknown, hint=True)]
-            self.rows.append(Row(f"{title} ({unknown})", note, cells))
+        question = words.fill(_("How was the stock in {year}?"), year=series.years[0])
+        start = forms.ChoiceField(label=question, choices=list(starts.items()))
+        self.main.append(self.add("growth", growth, self.earlier.growth))
+        self.main.append(self.add("start", start, self.earlier.initial))
+        self.unknowns: list[str] = []
+        note = _("Per year: about 0.1 for a slow stock and 1 for a fast one.")
+        self._add_prior("r", _("Growth rate"), note, (0.001, 2.0))
+        self._add_prior("K", _("Biomass with no fishing"), series.unit or _("In the units of the catch."))
+        note = _("Only if its size is estimated.")
+        self._add_prior(INITIAL_DEPLETION, _("Share of it left in the first year"), note, (0.01, 5.0))
+        note = _("Only for Pella-Tomlinson: 2 is Schaefer's and 1 Fox's.")
+        self._add_prior("n", _("Shape of the curve"), note, (0.2, 10.0))
+
+    def _add_prior(self, unknown: str, title: str, note: str, usual: Range | None = None) -> None:
+        number = len(self.unknowns)
+        self.unknowns.append(unknown)
+        prior, field = self.earlier.priors.get(unknown), NumberField(_("Likely value"), None, usual=usual)
+        paths = (f"priors.{unknown}", f"priors.{unknown}.median")
+        median = self.add(f"median-{number}", field, prior and prior.median, *paths)
+        cv = self.add_prior_cv(f"doubt-{number}", unknown, hint=True)
+        self.rows.append(OptionRow(f"{title} ({unknown})", note, [median, cv]))
 
     def clean(self) -> None:
         data = self.cleaned_data
         start, growth = data.get("start"), data.get("growth")
         applies = {INITIAL_DEPLETION: start == "free", "n": growth == "pella-tomlinson"}
-        for place, unknown in enumerate(self.beliefs):
-            median = f"median-{place}"
+        for number, unknown in enumerate(self.unknowns):
+            median = f"median-{number}"
             if data.get(median) is not None and not applies.get(unknown, True):
                 self.add_error(median, _("This is not estimated with the options above. Leave it empty."))
-            elif data.get(median, 0) is None and data.get(f"doubt-{place}"):
+            elif data.get(median, 0) is None and data.get(f"doubt-{number}"):
                 self.add_error(median, _("A doubt needs its likely value."))
 
     def plan(self) -> dict[str, Any]:
         data = self.cleaned_data
         priors = {
-            unknown: {"median": median, "cv": data[f"doubt-{place}"] or PRIOR_CV / 100}
-            for place, unknown in enumerate(self.beliefs)
-            if (median := data[f"median-{place}"]) is not None
+            unknown: {"median": median, "cv": data[f"doubt-{number}"] or PRIOR_CV / 100}
+            for number, unknown in enumerate(self.unknowns)
+            if (median := data[f"median-{number}"]) is not None
         }
         return super().plan() | {"growth": data["growth"], "initial": data["start"], "priors": priors}

@@ -1,11 +1,9 @@
-"""From a table to a series, with every fault found at once."""
+"""Reading a series of catches and indices from a table, and reporting all of its faults at once."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 
 from django.utils.text import Truncator
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from fishery.fits import columns
@@ -14,36 +12,32 @@ from fishery.fits.roles import Role, units_differ
 from fishery.sheets import numbers
 from fishery.sheets.cells import text_of
 from fishery.sheets.errors import BadCell, Fault, UnreadableFile
-from fishery.sheets.table import Table, read_table
+from fishery.sheets.table import DataTable, Reading, read_table
 from fishery.site.folding import fold
+from fishery.site.language import localized
 from models_core import Problem
 from models_core.definition import MAX_VALUE
 from models_core.fitting import MAX_YEARS, Series, format_ranges
 
-_KINDS: dict[Role, str] = {"catch": "catches", "index": "indices", "cpue": "efforts", "effort": "efforts"}
+_SECTIONS: dict[Role, str] = {"catch": "catches", "index": "indices", "cpue": "efforts", "effort": "efforts"}
 _SUMMARY = re.compile(r"(sub)?total|suma?\b|promedio|median?a?\b|mean\b|average|m(ax|in)|desv|(sd|cv)\b")
-_MOST_VARIABLES = 100
+_MAX_VARIABLES = 100
 
 Assign = Callable[[Sequence[Variable]], Mapping[str, Role]]
 
 
-@dataclass
-class SeriesReading:
-    """`series` is there only if nothing is wrong. `roles` are by variable's key.
+class SeriesReading(Reading):
+    """The series in a table. `series` is None while anything is wrong.
 
-    `lacks` are faults of no one cell. `questions` are the numbers that wait for the decimal mark.
+    `roles` has each variable's role, by key. `lacks` are the faults that belong to no one cell.
     """
 
-    table: Table
-    variables: list[Variable]
-    roles: dict[str, Role]
-    decimal: numbers.Mark | None = None
-    series: Series | None = None
-    lacks: list[str] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
-    questions: dict[Fault, numbers.AmbiguousNumber] = field(default_factory=dict)
-    warnings: list[Fault] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    def __init__(self, table: DataTable, variables: list[Variable], roles: Mapping[str, Role]) -> None:
+        super().__init__(table, None)
+        self.variables, self.roles = variables, dict(roles)
+        self.series: Series | None = None
+        self.lacks: list[str] = []
+        self.warnings: list[Fault] = []
 
     def having(self, *roles: Role) -> list[Variable]:
         return [one for one in self.variables if self.roles[one.key] in roles]
@@ -56,20 +50,28 @@ def read_series(
     decimal: numbers.Mark | None = None,
     assign: Assign = columns.guess,
 ) -> SeriesReading:
-    """`assign` says which column is which. Raises `UnreadableFile` if there is no table."""
+    """Read a series from a CSV, TSV, XLSX or ODS file, in which the years may run down or across.
+
+    Args:
+        data: The content of the file.
+        sheet: The sheet to read, where a workbook has several tables.
+        decimal: The decimal mark. By default it is the one that the file's numbers prove.
+        assign: Gives each variable its role. By default the roles are guessed from the headers.
+
+    Raises:
+        UnreadableFile: The file has no table of a suitable size. Faults in it are in the result instead.
+    """
     table = read_table(data, sheet=sheet, rate_header=columns.rate_header)
     variables = columns.variables_of(table)
     if not table.rows:
         raise UnreadableFile(_("The table has a header, but no data."))
-    if len(variables) > _MOST_VARIABLES or len(variables[0].entries) > 2 * MAX_YEARS:
+    if len(variables) > _MAX_VARIABLES or len(variables[0].entries) > 2 * MAX_YEARS:
         message = _(
             "The table is too large for a series, which has one row or column a year, up to %(limit)d."
         )
         raise UnreadableFile(message % {"limit": MAX_YEARS})
-    reading = SeriesReading(
-        table, variables, dict(assign(variables)), notes=[*table.notes], faults=[*table.faults]
-    )
-    used = reading.having(*_KINDS)
+    reading = SeriesReading(table, variables, assign(variables))
+    used = reading.having(*_SECTIONS)
     reading.decimal = decimal or table.decimal_mark({entry.column for one in used for entry in one.entries})
     if unused := [one for one in reading.having("none") if one.has_numbers]:
         reading.notes.append(_("Not used: %(names)s.") % {"names": _names(unused)})
@@ -79,8 +81,8 @@ def read_series(
     if not (reading.having("index") or (reading.having("catch") and reading.having("cpue"))):
         reading.lacks.append(_("A fit needs a column with an index of abundance, or both catch and effort."))
     if not (reading.lacks or reading.faults):
-        _read(reading, reading.having("year")[0], used)
-    reading.faults.sort(key=lambda fault: (fault.row, len(fault.letter), fault.letter))
+        _build_series(reading, reading.having("year")[0], used)
+    reading.sort_faults()
     return reading
 
 
@@ -98,10 +100,10 @@ def _catch_notes(reading: SeriesReading) -> Iterator[str]:
             yield _("The catches are in different units, and nothing is converted.")
 
 
-def _read(reading: SeriesReading, dates: Variable, used: list[Variable]) -> None:
+def _build_series(reading: SeriesReading, dates: Variable, used: list[Variable]) -> None:
     years = _years(reading, dates, used)
     places, lost_years = sorted(years, key=years.__getitem__), bool(reading.faults)
-    # Years before the first value, or after the last, are no gap.
+    # Empty years before the first value or after the last are dropped, and do not count as gaps.
     filled = [i for i, p in enumerate(places) if not all(numbers.is_missing(v.entries[p].cell) for v in used)]
     places = places[filled[0] : filled[-1] + 1] if filled else []
     if empty := sorted({year for place, year in years.items() if place not in places}):
@@ -109,12 +111,12 @@ def _read(reading: SeriesReading, dates: Variable, used: list[Variable]) -> None
             _("Left out, as they have no values: %(years)s.") % {"years": ", ".join(format_ranges(empty))}
         )
     entries = {f"series.years.{i}": dates.entries[place] for i, place in enumerate(places)}
-    values: dict[str, dict[str, list[float | None]]] = {kind: {} for kind in _KINDS.values()}
+    values: dict[str, dict[str, list[float | None]]] = {kind: {} for kind in _SECTIONS.values()}
     for one in used:
-        kind = _KINDS[reading.roles[one.key]]
+        kind = _SECTIONS[reading.roles[one.key]]
         values[kind][one.name] = [_number(reading, one.entries[place]) for place in places]
         entries |= {f"series.{kind}.{one.name}.{i}": one.entries[place] for i, place in enumerate(places)}
-    # Brackets that differ from catch to catch hold something other than their unit.
+    # If the brackets in the catches' headers differ, they hold something other than a unit.
     units = {fold(one.unit): one.unit for one in reading.having("catch") if one.unit}
     unit = units.popitem()[1] if len(units) == 1 else ""
     series = Series.model_validate(values | {"years": [years[place] for place in places], "unit": unit})
@@ -124,8 +126,8 @@ def _read(reading: SeriesReading, dates: Variable, used: list[Variable]) -> None
 
 
 def _years(reading: SeriesReading, dates: Variable, used: list[Variable]) -> dict[int, int]:
-    """By place in the table. A total, or a line with neither year nor number, is left out."""
-    years, end = {}, _end(dates)
+    """The years, by position in the table. A total, or a line with no year and no number, is left out."""
+    years, end = {}, _series_end(dates)
     if rest := dates.entries[end:]:
         message = _("Row %(row)d and those below it were left out, as they stand apart from the series.")
         reading.notes.append(message % {"row": rest[0].row.number})
@@ -143,8 +145,8 @@ def _years(reading: SeriesReading, dates: Variable, used: list[Variable]) -> dic
     return years
 
 
-def _end(dates: Variable) -> int:
-    """Where another table starts: after a blank row that follows the last calendar year."""
+def _series_end(dates: Variable) -> int:
+    """The position where the series ends: at the first blank row after its last calendar year."""
     entries = dates.entries
     dated = [place for place, entry in enumerate(entries) if (columns.year_in(entry.cell) or 0) > 1500]
     after = range(dated[-1] + 1 if dated else len(entries), len(entries))
@@ -157,25 +159,26 @@ def _number(reading: SeriesReading, entry: Entry) -> float | None:
         if number is not None and abs(number) > MAX_VALUE:
             raise BadCell(_("The number is too large. Give the column in larger units."))
         return number
-    except numbers.AmbiguousNumber as error:
-        reading.questions[entry.fault(str(error))] = error
     except BadCell as error:
-        reading.faults.append(entry.fault(str(error)))
-    # A stand-in, lest the cell be reported again as a gap.
+        reading.add_error(entry.row, entry.column, error)
+    # Any number will do here. With None, the cell would be reported again as a gap.
     return 1.0
 
 
 def _check(reading: SeriesReading, series: Series, entries: Mapping[str, Entry], *, lost_years: bool) -> None:
-    """Where a year could not be read, the gap that it leaves is no news."""
+    """Report the series' problems at their cells, and keep the series if there are none.
 
-    def placed(problem: Problem) -> Fault:
-        return entries[problem.field].fault(problem.message.into(get_language()))
+    With `lost_years`, some years were unreadable, so the gaps that they leave are not reported too.
+    """
+
+    def at_cell(problem: Problem) -> Fault:
+        return entries[problem.field].fault(localized(problem.message))
 
     for problem in series.problems():
         if problem.field not in entries:
-            reading.lacks.append(problem.message.into(get_language()))
+            reading.lacks.append(localized(problem.message))
         elif not (lost_years and problem.field.startswith("series.years")):
-            reading.faults.append(placed(problem))
-    reading.warnings = [placed(problem) for problem in series.zero_index_warnings()]
+            reading.faults.append(at_cell(problem))
+    reading.warnings = [at_cell(problem) for problem in series.zero_index_warnings()]
     if not (reading.lacks or reading.faults or reading.questions):
         reading.series = series

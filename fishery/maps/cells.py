@@ -1,4 +1,4 @@
-"""A finished map, read a band of chunks at a time so that it is never whole in memory."""
+"""Reading a finished map's cells, a band of chunks at a time so that it is never whole in memory."""
 
 from collections.abc import Iterator
 
@@ -10,23 +10,20 @@ from fishery.scenarios.models import UNDETERMINED
 from models_core import REGIONS
 
 CODES = (*REGIONS, UNDETERMINED)
-# What each number in a row stands for: a region, and whether other starts end elsewhere.
+# A cell's number indexes this list of its region and whether other starts end elsewhere.
 KINDS = [(code, several) for code in CODES for several in (False, True)]
 
-Row = NDArray[np.uint8]
 
-
-def rows(large: LargeMap, *, downward: bool = False) -> Iterator[tuple[int, Row]]:
+def rows(large: LargeMap, *, downward: bool = False) -> Iterator[tuple[int, NDArray[np.uint8]]]:
     """The index of each y, with its cells along x as indices into `KINDS`."""
     step = -1 if downward else 1
     for bottom in sorted(set(large.chunks.values_list("bottom", flat=True)))[::step]:
-        band = np.concatenate(
-            [_cells(chunk) for chunk in large.chunks.filter(bottom=bottom).order_by("left")]
-        )
+        chunks = large.chunks.filter(bottom=bottom).order_by("left")
+        band = np.concatenate([_cells(chunk) for chunk in chunks])
         yield from list(enumerate(band.T, start=bottom))[::step]
 
 
-def _cells(chunk: Chunk) -> Row:
+def _cells(chunk: Chunk) -> NDArray[np.uint8]:
     section = chunk.section
     kinds = np.array([KINDS.index((region or UNDETERMINED, False)) for region in section.regions])
     return (kinds[section.codes.cells()] + section.several.cells()).astype(np.uint8)

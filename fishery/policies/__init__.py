@@ -1,1 +1,1 @@
-"""Comparing policies on random futures."""
+"""The page that compares management policies on a scenario's random futures."""

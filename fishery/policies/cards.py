@@ -1,4 +1,4 @@
-"""The card of one policy: its name, and its levels, changes over time and rules."""
+"""The fields of one policy: its name, parameter values, schedule and control rules."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -9,49 +9,53 @@ from django.utils.translation import gettext as _
 from pydantic import ValidationError
 
 from fishery.policies import rules
-from fishery.scenarios.paths import Cells, PathForm, Row, listed
+from fishery.scenarios.paths import FieldRow, PathForm, RowData, list_data
 from fishery.scenarios.schedule import effects, timing
 from fishery.scenarios.schedule import rows as schedule
 from fishery.site.fields import NumberField
 from models_core.definition import MAX_NAME, Case, Policy
+from models_core.fitting import fishing_levers
 from models_core.policies import fished_stocks, policy_schedule
 
 
-def starters(case: Case) -> dict[str, Cells]:
-    """The policies that can be added. A rule starts on every stock."""
-    changes = schedule.starters(case)
+def new_rows(case: Case) -> dict[str, RowData]:
+    """The values that a new policy of each kind starts with. A rule is applied to every fished stock."""
+    changes = schedule.new_rows(case)
     names = {
-        "step": _("Less fishing") if effects.fished(case.model) else _("A lasting change"),
+        "step": _("Less fishing") if fishing_levers(case.model) else _("A lasting change"),
         "season": _("Closed season") if timing.has_calendar(case) else _("Repeating closure"),
         "moratorium": _("Moratorium"),
     }
-    found: dict[str, Cells] = {"now": {"name": _("As now")}}
+    found: dict[str, RowData] = {"now": {"name": _("As now")}}
     for kind, name in names.items():
-        if kind in changes and (kind == "step" or effects.fished(case.model)):
-            found[kind] = {"name": name} | listed("schedule", [changes[kind]])
+        if kind in changes and (kind == "step" or fishing_levers(case.model)):
+            found[kind] = {"name": name} | list_data("schedule", [changes[kind]])
     for kind, name in rules.titles().items() if fished_stocks(case) else ():
-        starters = (rules.starter(kind, lever) for lever in fished_stocks(case))
-        found[kind] = {"name": name} | listed("rules", starters)
-    return {kind: {"kind": "policy"} | cells for kind, cells in found.items()}
+        rows = (rules.new_row(kind, lever) for lever in fished_stocks(case))
+        found[kind] = {"name": name} | list_data("rules", rows)
+    return {kind: {"kind": "policy"} | data for kind, data in found.items()}
 
 
-def cells_of(policy: Mapping[str, Any], case: Case) -> Cells:
+def to_row(policy: Mapping[str, Any], case: Case) -> RowData:
+    """The values of a card's fields for a stored policy."""
     levels = ({"kind": "level", "parameter": n, "value": value} for n, value in policy["parameters"].items())
     return (
         {"kind": "policy", "name": policy["name"]}
-        | listed("levels", levels)
-        | listed("schedule", schedule.cells_of(policy["schedule"], case, case.used))
-        | listed("rules", map(rules.cells_of, policy["rules"]))
+        | list_data("levels", levels)
+        | list_data("schedule", schedule.to_rows(policy["schedule"], case, case.used))
+        | list_data("rules", map(rules.to_row, policy["rules"]))
     )
 
 
-class Card(Row):
+class Card(FieldRow):
+    """The fields of one policy. `additions` are its buttons that add a row, as (path, kind, text)."""
+
     def __init__(self, form: PathForm, path: str, number: int, case: Case) -> None:
         super().__init__(form, path, _("Policy %(number)d") % {"number": number})
         self.case, self.id = case, path.replace(".", "-")
         name = forms.CharField(label=_("Name of the policy"), required=False)
         name.widget.attrs["maxlength"] = MAX_NAME
-        self.line({"name": name})
+        self.add_line({"name": name})
 
         names = effects.choices(case.model)
         first = names[0][0] if names else ""
@@ -59,42 +63,46 @@ class Card(Row):
         self.levels = [self._level(row) for row in form.rows(f"{path}.levels", self.title, new)]
         self.additions = [(f"{path}.levels", "level", _("Another value"))] if names else []
 
+        # A new rule goes to the first lever that has none yet.
         ruled = {form.typed.get(name) for name in form.typed if name.startswith(f"{path}.rules.")}
         free = sorted(fished_stocks(case), key=lambda lever: lever in ruled)
-        new = {kind: rules.starter(kind, lever) for kind in rules.titles() for lever in free[:1]}
-        rows = [
-            row for row in form.rows(f"{path}.rules", self.title, new) if form.typed[f"{row}.kind"] in new
-        ]
-        self.rules = [rules.RuleRow(form, row, case, self.title) for row in rows]
+        new = {kind: rules.new_row(kind, lever) for kind in rules.titles() for lever in free[:1]}
+        rows = form.rows(f"{path}.rules", self.title, new)
+        known = [row for row in rows if form.typed[f"{row}.kind"] in new]
+        self.rules = [rules.RuleRow(form, row, case, self.title) for row in known]
         self.additions += [(f"{path}.rules", kind, rules.titles()[kind]) for kind in new]
         self.schedule = schedule.ScheduleRows(form, f"{path}.schedule", case, self.title)
 
-    def _level(self, path: str) -> Row:
-        row, model = Row(self.form, path, _("Another value"), self.title), self.case.model
+    def _level(self, path: str) -> FieldRow:
+        row, model = FieldRow(self.form, path, _("Another value"), self.title), self.case.model
         row.help = _("It takes the place of the scenario's value, from the start.")
         parameter = forms.ChoiceField(label=_("What changes"), choices=effects.choices(model))
         value = NumberField(_("Value"), None, signed=any(map(model.is_signed, model.parameters)))
-        row.line({"parameter": parameter, "value": value})
+        row.add_line({"parameter": parameter, "value": value})
         return row
 
-    def policy(self, place: str) -> dict[str, Any]:
-        """Without the rows that cannot be read. `place` is its path in the scenario."""
-        self.stands_for(place, {})
-        policy: dict[str, Any] = {"name": (self.take() or {}).get("name", ""), "parameters": {}, "rules": []}
+    def pop_policy(self, place: str) -> dict[str, Any]:
+        """Remove the card from the cleaned data, and return its policy without any unreadable rows.
+
+        `place` is the policy's path in the scenario.
+        """
+        self.claim_errors(place, {})
+        name = (self.pop_values() or {}).get("name", "")
+        policy: dict[str, Any] = {"name": name, "parameters": {}, "rules": []}
         for row in self.levels:
-            if (cells := row.take(["value"])) and cells["parameter"] in policy["parameters"]:
-                row.refuse("parameter", _("This policy already gives it a value."))
-            elif cells:
-                policy["parameters"][cells["parameter"]] = cells["value"]
-                self.form.places[f"{place}.parameters.{cells['parameter']}"] = f"{row.path}.value"
+            if (data := row.pop_values(["value"])) and data["parameter"] in policy["parameters"]:
+                row.add_error("parameter", _("This policy already gives it a value."))
+            elif data:
+                policy["parameters"][data["parameter"]] = data["value"]
+                self.form.error_fields[f"{place}.parameters.{data['parameter']}"] = f"{row.path}.value"
         for rule_row in self.rules:
-            if rule := rule_row.rule(f"{place}.rules.{len(policy['rules'])}"):
+            if rule := rule_row.pop_rule(f"{place}.rules.{len(policy['rules'])}"):
                 policy["rules"].append(rule)
-        policy["schedule"] = self.schedule.take(f"{place}.schedule", self.case.used)
+        policy["schedule"] = self.schedule.pop_changes(f"{place}.schedule", self.case.used)
         return policy
 
-    def draw(self, scenario: Mapping[str, Any], policy: Mapping[str, Any]) -> None:
-        """Its timeline shows the scenario's own changes too, as the futures will have them."""
+    def set_timeline(self, scenario: Mapping[str, Any], policy: Mapping[str, Any]) -> None:
+        """Set what the card's chart shows: the policy's changes together with the scenario's own."""
         with suppress(ValidationError):
             changes = policy_schedule(self.case, Policy.model_validate(policy)).changes
-            self.schedule.drawn = {**scenario, "schedule": changes}
+            self.schedule.timeline_scenario = {**scenario, "schedule": changes}

@@ -14,137 +14,112 @@ from fishery.scenarios.advised import derived_name
 from fishery.scenarios.changes import rounded
 from fishery.scenarios.families import Family
 from fishery.scenarios.models import Submission
-from fishery.scenarios.paths import Cells, PathForm, listed
+from fishery.scenarios.paths import PathForm, RowData, list_data
 from fishery.site.fields import NumberField, PerCentField, WholeNumberField
 from models_core import resolve
 from models_core.definition import MAX_NAME, MAX_POLICIES, VALUED_ROLES, Trial
 from models_core.policies import review_interval
 
-USUAL = Trial(policies=[])
+DEFAULTS = Trial(policies=[])
 
 
 class PoliciesForm(PathForm):
-    """Its scenario is the original's, with other noise, horizon and `evaluation`."""
+    """Builds a copy of the original scenario with an `evaluation`, and its own noise and horizon."""
 
     def __init__(self, family: Family, original: Submission, data: Any = None) -> None:
         self.base: dict[str, Any] = original.scenario | {"model": family.reference}
         self.case = case = resolve(self.base | {"evaluation": None})
-        self.new = cards.starters(case)
+        self.new = cards.new_rows(case)
         super().__init__(family, data, self._initial(original))
         name = forms.CharField(label=_("Name of the comparison"), required=False)
         name.widget.attrs["maxlength"] = MAX_NAME
-        self.fields |= dict(
-            [("name", name), *noise_fields.fields(case.model), *self._futures(), *self._risk()]
-        )
-        self.fields["in_full"] = forms.BooleanField(
-            label=_("Add the scenario's limits, maps and recommendation to the report"), required=False
-        )
-        paths = self.rows("policies", _("Policies"), {k: self._named(new) for k, new in self.new.items()})
+        self.fields["name"] = name
+        self.fields |= dict([*noise_fields.fields(case.model), *self._future_fields(), *self._risk_fields()])
+        in_full = _("Add the scenario's limits, maps and recommendation to the report")
+        self.fields["in_full"] = forms.BooleanField(label=in_full, required=False)
+        new_rows = {kind: self._with_unique_name(new) for kind, new in self.new.items()}
+        paths = self.rows("policies", _("Policies"), new_rows)
         self.cards = [cards.Card(self, path, number, case) for number, path in enumerate(paths, 1)]
         self.has_room = len(paths) < MAX_POLICIES
         if not self.is_bound:
             policies = self.base.get("evaluation", {}).get("policies", [])
             for card, policy in zip(self.cards, policies, strict=False):
-                card.draw(self.base, policy)
+                card.set_timeline(self.base, policy)
 
-    def _initial(self, original: Submission) -> Cells:
+    def _initial(self, original: Submission) -> RowData:
         model, initial = self.case.model, noise_fields.to_fields(self.base)
-        if (trial := self.base.get("evaluation")) is None:
+        if (evaluation := self.base.get("evaluation")) is None:
             if "noise" not in self.base:
                 valued = [name for name, state in model.states.items() if state.role in VALUED_ROLES]
-                initial = {f"noise.sigma.{name}": noise_fields.modest(model) for name in valued}
+                initial = {f"noise.sigma.{name}": noise_fields.suggested_sigma(model) for name in valued}
             name = derived_name(original, _("policies"))
-            return initial | {"name": name} | listed("policies", [self.new["now"]])
-        initial |= {f"evaluation.{key}": value for key, value in trial.items()}
-        initial |= {f"evaluation.floors.{name}": floor for name, floor in trial["floors"].items()}
-        initial |= listed("policies", (cards.cells_of(policy, self.case) for policy in trial["policies"]))
+            return initial | {"name": name} | list_data("policies", [self.new["now"]])
+        initial |= {f"evaluation.{key}": value for key, value in evaluation.items()}
+        initial |= {f"evaluation.floors.{name}": floor for name, floor in evaluation["floors"].items()}
+        initial |= list_data("policies", (cards.to_row(one, self.case) for one in evaluation["policies"]))
         return initial | {"name": original.name, "in_full": self.base.get("analyses") != []}
 
-    def _named(self, new: Cells) -> Cells:
-        """Two policies may not share a name."""
+    def _with_unique_name(self, new: RowData) -> RowData:
+        """A new policy's values, with its name numbered if another policy has it."""
         taken = {self.typed[path] for path in self.typed if path.startswith("policies.") and "name" in path}
         names = (new["name"] if number == 1 else f"{new['name']} {number}" for number in count(1))
         return new | {"name": next(name for name in names if name not in taken)}
 
-    def _futures(self) -> Iterator[tuple[str, forms.Field]]:
+    def _future_fields(self) -> Iterator[tuple[str, forms.Field]]:
         case, unit = self.case, words.time_unit(self.case.model)
         yield "horizon", NumberField(_("Horizon"), case.horizon, unit=unit)
         often = _("How often the stock is surveyed and a rule is applied.")
-        usual = review_interval(case, USUAL)
-        yield (
-            "evaluation.review",
-            NumberField(words.in_unit(_("Time between reviews"), unit), None, hint=usual, help_text=often),
-        )
+        title, usual = words.in_unit(_("Time between reviews"), unit), review_interval(case, DEFAULTS)
+        yield "evaluation.review", NumberField(title, None, hint=usual, help_text=often)
         more = _("Every policy meets the same ones. More give finer probabilities, and take longer.")
-        yield "evaluation.futures", WholeNumberField(_("Number of futures"), USUAL.futures, more)
+        yield "evaluation.futures", WholeNumberField(_("Number of futures"), DEFAULTS.futures, more)
         same = _("The same seed repeats the same futures.")
-        yield "evaluation.seed", WholeNumberField(_("Random seed"), USUAL.seed, same)
-        yield (
-            "evaluation.uncertain",
-            forms.BooleanField(
-                label=_("Let the uncertain parameters differ from one future to another"),
-                help_text=_("As the scenario describes them. Without this, the risks can come out too low."),
-                initial=USUAL.uncertain,
-                required=False,
-            ),
-        )
+        yield "evaluation.seed", WholeNumberField(_("Random seed"), DEFAULTS.seed, same)
+        title = _("Let the uncertain parameters differ from one future to another")
+        text = _("As the scenario describes them. Without this, the risks can come out too low.")
+        box = forms.BooleanField(label=title, help_text=text, initial=DEFAULTS.uncertain, required=False)
+        yield "evaluation.uncertain", box
 
-    def _risk(self) -> Iterator[tuple[str, forms.Field]]:
+    def _risk_fields(self) -> Iterator[tuple[str, forms.Field]]:
         model = self.case.model
         for key, states in model.members.items():
             start = sum(self.case.initial[name] for name in states)
-            yield (
-                f"evaluation.floors.{key}",
-                NumberField(
-                    _("Floor: %(species)s") % {"species": populations.species_label(model, key)},
-                    None,
-                    unit=words.unit(model, states[0]),
-                    help_text=_("It starts at %(level)s.") % {"level": rounded(start)},
-                ),
-            )
-        grace = _("Gives a stock that starts under its floor time to recover.")
-        yield (
-            "evaluation.floors_from",
-            NumberField(
-                words.in_unit(_("Count falls only after"), words.time_unit(model)),
-                None,
-                hint=0,
-                help_text=grace,
-            ),
-        )
-        limit = _("The highest probability that you accept of any species falling under its floor.")
-        yield (
-            "evaluation.risk_limit",
-            PerCentField(_("Risk limit, in per cent"), round(100 * USUAL.risk_limit), (0, 99), limit),
-        )
+            title = _("Floor: %(species)s") % {"species": populations.species_label(model, key)}
+            text = _("It starts at %(level)s.") % {"level": rounded(start)}
+            floor = NumberField(title, None, unit=words.unit(model, states[0]), help_text=text)
+            yield f"evaluation.floors.{key}", floor
+        title = words.in_unit(_("Count falls only after"), words.time_unit(model))
+        text = _("Gives a stock that starts under its floor time to recover.")
+        yield "evaluation.floors_from", NumberField(title, None, hint=0, help_text=text)
+        text = _("The highest probability that you accept of any species falling under its floor.")
+        limit = PerCentField(_("Risk limit, in per cent"), round(100 * DEFAULTS.risk_limit), (0, 99), text)
+        yield "evaluation.risk_limit", limit
 
     def sections(self) -> Iterator[tuple[str, str, list[forms.BoundField]]]:
-        """The title, lead and fields of each part under the policies."""
+        """The title, introduction and fields of each section below the policies."""
         floors = _(
             "A floor is the level that a species should never fall under. "
             "If you give none, each species that you want to keep has a tenth of its starting level."
         )
-        weather = words.sentences(
-            noise_fields.explanation(self.case.model), _("Use your own estimate if you have one.")
-        )
+        advice = _("Use your own estimate if you have one.")
+        noise = words.sentences(noise_fields.explanation(self.case.model), advice)
         for title, lead, fields in (
-            (_("Acceptable risk"), floors, self._risk()),
-            (_("Good and bad years"), weather, noise_fields.fields(self.case.model)),
-            (_("Futures"), "", self._futures()),
+            (_("Acceptable risk"), floors, self._risk_fields()),
+            (_("Good and bad years"), noise, noise_fields.fields(self.case.model)),
+            (_("Futures"), "", self._future_fields()),
         ):
             yield title, lead, [self[path] for path, _field in fields]
 
     def clean(self) -> None:
-        self.places["evaluation.policies"] = "policies"
-        policies = [card.policy(f"evaluation.policies.{number}") for number, card in enumerate(self.cards)]
+        self.error_fields["evaluation.policies"] = "policies"
+        policies = [card.pop_policy(f"evaluation.policies.{k}") for k, card in enumerate(self.cards)]
         # A species' name may have a dot in it, and so cannot be part of a path.
-        floors = {
-            key: self.cleaned_data.pop(f"evaluation.floors.{key}", None) for key in self.case.model.members
-        }
+        species = self.case.model.members
+        floors = {key: self.cleaned_data.pop(f"evaluation.floors.{key}", None) for key in species}
         floors = {key: floor for key, floor in floors.items() if floor is not None}
         typed, unreadable = self.nested(), set(self.errors)
-        for path, message in list(noise_fields.lacks_sigma(typed, self.case.model)):
-            if unreadable.isdisjoint(self.under("noise")):
+        for path, message in list(noise_fields.drop_incomplete(typed, self.case.model)):
+            if unreadable.isdisjoint(self.fields_under("noise")):
                 self.add_error(path, message)
         unshown = {k: v for k, v in self.base.get("noise", {}).items() if k in ("runs", "seed", "step")}
         scenario: dict[str, Any] = self.base | {
@@ -155,5 +130,5 @@ class PoliciesForm(PathForm):
             "analyses": (self.base.get("analyses") or None) if typed["in_full"] else [],
         }
         for card, policy in zip(self.cards, policies, strict=True):
-            card.draw(scenario, policy)
-        self.judge(scenario, unreadable)
+            card.set_timeline(scenario, policy)
+        self.validate_scenario(scenario, unreadable)

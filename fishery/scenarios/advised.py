@@ -1,4 +1,4 @@
-"""Scenarios that follow from a result: its advice put into practice, or its run carried on."""
+"""Scenarios derived from a result: one that follows its advice, or one that continues from its horizon."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from fishery.reports.advice.seasons import advised_share, relevant_seasons
 from fishery.reports.rounding import UP, percent
 from fishery.scenarios.changes import setting
 from fishery.scenarios.models import Submission
-from fishery.scenarios.schedule.effects import closed_value, efforts
+from fishery.scenarios.schedule.effects import closed_value, effort_levers
 from fishery.scenarios.schedule.remainder import remaining_schedule
 from models_core import Result
 from models_core.definition import MAX_NAME, Change, Values, nearest_date, settling_time, time_of_date
@@ -20,7 +20,11 @@ from models_core.definition import MAX_NAME, Change, Values, nearest_date, settl
 
 @dataclass(frozen=True)
 class Offer:
-    """`levers` holds those that move, and `closures` are yearly. `name` ends the new scenario's name."""
+    """Advice that the result page offers to assess as a new scenario.
+
+    `action` is the button's text, and `name` ends the new scenario's name. `levers` has the new levels of
+    the levers that move, and `closures` are yearly closed seasons.
+    """
 
     action: str
     name: str
@@ -30,34 +34,34 @@ class Offer:
 
 
 def offers(result: Result) -> dict[str, Offer]:
-    """The recommendation, the most valuable option and the shortest closed seasons, where they are news."""
-    return dict([*_settings(result), *_seasons(result)])
+    """The recommendation, most valuable option and shortest closed seasons that change anything, by key."""
+    return dict([*_lever_offers(result), *_season_offers(result)])
 
 
-def _settings(result: Result) -> Iterator[tuple[str, Offer]]:
+def _lever_offers(result: Result) -> Iterator[tuple[str, Offer]]:
     if (advice := result.recommendation) is None:
         return
     best = (_("Assess the best option found"), _("best option found"))
     advised = (_("Assess the recommendation"), _("recommendation")) if advice.status == "change" else best
-    richest = (_("Assess the option of most value"), _("most value"))
+    most_value = (_("Assess the option of most value"), _("most value"))
     levels = conditions.present(result)
-    other = (
-        advice.most_value if advice.most_value and advice.most_value.levers != advice.option.levers else None
-    )
-    for option, texts in ((advice.option, advised), (other, richest)):
+    other = advice.most_value
+    if other and other.levers == advice.option.levers:
+        other = None
+    for option, texts in ((advice.option, advised), (other, most_value)):
         if option and (moved := {n: v for n, v in option.levers.items() if v != levels[n]}):
             yield str(option.kind), Offer(*texts, " · ".join(map(setting, moved, moved.values())), moved)
 
 
-def _seasons(result: Result) -> Iterator[tuple[str, Offer]]:
-    """The length that is enough with the probability required or, failing that, at the scenario's values."""
+def _season_offers(result: Result) -> Iterator[tuple[str, Offer]]:
+    """A closed season long enough at the required probability or, failing that, at the scenario's values."""
     model, year = result.model, result.model.year or 1
     shown = relevant_seasons(result)
     for number, season in enumerate(result.closed_seasons or (), 1):
         sure = advised_share(result, season)
         if season not in shown or not (share := season.share if sure is None else sure):
             continue
-        # Up to the end of a day, so that the form can show it as dates.
+        # The season is rounded up to a whole day, so that the form can show it as dates.
         last_day = nearest_date(season.start + share * year, year, up=True)
         end = min(time_of_date(*last_day, year), season.start + year)
         window = {"from": season.start, "to": end, "every": year}
@@ -77,14 +81,14 @@ def derived_name(original: Submission, ending: str) -> str:
 
 
 def scenario_for(original: Submission, result: Result, offer: Offer) -> dict[str, Any]:
-    """The same scenario with the levers moved or, in place of their other repeating windows, closed."""
+    """The original scenario with an offer applied. A closure replaces its lever's repeating changes."""
     scenario, levels = original.scenario, conditions.present(result)
     scenario["name"] = derived_name(original, offer.name)
     for lever, value in offer.levers.items():
         if result.timeline and lever in result.timeline.lasting:
-            _end_at(scenario, result, lever, value)
+            _set_final_level(scenario, result, lever, value)
         else:
-            _set(scenario, result, lever, value)
+            _set_parameter(scenario, result, lever, value)
         _move_range(scenario, lever, levels[lever], value)
     if closed := [closure["parameter"] for closure in offer.closures]:
         given = scenario.get("schedule", [])
@@ -94,20 +98,20 @@ def scenario_for(original: Submission, result: Result, offer: Offer) -> dict[str
 
 
 def continued(original: Submission, result: Result) -> dict[str, Any]:
-    """The scenario as it stands at its horizon. What has happened does not happen again."""
+    """A scenario that starts where a result ends, with only the part of its schedule still to come."""
     scenario = original.scenario | {"initial": result.final}
     levels, scenario["schedule"] = remaining_schedule(result)
     for name, value in levels.items():
-        _set(scenario, result, name, value)
+        _set_parameter(scenario, result, name, value)
     return scenario
 
 
 def _lever(change: dict[str, Any], result: Result) -> str:
-    return efforts(result.model).get(change["parameter"], change["parameter"])
+    return effort_levers(result.model).get(change["parameter"], change["parameter"])
 
 
-def _set(scenario: dict[str, Any], result: Result, name: str, value: float) -> None:
-    """A lever is given the way it was: as mortality or as effort."""
+def _set_parameter(scenario: dict[str, Any], result: Result, name: str, value: float) -> None:
+    """Set a parameter in the way that the scenario gave it: directly, or as an effort."""
     given, names = scenario["parameters"], result.model.parameters[name].effort
     if names and given.pop(names.effort, None) is not None and result.catchability[name]:
         given[names.effort] = value / result.catchability[name]
@@ -116,22 +120,19 @@ def _set(scenario: dict[str, Any], result: Result, name: str, value: float) -> N
         given[name] = value
 
 
-def _end_at(scenario: dict[str, Any], result: Result, lever: str, value: float) -> None:
-    """The advice left the lever's past alone, so only the last step of its lasting changes is another."""
-    own = [
-        change for change in scenario["schedule"] if "to" not in change and _lever(change, result) == lever
-    ]
+def _set_final_level(scenario: dict[str, Any], result: Result, lever: str, value: float) -> None:
+    """Make a lever's lasting changes end at `value`. As in the advice, its earlier steps stay."""
+    schedule = scenario["schedule"]
+    own = [change for change in schedule if "to" not in change and _lever(change, result) == lever]
     last = settling_time([Change.model_validate(change) for change in own])
-    kept = [change for change in scenario["schedule"] if not (change in own and change["from"] == last)]
+    kept = [change for change in schedule if not (change in own and change["from"] == last)]
     scenario["schedule"] = [*kept, {"parameter": lever, "value": value, "from": last}]
 
 
 def _move_range(scenario: dict[str, Any], lever: str, before: float, value: float) -> None:
-    """The advice moved the lever's range along with it. Left behind, the range would undo the change."""
+    """Move a lever's uncertainty range with the lever, or the draws would undo the change."""
     spread = scenario.get("uncertainty", {}).get("parameters", {}).get(lever, {})
     if "low" in spread:
-        low, high = (
-            spread[end] * value / before if before else spread[end] + value for end in ("low", "high")
-        )
-        low, high = sorted([low, high])
+        ends = spread["low"], spread["high"]
+        low, high = sorted(end * value / before if before else end + value for end in ends)
         scenario["uncertainty"]["parameters"][lever] = {"low": low, "high": high} if low < high else {"cv": 0}

@@ -1,4 +1,4 @@
-"""The folded part of the scenario form that says how to analyse it: doubt, aim, prices, axes."""
+"""The scenario form's fields for its analyses: uncertainty, target, prices, axes and what to leave out."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -17,7 +17,7 @@ from models_core.definition import ANALYSES, MAX_CV, Case, Catch, UncertaintySet
 
 KEYS = ("uncertainty", "target", "confidence", "economics", "along", "map", "ranges", "analyses")
 ENDS = ("low", "high")
-NAMES = {
+ANALYSIS_LABELS = {
     "tipping_points": gettext_lazy("Tipping points and limits"),
     "region_map": gettext_lazy("Region map"),
     "basins": gettext_lazy("Outcomes from other starts"),
@@ -35,44 +35,38 @@ Fields = Iterator[tuple[str, forms.Field]]
 
 
 def fields(preset: Case, usual: Mapping[str, Any]) -> dict[str, forms.Field]:
-    """Each is named by its path in the scenario. `usual` is where each parameter normally lies."""
+    """The fields, by their paths in the scenario. `usual` has each parameter's usual range."""
     model = preset.model
-    advice = [] if model.is_real else [*_uncertainty(model, usual), *_aim(model)]
+    advice = [] if model.is_real else [*_uncertainty(model, usual), *_target(model)]
     return dict([*advice, *_axes(preset, usual)])
 
 
 def _uncertainty(model: Model, usual: Mapping[str, Any]) -> Fields:
     default = UncertaintySettings()
-    yield (
-        "uncertainty.default_cv",
-        NumberField(
-            _("Default coefficient of variation (CV)"),
-            None,
-            hint=default.default_cv,
-            usual=(0, MAX_CV),
-            help_text=_("For each parameter that is neither measured nor a lever. 0.2 is about 20 per cent."),
-        ),
-    )
+    title = _("Default coefficient of variation (CV)")
+    text = _("For each parameter that is neither measured nor a lever. 0.2 is about 20 per cent.")
+    cv = NumberField(title, None, hint=default.default_cv, usual=(0, MAX_CV), help_text=text)
+    yield "uncertainty.default_cv", cv
     draws = _("More draws give finer probabilities, and take longer.")
     yield "uncertainty.draws", WholeNumberField(_("Number of draws"), default.draws, draws)
     seed = _("The same seed repeats the same draws.")
     yield "uncertainty.seed", WholeNumberField(_("Random seed"), default.seed, seed)
     for name in model.parameters:
         path = f"uncertainty.parameters.{name}"
-        yield f"{path}.cv", _cell(model, name, _("CV"), usual=(0, MAX_CV))
-        yield f"{path}.low", _cell(model, name, _("At least"), usual=usual[name])
-        yield f"{path}.high", _cell(model, name, _("At most"), usual=usual[name])
+        yield f"{path}.cv", _table_field(model, name, _("CV"), usual=(0, MAX_CV))
+        yield f"{path}.low", _table_field(model, name, _("At least"), usual=usual[name])
+        yield f"{path}.high", _table_field(model, name, _("At most"), usual=usual[name])
 
 
-def _aim(model: Model) -> Fields:
+def _target(model: Model) -> Fields:
     regions = [(region, localized(region_name(region))) for region in model.regions if region != model.target]
     choices = [("", localized(region_name(model.target))), *regions]
     yield "target", forms.ChoiceField(label=_("Outcome to aim for"), choices=choices, required=False)
     sure = _("The recommendation must reach that outcome at least this often.")
     yield "confidence", PerCentField(_("Probability required, in per cent"), 90, (50, 99), sure)
-    for name in _fished(model):
-        yield f"economics.{name}.price", _cell(model, name, _("Price"))
-        yield f"economics.{name}.cost", _cell(model, name, _("Cost"))
+    for name in _catches(model):
+        yield f"economics.{name}.price", _table_field(model, name, _("Price"))
+        yield f"economics.{name}.cost", _table_field(model, name, _("Cost"))
 
 
 def _axes(preset: Case, usual: Mapping[str, Any]) -> Fields:
@@ -81,32 +75,33 @@ def _axes(preset: Case, usual: Mapping[str, Any]) -> Fields:
     if names := map_names(preset):
         labels = (_("Across the map"), _("Up the map"))
         for path, title, name in zip(("map.x", "map.y"), labels, names, strict=True):
-            others = [choice for choice in choices if choice[0] != name]
-            yield (
-                path,
-                forms.ChoiceField(label=title, choices=[("", dict(choices)[name]), *others], required=False),
-            )
+            options = [("", dict(choices)[name]), *(choice for choice in choices if choice[0] != name)]
+            yield path, forms.ChoiceField(label=title, choices=options, required=False)
     if further := [choice for choice in choices if choice[0] not in model.levers]:
-        yield "along", _ticks(_("Also look for tipping points along"), further)
+        yield "along", _checkboxes(_("Also look for tipping points along"), further)
     for name in model.valued:
-        yield f"ranges.{name}.low", _cell(model, name, _("From"), usual=usual[name])
-        yield f"ranges.{name}.high", _cell(model, name, _("To"), usual=usual[name])
-    # Inverted, because a browser sends nothing for an empty box, and nothing must mean every analysis.
-    yield "omit", _ticks(_("Leave out of the report"), [(name, NAMES.get(name, name)) for name in ANALYSES])
+        yield f"ranges.{name}.low", _table_field(model, name, _("From"), usual=usual[name])
+        yield f"ranges.{name}.high", _table_field(model, name, _("To"), usual=usual[name])
+    # The boxes say what to omit, because a form that sends none of them must mean every analysis.
+    yield (
+        "omit",
+        _checkboxes(
+            _("Leave out of the report"), [(name, ANALYSIS_LABELS.get(name, name)) for name in ANALYSES]
+        ),
+    )
 
 
-def _cell(model: Model, name: str, caption: str, usual: Any = None) -> NumberField:
+def _table_field(model: Model, name: str, caption: str, usual: Any = None) -> NumberField:
     title, signed = f"{label(model, name)} · {caption}", model.is_signed(name)
     return NumberField(title, None, symbol=name, caption=caption, usual=usual, signed=signed)
 
 
-def _ticks(title: str, choices: list[Any]) -> forms.Field:
-    return forms.MultipleChoiceField(
-        label=title, choices=choices, required=False, widget=forms.CheckboxSelectMultiple
-    )
+def _checkboxes(title: str, choices: list[Any]) -> forms.Field:
+    widget = forms.CheckboxSelectMultiple
+    return forms.MultipleChoiceField(label=title, choices=choices, required=False, widget=widget)
 
 
-def _fished(model: Model) -> dict[str, Catch]:
+def _catches(model: Model) -> dict[str, Catch]:
     return {name: catch for name in model.levers if (catch := model.parameters[name].catch)}
 
 
@@ -120,31 +115,31 @@ def _catch_heading(model: Model, lever: str, catch: Catch) -> dict[str, str]:
 
 
 def folds(model: Model) -> Iterator[dict[str, Any]]:
-    """Each has single `fields`, then a `note` on its `rows`: a parameter each, under `section`.
+    """The collapsible sections that lay out these fields.
 
-    `headings` describe a row in other words than its parameter's.
+    Each has a `title` and single `fields`, and may have a table with a `note`. The table's `rows` are
+    parameters, whose fields lie under the path `section`. `headings` replace the labels of those rows.
     """
+    note = _("To set one parameter apart, give its own CV or the range it lies in. A CV of 0 makes it exact.")
     yield {
         "title": _("Uncertainty of the parameters"),
         "fields": ["uncertainty.default_cv", "uncertainty.draws", "uncertainty.seed"],
-        "note": _(
-            "To set one parameter apart, give its own CV or the range it lies in. A CV of 0 makes it exact."
-        ),
+        "note": note,
         "section": "uncertainty.parameters",
         "rows": list(model.parameters),
     }
     yield {"title": _("Aim of the recommendation"), "fields": ["target", "confidence"]}
-    if fished := _fished(model):
+    if catches := _catches(model):
         yield {
             "title": _("Prices and costs"),
             "note": _(
                 "Give the price of a unit of catch, and the cost of keeping up a unit of effort for a unit "
-                "of time, in one currency. "
-                "Once one catch has a price, a catch without one counts for nothing."
+                "of time, in one currency. Once one catch has a price, a catch without one counts for "
+                "nothing."
             ),
             "section": "economics",
-            "rows": fished,
-            "headings": {name: _catch_heading(model, name, catch) for name, catch in fished.items()},
+            "rows": catches,
+            "headings": {name: _catch_heading(model, name, catch) for name, catch in catches.items()},
         }
     yield {
         "title": _("Map and tipping points"),
@@ -178,7 +173,7 @@ def _flattened(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 
 def from_fields(scenario: dict[str, Any], preset: Case) -> Iterator[tuple[str, str]]:
-    """Turn the fields, nested by path, into the scenario's keys. Yields what is left out, and why."""
+    """Convert the nested fields to the scenario's keys, in place. Yields (field, message) for each fault."""
     if omitted := scenario.pop("omit", None):
         scenario["analyses"] = [name for name in ANALYSES if name not in omitted]
     if (axes := scenario.get("map")) and (names := preset.map_names()):

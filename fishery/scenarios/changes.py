@@ -1,4 +1,4 @@
-"""What sets a scenario apart from its preset, so that two with one name can be told apart."""
+"""Describing how a scenario differs from its preset, so that two with the same name can be told apart."""
 
 from collections.abc import Iterator
 
@@ -12,10 +12,11 @@ from fishery.site.language import localized
 from fishery.site.numbers import write_number
 from models_core import InvalidScenario, resolve
 
-MOST_SCHEDULED = 3
+MAX_SCHEDULED = 3
 
 
 def changes(submission: Submission) -> Iterator[str]:
+    """A short phrase for each difference between a stored scenario and its preset."""
     model, scenario = submission.definition, submission.scenario
     if model is None or (submission.preset and submission.preset not in model.presets):
         return
@@ -32,8 +33,8 @@ def changes(submission: Submission) -> Iterator[str]:
     if start | scenario["initial"] != start:
         yield _("other starting populations")
     sentences = [sentence.removesuffix(".") for sentence in scheduled(submission)]
-    yield from sentences[:MOST_SCHEDULED]
-    if more := len(sentences[MOST_SCHEDULED:]):
+    yield from sentences[:MAX_SCHEDULED]
+    if more := len(sentences[MAX_SCHEDULED:]):
         yield ngettext("%(count)d more change", "%(count)d more changes", more) % {"count": more}
     if "noise" in scenario:
         yield _("with good and bad years")
@@ -44,13 +45,13 @@ def changes(submission: Submission) -> Iterator[str]:
 
 
 def scheduled(submission: Submission) -> list[str]:
-    """A sentence for each change in its schedule."""
+    """A sentence for each change in a stored scenario's schedule."""
     if not (scenario := submission.scenario).get("schedule"):
         return []
     try:
         case = resolve(scenario | {"evaluation": None})
     except InvalidScenario:
-        # The catalogue has changed since.
+        # A stored scenario can become invalid when its catalogue model changes.
         return [_("changes over time")]
     return describe(case.model, case.changes)
 
@@ -60,5 +61,5 @@ def setting(name: str, value: float) -> str:
 
 
 def rounded(number: float) -> str:
-    """For reading, not for typing back."""
+    """A number to six significant digits, for display only."""
     return write_number(float(f"{number:.6g}"))

@@ -11,14 +11,14 @@ from models_core import Model
 
 @dataclass(frozen=True)
 class Family:
-    """A model before its forms are chosen, with the `key` that names it in addresses and lists."""
+    """A model with all its alternative equations (`forms`), and the `key` that names it in addresses."""
 
     key: str
     model: Model = field(compare=False)
 
     @property
     def reference(self) -> str | Model:
-        """What a scenario holds: a catalogue name, or else the definition, so that it keeps its version."""
+        """What a scenario stores as its model: the catalogue name, or an own model's whole definition."""
         return self.key if self.key in models_core.models() else self.model
 
 
@@ -27,6 +27,7 @@ def catalogue() -> dict[str, Family]:
 
 
 def find(user: User, key: str) -> Family | None:
+    """The catalogue model with this key, or the version of an own model if the user may see it."""
     if key in models_core.models():
         return catalogue()[key]
     version = library.find(user, key)
@@ -34,9 +35,10 @@ def find(user: User, key: str) -> Family | None:
 
 
 def of(submission: Submission) -> Family | None:
-    """Open to whoever sees the scenario, even if they cannot see the own model that it came from."""
+    """The model of a stored scenario. Whoever sees the scenario may use it, even if it is a private one."""
     return Family(submission.model, submission.definition) if submission.definition else None
 
 
 def own(user: User) -> list[Family]:
+    """The latest usable version of each own model that the user may see."""
     return [Family(version.key, version.model) for version in library.offered(user)]

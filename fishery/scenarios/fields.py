@@ -14,12 +14,12 @@ def parameter_choices(model: Model, names: Iterable[str]) -> list[tuple[str, str
 
 
 def preset_of(model: Model, name: str | None) -> Preset:
-    """A model without presets starts from its own values."""
+    """The named preset or, for a model without presets, an empty one."""
     return model.presets[name] if name else Preset(label=model.label)
 
 
 def slider(parameter: Parameter) -> dict[str, object]:
-    """The attributes of a lever's slider. A logarithmic one runs over the exponent."""
+    """The attributes of a lever's slider. A logarithmic slider runs over the exponent."""
     low, high = parameter.range or (0, 1)
     log = parameter.log and low > 0
     ends = (math.log10(low), math.log10(high)) if log else (low, high)

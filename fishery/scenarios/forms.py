@@ -1,4 +1,4 @@
-"""The scenario form."""
+"""The form for a new scenario, built from its model's definition."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -11,8 +11,8 @@ from fishery.reports.words import fishery, label, unit
 from fishery.scenarios import analysis_fields, noise_fields
 from fishery.scenarios.families import Family
 from fishery.scenarios.fields import preset_of, slider
-from fishery.scenarios.paths import PathForm, listed
-from fishery.scenarios.schedule.rows import ScheduleRows, cells_of
+from fishery.scenarios.paths import PathForm, list_data
+from fishery.scenarios.schedule.rows import ScheduleRows, to_rows
 from fishery.site.fields import NumberField
 from fishery.site.language import localized
 from models_core import resolve
@@ -22,9 +22,9 @@ SECTIONS = ("forms", "parameters", "initial")
 
 
 class ScenarioForm(PathForm):
-    """A field is named by its path in the scenario, such as `parameters.F1`, as the core's problems are.
+    """The fields of a scenario, each named by its path as the core's problems are: `parameters.F1`.
 
-    `base` is the scenario being copied.
+    `base` is the scenario that is being copied, if any. `preset_case` is the preset with the chosen forms.
     """
 
     def __init__(
@@ -38,58 +38,54 @@ class ScenarioForm(PathForm):
         self.base = dict(base or {})
         initial = {f"{part}.{k}": v for part in SECTIONS for k, v in self.base.get(part, {}).items()}
         initial |= {key: self.base[key] for key in ("name", "horizon") if key in self.base}
-        super().__init__(
-            family, data, initial | analysis_fields.to_fields(self.base) | noise_fields.to_fields(self.base)
-        )
+        initial |= analysis_fields.to_fields(self.base) | noise_fields.to_fields(self.base)
+        super().__init__(family, data, initial)
 
         name = forms.CharField(label=_("Name of the scenario"), required=False)
         name.widget.attrs.update(maxlength=MAX_NAME, placeholder=localized(self.preset.label) or self.title)
         self.fields["name"] = name
         chosen = self._add_forms(initial if data is None else data)
-        self.untouched = resolve({"model": family.reference, "preset": preset or None, "forms": chosen})
-        self.model = self.untouched.model
+        self.preset_case = resolve({"model": family.reference, "preset": preset or None, "forms": chosen})
+        self.model = model = self.preset_case.model
         self._add_parameters()
-        model = self.model
-        for key, start in self.untouched.initial.items():
+        for key, start in self.preset_case.initial.items():
             self.fields[f"initial.{key}"] = NumberField(
                 label(model, key), start, symbol=key, unit=unit(model, key), signed=model.is_real
             )
         self.fields["horizon"] = NumberField(_("Horizon"), model.horizon, unit=localized(model.time_unit))
         usual = {n: getattr(self.fields[f"parameters.{n}"], "usual", None) for n in self.model.parameters}
-        self.fields |= analysis_fields.fields(self.untouched, usual)
+        self.fields |= analysis_fields.fields(self.preset_case, usual)
         self.fields |= dict([*noise_fields.fields(model), *noise_fields.ensemble_fields(model)])
         self._add_schedule()
         if "evaluation" in self.base:
             names = ", ".join(policy["name"] for policy in self.base["evaluation"]["policies"])
-            title = _("Compare its policies again")
-            self.fields["policies"] = forms.BooleanField(
-                label=title, help_text=names, initial=True, required=False
-            )
-            self.places["evaluation"] = "policies"
+            again = _("Compare its policies again")
+            field = forms.BooleanField(label=again, help_text=names, initial=True, required=False)
+            self.fields["policies"] = field
+            self.error_fields["evaluation"] = "policies"
 
     @property
     def title(self) -> str:
         return fishery(self.family.model)
 
     def _add_forms(self, values: Mapping[str, Any]) -> dict[str, str]:
+        """Add a field for each choice of equations, and return the valid choices among `values`."""
         chosen = {}
         for name, form in self.family.model.forms.items():
             choices = [(key, localized(choice.label)) for key, choice in form.choices.items()]
-            path = f"forms.{name}"
-            self.fields[path] = forms.ChoiceField(
-                label=localized(form.label), choices=choices, required=False
-            )
+            path, title = f"forms.{name}", localized(form.label)
+            self.fields[path] = forms.ChoiceField(label=title, choices=choices, required=False)
             if values.get(path) in form.choices:
                 chosen[name] = values[path]
         return chosen
 
     def _add_schedule(self) -> None:
-        values = self.untouched.parameters | self.base.get("parameters", {})
-        case = replace(self.untouched, horizon=self.base.get("horizon", self.model.horizon))
+        values = self.preset_case.parameters | self.base.get("parameters", {})
+        case = replace(self.preset_case, horizon=self.base.get("horizon", self.model.horizon))
         if not self.is_bound:
-            self.typed |= listed("schedule", cells_of(self.base.get("schedule", []), case, values))
+            self.typed |= list_data("schedule", to_rows(self.base.get("schedule", []), case, values))
         self.over_time = ScheduleRows(self, "schedule", case)
-        self.over_time.drawn = self.base or None
+        self.over_time.timeline_scenario = self.base or None
 
     def _add_parameters(self) -> None:
         for name, parameter in self.model.parameters.items():
@@ -108,7 +104,7 @@ class ScenarioForm(PathForm):
 
     def _add_effort(self, lever: str, names: Effort) -> None:
         if own := self.initial.get(f"parameters.{names.catchability}"):
-            # A catchability counts only as part of an effort here, and a copy must not lose it.
+            # The form takes a catchability only with an effort, so a copy derives the effort to keep it.
             mortality = self.initial.get(f"parameters.{lever}", 0)
             self.initial.setdefault(f"parameters.{names.effort}", mortality / own)
         self.fields[f"mode.{lever}"] = forms.ChoiceField(
@@ -117,48 +113,34 @@ class ScenarioForm(PathForm):
             required=False,
             widget=forms.RadioSelect,
         )
-        self.fields[f"parameters.{names.effort}"] = NumberField(
-            _("Fishing effort"),
-            None,
-            symbol=names.effort,
-            help_text=_("1 is the effort of the starting values; 0.6 is 40 per cent less."),
-        )
-        self.fields[f"parameters.{names.catchability}"] = NumberField(
-            _("Catchability"),
-            None,
-            symbol=names.catchability,
-            help_text=_("Only if your effort is in other units, such as boat-days."),
-        )
+        effort = _("1 is the effort of the starting values; 0.6 is 40 per cent less.")
+        catchability = _("Only if your effort is in other units, such as boat-days.")
+        for name, title, text in (
+            (names.effort, _("Fishing effort"), effort),
+            (names.catchability, _("Catchability"), catchability),
+        ):
+            self.fields[f"parameters.{name}"] = NumberField(title, None, symbol=name, help_text=text)
 
     def clean(self) -> None:
         self._drop_hidden_fields()
-        given = {
-            name: value
-            for name in self.model.parameters
-            if (value := self.cleaned_data.get(f"parameters.{name}")) is not None
-        }
-        schedule = self.over_time.take("schedule", self.untouched.parameters | given)
+        typed = {name: self.cleaned_data.get(f"parameters.{name}") for name in self.model.parameters}
+        given = {name: value for name, value in typed.items() if value is not None}
+        schedule = self.over_time.pop_changes("schedule", self.preset_case.parameters | given)
         evaluation = self.base["evaluation"] if self.cleaned_data.pop("policies", False) else None
-        scenario: dict[str, Any] = {
-            "model": self.family.reference,
-            "preset": self.preset_name or None,
-            "name": "",
-        }
-        scenario = scenario | self.nested() | {"schedule": schedule or None, "evaluation": evaluation}
+        start = {"model": self.family.reference, "preset": self.preset_name or None, "name": ""}
+        scenario = start | self.nested() | {"schedule": schedule or None, "evaluation": evaluation}
         scenario.pop("mode", None)
         unreadable = set(self.errors)
-        faults = [
-            *analysis_fields.from_fields(scenario, self.untouched),
-            *noise_fields.lacks_sigma(scenario, self.model),
-        ]
+        faults = [*analysis_fields.from_fields(scenario, self.preset_case)]
+        faults += noise_fields.drop_incomplete(scenario, self.model)
         for path, message in faults:
             if path not in unreadable:
                 self.add_error(path, message)
-        self.over_time.drawn = scenario
-        self.judge(scenario, unreadable)
+        self.over_time.timeline_scenario = scenario
+        self.validate_scenario(scenario, unreadable)
 
     def _drop_hidden_fields(self) -> None:
-        """A lever is given as mortality or as effort, and only the way on show counts."""
+        """Drop each lever's mortality or its effort, whichever the page is not showing."""
         for lever, parameter in self.model.parameters.items():
             if (names := parameter.effort) is None:
                 continue
@@ -185,21 +167,18 @@ class ScenarioForm(PathForm):
         return [self[f"forms.{name}"] for name in self.family.model.forms]
 
     def folds(self) -> Iterator[dict[str, object]]:
-        """The groups of fields that are folded away, and open when one is at fault or was changed."""
+        """The collapsible sections of the form. One is open if a field in it has an error or was changed."""
         others = [f"parameters.{name}" for name, p in self.model.parameters.items() if not p.lever]
         start = [*(f"initial.{name}" for name in self.model.states), "horizon"]
+        noise = noise_fields.explanation(self.model)
         values: list[dict[str, Any]] = [
             {"title": _("Other parameters") if self.model.levers else _("Parameters"), "fields": others},
             {"title": _("Starting populations and horizon"), "fields": start},
-            {
-                "title": _("Good and bad years"),
-                "lead": noise_fields.explanation(self.model),
-                "fields": self.under("noise"),
-            },
+            {"title": _("Good and bad years"), "lead": noise, "fields": self.fields_under("noise")},
         ]
         for fold in (*values, *analysis_fields.folds(self.model)):
             fields = [self[path] for path in fold.get("fields", ()) if path in self.fields]
-            cells = {name: self.under(f"{fold['section']}.{name}") for name in fold.get("rows", ())}
+            cells = {name: self.fields_under(f"{fold['section']}.{name}") for name in fold.get("rows", ())}
             rows = [
                 (self[f"parameters.{name}"], fold.get("headings", {}).get(name), [self[p] for p in paths])
                 for name, paths in cells.items()

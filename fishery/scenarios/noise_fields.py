@@ -1,4 +1,4 @@
-"""The fields that give a scenario good and bad years."""
+"""The form fields for environmental noise, which the pages call good and bad years."""
 
 import math
 from collections.abc import Iterator
@@ -16,8 +16,8 @@ from models_core.definition import Noise
 DEFAULTS = Noise(sigma={}).model_dump()
 
 
-def modest(model: Model) -> float:
-    """The sigma of about 10 per cent in a year or, where the model has no year, in a unit of its time."""
+def suggested_sigma(model: Model) -> float:
+    """The sigma that moves a population by about 10 per cent in a year, or in a unit of time without one."""
     return float(f"{0.1 / math.sqrt(model.year or 1):.2g}")
 
 
@@ -27,20 +27,19 @@ def explanation(model: Model) -> str:
         if model.year
         else _("With a sigma of %(sigma)s, chance moves a population by about 10 per cent in a unit of time.")
     )
-    return sentences(text % {"sigma": write_number(modest(model))}, _("An empty box means no noise."))
+    return sentences(
+        text % {"sigma": write_number(suggested_sigma(model))}, _("An empty box means no noise.")
+    )
 
 
 def fields(model: Model) -> Iterator[tuple[str, forms.Field]]:
-    """Each is named by its path in the scenario."""
+    """The sigma of each state and the correlation time, by their paths in the scenario."""
     for name in model.states:
         title = _("Sigma: %(state)s") % {"state": label(model, name)}
         yield f"noise.sigma.{name}", NumberField(title, None, symbol=name, usual=(0, 5))
-    unit = {"unit": time_unit(model)}
-    spells = _("In %(unit)s. If empty, one moment's luck says nothing about the next.") % unit
-    yield (
-        "noise.correlation_time",
-        NumberField(_("How long good and bad spells last"), None, help_text=spells),
-    )
+    hint = _("In %(unit)s. If empty, one moment's luck says nothing about the next.")
+    title = _("How long good and bad spells last")
+    yield "noise.correlation_time", NumberField(title, None, help_text=hint % {"unit": time_unit(model)})
 
 
 def ensemble_fields(model: Model) -> Iterator[tuple[str, forms.Field]]:
@@ -53,14 +52,14 @@ def ensemble_fields(model: Model) -> Iterator[tuple[str, forms.Field]]:
 
 
 def to_fields(scenario: dict[str, Any]) -> dict[str, Any]:
-    """What is only a default stays empty, so that emptying the sigmas is enough to end the noise."""
+    """The fields' values for a scenario. Defaults stay empty, so emptying the sigmas removes the noise."""
     noise = scenario.get("noise", {})
     own = {f"noise.{key}": value for key, value in noise.items() if key != "sigma" and value != DEFAULTS[key]}
     return own | {f"noise.sigma.{name}": sigma for name, sigma in noise.get("sigma", {}).items()}
 
 
-def lacks_sigma(scenario: dict[str, Any], model: Model) -> Iterator[tuple[str, str]]:
-    """Take out noise that has no sigma. Yields the field to blame, and why."""
+def drop_incomplete(scenario: dict[str, Any], model: Model) -> Iterator[tuple[str, str]]:
+    """Remove noise that has no sigma from the scenario, and yield the field at fault with its message."""
     if "noise" in scenario and "sigma" not in scenario["noise"]:
         del scenario["noise"]
         message = _("Give a sigma for at least one population, or empty the other boxes about noise.")

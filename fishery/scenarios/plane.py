@@ -1,4 +1,4 @@
-"""What a region map depends on: two axes, and everything else about a scenario."""
+"""The plane of a region map: its two axes, and the values that are held fixed across it."""
 
 import hashlib
 from dataclasses import replace
@@ -14,10 +14,10 @@ WHOLE = slice(None)
 
 
 class Plane(Record):
-    """`parameters` leaves out the two on the axes, so scenarios that differ only in those share a plane.
+    """Everything that a region map depends on, so that equal planes can share one map.
 
-    An axis is the level at which a parameter ends. If a lasting change takes it there, `parameters` keeps
-    the value that it starts from. `schedule` has no efforts.
+    `parameters` omits the two on the axes. The exception is one with a lasting change: its axis is the level
+    at which it ends, and `parameters` has the level at which it starts. `schedule` never names an effort.
     """
 
     model: str | models_core.Model
@@ -31,6 +31,7 @@ class Plane(Record):
 
     @classmethod
     def through(cls, case: Case, x: Axis, y: Axis) -> Self:
+        """The plane with these axes that passes through a scenario."""
         held = [name for name in case.model.valued if name not in (x.name, y.name) or name in case.opening]
         return cls(
             model=case.scenario.model,
@@ -65,15 +66,9 @@ class Plane(Record):
             axis.model_copy(update={"low": float(values[0]), "high": float(values[-1]), "count": len(values)})
             for axis, values in ((self.x, xs), (self.y, ys))
         )
-        return MapSection.model_validate(
-            {
-                "x": x,
-                "y": y,
-                "regions": [region if region in models_core.REGIONS else None for region in regions],
-                "codes": Raster.of(codes.reshape(found.codes.shape)),
-                "several": Raster.of(found.several),
-            }
-        )
+        named: list[Any] = [region if region in models_core.REGIONS else None for region in regions]
+        cells = Raster.of(codes.reshape(found.codes.shape))
+        return MapSection(x=x, y=y, regions=named, codes=cells, several=Raster.of(found.several))
 
 
 def has_maps(model: models_core.Model) -> bool:
@@ -81,17 +76,17 @@ def has_maps(model: models_core.Model) -> bool:
 
 
 def map_names(case: Case) -> tuple[str, str] | None:
-    """The two parameters of its map, if it can have one."""
+    """The two parameters of a scenario's region map, or None if its model has no maps."""
     return case.map_names() if has_maps(case.model) else None
 
 
 def preset_scenario(case: Case) -> dict[str, Any]:
-    """The scenario that this one started from."""
+    """A scenario with the same model, preset and forms, and nothing else changed."""
     return {"model": case.scenario.model, "preset": case.preset, "forms": case.scenario.forms}
 
 
-def steady_axis(case: Case, name: str, count: int) -> Axis:
-    """An axis that holds the parameter's value, and stays still while that value moves along it."""
+def fixed_axis(case: Case, name: str, count: int) -> Axis:
+    """An axis that includes the parameter's value, and keeps its ends while a slider moves that value."""
     axis = case.axis(name, count)
     if case.model.parameters[name].range or name in (case.scenario.ranges or {}):
         return axis

@@ -1,4 +1,4 @@
-"""The verdict and the map beside the form. Neither waits for the compiler, nor for the other."""
+"""The live verdict and region map beside the scenario form. Neither waits for a model to compile."""
 
 import logging
 import threading
@@ -14,7 +14,7 @@ from fishery import reports
 from fishery.jobs import confined
 from fishery.reports.words import label
 from fishery.scenarios.models import region_code
-from fishery.scenarios.plane import Plane, map_names, preset_scenario, steady_axis
+from fishery.scenarios.plane import Plane, fixed_axis, map_names, preset_scenario
 from fishery.site.language import localized
 from models_core import resolve
 from models_core.definition import Case
@@ -23,15 +23,15 @@ log = logging.getLogger(__name__)
 
 # A cell under a repeating schedule costs from five to fifty times as much.
 MAP_CELLS, SEASONAL_CELLS = 257, 129
-MAP_KEPT_SECONDS = 24 * 3600
+MAP_CACHE_SECONDS = 24 * 3600
 
-_compiling = threading.Lock()
+_compile_lock = threading.Lock()
 # A map can take seconds, so most of the server's threads must stay free for verdicts and pages.
-_mapping = threading.BoundedSemaphore(2)
+_map_slots = threading.BoundedSemaphore(2)
 
 
 def outlook(scenario: Mapping[str, Any]) -> dict[str, object]:
-    """The verdict on a valid scenario, with the map that it lies on and its place there."""
+    """The template context for a valid scenario's verdict, with its map's plane and its place on it."""
     case = resolve(scenario)
     if not _is_ready(case):
         return {"preparing": True}
@@ -56,35 +56,35 @@ def outlook(scenario: Mapping[str, Any]) -> dict[str, object]:
 
 
 def chart(scenario: Mapping[str, Any]) -> dict[str, object]:
-    """The region map of a valid scenario, without its point."""
+    """The template context for a valid scenario's region map, which the page marks with the point."""
     case = resolve(scenario)
     if (plane := _plane(case)) is None:
         return {}
     key = f"chart.{plane.key}.{get_language()}"
-    if drawn := cache.get(key):
-        return drawn
-    if not (_is_ready(case) and _mapping.acquire(blocking=False)):
+    if context := cache.get(key):
+        return context
+    if not (_is_ready(case) and _map_slots.acquire(blocking=False)):
         return {"waiting": True}
     try:
         section = plane.section()
     except (models_core.ComputationError, models_core.InvalidScenario):
         return {"plane": plane}
     finally:
-        _mapping.release()
-    drawn = {
+        _map_slots.release()
+    context = {
         "plane": plane,
         "lasting": [axis.name for axis in (plane.x, plane.y) if axis.name in case.opening],
         "picture": b64encode(reports.map_svg(case.model, section).encode()).decode(),
         "frame": reports.map_frame(case.model, section),
         "regions": [localized(models_core.region_name(region)) for region in section.regions],
     }
-    cache.set(key, drawn, MAP_KEPT_SECONDS)
-    return drawn
+    cache.set(key, context, MAP_CACHE_SECONDS)
+    return context
 
 
 def _plane(case: Case) -> Plane | None:
     names, cells = map_names(case), SEASONAL_CELLS if _is_seasonal(case) else MAP_CELLS
-    return Plane.through(case, *(steady_axis(case, name, cells) for name in names)) if names else None
+    return Plane.through(case, *(fixed_axis(case, name, cells) for name in names)) if names else None
 
 
 def _is_seasonal(case: Case) -> bool:
@@ -92,10 +92,10 @@ def _is_seasonal(case: Case) -> bool:
 
 
 def _is_ready(case: Case) -> bool:
-    """If the model is not compiled yet, start on that in the background."""
+    """Whether the model is compiled. If it is not, compiling starts in the background."""
     if models_core.is_prepared(case.scenario):
         return True
-    if _compiling.acquire(blocking=False):
+    if _compile_lock.acquire(blocking=False):
         threading.Thread(target=_compile, args=[preset_scenario(case), case.model.name], daemon=True).start()
     return False
 
@@ -107,4 +107,4 @@ def _compile(scenario: Mapping[str, Any], name: str) -> None:
     except Exception:
         log.exception("The model %s could not be prepared", name)
     finally:
-        _compiling.release()
+        _compile_lock.release()

@@ -1,1 +1,1 @@
-"""Scenarios in files. `table` turns a file into a clean table, and `scenarios` a table into scenarios."""
+"""Reading and writing tables in CSV, XLSX and ODS files, whatever their columns mean."""

@@ -1,4 +1,4 @@
-"""What every file format is first turned into: sheets of cells, before any is given a meaning."""
+"""Sheets of cells, the common form into which every file format is first read."""
 
 import datetime
 import re
@@ -27,13 +27,15 @@ Cell = str | float | datetime.date | Uncomputed
 
 
 class Merge(NamedTuple):
+    """A block of merged cells. Rows count from 1 and columns from 0."""
+
     rows: range
     columns: range
 
 
 @dataclass
 class Sheet:
-    """`rows` holds those that are not blank, by the number that a spreadsheet shows beside them."""
+    """A worksheet or a text file. `rows` holds the rows that are not blank, by their row number."""
 
     name: str = ""
     separator: str = ""
@@ -41,7 +43,7 @@ class Sheet:
     size: int = 0
 
     def add(self, number: int, cells: Sequence[Cell]) -> None:
-        """Checks the limits row by row, so that a huge file is refused before it is all in memory."""
+        """Add a row, checking the size limits so that a huge file is refused before it fills memory."""
         width = len(cells)
         while width and is_blank(cells[width - 1]):
             width -= 1
@@ -54,8 +56,8 @@ class Sheet:
         if width > limits.MAX_COLUMNS or self.size > limits.MAX_CELLS:
             raise too_many_cells()
 
-    def spread(self, merges: Iterable[Merge]) -> None:
-        """A merged number holds for all its cells. Text holds only downwards: across, it is a title."""
+    def fill_merged(self, merges: Iterable[Merge]) -> None:
+        """Copy each merged cell into its block. Text is copied only downwards: across, it is a title."""
         for rows, columns in merges:
             if columns[0] >= len(first := self.rows.get(rows[0], [])):
                 continue
@@ -70,18 +72,19 @@ class Sheet:
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and not (cell and tidy(cell))
+    return isinstance(cell, str) and not (cell and normalize(cell))
 
 
-def tidy(text: str) -> str:
+def normalize(text: str) -> str:
+    """The text in composed Unicode form, without invisible characters or surrounding space."""
     return text.strip() if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip()
 
 
 def text_of(cell: Cell) -> str:
-    """The cell in words. An apostrophe put there by `protect` is taken off again."""
+    """The cell as text, without any apostrophe that `escape` put before it."""
     match cell:
         case str():
-            return cell[1:] if _is_protected(cell) else tidy(cell)
+            return cell[1:] if _is_escaped(cell) else normalize(cell)
         case float():
             return f"{cell:.15g}"
         case datetime.date():
@@ -89,12 +92,15 @@ def text_of(cell: Cell) -> str:
     return "="
 
 
-def protect(text: str, *, from_formulas: bool) -> str:
-    """Text that `text_of` gives back exactly and, if asked, that Excel will not take for a formula."""
-    risky = from_formulas and text.startswith(FORMULA_SIGNS)
+def escape(text: str, *, formulas: bool) -> str:
+    """The text, with an apostrophe before it if `text_of` would otherwise change it.
+
+    With `formulas`, text that Excel would run as a formula gets the apostrophe too.
+    """
+    risky = formulas and text.startswith(FORMULA_SIGNS)
     return f"'{text}" if risky or text_of(text) != text else text
 
 
-def _is_protected(text: str) -> bool:
+def _is_escaped(text: str) -> bool:
     rest = text.lstrip("'")
-    return rest != text and (rest.startswith(FORMULA_SIGNS) or tidy(rest) != rest)
+    return rest != text and (rest.startswith(FORMULA_SIGNS) or normalize(rest) != rest)

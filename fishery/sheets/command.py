@@ -1,9 +1,9 @@
-"""What the commands that read a file and write a report share. None needs a database."""
+"""The base of the commands that read a file and write a report without a database."""
 
 import io
 import sys
 from argparse import ArgumentParser
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn
@@ -14,14 +14,15 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from fishery.reports import FORMATS, Report
-from fishery.sheets.errors import UnreadableFile, WhichSheet
+from fishery.sheets.errors import Fault, UnreadableFile, WhichSheet
 from fishery.sheets.numbers import MARKS
+from fishery.sheets.table import Reading
 
 FAILED, BAD_INPUT = 1, 2
 
 
 class FileCommand(BaseCommand):
-    """A subclass adds its own arguments and writes `run`."""
+    """Common options, messages and exit statuses. A subclass adds its own arguments and defines `run`."""
 
     requires_system_checks = ()
 
@@ -46,7 +47,7 @@ class FileCommand(BaseCommand):
 
     @contextmanager
     def reading(self, path: Path) -> Iterator[None]:
-        """Stops with the file's name if it cannot be read."""
+        """Turn an `UnreadableFile` raised within the block into an exit that names the file."""
         try:
             yield
         except WhichSheet as error:
@@ -54,9 +55,15 @@ class FileCommand(BaseCommand):
         except UnreadableFile as error:
             self.stop(BAD_INPUT, f"{path}: {error}")
 
-    def refuse(self, lines: Sequence[str], *, asks_decimal: bool) -> NoReturn:
+    def print_notes(self, path: Path, notes: Iterable[str], warnings: Iterable[Fault] = ()) -> None:
+        for line in (*(f"{path}: {note}" for note in notes), *_fault_lines(path, warnings)):
+            self.stderr.write(line, style_func=str)
+
+    def refuse(self, path: Path, reading: Reading, *more: str) -> NoReturn:
+        """Exit with a line for each fault and ambiguous number in a table, and then any `more` lines."""
+        lines = [*_fault_lines(path, [*reading.faults, *reading.questions]), *more]
         hint = _("Give the file's decimal mark with --decimal comma or --decimal point.")
-        self.stop(BAD_INPUT, "\n".join([*lines, hint] if asks_decimal else lines))
+        self.stop(BAD_INPUT, "\n".join([*lines, hint] if reading.questions else lines))
 
     def write_report(self, path: Path, report: Report) -> None:
         self.write(path, FORMATS[path.suffix.lower()[1:]](report))
@@ -78,3 +85,7 @@ class FileCommand(BaseCommand):
             self.stop(BAD_INPUT, f"{target}: " + _("The report's name must end in .pdf, .docx or .xlsx."))
         if not target.parent.is_dir():
             self.stop(BAD_INPUT, f"{target}: " + _("That folder does not exist."))
+
+
+def _fault_lines(path: Path, faults: Iterable[Fault]) -> list[str]:
+    return [f"{path}, {fault.place}: {fault.message}" for fault in faults]

@@ -1,4 +1,4 @@
-"""Why a file was not read. Every text is in the active language."""
+"""The errors of reading a file or a cell. Their messages are in the active language."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ class UnreadableFile(ValueError):
 
 
 class WhichSheet(UnreadableFile):
-    """The workbook needs somebody to choose among `names`."""
+    """The workbook has several tables, so the user must choose one of the sheets in `names`."""
 
     def __init__(self, message: str, names: Iterable[str]) -> None:
         super().__init__(message)
@@ -26,7 +26,7 @@ class BadCell(ValueError):
 
 @dataclass(frozen=True)
 class Fault:
-    """Something wrong in a row. `letter` and `header` name its column, if it has one."""
+    """An error in a row of a table. `letter` and `header` name the column, if it is about one."""
 
     row: int
     message: str

@@ -1,4 +1,4 @@
-"""Reading scenarios from JSON and TOML, as people's editors save them."""
+"""Reading a file from disk, and parsing JSON and TOML with messages for the user."""
 
 import json
 import logging
@@ -22,25 +22,27 @@ def read_file(path: Path) -> bytes:
     except FileNotFoundError as error:
         raise UnreadableFile(_("There is no such file.")) from error
     except OSError as error:
-        raise UnreadableFile(
-            _("The file cannot be opened: %(reason)s.") % {"reason": error.strerror}
-        ) from error
+        message = _("The file cannot be opened: %(reason)s.")
+        raise UnreadableFile(message % {"reason": error.strerror}) from error
     check_size(len(data))
     return data
 
 
 def is_document(name: str, data: bytes) -> bool:
-    """Whether it is JSON or TOML, as against a table."""
+    """Whether the file is JSON or TOML rather than a table, judged by its name and first characters."""
     start = data[:1000].translate(None, b"\0\xef\xbb\xbf\xfe\xff \t\r\n")
     return name.lower().endswith((".json", ".toml")) or start.startswith((b"{", b"[{"))
 
 
 def read_document(name: str, data: bytes) -> list[Any]:
-    """The scenarios in it, not yet validated: one, a list, or a list under the key `scenarios`."""
+    """The entries of a JSON or TOML file, not yet validated. Raises `UnreadableFile`.
+
+    The file may hold one entry, a list of them, or a list under the key `scenarios`.
+    """
     text, encoding = encodings.decode(data)
     for note in encodings.notes_for(encoding):
         log.warning(note)
-    parse = _toml if name.lower().endswith(".toml") else parse_json
+    parse = _parse_toml if name.lower().endswith(".toml") else parse_json
     content = parse(text) if text.strip() else []
     if isinstance(content, dict) and list(content) == ["scenarios"]:
         content = content["scenarios"]
@@ -50,25 +52,27 @@ def read_document(name: str, data: bytes) -> list[Any]:
 
 
 def parse_json(text: str) -> Any:
+    """Parse JSON, refusing a repeated key. Raises `UnreadableFile`."""
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         message = _("Line %(line)d, column %(column)d is not valid JSON (%(reason)s).")
-        raise _syntax(message % {"line": error.lineno, "column": error.colno, "reason": error.msg}) from error
+        message %= {"line": error.lineno, "column": error.colno, "reason": error.msg}
+        raise _syntax_error(message) from error
     except UnreadableFile:
         raise
     except (ValueError, RecursionError) as error:
         raise UnreadableFile(_("The file is nested too deeply, or has a number that is too long.")) from error
 
 
-def _toml(text: str) -> Any:
+def _parse_toml(text: str) -> Any:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise _syntax(_("The file is not valid TOML: %(reason)s.") % {"reason": error}) from error
+        raise _syntax_error(_("The file is not valid TOML: %(reason)s.") % {"reason": error}) from error
 
 
-def _syntax(message: str) -> UnreadableFile:
+def _syntax_error(message: str) -> UnreadableFile:
     hint = _("In these files, numbers take a decimal point and text takes straight quotes.")
     return UnreadableFile(f"{message} {hint}")
 

@@ -1,4 +1,4 @@
-"""Numbers in cells. `1.250` takes its meaning from the file's other numbers, or is asked about."""
+"""Reading numbers from cells, with the decimal mark that the rest of the file proves."""
 
 import datetime
 import math
@@ -24,7 +24,7 @@ ERROR = re.compile(r"#[¡¿]?[A-ZÁÉÍÓÚ/0_]+[!?]?|Err:\d+|#{2,}")
 
 
 class AmbiguousNumber(BadCell):
-    """`readings` holds what it would be with each decimal mark."""
+    """A number such as 1.250 in a file with no known decimal mark. `readings` has its value under each."""
 
     def __init__(self, text: str, readings: dict[Mark, float]) -> None:
         small, large = map(write_number, sorted(readings.values(), key=abs))
@@ -46,8 +46,8 @@ def is_percent(cell: Cell) -> bool:
     return isinstance(cell, Percent) or (isinstance(cell, str) and "%" in cell)
 
 
-def shown_marks(cells: Iterable[Cell]) -> set[Mark]:
-    """The decimal marks that the numbers written as text prove."""
+def proven_marks(cells: Iterable[Cell]) -> set[Mark]:
+    """The decimal marks that these cells prove: `0,75` and `1.234.567` both prove the comma."""
     signs = set()
     for digits in {_digits(text_of(cell)) for cell in cells if isinstance(cell, str) and cell}:
         if AMBIGUOUS.fullmatch(digits):
@@ -60,7 +60,10 @@ def shown_marks(cells: Iterable[Cell]) -> set[Mark]:
 
 
 def number_in(cell: Cell, mark: Mark | None, *, per_cent: bool = False) -> float | None:
-    """`None` if it is missing. `per_cent` says that the column is in per cents, with or without the sign."""
+    """The number in a cell, or None if it is missing. Raises `BadCell` or `AmbiguousNumber`.
+
+    `per_cent` says that the whole column is in per cents, so 60 is 0.6 even without the sign.
+    """
     if is_missing(cell):
         return None
     check_usable(cell)
@@ -74,20 +77,20 @@ def number_in(cell: Cell, mark: Mark | None, *, per_cent: bool = False) -> float
     text = text_of(cell)
     if (per_cent := per_cent or "%" in text) and text.startswith("+"):
         raise BadCell(_("Write the level, not the change: 110% for a tenth more, 90% for a tenth less."))
-    number = _read(text, mark)
+    number = _parse(text, mark)
     return _hundredth(number) if per_cent else number
 
 
 def check_usable(cell: Cell) -> None:
+    """Raise `BadCell` for a formula that has no saved result or that shows an error."""
     if isinstance(cell, Uncomputed):
         raise BadCell(_("The formula has no saved result. Open the file, recalculate it and save it again."))
     if isinstance(cell, str) and ERROR.fullmatch(text := text_of(cell)):
-        raise BadCell(
-            _("The cell shows the error %(error)s. Mend its formula or empty it.") % {"error": text}
-        )
+        message = _("The cell shows the error %(error)s. Mend its formula or empty it.")
+        raise BadCell(message % {"error": text})
 
 
-def _read(text: str, mark: Mark | None) -> float:
+def _parse(text: str, mark: Mark | None) -> float:
     digits = _digits(text)
     if AMBIGUOUS.fullmatch(digits):
         small, large = float(digits.replace(",", ".")), float(re.sub("[.,]", "", digits))
@@ -106,10 +109,11 @@ def _not_a_number(text: str) -> str:
 
 
 def _digits(text: str) -> str:
-    """Without a per cent sign, a footnote's mark, or the apostrophe that tells Excel it is text."""
+    """The text without a per cent sign, a footnote mark, or the apostrophe that marks text in Excel."""
     text = re.sub(r"\s", " ", text).translate(LOOKALIKES)
     return text.removeprefix("'").rstrip("*†").removesuffix("%").strip()
 
 
 def _hundredth(number: float) -> float:
+    """Divide by 100 in decimal arithmetic, so that 0.7% gives exactly the float 0.007."""
     return float(Decimal(repr(number)) / 100)

@@ -1,1 +1,1 @@
-"""What every page shares: layout, styles, languages, numbers and the health check."""
+"""What every page shares: layout, styles, languages and number fields."""

@@ -1,4 +1,4 @@
-"""Compiles every app's gettext catalogues at start-up, so no build step or gettext program is needed."""
+"""Compiling the gettext catalogues at start-up, so that no build step or gettext program is needed."""
 
 import atexit
 import hashlib
@@ -31,7 +31,7 @@ def _compile(source: Path, cache: Path) -> Path:
         from babel.messages import mofile, pofile
 
         target.parent.mkdir(parents=True, exist_ok=True)
-        # Renamed into place, so that another process never reads half a file.
+        # The file is renamed into place, so that another process never reads half a file.
         partial = target.with_suffix(f".{os.getpid()}")
         with partial.open("wb") as file:
             mofile.write_mo(file, pofile.read_po(io.BytesIO(text)))

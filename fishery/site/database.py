@@ -1,3 +1,5 @@
+"""Bringing the database up to date when a process starts."""
+
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +12,7 @@ from filelock import FileLock
 
 
 def migrate() -> None:
-    """Bring the database up to date. Several processes may ask at once; one does it."""
+    """Apply any pending migrations. If several processes start at once, only one applies them."""
     with startup_lock():
         executor = MigrationExecutor(db.connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
@@ -19,13 +21,13 @@ def migrate() -> None:
 
 @contextmanager
 def startup_lock() -> Iterator[None]:
-    """Exclude the other processes that are starting on this database, on any machine."""
+    """Hold a lock against the other processes that are starting on this database, on any machine."""
     folder, on_postgres = settings.DATA_FOLDER, db.connection.vendor == "postgresql"
     if not (on_postgres and settings.REDIS_URL) and not (folder.is_dir() and os.access(folder, os.W_OK)):
         raise CommandError(f"Cannot write in {folder}. Set SUBIENDA_DATA.", returncode=2)
     try:
         if on_postgres:
-            # Held until the connection closes.
+            # The lock is held until the connection closes.
             db.connection.cursor().execute("SELECT pg_advisory_lock(hashtext('subienda migrate'))")
             yield
         else:

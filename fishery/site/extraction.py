@@ -1,4 +1,4 @@
-"""Finds the translatable strings of each app, in Python and in templates."""
+"""Finding the translatable strings of each app, in Python and in templates."""
 
 import io
 from pathlib import Path
@@ -24,7 +24,7 @@ def catalogue_path(folder: Path) -> Path:
 
 
 def updated_catalogue(folder: Path) -> Catalog:
-    """The strings now in an app's source, each with the Spanish it already has."""
+    """A catalogue of the strings in an app's source, each with the Spanish that it already has."""
     path = catalogue_path(folder)
     known = pofile.read_po(io.BytesIO(path.read_bytes())) if path.exists() else Catalog()
     # Fixed dates keep the header from changing, and so from conflicting, on every update.
@@ -49,11 +49,7 @@ def updated_catalogue(folder: Path) -> Catalog:
 
 
 def untranslated(catalogue: Catalog) -> list[str]:
-    return [
-        str(message.id)
-        for message in catalogue
-        if message.id and not (message.string and all(message.string))
-    ]
+    return [str(entry.id) for entry in catalogue if entry.id and not (entry.string and all(entry.string))]
 
 
 def _as_python(source: Path) -> io.BytesIO:

@@ -18,9 +18,10 @@ PROVENANCE = {
 
 
 class NumberField(forms.CharField):
-    """Takes a decimal comma or point. Left empty, it stands for `default`, the preset's value.
+    """A number typed with a decimal comma or point. Left empty, it takes the value `default`.
 
-    `hint` is what the core assumes when there is no default. `caption` labels it within a row.
+    `hint` is the placeholder when there is no default. `usual` is the range that settles a number such as
+    1.250. `caption` is a short label for use within a row.
     """
 
     def __init__(
@@ -60,7 +61,7 @@ class NumberField(forms.CharField):
 
 
 class WholeNumberField(NumberField):
-    """Keeps every digit, which a seed needs and a float would not."""
+    """A whole number, read digit for digit because a long seed would not survive as a float."""
 
     def __init__(self, label: str, hint: int | None, help_text: str = "") -> None:
         super().__init__(label, None, hint=hint, help_text=help_text)
@@ -77,7 +78,7 @@ class WholeNumberField(NumberField):
 
 
 class PerCentField(NumberField):
-    """A share, typed in per cent with or without the sign."""
+    """A share from 0 to 1, typed in per cent with or without the sign. `limits` are in per cent."""
 
     def __init__(self, label: str, hint: int | None, limits: Range, help_text: str = "") -> None:
         self.limits = limits

@@ -1,3 +1,5 @@
+"""Security headers for every response."""
+
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
@@ -11,7 +13,7 @@ View = Callable[[HttpRequest], HttpResponse]
 
 
 def protective_headers(get_response: View) -> View:
-    """Pages load nothing from another site, run no inline code, and stay out of shared caches."""
+    """Middleware that forbids other sites' resources, inline code, framing and shared caching."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)

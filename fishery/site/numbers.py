@@ -1,4 +1,4 @@
-"""Numbers as people type them: with a decimal comma or a decimal point, whatever their language."""
+"""Reading and writing numbers with a decimal comma or a decimal point, whatever the language."""
 
 import math
 import re
@@ -21,27 +21,31 @@ class UnreadableNumber(ValueError):
 
 
 def read_number(text: str, usual: Range | None = None) -> float:
-    """Read `0,75`, `0.75`, `1e-3` or `1.234,5`.
+    """Read a typed number, such as `0,75`, `0.75`, `1e-3` or `1.234,5`.
 
     `1.234` is a thousand times larger in Bogotá than in Lima. It is refused unless `usual`, the range in
     which the number normally lies, holds the decimal reading and is far below the other.
+
+    Raises:
+        UnreadableNumber: The text is ambiguous, or is not a finite number.
+
+    Example:
+        >>> read_number("1.234,5"), read_number("1,250", usual=(0, 2))
+        (1234.5, 1.25)
     """
     text = re.sub(r"\s", " ", text.replace("−", "-")).strip()
     text = "".join(character for character in text if unicodedata.category(character) != "Cf")
     if AMBIGUOUS.fullmatch(text):
         if _surely_decimal(decimal := float(text.replace(",", ".")), usual):
             return decimal
-        raise UnreadableNumber(
-            _("“%(text)s” can be read in two ways. Write %(thousands)s, or %(text)s0 for a decimal.")
-            % {"text": text, "thousands": re.sub("[.,]", "", text)}
-        )
+        message = _("“%(text)s” can be read in two ways. Write %(thousands)s, or %(text)s0 for a decimal.")
+        raise UnreadableNumber(message % {"text": text, "thousands": re.sub("[.,]", "", text)})
     grouped = GROUPED.fullmatch(text)
     digits = text.replace(grouped["mark"], "") if grouped else text
     if PLAIN.fullmatch(digits) and math.isfinite(number := float(digits.replace(",", "."))):
         return number
-    raise UnreadableNumber(
-        _("“%(text)s” is not a number. Write one such as 0.75 or 0,75.") % {"text": Truncator(text).chars(30)}
-    )
+    message = _("“%(text)s” is not a number. Write one such as 0.75 or 0,75.")
+    raise UnreadableNumber(message % {"text": Truncator(text).chars(30)})
 
 
 def write_number(number: float, usual: Range | None = None) -> str:

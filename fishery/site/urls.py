@@ -1,3 +1,5 @@
+"""The addresses of the home page, the language switch and the logo."""
+
 from django.contrib.auth.decorators import login_not_required
 from django.urls import path
 from django.views.generic import RedirectView

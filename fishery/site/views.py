@@ -1,3 +1,5 @@
+"""The institution's name and logo, for the header of every page."""
+
 from pathlib import Path
 
 from django.conf import settings

@@ -1,1 +1,1 @@
-"""The form in which a model is written: `filling` turns a definition into it, and `building` back."""
+"""The model editor. `filling` turns a definition into a draft, and `building` turns a draft into a model."""

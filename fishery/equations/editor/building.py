@@ -1,22 +1,20 @@
-"""From what is typed to a definition, with each fault put at its field."""
+"""Building a model from the editor's draft, with each error shown at its field."""
 
 from contextlib import suppress
 from typing import Any
 
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from fishery.equations import library
 from fishery.equations.editor.draft import Draft, names_used
 from fishery.equations.editor.filling import NO_UNIT, YEAR_IN, one_line, species_name, title
 from fishery.equations.editor.inheritance import Inheritance
-from fishery.equations.editor.rows import Row
+from fishery.equations.editor.rows import EditorRow
 from fishery.reports.formats.html import mathml
 from fishery.reports.formulas import Box, equations, layout
 from fishery.site.language import localized
 from models_core import InvalidScenario, Model, Problem, Text
 from models_core.definition import (
-    BLANK,
     FormulaError,
     FormulaProblem,
     Name,
@@ -33,7 +31,10 @@ NO_MODEL = Model.model_construct(states={})
 
 
 class Build:
-    """`model` is set if nothing is at fault. `faults` are those that belong to no field."""
+    """The model that a draft defines. `model` is None if anything is wrong.
+
+    Errors are added to the draft's rows, and `faults` has those that belong to no field.
+    """
 
     def __init__(self, draft: Draft) -> None:
         self.draft, self.base = draft, draft.base or NO_MODEL
@@ -47,23 +48,19 @@ class Build:
             "forms": draft.forms,
         }
         data |= self._species(data["states"])
-        origins = {
-            row.typed("origin"): name
-            for rows in self.named.values()
-            for name, row in rows.items()
-            if "origin" in row.fields
-        }
+        rows = (*self.named["states"].items(), *self.named["parameters"].items())
+        origins = {row.typed("origin"): name for name, row in rows}
         self.inheritance = Inheritance(self.base, data, origins, draft.fixed)
         self.model = self._checked(self.inheritance.data)
         self._typeset(data["time"])
 
     @property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[EditorRow]:
         return [self.draft.settings, *(row for rows in self.named.values() for row in rows.values())]
 
-    def _name_rows(self) -> dict[str, dict[str, Row]]:
-        """A row with a bad name gets a stand-in, so that the rest of it is checked too."""
-        named: dict[str, dict[str, Row]] = {kind: {} for kind in self.draft.rows}
+    def _name_rows(self) -> dict[str, dict[str, EditorRow]]:
+        """The rows by kind and name. One with a bad name gets a placeholder, so that the rest is checked."""
+        named: dict[str, dict[str, EditorRow]] = {kind: {} for kind in self.draft.rows}
         for kind, rows in self.draft.rows.items():
             for row in (row for row in rows if not row.is_blank):
                 taken = [name for done in named.values() for name in done]
@@ -74,37 +71,35 @@ class Build:
 
     def _general(self) -> Data:
         row, base = self.draft.settings, self.base
-        label = _kept(_needed(row, "name", "model"), base.label)
+        label = _bilingual(_required(row, "name", "model"), base.label)
         is_same = self.draft.base and (label is base.label or label == title(base))
-        unit: Any = _kept(row.read("time_unit", ""), base.time_unit) or NO_UNIT
+        unit: Any = _bilingual(row.read("time_unit", ""), base.time_unit) or NO_UNIT
         unit = next((known for known in YEAR_IN if str(unit).lower() in (known.en, known.es)), unit)
         return {
             "name": base.name if is_same else label,
             "label": label,
-            "summary": _kept(row.read("summary", "").replace("\r\n", "\n"), base.summary),
+            "summary": _bilingual(row.read("summary", "").replace("\r\n", "\n"), base.summary),
             "source": row.read("source", "").replace("\r\n", "\n"),
-            "horizon": _needed(row, "horizon", 100),
+            "horizon": _required(row, "horizon", 100),
             "time": row.read("time", "continuous"),
             "domain": row.read("domain", "real"),
             "time_unit": unit,
             "year": YEAR_IN.get(unit) if row.read("year") is None else row.read("year"),
         }
 
-    def _state(self, row: Row) -> Data:
+    def _state(self, row: EditorRow) -> Data:
         before = self.base.states.get(row.typed("origin"), State(rate="", initial=0))
-        texts = {name: _kept(row.read(name, ""), getattr(before, name)) for name in ("label", "unit")}
-        start, role = _needed(row, "initial", 1), row.read("role", "stock")
-        return {"rate": row.read("rate", "1"), "initial": start, "role": role, **texts}
+        start, role = _required(row, "initial", 1), row.read("role", "stock")
+        return {"rate": row.read("rate", "1"), "initial": start, "role": role} | _label_and_unit(row, before)
 
-    def _parameter(self, row: Row) -> Data:
+    def _parameter(self, row: EditorRow) -> Data:
         before = self.base.parameters.get(row.typed("origin"), Parameter())
-        data: Data = {name: _kept(row.read(name, ""), getattr(before, name)) for name in ("label", "unit")}
-        data |= {name: row.read(name) for name in ("lever", "positive")}
+        data = _label_and_unit(row, before) | {name: row.read(name) for name in ("lever", "positive")}
         is_needed = row.typed("name") in self.in_use
-        data["value"] = _needed(row, "value", 1) if is_needed else row.read("value", 1)
+        data["value"] = _required(row, "value", 1) if is_needed else row.read("value", 1)
         data["provenance"] = row.read("provenance", "assumed")
         if data["lever"] or row.typed("low") or row.typed("high"):
-            low, high = _needed(row, "low", None), _needed(row, "high", None)
+            low, high = _required(row, "low", None), _required(row, "high", None)
             data["range"] = (1, 2) if low is None or high is None else (low, high)
             data["log"] = before.log and data["range"][0] > 0
         if any(row.typed(name) for name in ("formula", "state", "closed")):
@@ -117,7 +112,7 @@ class Build:
         return data | ({"noun": before.noun} if data["label"] is before.label else {})
 
     def _species(self, states: dict[str, Data]) -> Data:
-        """States for which the same species is typed are its stages."""
+        """Group the states by the species typed for them, and return the model's keys about species."""
         groups: dict[str, list[str]] = {}
         for name, row in self.named["states"].items():
             if text := one_line(row.read("species", "")):
@@ -125,7 +120,8 @@ class Build:
         species, plural, base = {}, [], self.base
         for members in groups.values():
             text = self.named["states"][members[0]].typed("species")
-            before = next((key for key in base.members if _kept(text, species_name(base, key)) != text), None)
+            same = (key for key in base.members if _bilingual(text, species_name(base, key)) != text)
+            before = next(same, None)
             key = before if before and before not in {*states, *base.states} else members[0]
             if before is None or before in base.species:
                 species[key] = base.species[before] if before else text
@@ -142,21 +138,22 @@ class Build:
             model = library.checked(data)
         except InvalidScenario as error:
             for problem in error.problems:
-                self._place(problem)
+                self._show_problem(problem)
             return None
         return None if any(row.errors for row in self.rows) else model
 
-    def _place(self, problem: Problem) -> None:
+    def _show_problem(self, problem: Problem) -> None:
+        """Show a problem at its field, or else among the general `faults`."""
         kind, name, path = [*problem.field.split(".", 2), "", ""][:3]
         if kind == "presets":
-            # What the first preset sets is typed beside its state or parameter.
+            # The first preset's values are typed in the rows of their states and parameters.
             part, _dot, name = path.partition(".")
             kind, path = {"initial": ("states", "initial"), "parameters": (part, "value")}.get(part, ("", ""))
         row = self.named.get(kind, {}).get(name)
         row, path = (row, path) if row else (self.draft.settings, problem.field)
         field = row.paths.get(path, path or "name")
         if field not in row.fields:
-            self.faults.append(problem.into(get_language()))
+            self.faults.append(localized(problem))
         elif field not in row.errors:
             row.add_error(field, localized(problem.message))
             if isinstance(problem, FormulaProblem) and (text := row.typed(field)):
@@ -164,7 +161,7 @@ class Build:
                 row.marks[field] = text[:start], text[start:end], text[end:]
 
     def _typeset(self, time: Any) -> None:
-        """Each formula as it stands, even while its names are not declared."""
+        """Typeset each formula that parses, even while its names are not declared."""
         states = {name: State(rate="0", initial=0) for name in self.named["states"]}
         parameters = dict.fromkeys([*self.named["parameters"], *self.named["terms"]], Parameter())
         for kind, field in (("states", "rate"), ("terms", "formula")):
@@ -179,18 +176,21 @@ class Build:
                         row.typeset = mathml(Box("mrow", parts=sides))
                     else:
                         alone = {name: State(rate=text, initial=0)}
-                        model = Model.model_construct(
-                            states=alone | states | alone, parameters=parameters, time=time
-                        )
+                        ordered = alone | states | alone
+                        model = Model.model_construct(states=ordered, parameters=parameters, time=time)
                         row.typeset = mathml(next(equations(model)))
 
 
-def _needed(row: Row, name: str, fallback: Any) -> Any:
+def _required(row: EditorRow, name: str, fallback: Any) -> Any:
     if not row.typed(name):
         row.add_error(name, _("Fill this in."))
     return row.read(name, fallback)
 
 
-def _kept(typed: str, before: Text = BLANK) -> Text | str:
-    """Text that was left alone stays in both its languages."""
+def _label_and_unit(row: EditorRow, before: State | Parameter) -> Data:
+    return {name: _bilingual(row.read(name, ""), getattr(before, name)) for name in ("label", "unit")}
+
+
+def _bilingual(typed: str, before: Text) -> Text | str:
+    """The original bilingual text if what is typed matches either language, and otherwise what is typed."""
     return before if one_line(typed) in (one_line(before.en), one_line(before.es)) else typed

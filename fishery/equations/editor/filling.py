@@ -1,4 +1,4 @@
-"""From a definition to what the editor shows of it."""
+"""Filling the editor's draft from a model's definition."""
 
 from django.utils.translation import gettext as _
 
@@ -9,7 +9,7 @@ from models_core import Model, Text
 from models_core.definition import Preset
 
 NO_UNIT: Text = Model.model_fields["time_unit"].default
-# The units that need no explaining, with the length of a year in each.
+# The editor offers these units of time, and knows the length of a year in each.
 YEAR_IN = {
     Text(en="years", es="años"): 1,
     Text(en="months", es="meses"): 12,
@@ -19,40 +19,36 @@ YEAR_IN = {
 
 
 def blank() -> Draft:
-    general = {
-        "time": "continuous",
-        "domain": "non-negative",
-        "horizon": "100",
-        "time_unit": localized(next(iter(YEAR_IN))),
-    }
-    draft = Draft(None, general, {"states": [], "parameters": [], "terms": []})
+    years = localized(next(iter(YEAR_IN)))
+    general = {"time": "continuous", "domain": "non-negative", "horizon": "100", "time_unit": years}
+    draft = Draft(None, general)
     draft.add("states")
     return draft
 
 
 def filled(model: Model, *, as_copy: bool = False) -> Draft:
-    """The values shown are those that a scenario starts from, so the first preset's where it has any."""
-    name, preset = title(model), opening(model)
+    """A draft of the model, showing the values that a scenario starts from: the first preset's, if any."""
+    name, preset = title(model), first_preset(model)
     general = {
         "name": _("%(name)s (copy)") % {"name": name[:180]} if as_copy else name,
         "time": model.time,
         "domain": model.domain,
-        "horizon": _digits(model.horizon),
+        "horizon": _number_text(model.horizon),
         "time_unit": "" if model.time_unit == NO_UNIT else localized(model.time_unit),
-        "year": "" if model.year == YEAR_IN.get(model.time_unit) else _digits(model.year),
+        "year": "" if model.year == YEAR_IN.get(model.time_unit) else _number_text(model.year),
         "summary": localized(model.summary),
         "source": model.source,
     }
     if as_copy and model.source:
         general["source"] = _("Adapted from: %(source)s") % {"source": model.source}
-    draft = Draft(model, general, {"states": [], "parameters": [], "terms": []})
+    draft = Draft(model, general)
     for name, state in model.states.items():
         draft.add(
             "states",
             origin=name,
             name=name,
             rate=one_line(state.rate),
-            initial=_digits(preset.initial.get(name, state.initial)),
+            initial=_number_text(preset.initial.get(name, state.initial)),
             role=state.role,
             label=localized(state.label),
             unit=localized(state.unit),
@@ -64,9 +60,9 @@ def filled(model: Model, *, as_copy: bool = False) -> Draft:
             "parameters",
             origin=name,
             name=name,
-            value=_digits(preset.parameters.get(name, parameter.value)),
-            low=_digits(low),
-            high=_digits(high),
+            value=_number_text(preset.parameters.get(name, parameter.value)),
+            low=_number_text(low),
+            high=_number_text(high),
             label=localized(parameter.label),
             unit=localized(parameter.unit),
             lever=parameter.lever,
@@ -85,12 +81,12 @@ def title(model: Model) -> str:
     return localized(model.label) or model.name
 
 
-def opening(model: Model) -> Preset:
+def first_preset(model: Model) -> Preset:
     return next(iter(model.presets.values()), Preset(label=model.label))
 
 
 def species_name(model: Model, key: str) -> Text:
-    """Stages of a species without a name still need something in common, which is its key."""
+    """A species' name. An unnamed one with several stages shows its key, which keeps them together."""
     fallback = key if len(model.members[key]) > 1 else ""
     return model.species.get(key) or Text(en=fallback, es=fallback)
 
@@ -99,5 +95,5 @@ def one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def _digits(number: float | None) -> str:
+def _number_text(number: float | None) -> str:
     return "" if number is None else write_number(number)

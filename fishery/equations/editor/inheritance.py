@@ -1,23 +1,24 @@
-"""What an edited model keeps of its original beyond the form, and what has stopped being true of it."""
+"""What an edited model keeps from its original: presets, indicators, checks, efforts and map axes."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from fishery.equations.editor.filling import opening
+from fishery.equations.editor.filling import first_preset
 from fishery.site.language import localized
 from models_core import Model, Text
 from models_core.definition import BLANK, FormulaError, Preset, State, parse
 
 Data = dict[str, Any]
-NEUTRAL = Text(en="Starting values", es="Valores de partida")
+GENERIC_LABEL = Text(en="Starting values", es="Valores de partida")
 
 
 class Inheritance:
-    """Completes `data`, the typed definition. `kept` and `lost` tell its author about it.
+    """Adds to the typed definition, `data`, whatever the editor does not show and is still valid.
 
-    `renamed` has the present name of each of the original's states and parameters that is left.
+    `kept` and `lost` list these parts for the author. `renamed` maps the original's remaining states and
+    parameters to their present names.
     """
 
     def __init__(self, base: Model, data: Data, renamed: Mapping[str, str], fixed: Mapping[str, str]) -> None:
@@ -26,10 +27,10 @@ class Inheritance:
         self.kept: list[str] = []
         self.lost: list[str] = []
         self.same_equations = self._same_equations()
-        self._efforts()
-        self._claims()
-        self._presets()
-        self._aims()
+        self._keep_efforts()
+        self._keep_indicators()
+        self._keep_presets()
+        self._keep_map_and_target()
 
     def _same_equations(self) -> bool:
         base, data = self.base, self.data
@@ -45,72 +46,68 @@ class Inheritance:
         except FormulaError:
             return False
 
-    def _efforts(self) -> None:
+    def _keep_efforts(self) -> None:
         taken = {*self.data["states"], *self.data["parameters"], *self.data["terms"]}
         for old, parameter in self.base.parameters.items():
             if (effort := parameter.effort) and (now := self.data["parameters"].get(self.renamed.get(old))):
-                text = _("giving %(name)s as the effort %(effort)s") % {
-                    "name": self.renamed[old],
-                    "effort": effort.effort,
-                }
+                text = _("giving %(name)s as the effort %(effort)s")
+                text %= {"name": self.renamed[old], "effort": effort.effort}
                 if holds := now["value"] is not None and not taken & {effort.effort, effort.catchability}:
                     now["effort"] = effort
-                self._tell(holds, text)
+                self._record(holds, text)
 
-    def _claims(self) -> None:
-        """Indicators and checks were derived from the original's equations, in its names."""
+    def _keep_indicators(self) -> None:
+        """Keep the indicators and checks only if the equations and names that they rest on are unchanged."""
         base = self.base
         whole = base.choose(self.fixed).parameters
         holds = self.same_equations and all(self.renamed.get(name) == name for name in whole)
         if holds:
             self.data |= {"indicators": base.indicators, "checks": base.checks}
         if base.indicators:
-            self._tell(holds, _("the indicators %(names)s") % {"names": ", ".join(base.indicators)})
+            self._record(holds, _("the indicators %(names)s") % {"names": ", ".join(base.indicators)})
         if base.checks:
-            self._tell(holds, _("the checks on plausible values"))
+            self._record(holds, _("the checks on plausible values"))
 
-    def _presets(self) -> None:
+    def _keep_presets(self) -> None:
         changed = self._changed_values()
         presets = {}
         for key, preset in self.base.presets.items():
             parts = {
-                "parameters": self._moved(preset.parameters, "parameters"),
-                "initial": self._moved(preset.initial, "states"),
-                "provenance": self._moved(preset.provenance, "parameters"),
+                "parameters": self._rekeyed(preset.parameters, "parameters"),
+                "initial": self._rekeyed(preset.initial, "states"),
+                "provenance": self._rekeyed(preset.provenance, "parameters"),
             }
             presets[key] = dict(preset) | parts | ({} if self.same_equations else {"note": BLANK})
             if preset.estimate:
                 holds = self._estimate_holds(preset, changed)
-                self._tell(holds, _("the estimate “%(name)s”") % {"name": localized(preset.label)})
+                self._record(holds, _("the estimate “%(name)s”") % {"name": localized(preset.label)})
                 if not holds:
-                    presets[key] |= {"estimate": None, "label": NEUTRAL, "note": BLANK}
+                    presets[key] |= {"estimate": None, "label": GENERIC_LABEL, "note": BLANK}
             else:
                 self.kept.append(_("the starting values “%(name)s”") % {"name": localized(preset.label)})
         if presets:
-            self._write_to(next(iter(presets.values())))
+            self._update_first_preset(next(iter(presets.values())))
         self.data["presets"] = presets
-        self._demote(changed)
+        self._update_provenance(changed)
 
     def _changed_values(self) -> set[str]:
-        base, first = self.base, opening(self.base)
-        before: dict[str, float | None] = {
-            name: first.initial.get(name, s.initial) for name, s in base.states.items()
-        }
+        base, first = self.base, first_preset(self.base)
+        before: Data = {name: first.initial.get(name, s.initial) for name, s in base.states.items()}
         before |= {name: first.parameters.get(name, p.value) for name, p in base.parameters.items()}
         after = {name: state["initial"] for name, state in self.data["states"].items()}
         after |= {name: parameter["value"] for name, parameter in self.data["parameters"].items()}
         return {old for old, new in self.renamed.items() if before[old] != after[new]}
 
     def _estimate_holds(self, preset: Preset, changed: set[str]) -> bool:
-        """It was made for the default forms, and with the other parameters as they were. Levers may move."""
+        """Whether a fitted preset is still valid: same equations, default forms, and only levers changed."""
         draws, base = preset.estimate.draws if preset.estimate else {}, self.base
         by_default = all(key == next(iter(base.forms[form].choices)) for form, key in self.fixed.items())
         rests_on = {*draws, *(base.choose({}).parameters.keys() - base.levers)}
         is_intact = all(self.renamed.get(name) == name for name in draws) and not rests_on & changed
         return self.same_equations and by_default and is_intact
 
-    def _write_to(self, first: Data) -> None:
-        """The form showed the first preset's values, so that is where they go back."""
+    def _update_first_preset(self, first: Data) -> None:
+        """Move the typed values into the first preset where it sets them, as the form showed its values."""
         for old, new in self.renamed.items():
             for kind, part, key in (
                 ("states", "initial", "initial"),
@@ -124,9 +121,9 @@ class Inheritance:
                     else:
                         first[part][new], now[key] = now[key], getattr(before, key)
 
-    def _demote(self, changed: set[str]) -> None:
-        """A value does not stay measured once it is changed, nor estimated once its estimate is gone."""
-        base, first = self.base, opening(self.base)
+    def _update_provenance(self, changed: set[str]) -> None:
+        """Downgrade provenance: a changed value is the analyst's, and an invalidated estimate is assumed."""
+        base, first = self.base, first_preset(self.base)
         presets = list(self.data["presets"].values())
         is_stale = not self.same_equations or any(
             old.estimate and not new["estimate"]
@@ -145,7 +142,7 @@ class Inheritance:
                 if is_stale and place[key] == "estimated":
                     place[key] = "assumed"
 
-    def _aims(self) -> None:
+    def _keep_map_and_target(self) -> None:
         base, data = self.base, self.data
         names = [self.renamed.get(name) for name in base.map or ()]
         if names and all(data["parameters"].get(name, {}).get("value") is not None for name in names):
@@ -155,12 +152,9 @@ class Inheritance:
             if base.wanted in Model.model_construct(states=states).regions:
                 data["wanted"] = base.wanted
 
-    def _moved(self, named: Mapping[str, Any], kind: str) -> Data:
-        return {
-            self.renamed[old]: value
-            for old, value in named.items()
-            if self.renamed.get(old) in self.data[kind]
-        }
+    def _rekeyed(self, named: Mapping[str, Any], kind: str) -> Data:
+        left = {old: new for old, new in self.renamed.items() if new in self.data[kind]}
+        return {left[old]: value for old, value in named.items() if old in left}
 
-    def _tell(self, holds: bool, text: str) -> None:
+    def _record(self, holds: bool, text: str) -> None:
         (self.kept if holds else self.lost).append(text)

@@ -26,7 +26,7 @@ def _text(label: Any, help_text: Any = "", **options: Any) -> forms.CharField:
 
 
 def _code(label: Any, example: Any = "") -> forms.CharField:
-    """For names and formulas, which a phone must not capitalise or correct."""
+    """A field for a name or a formula, which a phone must not capitalise or correct."""
     plain = {"class": "code", "spellcheck": "false", "autocapitalize": "none", "placeholder": example}
     return _text(label, widget=forms.TextInput(plain))
 
@@ -35,8 +35,12 @@ def _number(label: Any, help_text: Any = "") -> NumberField:
     return NumberField(label, None, help_text=help_text)
 
 
-class Row(forms.Form):
-    """`paths` gives the field for each path of the definition that is not simply named after it."""
+class EditorRow(forms.Form):
+    """One of the editor's forms. `most` is how many of its kind a model may have.
+
+    `paths` maps a path in the definition to its field, where their names differ. `marks` splits a faulty
+    formula into the text before, at and after its error. `typeset` is the formula as MathML.
+    """
 
     paths: dict[str, str] = {}
     most = 1
@@ -51,10 +55,11 @@ class Row(forms.Form):
         return str(self[name].data or "").strip()
 
     def read(self, name: str, fallback: Any = None) -> Any:
-        """The field's value or, where it is unreadable, a stand-in that lets the rest be checked."""
+        """The field's value or, if it is unreadable, a fallback that lets the rest be checked."""
         return fallback if name in self.errors else self.cleaned_data[name]
 
     def forgive_blanks(self) -> None:
+        """Drop the errors of the fields that are still empty."""
         for name in [name for name in self.errors if not self.typed(name)]:
             del self.errors[name]
 
@@ -72,7 +77,7 @@ class Row(forms.Form):
         ]
 
 
-class Settings(Row):
+class SettingsRow(EditorRow):
     paths = {"label": "name"}
 
     name = _text(_("Name of the model"), max_length=MAX_NAME)
@@ -86,10 +91,10 @@ class Settings(Row):
     note = _text(_("What you changed"), max_length=MAX_NAME)
 
 
-class StateRow(Row):
+class StateRow(EditorRow):
     most = MAX_STATES
 
-    # Its name in the model that is being edited, by which a renamed row keeps what the form does not show.
+    # This is the row's name in the original model, so that a renamed row keeps what the form does not show.
     origin = _text("", widget=forms.HiddenInput)
     name = _code(_("Symbol"), "x")
     rate = _code(_("Equation"), "r*x*(1 - x/K) - F*x")
@@ -100,7 +105,7 @@ class StateRow(Row):
     species = _text(_("Species"), widget=forms.TextInput({"placeholder": _("the catfish")}))
 
 
-class ParameterRow(Row):
+class ParameterRow(EditorRow):
     most = MAX_PARAMETERS
     paths = {"range": "low", "catch.formula": "formula", "catch.state": "state", "catch.closed": "closed"}
 
@@ -121,7 +126,7 @@ class ParameterRow(Row):
     positive = forms.BooleanField(label=_("Cannot be zero or less"), required=False)
 
 
-class TermRow(Row):
+class TermRow(EditorRow):
     most = MAX_TERMS
     paths = {"": "formula"}
 
@@ -129,4 +134,4 @@ class TermRow(Row):
     formula = _code(_("Formula"))
 
 
-KINDS: dict[str, type[Row]] = {"states": StateRow, "parameters": ParameterRow, "terms": TermRow}
+KINDS: dict[str, type[EditorRow]] = {"states": StateRow, "parameters": ParameterRow, "terms": TermRow}

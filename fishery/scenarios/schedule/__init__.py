@@ -1,1 +1,1 @@
-"""A schedule as an analyst gives and sees it: rows of months and years, and a timeline."""
+"""A schedule on the page: rows of fields with months and years, and a chart of them."""

@@ -1,4 +1,4 @@
-"""What a change does: the fields of a row, to and from a parameter with its value or factor."""
+"""The fields of a schedule row that say what changes: a parameter, and its new value or a factor."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,16 +7,17 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from fishery.reports.words import label
-from fishery.scenarios.paths import Cells, Refused
+from fishery.scenarios.paths import RowData, RowError
 from fishery.site.fields import NumberField
 from models_core import Model
 from models_core.definition import Values, names_in
+from models_core.fitting import fishing_levers
 
 ALL_FISHING = "*"
 
 
 class AmountField(NumberField):
-    """While it is a per cent, it may carry the sign."""
+    """The amount of a change. It may end in a per cent sign if it is a cut."""
 
     is_per_cent = False
 
@@ -25,24 +26,20 @@ class AmountField(NumberField):
         return super().to_python(text.removesuffix("%") if self.is_per_cent else text)
 
 
-def fished(model: Model) -> list[str]:
-    return [name for name in model.levers if model.parameters[name].catch]
-
-
-def efforts(model: Model) -> dict[str, str]:
-    """The lever that each effort stands for."""
+def effort_levers(model: Model) -> dict[str, str]:
+    """The lever that each effort stands for, by the effort's name."""
     return {p.effort.effort: name for name, p in model.parameters.items() if p.effort}
 
 
 def closed_value(model: Model, lever: str, values: Values) -> float | None:
-    """The lever's value with no fishing. Nothing if it takes no catch, or needs a value that is missing."""
+    """The lever's value with no fishing. None if it takes no catch, or a value that it needs is missing."""
     catch = model.parameters[lever].catch if lever in model.parameters else None
     value = model.evaluate(catch.closed, values) if catch else None
     return None if value is None else float(value)
 
 
 def caution(model: Model, name: str) -> str:
-    """Where a lever holds more than fishing, a cut of it is a far deeper cut of the fishing."""
+    """A warning for a lever that holds more than fishing, so that a cut is a deeper cut of the fishing."""
     catch = model.parameters[name].catch if name in model.parameters else None
     if not catch or catch.closed == "0":
         return ""
@@ -51,18 +48,18 @@ def caution(model: Model, name: str) -> str:
 
 
 def choices(model: Model) -> list[tuple[str, str]]:
-    """Whatever can be changed, the levers first. The symbol leads, as a narrow box cuts the label short."""
+    """The parameters that can change, levers first. The symbol leads, as a narrow box clips the label."""
     names = dict.fromkeys([*model.levers, *model.valued])
     effort = _("Effort (%(effort)s), in place of %(lever)s")
     return [
         *((name, " · ".join(dict.fromkeys([name, label(model, name)]))) for name in names),
-        *((name, effort % {"effort": name, "lever": lever}) for name, lever in efforts(model).items()),
+        *((name, effort % {"effort": name, "lever": lever}) for name, lever in effort_levers(model).items()),
     ]
 
 
 def fields(model: Model, how: str | None) -> dict[str, forms.Field]:
-    every = [(ALL_FISHING, _("All fishing"))] if fished(model)[1:] else []
-    closed = [("closed", _("Close it"))] if fished(model) else []
+    every = [(ALL_FISHING, _("All fishing"))] if fishing_levers(model)[1:] else []
+    closed = [("closed", _("Close it"))] if fishing_levers(model) else []
     ways = [*closed, ("cut", _("Cut by (%)")), ("factor", _("Multiply by")), ("value", _("Set to"))]
     amount = AmountField(_("Amount"), None, signed=any(map(model.is_signed, model.parameters)))
     amount.is_per_cent = how == "cut"
@@ -73,16 +70,16 @@ def fields(model: Model, how: str | None) -> dict[str, forms.Field]:
     }
 
 
-def from_row(cells: Cells, model: Model, values: Values) -> list[dict[str, Any]]:
-    """The keys that say what, for each parameter that the row changes. Raises `Refused`."""
-    names = fished(model) if cells["parameter"] == ALL_FISHING else [cells["parameter"]]
-    how, amount = cells["how"], cells.get("amount")
+def from_row(row: RowData, model: Model, values: Values) -> list[dict[str, Any]]:
+    """A row's `parameter` with its `value` or `factor`, for each one that it changes. Raises `RowError`."""
+    names = fishing_levers(model) if row["parameter"] == ALL_FISHING else [row["parameter"]]
+    how, amount = row["how"], row.get("amount")
     if how == "closed":
-        return [_closure(model, efforts(model).get(name, name), values) for name in names]
+        return [_closure(model, effort_levers(model).get(name, name), values) for name in names]
     if amount is None:
-        raise Refused("amount", _("Write a number."))
+        raise RowError("amount", _("Write a number."))
     if how == "cut" and not 0 <= amount <= 100:
-        raise Refused("amount", _("A cut is from 0 to 100 per cent. For a rise, choose “Multiply by”."))
+        raise RowError("amount", _("A cut is from 0 to 100 per cent. For a rise, choose “Multiply by”."))
     effect = {"factor": _factor(amount)} if how == "cut" else {how: amount}
     return [{"parameter": name, **effect} for name in names]
 
@@ -93,16 +90,16 @@ def _factor(cut: float) -> float:
 
 def _closure(model: Model, lever: str, values: Values) -> dict[str, Any]:
     if (catch := model.parameters[lever].catch) is None:
-        raise Refused("how", _("Only fishing can be closed. Cut this, multiply it or set it to a value."))
+        raise RowError("how", _("Only fishing can be closed. Cut this, multiply it or set it to a value."))
     if (value := closed_value(model, lever, values)) is None:
         missing = ", ".join(sorted(names_in(model.tree(catch.closed)) - values.keys()))
         message = _("To close it, the scenario needs a value for %(names)s, under “Other parameters”.")
-        raise Refused("how", message % {"names": missing})
+        raise RowError("how", message % {"names": missing})
     return {"parameter": lever, "value": value}
 
 
-def to_row(change: Mapping[str, Any], model: Model, values: Values) -> Cells:
-    """The fields that give exactly this effect."""
+def to_row(change: Mapping[str, Any], model: Model, values: Values) -> RowData:
+    """The values of the fields that give exactly this change's effect."""
     name, factor = change["parameter"], change.get("factor")
     if factor is not None:
         cut = round(100 * (1 - factor), 9)
@@ -115,18 +112,18 @@ def to_row(change: Mapping[str, Any], model: Model, values: Values) -> Cells:
 
 
 def _fishing_share(model: Model, lever: str, values: Values) -> float:
-    """How much of a lever's value is fishing; all of it, if that is not known."""
+    """The share of a lever's value that is fishing, or 1 if that is not known."""
     closed = closed_value(model, lever, values)
     return 1 - closed / values[lever] if closed and 0 < closed < values[lever] else 1
 
 
-def starters(model: Model, values: Values) -> dict[str, Cells]:
-    """What a new row of each kind changes."""
+def new_rows(model: Model, values: Values) -> dict[str, RowData]:
+    """The effect that a new row of each kind starts with."""
     if not (names := [name for name, _title in choices(model)]):
         return {}
-    fishing = fished(model)
+    fishing = fishing_levers(model)
     lever = {"parameter": ALL_FISHING if fishing[1:] else (fishing or names)[0]}
-    closed: Cells = {"how": "closed"} if fishing else {"how": "cut", "amount": 50}
+    closed: RowData = {"how": "closed"} if fishing else {"how": "cut", "amount": 50}
     others = [name for name in model.valued if name not in model.levers] or names
     # By convention K is a carrying capacity, which is what a bad year lowers.
     shock = {"parameter": "K", "how": "cut", "amount": 50} if "K" in others else {}

@@ -1,4 +1,4 @@
-"""What is left of a schedule at the horizon, for a scenario that carries on from there."""
+"""The part of a schedule that is left at the horizon, for a scenario that continues from there."""
 
 import math
 from collections.abc import Iterator
@@ -20,43 +20,42 @@ def remaining_schedule(result: Result) -> tuple[Values, list[dict[str, Any]]]:
         changes += rest
     dumped = [change.model_dump(exclude_none=True) for change in changes]
     for change in dumped:
-        change |= {
-            key: snap_to_day(change[key], result.model.year) for key in ("from", "to") if key in change
-        }
+        for key in change.keys() & {"from", "to"}:
+            change[key] = snap_to_day(change[key], result.model.year)
     return levels, dumped
 
 
-def _moved(change: Change, by: float, **more: Any) -> Change:
+def _shifted(change: Change, by: float, **more: Any) -> Change:
+    """The change with its times counted from `by`, and any other fields replaced."""
     times = {"start": max(change.start - by, 0.0), "to": change.to and change.to - by}
     return change.model_copy(update=times | more)
 
 
 def _windows(change: Change, now: float) -> Iterator[Change]:
-    """The rest of a window that is open now, and the repeats still to come."""
+    """The rest of a temporary change that is in force at `now`, and its repeats still to come."""
     assert change.to is not None
     if change.start >= now:
-        yield _moved(change, now)
+        yield _shifted(change, now)
         return
-    turns = math.ceil((now - change.start) / change.every - 1e-12) if change.every else 1
-    since = now - (turns - 1) * (change.every or 0)
+    repeats = math.ceil((now - change.start) / change.every - 1e-12) if change.every else 1
+    since = now - (repeats - 1) * (change.every or 0)
     if change.to - since > 1e-12 * now:
-        yield _moved(change, since, every=None)
+        yield _shifted(change, since, every=None)
     if change.every:
-        yield _moved(change, since - change.every)
+        yield _shifted(change, since - change.every)
 
 
 def _lasting(changes: list[Change], given: Values, now: float) -> tuple[float, list[Change]]:
-    """One parameter's level now, and its changes from then on."""
+    """One parameter's level at `now`, and its lasting changes from then on."""
     name, table = changes[0].parameter, timetable_of(changes)
     steps = list(zip(table.edges[:-1].tolist(), table.values(given)[name].tolist(), strict=True))
     left = [(time - now, value) for time, value in steps if time >= now]
     level = steps[-len(left) - 1][1]
     if not any(change.start < now <= settling_time([change]) for change in changes):
-        return level, [_moved(change, now) for change in changes if change.start >= now]
+        return level, [_shifted(change, now) for change in changes if change.start >= now]
     rest = [Change.model_validate({"parameter": name, "value": value, "from": time}) for time, value in left]
     if changes[1:] or not rest[1:]:
         return level, rest
     phase = (changes[0].over or 0) / (changes[0].steps or 1)
-    return level, [
-        rest[0].model_copy(update={"value": left[-1][1], "steps": len(left), "over": len(left) * phase})
-    ]
+    phased = {"value": left[-1][1], "steps": len(left), "over": len(left) * phase}
+    return level, [rest[0].model_copy(update=phased)]

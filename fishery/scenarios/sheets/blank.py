@@ -1,4 +1,4 @@
-"""The template for a model: a sheet to fill in, and one that explains its columns."""
+"""The spreadsheet template for a model: a sheet to fill in, and one that explains its columns."""
 
 import io
 from collections.abc import Iterator
@@ -10,7 +10,6 @@ from django.utils.translation import pgettext
 from fishery.reports.words import fishery, read
 from fishery.scenarios.families import Family
 from fishery.scenarios.sheets import headers
-from fishery.scenarios.sheets.units import unit_of
 from fishery.sheets.writing import Value, add_sheet
 from models_core import Model
 
@@ -18,7 +17,7 @@ ROWS_WITH_LISTS = 1000
 
 
 def template(model: Model, key: str = "") -> bytes:
-    """A row for each preset, with every other cell empty, so that it is valid as it stands.
+    """An XLSX file with a row for each preset and every other cell empty, which is valid as it stands.
 
     `key` names a model that is not in the catalogue.
     """
@@ -28,19 +27,12 @@ def template(model: Model, key: str = "") -> bytes:
     with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
         sheet = add_sheet(book, _("Scenarios"), list(guide), rows or [[fishery(model), family.key]])
         for column, (header, (path, meaning)) in enumerate(guide.items()):
-            rule = (
-                {"validate": "list", "source": names}
-                if (names := _choices(path, family))
-                else {"validate": "any"}
-            )
+            names = _choices(path, family)
+            rule = {"validate": "list", "source": names} if names else {"validate": "any"}
             hint = {"input_title": header[:32], "input_message": meaning[:255]}
             sheet.data_validation(1, column, ROWS_WITH_LISTS, column, rule | hint)
-        titles = [
-            _("Column"),
-            _("Meaning"),
-            _("Unit"),
-            *(_("If empty: %(preset)s") % {"preset": p} for p in model.presets or [fishery(model)]),
-        ]
+        titles = [_("Column"), _("Meaning"), _("Unit")]
+        titles += [_("If empty: %(preset)s") % {"preset": name} for name in model.presets or [fishery(model)]]
         lines = [
             [header, meaning, _unit(path, model), *_defaults(path, model)]
             for header, (path, meaning) in guide.items()
@@ -60,6 +52,7 @@ def _header(path: str, family: Family) -> str:
 
 
 def _meanings(model: Model) -> Iterator[tuple[str, str]]:
+    """The path of each column, in order, with its explanation."""
     yield "name", _("Name of the scenario")
     yield "model", read(model.label)
     if model.presets:
@@ -87,16 +80,16 @@ def _choices(path: str, family: Family) -> list[str]:
 
 
 def _unit(path: str, model: Model) -> str:
-    return read(unit) if (unit := unit_of(path, model)) else ""
+    return read(unit) if (unit := headers.unit_of(path, model)) else ""
 
 
 def _defaults(path: str, model: Model) -> list[Value]:
+    """The value that an empty cell takes under each preset."""
     shared: dict[str, Value] = {"horizon": model.horizon}
     shared |= {f"initial.{name}": state.initial for name, state in model.states.items()}
     shared |= {f"forms.{name}": next(iter(form.choices)) for name, form in model.forms.items()}
     shared |= {f"parameters.{name}": parameter.value for name, parameter in model.parameters.items()}
     part, _dot, name = path.partition(".")
-    own = [
-        {"parameters": one.parameters, "initial": one.initial}.get(part, {}) for one in model.presets.values()
-    ]
-    return [values.get(name, shared.get(path)) for values in own or [{}]]
+    presets = model.presets.values()
+    given = [{"parameters": one.parameters, "initial": one.initial}.get(part, {}) for one in presets]
+    return [values.get(name, shared.get(path)) for values in given or [{}]]

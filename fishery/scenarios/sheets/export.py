@@ -1,4 +1,4 @@
-"""Scenarios as a table that `read_sheet` turns back into the same scenarios."""
+"""Writing scenarios as a table that `read_sheet` turns back into the same scenarios."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -21,7 +21,7 @@ def flatten(scenario: Mapping[str, Any]) -> dict[str, Value]:
             values |= {f"{key}.{name}": inner for name, inner in value.items()}
         else:
             values[key] = json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
-    # Said outright, because a batch takes an empty cell to mean the verdict alone.
+    # The analyses are always written, because a batch takes an empty cell to mean the verdict alone.
     analyses = scenario.get("analyses")
     values["analyses"] = EVERY_ANALYSIS[0] if analyses is None else " ".join(analyses) or NO_ANALYSIS[0]
     return values
@@ -30,7 +30,10 @@ def flatten(scenario: Mapping[str, Any]) -> dict[str, Value]:
 def tabulate(
     scenarios: Iterable[Mapping[str, Any]], find: Finder | None = None
 ) -> tuple[list[str], list[list[Value]]]:
-    """The header and the rows. Models that use one name share its column. `find` knows them by key."""
+    """The header and rows for some scenarios. `find` looks up a model by its key.
+
+    Models that use the same name for a value share its column.
+    """
     find = cache(find or catalogue().get)
     ranks = {"name": 0, "model": 1}
     rows = []

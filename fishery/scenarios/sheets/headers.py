@@ -1,17 +1,22 @@
-"""What a column's header means for a model: a path in a scenario, such as `parameters.F1`."""
+"""Matching a column's header to a path in a scenario, such as `parameters.F1`, and checking its unit."""
 
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
+from django.utils.translation import gettext as _
+
 from fishery.scenarios.families import Family, catalogue
+from fishery.sheets.errors import BadCell
+from fishery.sheets.table import Column
 from fishery.site.folding import fold
+from fishery.site.language import localized
 from models_core import Model, Scenario, Text
 
 SECTIONS = ("forms", "parameters", "initial")
 KEYS = [key for key in Scenario.model_fields if key not in SECTIONS]
-# A column for the analyst's own use.
+# A column of remarks is for the analyst's own use, and is not read.
 REMARKS = "remarks"
 ALIASES = {
     "name": "nombre, escenario, scenario, nombre del escenario, scenario name, name of the scenario",
@@ -26,36 +31,39 @@ ALIASES = {
 }
 BRACKETS = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]")
 GREEK = re.compile("[Α-Ωα-ω]")
-STARTS = ("{}0", "{}(0)", "{} inicial", "initial {}")
+INITIAL_PATTERNS = ("{}0", "{}(0)", "{} inicial", "initial {}")
+PERIODS = ("anos?|anual|years?|yr", "mes(es)?|mensual|months?", "semanas?|weeks?", "dias?|diari[ao]|days?")
+SCALES = re.compile(r"\b(miles|mil|millones|thousands?|millions?|x ?10+)\b")
 
 
-def squeeze(text: str) -> str:
-    """Greek letters spelt out and subscripts lowered, without spaces or joining marks. Case is kept."""
-    text = GREEK.sub(lambda letter: _spelt(letter[0]), unicodedata.normalize("NFKC", text))
+def compact(text: str) -> str:
+    """The text in its own case, with Greek spelt out, plain subscripts, and no spaces or joining marks."""
+    text = GREEK.sub(lambda letter: _greek_name(letter[0]), unicodedata.normalize("NFKC", text))
     return re.sub(r"[\s_\-:*]", "", text)
 
 
-def loose(text: str) -> str:
-    return fold(squeeze(text))
+def caseless(text: str) -> str:
+    """The compact text without case or accents either."""
+    return fold(compact(text))
 
 
-def _spelt(letter: str) -> str:
+def _greek_name(letter: str) -> str:
     name = unicodedata.name(letter, letter).split()[-1].replace("LAMDA", "LAMBDA")
     return name.capitalize() if letter.isupper() else name.lower()
 
 
-_KEYS = {loose(alias): key for key, aliases in ALIASES.items() for alias in aliases.split(",")}
-_KEYS |= {loose(key): key for key in KEYS}
+_KEYS = {caseless(alias): key for key, aliases in ALIASES.items() for alias in aliases.split(",")}
+_KEYS |= {caseless(key): key for key in KEYS}
 
 
 @lru_cache(4096)
 def key_of(header: str) -> str | None:
-    """The meaning of a header that is the same for every model."""
-    return next((_KEYS[text] for text in map(loose, _readings(header)[:2]) if text in _KEYS), None)
+    """The scenario key that a header names whatever the model, such as `horizon`, or None."""
+    return next((_KEYS[text] for text in map(caseless, _candidates(header)[:2]) if text in _KEYS), None)
 
 
 def rate_header(cells: Sequence[str]) -> int:
-    """A row of column names has one for the model. The more of them are known, the likelier it is."""
+    """Score a row as the header: the count of known names in it, or zero without a model column."""
     names = [cell for cell in cells if 0 < len(cell) < 200]
     if "model" not in map(key_of, names):
         return 0
@@ -63,20 +71,21 @@ def rate_header(cells: Sequence[str]) -> int:
 
 
 def is_known(header: str, own: Iterable[Family] = ()) -> bool:
+    """Whether the header means something to a model of the catalogue or to one of the `own` models."""
     return any(paths_of(header, family) for family in (*catalogue().values(), *own))
 
 
 @lru_cache(4096)
 def paths_of(header: str, family: Family) -> list[str]:
-    """Several if only letter case could tell them apart, and it does not."""
+    """The paths that a header may mean. There are several if they differ only in case and none is exact."""
     if key := key_of(header):
         return [key]
     exact, folded = _vocabulary(family)
-    for text in map(squeeze, _readings(header)):
+    for text in map(compact, _candidates(header)):
         if text in exact:
             return [exact[text]]
         if paths := folded.get(fold(text)):
-            # With a state `A` and a parameter `a`, the header `A` is no mere slip of the shift key.
+            # With a state `A` and a parameter `a`, the header `A` could mean either.
             return [*paths, f"initial.{text}"] if text in family.model.states else paths
     return []
 
@@ -96,29 +105,55 @@ def paths(model: Model) -> list[str]:
     ]
 
 
-def choose(text: str, labels: Mapping[str, Text]) -> str:
-    """The name that a cell means, by name or label. Any other text is left for validation to refuse."""
+def match_name(text: str, labels: Mapping[str, Text]) -> str:
+    """The name that a cell gives by name or label. Other text comes back as it is, to fail validation."""
     if text in labels:
         return text
-    found = [n for n, label in labels.items() if loose(text) in map(loose, (n, label.en, label.es))]
+    found = [n for n, label in labels.items() if caseless(text) in map(caseless, (n, label.en, label.es))]
     return found[0] if len(found) == 1 else text
 
 
-def _readings(header: str) -> list[str]:
-    """The header whole, without its unit, and as the symbol in brackets after a description."""
+def unit_of(path: str, model: Model) -> Text | None:
+    section, _dot, name = path.partition(".")
+    if path == "horizon":
+        return model.time_unit
+    part = model.states.get(name) if section == "initial" else model.parameters.get(name)
+    return part.unit if part else None
+
+
+def check_unit(column: Column, path: str, model: Model) -> None:
+    """Raise `BadCell` if a column names another period or multiple than the model's: nothing is converted."""
+    brackets = BRACKETS.fullmatch(column.header)
+    given = f"{brackets[2] if brackets else ''} {column.unit}".strip()
+    if not given or (unit := unit_of(path, model)) is None:
+        return
+    ours, theirs = fold(f"{unit.en} {unit.es}"), fold(given)
+    other_period = _periods(ours) and _periods(theirs) - _periods(ours)
+    if other_period or (SCALES.search(theirs) and not SCALES.search(ours)):
+        message = _("The column is in “%(given)s”, but the model uses “%(unit)s”. Convert its numbers.")
+        raise BadCell(message % {"given": given.strip("()[]"), "unit": localized(unit)})
+
+
+def _periods(text: str) -> set[str]:
+    return {period for period in PERIODS if re.search(rf"\b({period})\b", text)}
+
+
+def _candidates(header: str) -> list[str]:
+    """The texts to try: the whole header, the header without its unit, and a symbol in brackets."""
     parts = BRACKETS.fullmatch(header)
     return [header, parts[1], parts[2]] if parts else [header, header.replace("%", "")]
 
 
 @lru_cache(256)
 def _vocabulary(family: Family) -> tuple[dict[str, str], dict[str, list[str]]]:
+    """A model's paths by exact symbol, and by symbol or label without case or accents."""
     exact: dict[str, str] = {}
     folded: dict[str, list[str]] = {}
     model = family.model
     for text, path in _symbols(model):
-        exact.setdefault(squeeze(text), path)
+        exact.setdefault(compact(text), path)
     for text, path in (*exact.items(), *_labels(model)):
-        if path not in (same := folded.setdefault(loose(text), [])):
+        if path not in (same := folded.setdefault(caseless(text), [])):
             same.append(path)
     return exact, folded
 
@@ -126,7 +161,7 @@ def _vocabulary(family: Family) -> tuple[dict[str, str], dict[str, list[str]]]:
 def _symbols(model: Model) -> Iterator[tuple[str, str]]:
     for path in paths(model):
         section, _dot, name = path.partition(".")
-        patterns: Iterable[str] = STARTS if section == "initial" else ["{}"]
+        patterns: Iterable[str] = INITIAL_PATTERNS if section == "initial" else ["{}"]
         yield from ((text, path) for text in (path, *(pattern.format(name) for pattern in patterns)))
 
 

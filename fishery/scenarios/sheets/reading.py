@@ -1,49 +1,41 @@
-"""From a table to scenarios: one a row, with every fault found at once."""
+"""Reading scenarios from a table, one a row, and reporting all of its faults at once."""
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-import models_core
 from fishery.scenarios.families import Family, catalogue
 from fishery.scenarios.sheets import headers
-from fishery.scenarios.sheets.units import check_unit
 from fishery.sheets import numbers
 from fishery.sheets.cells import Cell, Uncomputed, text_of
-from fishery.sheets.errors import BadCell, Fault, UnreadableFile
+from fishery.sheets.errors import BadCell, UnreadableFile
 from fishery.sheets.files import parse_json
-from fishery.sheets.table import Column, NoHeader, Row, Table, read_table
-from models_core import Model
+from fishery.sheets.table import Column, DataTable, NoHeader, Reading, Row, read_table
+from fishery.site.language import localized
+from models_core import InvalidScenario, Model, region_name, validate
 from models_core.definition import unknown
 
-WORDS = ("name", "model", "preset", headers.REMARKS)
+TEXT_KEYS = ("name", "model", "preset", headers.REMARKS)
 EVERY_ANALYSIS, NO_ANALYSIS = ("all", "todos"), ("none", "ninguno")
 
 Finder = Callable[[str], Family | None]
 
 
-@dataclass
-class ScenarioReading:
-    """`scenarios` are by row, and may be used only if the reading `is_sound`.
+class ScenarioReading(Reading):
+    """The scenarios in a table, by row number. They may be used only if the reading `is_sound`.
 
-    `sources` give the column behind each path of a scenario. `questions` are the numbers that wait for
-    somebody to give the decimal mark. `families` are the models that a row may name, by key.
+    `sources` has the column behind each path of each scenario. `families` are the models that a row may name.
     """
 
-    table: Table
-    decimal: numbers.Mark | None
-    families: dict[str, Family] = field(default_factory=catalogue)
-    columns: list[Column] = field(default_factory=list)
-    scenarios: dict[int, dict[str, Any]] = field(default_factory=dict)
-    sources: dict[int, dict[str, Column]] = field(default_factory=dict)
-    faults: list[Fault] = field(default_factory=list)
-    questions: dict[Fault, numbers.AmbiguousNumber] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    def __init__(self, table: DataTable, decimal: numbers.Mark | None) -> None:
+        super().__init__(table, decimal)
+        self.families = catalogue()
+        self.columns: list[Column] = []
+        self.scenarios: dict[int, dict[str, Any]] = {}
+        self.sources: dict[int, dict[str, Column]] = {}
 
     @property
     def is_sound(self) -> bool:
@@ -57,77 +49,82 @@ class ScenarioReading:
 def read_sheet(
     data: bytes, *, sheet: str | None = None, decimal: numbers.Mark | None = None, find: Finder | None = None
 ) -> ScenarioReading:
-    """Raises `UnreadableFile` if there is no table of scenarios. Faults in its rows are in the reading.
+    """Read a scenario from each row of a CSV, TSV, XLSX or ODS file.
 
-    `find` looks up a model that is not in the catalogue, by its key.
+    Args:
+        data: The content of the file.
+        sheet: The sheet to read, where a workbook has several tables.
+        decimal: The decimal mark. By default it is the one that the file's numbers prove.
+        find: Looks up a model that is not in the catalogue, by its key.
+
+    Raises:
+        UnreadableFile: The file has no table of scenarios. Faults in its rows are in the result instead.
     """
     try:
         table = read_table(data, sheet=sheet, rate_header=headers.rate_header)
     except NoHeader as error:
-        raise UnreadableFile(
-            _("No column is called “model” or “modelo”. The table needs one, and a row for each scenario.")
-        ) from error
+        message = _(
+            "No column is called “model” or “modelo”. The table needs one, and a row for each scenario."
+        )
+        raise UnreadableFile(message) from error
     if not table.rows:
         raise UnreadableFile(_("The file holds no scenario."))
-    numeric = [column for column in table.columns if headers.key_of(column.header) not in WORDS]
-    reading = ScenarioReading(
-        table, decimal or table.decimal_mark(numeric), notes=[*table.notes], faults=[*table.faults]
-    )
+    numeric = [column for column in table.columns if headers.key_of(column.header) not in TEXT_KEYS]
+    reading = ScenarioReading(table, decimal or table.decimal_mark(numeric))
     keys = dict.fromkeys(text_of(row[_model_column(table)]) for row in table.rows)
     reading.families |= {key: family for key in keys if find and (family := find(key))}
     reading.columns = [column for column in table.columns if _is_input(column, reading)]
-    misplaced = {fault.row for fault in table.faults}
+    shifted = {fault.row for fault in table.faults}
     for row in table.rows:
-        if row.number not in misplaced:
+        if row.number not in shifted:
             _RowReader(reading, row).read()
-    reading.faults.sort(key=lambda fault: (fault.row, len(fault.letter), fault.letter))
+    reading.sort_faults()
     return reading
 
 
-def _model_column(table: Table) -> Column:
+def _model_column(table: DataTable) -> Column:
     return next(column for column in table.columns if headers.key_of(column.header) == "model")
 
 
 def _is_input(column: Column, reading: ScenarioReading) -> bool:
-    """An unknown column is a fault: left out, a mistyped parameter would silently keep its preset value."""
+    """Whether to read a column. One that is not read gets a note or a fault.
+
+    An unknown name is a fault, because a mistyped parameter would otherwise keep its preset value unnoticed.
+    """
     table, key = reading.table, headers.key_of(column.header)
     filled = [row for row in table.rows if not numbers.is_missing(row[column])]
     if key != headers.REMARKS and (key or headers.is_known(column.header, reading.families.values())):
         return True
-    if key or not filled or _counts_rows(column, table):
-        reading.note(
-            _("Column %(column)s was left out.") % {"column": f"{column.letter} {_quoted(column)}".strip()}
-        )
+    if key or not filled or _is_row_numbers(column, table):
+        name = f"{column.letter} “{column.header[:60]}”" if column.header else column.letter
+        reading.note(_("Column %(column)s was left out.") % {"column": name})
     elif column.header:
         families = reading.families.values()
         known = dict.fromkeys(headers.header_of(p, f) for f in families for p in headers.paths(f.model))
-        reading.faults.append(
-            table.header.fault(column, _unknown_column(column.header, [*known, *headers.KEYS]))
-        )
+        message = _unknown_column(column.header, [*known, *headers.KEYS])
+        reading.faults.append(table.header.fault(column, message))
     else:
         reading.faults += [row.fault(column, _("This value is in a column with no name.")) for row in filled]
     return False
 
 
-def _quoted(column: Column) -> str:
-    return f"“{column.header[:60]}”" if column.header else ""
-
-
 def _unknown_column(header: str, known: list[str]) -> str:
     folded = {name.lower(): name for name in reversed(known)}
-    near = get_close_matches(headers.loose(header[:60]), folded, n=1, cutoff=0.6)
+    near = get_close_matches(headers.caseless(header[:60]), folded, n=1, cutoff=0.6)
     hint = _("Did you mean “%(name)s”?") % {"name": folded[near[0]]} if near else ""
     remedy = _("To keep remarks in it, call it “notes”.")
     return " ".join(filter(None, [_("No model has a column of this name."), hint, remedy]))
 
 
-def _counts_rows(column: Column, table: Table) -> bool:
-    """The unnamed first column that R and pandas write."""
+def _is_row_numbers(column: Column, table: DataTable) -> bool:
+    """Whether it is the unnamed first column of row numbers that R and pandas write."""
     first = column is table.columns[0] and not column.header
     return first and all(text_of(row[column]).isdecimal() for row in table.rows)
 
 
 class _RowReader:
+    """Reads one row into a scenario. `unread` has the paths whose cells could not be read."""
+
     def __init__(self, reading: ScenarioReading, row: Row) -> None:
         self.reading, self.row = reading, row
         self.scenario: dict[str, Any] = {}
@@ -137,25 +134,25 @@ class _RowReader:
     def read(self) -> None:
         column = _model_column(self.reading.table)
         families, cell = self.reading.families, self.row[column]
-        name = headers.choose(text_of(cell), {key: one.model.label for key, one in catalogue().items()})
+        labels = {key: family.model.label for key, family in catalogue().items()}
+        name = headers.match_name(text_of(cell), labels)
         if name not in families:
-            message = unknown("model", name, families).message.into(get_language())
+            message = localized(unknown("model", name, families).message)
             self._refuse(column, _("The model is missing.") if numbers.is_missing(cell) else message)
             return
         self.family = families[name]
         for column in self.reading.columns:
             try:
-                self._take(column, self.family.model)
-            except numbers.AmbiguousNumber as error:
-                self.reading.questions[self.row.fault(column, str(error))] = error
+                self._read_cell(column, self.family.model)
             except BadCell as error:
-                self._refuse(column, str(error))
+                self.reading.add_error(self.row, column, error)
         self._validate()
 
-    def _take(self, column: Column, model: Model) -> None:
+    def _read_cell(self, column: Column, model: Model) -> None:
         cell, key = self.row[column], headers.key_of(column.header)
-        spoken = key == "name" or (key == "analyses" and text_of(cell).lower() in NO_ANALYSIS)
-        if cell == "" or (not text_of(cell) if spoken else numbers.is_missing(cell)):
+        # Words such as "none" and "NA" mark an empty cell, except as a name or as no analyses.
+        is_literal = key == "name" or (key == "analyses" and text_of(cell).lower() in NO_ANALYSIS)
+        if cell == "" or (not text_of(cell) if is_literal else numbers.is_missing(cell)):
             return
         path = self._path(column)
         if path in self.sources:
@@ -189,11 +186,10 @@ class _RowReader:
             case "model":
                 return self.family.key
             case "preset":
-                return headers.choose(text, {key: preset.label for key, preset in model.presets.items()})
+                return headers.match_name(text, {key: preset.label for key, preset in model.presets.items()})
             case "forms":
-                return headers.choose(
-                    text, {key: one.label for key, one in model.forms[name].choices.items()}
-                )
+                choices = model.forms[name].choices
+                return headers.match_name(text, {key: choice.label for key, choice in choices.items()})
             case "parameters" | "initial" | "horizon":
                 return self._number(column, cell, path, model)
             case _ if text.startswith(("[", "{")):
@@ -206,11 +202,11 @@ class _RowReader:
             case "analyses":
                 return [] if text.lower() in NO_ANALYSIS else re.findall(r"[^\s,;]+", text)
             case "target":
-                return headers.choose(text, {code: models_core.region_name(code) for code in model.regions})
+                return headers.match_name(text, {code: region_name(code) for code in model.regions})
         return self._number(column, cell, path, model) if numbers.is_number(cell) else text
 
     def _number(self, column: Column, cell: Cell, path: str, model: Model) -> float | None:
-        check_unit(column, path, model)
+        headers.check_unit(column, path, model)
         if column.per_cent or numbers.is_percent(cell):
             if path == "horizon":
                 raise BadCell(_("A horizon cannot be a per cent."))
@@ -220,17 +216,19 @@ class _RowReader:
         return numbers.number_in(cell, self.reading.decimal, per_cent=column.per_cent)
 
     def _validate(self) -> None:
+        """Validate the row's scenario, and report each problem at its cell."""
         self.reading.scenarios[self.row.number] = self.scenario
         self.reading.sources[self.row.number] = self.sources
         try:
-            models_core.validate(self.scenario | {"model": self.family.reference})
-        except models_core.InvalidScenario as error:
+            validate(self.scenario | {"model": self.family.reference})
+        except InvalidScenario as error:
             for problem in error.problems:
                 column = self.sources.get(problem.field)
+                # A problem without a cell of its own may be a mere consequence of an unread cell.
                 if column or not self.unread:
                     column = column or self.sources.get(problem.field.partition(".")[0])
-                    words = problem.message if problem.field in self.sources else problem
-                    self._refuse(column, words.into(get_language()))
+                    reason = problem.message if problem.field in self.sources else problem
+                    self._refuse(column, localized(reason))
 
     def _refuse(self, column: Column | None, message: str) -> None:
         self.reading.faults.append(self.row.fault(column, message))

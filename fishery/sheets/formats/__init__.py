@@ -1,1 +1,1 @@
-"""One reader for each file format. Each gives sheets of cells and knows nothing of what they mean."""
+"""One reader for each file format. Each returns sheets of cells, without interpreting them."""

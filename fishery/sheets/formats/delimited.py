@@ -1,4 +1,4 @@
-"""CSV and its relatives."""
+"""Reading CSV, TSV and other delimited text."""
 
 import csv
 import io
@@ -15,12 +15,12 @@ from fishery.sheets.errors import UnreadableFile, too_many_rows
 
 SEPARATORS = "\t;,|"
 DECLARED = re.compile(r'"?sep=([^"\n])"?[^\w\n]*\n', re.IGNORECASE)
-# Excel's own limit, which lets through the empty rows that it sometimes saves.
+# This is Excel's own limit, because Excel sometimes saves every empty row.
 MAX_LINES = 2**20
 
 
 def read(text: str, rate_header: Callable[[Sequence[str]], int]) -> Sheet:
-    """Split by the separator that the file declares, or else the one that gives the best header."""
+    """The text as a sheet, split by its declared separator or else by the one that gives the best header."""
     if text.count("\n") > MAX_LINES:
         raise too_many_rows()
     if declared := DECLARED.match(text):
@@ -38,7 +38,7 @@ def read(text: str, rate_header: Callable[[Sequence[str]], int]) -> Sheet:
 
 
 def _candidates(text: str) -> str:
-    """Spaces part the cells of R's tables and of pasted ones, but only where nothing else could."""
+    """The separators to try. A space, as in R's tables, is tried only if no other one occurs."""
     rest = re.sub(r"(?<=\d),(?=\d)", "", text[:200_000])
     return SEPARATORS + " " * (not any(separator in rest for separator in SEPARATORS))
 
@@ -52,9 +52,10 @@ def _best_rating(text: str, separator: str, rate_header: Callable[[Sequence[str]
 
 
 def _records(text: str, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
-    """Strictly, an open quotation mark cannot swallow the rows after it. Padding after one is harmless."""
+    """The rows of the text. With `strict`, an unclosed quotation mark raises `csv.Error`."""
     if separator == " ":
         text = "\n".join(map(str.strip, text.split("\n")))
     elif '" ' in text:
+        # Spaces after a closing quotation mark are harmless, but the strict reader would refuse them.
         text = re.sub(rf'("[^"]*")(?: +(?={re.escape(separator)}|\n|\Z))?', r"\1", text)
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)

@@ -1,4 +1,4 @@
-"""LibreOffice workbooks, streamed: a few bytes of one can stand for a million repeated rows."""
+"""Reading LibreOffice workbooks, as a stream because a few bytes can stand for a million repeated rows."""
 
 import datetime
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ def read(archive: ZipFile) -> Iterator[Sheet]:
                 element.clear()
             elif element.tag == f"{TABLE}table":
                 sheet.name = element.get(f"{TABLE}name", "")
-                sheet.spread(merges)
+                sheet.fill_merged(merges)
                 if element.get(f"{TABLE}style-name") not in hidden:
                     yield sheet
                 sheet, number, merges = Sheet(), 1, []
@@ -40,6 +40,7 @@ def read(archive: ZipFile) -> Iterator[Sheet]:
 
 
 def _row(row: Element, number: int, merges: list[Merge]) -> list[Cell]:
+    """The cells of a row. The merged blocks that start in it are added to `merges`."""
     cells: list[Cell] = []
     column = 0
     for element in row:

@@ -1,4 +1,4 @@
-"""What XLSX and ODS share: both are XML in a ZIP archive."""
+"""Opening XLSX and ODS workbooks, which are both XML in a ZIP archive."""
 
 import io
 from zipfile import ZipFile

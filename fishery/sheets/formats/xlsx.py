@@ -1,4 +1,4 @@
-"""Excel workbooks. A formula counts for the result that Excel saved with it."""
+"""Reading Excel workbooks. A formula is read as the result that was saved with it."""
 
 import datetime
 import io
@@ -23,24 +23,24 @@ FORMULA_OR_MERGE = re.compile(rb"<(\w+:)?(f|mergeCell)[ >/]")
 STALE = re.compile(rb'fullCalcOnLoad="(1|true)"')
 LITERALS = re.compile(r'"[^"]*"|[\\_*].')
 
-# These are about styles and extensions, which are not read.
+# openpyxl warns about styles and extensions, which are not read here.
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
 
 
 def read(archive: ZipFile, data: bytes) -> Iterator[Sheet]:
     stale = bool(STALE.search(archive.read("xl/workbook.xml")))
     with closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)) as book:
-        for page in book.worksheets:
-            if page.sheet_state == "visible":
-                yield _sheet(page, archive.read(page._worksheet_path), stale=stale)
+        for worksheet in book.worksheets:
+            if worksheet.sheet_state == "visible":
+                yield _sheet(worksheet, archive.read(worksheet._worksheet_path), stale=stale)
 
 
-def _sheet(page: Any, source: bytes, *, stale: bool) -> Sheet:
-    uncomputed, merges = _structure(source, stale=stale) if FORMULA_OR_MERGE.search(source) else ({}, [])
-    sheet, visits = Sheet(page.title), 0
+def _sheet(worksheet: Any, source: bytes, *, stale: bool) -> Sheet:
+    uncomputed, merges = _formulas_and_merges(source, stale=stale)
+    sheet, visits = Sheet(worksheet.title), 0
     # Some programs declare a smaller range than they fill.
-    page.reset_dimensions()
-    for number, row in enumerate(page.iter_rows(), 1):
+    worksheet.reset_dimensions()
+    for number, row in enumerate(worksheet.iter_rows(), 1):
         if number > LAST_ROW:
             raise too_many_rows()
         if (visits := visits + len(row)) > MAX_VISITS:
@@ -49,7 +49,7 @@ def _sheet(page: Any, source: bytes, *, stale: bool) -> Sheet:
         for column in uncomputed.get(number, ()):
             cells[column] = Uncomputed()
         sheet.add(number, cells)
-    sheet.spread(merges)
+    sheet.fill_merged(merges)
     return sheet
 
 
@@ -71,10 +71,12 @@ def _number(value: float, pattern: str) -> Cell:
     return Percent(value if "%" in LITERALS.sub("", pattern) else value / 100)
 
 
-def _structure(source: bytes, *, stale: bool) -> tuple[dict[int, list[int]], list[Merge]]:
-    """What openpyxl does not tell while streaming: formulas without a result, by row, and merged cells."""
+def _formulas_and_merges(source: bytes, *, stale: bool) -> tuple[dict[int, list[int]], list[Merge]]:
+    """The columns of formulas without a result, by row, and the merged blocks, which openpyxl skips."""
     uncomputed: dict[int, list[int]] = {}
-    merges = []
+    merges: list[Merge] = []
+    if not FORMULA_OR_MERGE.search(source):
+        return uncomputed, merges
     for _event, element in iterparse(io.BytesIO(source)):
         tag = element.tag.rpartition("}")[2]
         if tag == "c" and element.find("{*}f") is not None:

@@ -221,5 +221,5 @@ def test_the_shortest_closed_season_is_tried_in_one_click_and_keeps_the_catfish(
 
 def test_a_new_cut_takes_a_quarter_of_the_fishing_and_none_of_the_natural_mortality():
     case = resolve({"model": "anchoveta", "parameters": {"mu3": 0.25, "M": 0.2}})
-    (change,) = effects.from_row(effects.starters(case.model, case.used)["step"], case.model, case.used)
+    (change,) = effects.from_row(effects.new_rows(case.model, case.used)["step"], case.model, case.used)
     assert 0.25 * change["factor"] - 0.2 == pytest.approx(0.75 * 0.05)

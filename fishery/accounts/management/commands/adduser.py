@@ -1,3 +1,5 @@
+"""The `subienda adduser` command."""
+
 import os
 import sys
 from argparse import ArgumentParser
@@ -25,9 +27,8 @@ class Command(BaseCommand):
         password, again = _passwords()
         migrate()
         name = options["name"]
-        form = NewAnalystForm(
-            {"username": name, "is_staff": options["admin"], "password1": password, "password2": again}
-        )
+        data = {"username": name, "is_staff": options["admin"], "password1": password, "password2": again}
+        form = NewAnalystForm(data)
         if not form.is_valid():
             reasons = " ".join(str(error) for errors in form.errors.values() for error in errors)
             raise CommandError(f"{name} was not added. {reasons}", returncode=2)

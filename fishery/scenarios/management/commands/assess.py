@@ -1,17 +1,19 @@
+"""The `subienda assess` command."""
+
 import json
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from django.utils import translation
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 import models_core
 from fishery import reports
-from fishery.scenarios.sheets.reading import ScenarioReading, read_sheet
+from fishery.scenarios.sheets.reading import read_sheet
 from fishery.sheets import files
 from fishery.sheets.command import BAD_INPUT, FAILED, FileCommand
+from fishery.site.language import localized
 
 
 class Command(FileCommand):
@@ -33,21 +35,15 @@ class Command(FileCommand):
             self.stdout.write("\n\n".join(reports.to_text(result) for result in results))
 
     def _read(self, path: Path, options: dict[str, Any]) -> dict[str, models_core.Scenario]:
-        """Every scenario by its place in the file. Nothing is computed unless all are valid."""
+        """The file's scenarios, by their place in it. Exits unless all of them are valid."""
         with self.reading(path):
             data = files.read_file(path)
             if files.is_document(path.name, data):
                 return self._from_document(path, files.read_document(path.name, data))
-            return self._from_sheet(
-                path, read_sheet(data, sheet=options["sheet"], decimal=options["decimal"])
-            )
-
-    def _from_sheet(self, path: Path, reading: ScenarioReading) -> dict[str, models_core.Scenario]:
-        for note in reading.notes:
-            self.stderr.write(f"{path}: {note}", style_func=str)
+            reading = read_sheet(data, sheet=options["sheet"], decimal=options["decimal"])
+        self.print_notes(path, reading.notes)
         if not reading.is_sound:
-            lines = [f"{path}, {one.place}: {one.message}" for one in (*reading.faults, *reading.questions)]
-            self.refuse(lines, asks_decimal=bool(reading.questions))
+            self.refuse(path, reading)
         return {
             f"{path}, " + _("row %(row)d") % {"row": row}: models_core.validate(scenario)
             for row, scenario in reading.scenarios.items()
@@ -60,9 +56,7 @@ class Command(FileCommand):
             try:
                 scenarios[place] = models_core.validate(entry)
             except models_core.InvalidScenario as error:
-                faults += [
-                    f"{place}: {problem.into(translation.get_language())}" for problem in error.problems
-                ]
+                faults += [f"{place}: {localized(problem)}" for problem in error.problems]
         if faults:
             self.stop(BAD_INPUT, "\n".join(faults))
         return scenarios
@@ -71,4 +65,4 @@ class Command(FileCommand):
         try:
             return models_core.assess(scenario)
         except models_core.ComputationError as error:
-            self.stop(FAILED, f"{place}: {error.message.into(translation.get_language())}")
+            self.stop(FAILED, f"{place}: {localized(error.message)}")

@@ -1,3 +1,5 @@
+"""The `subienda makemessages` command, which replaces Django's so that gettext need not be installed."""
+
 from argparse import ArgumentParser
 from typing import Any
 
