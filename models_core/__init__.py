@@ -16,27 +16,7 @@ from models_core.language import Text
 from models_core.validation import resolve, validate
 
 __all__ = [
-    "REGIONS",
-    "ComputationError",
-    "FitResult",
-    "InvalidScenario",
-    "Model",
-    "Problem",
-    "RegionMap",
-    "Result",
-    "Scenario",
-    "Text",
-    "Verdict",
-    "assess",
-    "fit",
-    "fitted_model",
-    "is_prepared",
-    "models",
-    "prepare",
-    "preview",
-    "region_map",
-    "region_name",
-    "resolve",
-    "simulate",
-    "validate",
-]
+    "REGIONS", "ComputationError", "FitResult", "InvalidScenario", "Model", "Problem", "RegionMap", "Result",
+    "Scenario", "Text", "Verdict", "assess", "fit", "fitted_model", "is_prepared", "models", "prepare",
+    "preview", "region_map", "region_name", "resolve", "simulate", "validate",
+]  # fmt: skip

@@ -1,4 +1,4 @@
-"""Many scenarios at once, as NumPy arrays."""
+"""Simulates or classifies many variations of a scenario at once, as NumPy arrays."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -32,12 +32,30 @@ def simulate(
     schedule: Changes | None = None,
     tolerance: float = TOLERANCE,
 ) -> Floats:
-    """Populations [scenario, time, state], by default at the model's horizon.
+    """Solve a model for one set of values or for many.
 
-    Each parameter and starting value is one number for all scenarios, or an array with one for
-    each. `tolerance` is the error allowed in a step, relative to each population. A population
-    that outgrows floating point is infinite from then on. In discrete time, a state holds from
-    one whole step to the next.
+    Args:
+        model: The name of a catalogue model, or a definition.
+        parameters: For each name, one number for all scenarios or an array with one for each.
+        times: The times to report, in any order. The default is the model's horizon.
+        initial: Starting populations, given like `parameters`.
+        preset, forms, schedule: As in a scenario.
+        tolerance: The error allowed in a step, relative to each population, from 1e-14 to 1e-3.
+
+    Returns:
+        The populations [scenario, time, state]. One that outgrows floating point is infinite from then on.
+        In discrete time, a state holds from one whole step to the next.
+
+    Raises:
+        InvalidScenario: If the input is wrong.
+        ComputationError: If a scenario cannot be solved up to the last time.
+
+    Example:
+        >>> simulate("logistic", {"F": [0.1, 0.25]}, times=[0, 100])[:, :, 0].round().tolist()
+        [[1000.0, 800.0], [1000.0, 500.0]]
+
+    References:
+        Hairer, Nørsett and Wanner (1993), Solving Ordinary Differential Equations I, Springer (DOP853).
     """
     varied, starts = _arrays("parameters", parameters or {}), _arrays("initial", initial or {})
     sizes = {array.size for array in (varied | starts).values()} - {1}
@@ -45,11 +63,12 @@ def simulate(
         raise InvalidScenario([Problem("parameters", say("The arrays must all have the same length."))])
     if not 1e-14 <= tolerance <= 1e-3:
         raise InvalidScenario([Problem("tolerance", say("Must be between 1e-14 and 0.001."))])
-    case = _case({"model": model, "preset": preset, "forms": forms, "schedule": schedule}, varied, starts)
-    moments = _arrays("", {"times": case.horizon if times is None else times})["times"]
-    if moments.min() < 0:
+    scenario = {"model": model, "preset": preset, "forms": forms, "schedule": schedule}
+    case = _checked_case(scenario, varied, starts)
+    instants = _arrays("", {"times": case.horizon if times is None else times})["times"]
+    if instants.min() < 0:
         raise InvalidScenario([Problem("times", say("Must be zero or more."))])
-    ascending, order = np.unique(moments, return_inverse=True)
+    ascending, order = np.unique(instants, return_inverse=True)
     changes = case.changes
     system = system_of(case.model, timetable_of(changes) if changes else None)
     rows = system.rows(case.given | _as_mortalities(case, varied), case.initial | starts)
@@ -71,9 +90,24 @@ def region_map(
     forms: Mapping[str, str] | None = None,
     schedule: Changes | None = None,
 ) -> RegionMap:
-    """The region for every pair of values of two parameters, from one start.
+    """Find the region that one start reaches for every pair of values of two parameters.
 
-    Where the schedule makes a lasting change in one of the two, its axis is the final level.
+    Args:
+        model: The name of a catalogue model, or a definition. It may not be in the real domain.
+        axes: The values of the two parameters or efforts. After a lasting change, they are the final levels.
+        parameters, initial, preset, forms, schedule: As in a scenario.
+
+    Returns:
+        The map. docs/methods/verdicts.md says how it is computed, and what it can miss.
+
+    Raises:
+        InvalidScenario: If the input is wrong.
+        ComputationError: If these values make the model too slow to explore.
+
+    Example:
+        >>> found = region_map("logistic", {"F": [0.2, 0.6], "r": [0.5, 1.0]})
+        >>> [[found.regions[code] for code in row] for row in found.codes]
+        [['persistence', 'persistence'], ['extinction', 'persistence']]
     """
     grid = _arrays("axes", axes)
     if len(grid) != 2:
@@ -81,13 +115,13 @@ def region_map(
     given = _arrays("parameters", parameters or {})
     scenario: dict[str, Any] = {"model": model, "preset": preset, "forms": forms}
     starts = _arrays("initial", initial or {})
-    case = _case(scenario, given | grid, starts)
+    case = _checked_case(scenario, given | grid, starts)
     if case.model.is_real:
         raise InvalidScenario([Problem("model", say("A model in the real domain has no regions."))])
     mortalities = [_as_mortalities(case, given | {name: values}, name) for name, values in grid.items()]
     if len(named := mortalities[0] | mortalities[1]) != 2 or not named.keys() <= case.parameters.keys():
         raise InvalidScenario([Problem("axes", say("Choose two different parameters."))])
-    case = _case(scenario | {"schedule": schedule}, given, starts) if schedule else case
+    case = _checked_case(scenario | {"schedule": schedule}, given, starts) if schedule else case
     found = map_regions(Study(case), named)
     return RegionMap(grid, found.codes, found.several)
 
@@ -105,10 +139,10 @@ def _arrays(field: str, given: Arrays) -> dict[str, Floats]:
     return arrays
 
 
-def _case(
+def _checked_case(
     scenario: Mapping[str, Any], parameters: Mapping[str, Floats], starts: Mapping[str, Floats]
 ) -> Case:
-    """Check the least and the greatest values as a scenario's, which checks all between."""
+    """Validate the least and the greatest values as scenarios, which covers all those between."""
     for extreme in (np.min, np.max):
         values = {
             key: {name: float(extreme(array)) for name, array in arrays.items()}

@@ -1,4 +1,4 @@
-"""From a scenario to its result."""
+"""Assesses a scenario: runs the engine and the analyses, and assembles the result."""
 
 import threading
 from collections.abc import Callable
@@ -50,12 +50,29 @@ _engine_ready = threading.Event()
 
 
 def assess(scenario: ScenarioLike, *, progress: Progress | None = None) -> Result:
-    """Raises `InvalidScenario` for bad input, and `ComputationError` if it cannot be followed.
+    """Find where a scenario ends up in the long run, and run the analyses that it asks for.
 
-    While random futures run, `progress` gets the share that is done. It may raise, to stop them.
+    Args:
+        scenario: A `Scenario` or a mapping. Its key `analyses` picks the optional ones; the default is all.
+        progress: Called with the fraction done while random futures run. It may raise to stop them.
+
+    Returns:
+        The result. An optional analysis that cannot be computed is left out, with a warning.
+
+    Raises:
+        InvalidScenario: If the input is wrong.
+        ComputationError: If the scenario's own trajectory cannot be computed.
+
+    Example:
+        >>> result = assess({"model": "logistic", "parameters": {"F": 0.1}, "analyses": []})
+        >>> result.region, round(result.outcome.mean["x"]), round(result.yields["F"])
+        ('persistence', 800, 80)
+
+    References:
+        docs/methods/verdicts.md and docs/methods/advice.md give the methods and their literature.
     """
     study = Study(resolve(scenario))
-    case, outcome, system, course = study.case, study.outcome, study.system, description.trajectory(study)
+    case, outcome, system, trajectory = study.case, study.outcome, study.system, description.trajectory(study)
     result = Result(
         software=software(),
         name=case.scenario.name,
@@ -78,8 +95,10 @@ def assess(scenario: ScenarioLike, *, progress: Progress | None = None) -> Resul
         indicators=description.indicators(case),
         equilibria=[describe_equilibrium(system, study.parameters, point) for point in study.equilibria],
         attractors=description.attractors(study),
-        trajectory=course,
-        final={name: x[-1] if course.t[-1] == case.horizon else None for name, x in course.states.items()},
+        trajectory=trajectory,
+        final={
+            name: x[-1] if trajectory.t[-1] == case.horizon else None for name, x in trajectory.states.items()
+        },
         lowest=description.lowest(study),
         timeline=description.timeline(study),
         warnings=notices(study),
@@ -90,7 +109,7 @@ def assess(scenario: ScenarioLike, *, progress: Progress | None = None) -> Resul
 
 
 def _with_sections(result: Result, study: Study) -> Result:
-    """An analysis that cannot be done costs the result that section, not its verdict."""
+    """The result with its optional sections. An analysis that fails is replaced by a warning."""
     wanted = study.case.scenario.analyses
     added: dict[str, Any] = {}
     for name, sections in _SECTIONS.items():
@@ -99,26 +118,34 @@ def _with_sections(result: Result, study: Study) -> Result:
                 added |= {key: section(study) for key, section in sections.items()}
         except ComputationError as error:
             text = say("Some analyses were left out. {reason}", reason=error.message)
-            added["warnings"] = [
-                *result.warnings,
-                Notice(code="analyses-left-out", message=text.en, text=text),
-            ]
+            notice = Notice(code="analyses-left-out", message=text.en, text=text)
+            added["warnings"] = [*result.warnings, notice]
     return result.model_copy(update=added)
 
 
 def preview(scenario: ScenarioLike) -> Verdict:
-    """The verdict alone, quickly enough to follow a slider."""
+    """Find only a scenario's `Verdict`, quickly enough to follow a slider.
+
+    It takes the same scenario as `assess` and raises `InvalidScenario` likewise. It uses a looser tolerance
+    and does not test irregular motion for chaos, so near a threshold the two can differ.
+
+    Example:
+        >>> preview({"model": "logistic", "parameters": {"F": 0.6}})
+        Verdict(region='extinction', lost=['x'], behaviour='steady', several=False)
+    """
     study = Study(resolve(scenario))
-    found = solve_outcomes(
-        study.system, study.parameters[None], study.start[None], MODERATE, count=MAX_OUTCOMES
-    )
+    parameters, start = study.parameters[None], study.start[None]
+    found = solve_outcomes(study.system, parameters, start, MODERATE, count=MAX_OUTCOMES)
     mask, behaviour = int(losses(found)[0, 0]), Outcome.of(found[0, 0], study.size).behaviour
     several = bool(study.is_multistable(found)[0])
     return Verdict(region=study.region(mask), lost=study.lost(mask), behaviour=behaviour, several=several)
 
 
 def prepare() -> None:
-    """Compile or load every catalogue model, the default forms first."""
+    """Compile the engine and every catalogue model, or load them from the cache, ahead of their use.
+
+    Without this call, each model is compiled when first used. With an empty cache it takes some minutes.
+    """
     for name in models():
         assess({"model": name, "analyses": []})
     # One season compiles what serves every schedule, and every model in discrete time.
@@ -132,5 +159,11 @@ def prepare() -> None:
 
 
 def is_prepared(scenario: ScenarioLike) -> bool:
-    """Whether this process can answer for the scenario without compiling."""
+    """Whether this process can assess a scenario without compiling. Raises `InvalidScenario` if it is wrong.
+
+    Example:
+        >>> _ = assess({"model": "logistic", "analyses": []})
+        >>> is_prepared({"model": "logistic", "parameters": {"F": 0.3}})
+        True
+    """
     return _engine_ready.is_set() and is_loaded(resolve(scenario).model)

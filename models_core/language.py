@@ -12,7 +12,12 @@ from pydantic import BaseModel, ConfigDict, model_validator
 
 
 class Text(BaseModel):
-    """A label or message in English and Spanish. A plain string serves as both."""
+    """A label or message in English (`en`) and Spanish (`es`). Where one is read, a string serves as both.
+
+    Example:
+        >>> Text(en="Prey", es="Presa").into("es-CO")
+        'Presa'
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -25,6 +30,7 @@ class Text(BaseModel):
         return {"en": data, "es": data} if isinstance(data, str) else data
 
     def into(self, language: str | None) -> str:
+        """The Spanish text for a language code that starts with "es", and otherwise the English."""
         return self.es if (language or "").lower().startswith("es") else self.en
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""From what an analyst gave to a complete case, or to every reason why not."""
+"""Validates a scenario and fills in its values, or reports every fault in it."""
 
 import math
 import re
@@ -12,11 +12,11 @@ from models_core.catalog import models
 from models_core.definition.case import Case
 from models_core.definition.errors import InvalidScenario, Problem, unknown
 from models_core.definition.inputs import MAX_VALUE
-from models_core.definition.model import Model, Preset, Provenance
+from models_core.definition.model import Model, Preset
 from models_core.definition.pydantic_errors import problems_of
 from models_core.definition.record import Values
 from models_core.definition.scenario import Scenario
-from models_core.definition.schedule import around_long_run
+from models_core.definition.schedule import long_run_timetable
 from models_core.definition.schedule_checks import schedule_problems
 from models_core.language import say
 from models_core.policies.checks import policy_problems
@@ -27,43 +27,56 @@ _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\u
 
 
 def validate(data: ScenarioLike) -> Scenario:
-    """The one check behind forms, files and the API. Raises `InvalidScenario`."""
+    """Check a scenario against its model. Forms, spreadsheets and the API all use this check.
+
+    Args:
+        data: A `Scenario`, or a mapping with the keys of docs/reference/scenarios.md.
+
+    Returns:
+        The scenario as it was given, without the preset's values filled in.
+
+    Raises:
+        InvalidScenario: With every fault found.
+
+    Example:
+        >>> validate({"model": "logistic", "parameters": {"F": 0.1}}).parameters
+        {'F': 0.1}
+    """
     return resolve(data).scenario
 
 
 def resolve(data: ScenarioLike) -> Case:
-    scenario, problems = _read(data)
-    family = _model(scenario, problems)
-    problems += _choice_problems(scenario, family)
-    if any(problem.field.split(".")[0] in ("preset", "forms") for problem in problems):
-        raise InvalidScenario(problems + list(_name_problems(scenario, family)))
+    """Validate a scenario as `validate` does, and return it as a `Case`, with every value filled in.
 
-    model = family.choose(scenario.forms)
+    Example:
+        >>> resolve({"model": "logistic", "parameters": {"F": 0.1}}).parameters
+        {'F': 0.1, 'H': 0.0, 'r': 0.5, 'K': 1000.0}
+    """
+    scenario, problems = _parse(data)
+    definition = _model(scenario, problems)
+    problems += _choice_problems(scenario, definition)
+    if any(problem.field.split(".")[0] in ("preset", "forms") for problem in problems):
+        raise InvalidScenario(problems + list(_name_problems(scenario, definition)))
+
+    model = definition.choose(scenario.forms)
     preset_name = scenario.preset or next(iter(model.presets), None)
     preset = model.presets[preset_name] if preset_name else Preset(label=model.label)
-    defaults = {
-        name: value
-        for name, parameter in model.parameters.items()
-        if (value := preset.parameters.get(name, parameter.value)) is not None
-    }
+    listed = {name: preset.parameters.get(name, p.value) for name, p in model.parameters.items()}
+    defaults = {name: value for name, value in listed.items() if value is not None}
     given = {name: value for name, value in scenario.parameters.items() if name in model.parameters}
-    fishing, catchability = _fishing(scenario.parameters, model, defaults, problems)
+    fishing, catchability = _mortalities(scenario.parameters, model, defaults, problems)
     values = defaults | given | fishing
-    provenance: dict[str, Provenance] = {
-        name: preset.provenance.get(name, model.parameters[name].provenance)
-        if value == defaults.get(name)
-        else "analyst"
-        for name, value in values.items()
-    }
+    sources = {name: preset.provenance.get(name, model.parameters[name].provenance) for name in values}
+    provenance = {name: sources[name] if values[name] == defaults.get(name) else "analyst" for name in values}
     usual = preset.initial | scenario.initial
     start = {name: usual.get(name, state.initial) for name, state in model.states.items()}
     horizon = scenario.horizon or model.horizon
     case = Case(scenario, model, preset_name, values, provenance, catchability, start, horizon)
-    problems += [*_name_problems(scenario, family), *_value_problems(case), *_study_problems(case)]
+    problems += [*_name_problems(scenario, definition), *_value_problems(case), *_analysis_problems(case)]
     if changes := case.changes:
         problems += schedule_problems(changes, model, values, horizon)
     if changes and not problems:
-        timetable, lasting = around_long_run(changes, model, values)
+        timetable, lasting = long_run_timetable(changes, model, values)
         opening = {name: values[name] for name in lasting}
         case = replace(case, parameters=values | lasting, timetable=timetable, opening=opening)
     if problems := problems + list(policy_problems(case)):
@@ -71,8 +84,8 @@ def resolve(data: ScenarioLike) -> Case:
     return case
 
 
-def _read(data: ScenarioLike) -> tuple[Scenario, list[Problem]]:
-    """The well-formed part of the data, so that one bad entry does not hide the other faults."""
+def _parse(data: ScenarioLike) -> tuple[Scenario, list[Problem]]:
+    """The well-formed part of the data and the faults in the rest, so that one fault does not hide others."""
     if isinstance(data, Scenario):
         return data, []
     if not isinstance(data, Mapping):
@@ -125,8 +138,10 @@ def _name_problems(scenario: Scenario, model: Model) -> Iterator[Problem]:
             yield unknown(f"initial.{name}", name, model.states)
 
 
-def _fishing(given: Values, model: Model, defaults: Values, problems: list[Problem]) -> tuple[Values, Values]:
-    """The fishing mortalities given as effort, and the catchability of each that can be."""
+def _mortalities(
+    given: Values, model: Model, defaults: Values, problems: list[Problem]
+) -> tuple[Values, Values]:
+    """The fishing mortalities that were given as effort, and each lever's catchability."""
     mortalities, catchabilities = {}, {}
     for name, parameter in model.parameters.items():
         if parameter.effort is None:
@@ -174,8 +189,8 @@ def _value_problems(case: Case) -> Iterator[Problem]:
             yield Problem(f"parameters.{check.refuses}", check.message)
 
 
-def _study_problems(case: Case) -> Iterator[Problem]:
-    """Faults in what the optional analyses are asked to do."""
+def _analysis_problems(case: Case) -> Iterator[Problem]:
+    """The faults in the settings of the optional analyses."""
     scenario, model = case.scenario, case.model
     varied = model.valued
     spreads = scenario.uncertainty.parameters if scenario.uncertainty else {}

@@ -14,14 +14,14 @@ def data_table(finding: Finding) -> DataTable | None:
     """The headings and the lazily made rows, or None where the report's own tables hold everything."""
     states = list(finding.model.states)
     match finding:
-        case workbench.Curves(courses=courses):
+        case workbench.TimeSeries(courses=courses):
             rows = (
                 (k, *row)
                 for k, c in enumerate(courses, 1)
                 for row in zip(c.t, *c.states.values(), strict=True)
             )
             return ["start", "t", *states], rows
-        case workbench.Cycles(course=workbench.Course() as course):
+        case workbench.Cycles(course=workbench.SolutionCurve() as course):
             return ["t", *states], zip(course.t, *course.states.values(), strict=True)
         case workbench.Cycles(orbits=orbits):
             points = (
@@ -34,7 +34,7 @@ def data_table(finding: Finding) -> DataTable | None:
             return ["step", *states, "residual"], (
                 (k, *s.state.values(), s.residual) for k, s in enumerate(steps)
             )
-        case workbench.Assessed(result=result) if result.profiles:
+        case workbench.Assessment(result=result) if result.profiles:
             ((name, profile),) = result.profiles.items()
             branches = (
                 (k, "stable" if branch.stable else "unstable", *row)

@@ -9,7 +9,7 @@ from models_core.advice.draws import draws, share_needed
 from models_core.advice.lever_space import DEFAULT_CONFIDENCE
 from models_core.advice.study import Study
 from models_core.definition.calendar import DAYS_IN_YEAR
-from models_core.definition.schedule import Change, around_long_run
+from models_core.definition.schedule import Change, long_run_timetable
 from models_core.definition.schedule_checks import schedule_problems
 from models_core.definition.sections import ClosedSeason
 
@@ -45,7 +45,7 @@ def _shortest(study: Study, levers: list[str], year: float) -> ClosedSeason | No
 
     @cache
     def closed_for(days: int) -> Study:
-        timetable = around_long_run(schedule(days), case.model, given)[0] if schedule(days) else None
+        timetable = long_run_timetable(schedule(days), case.model, given)[0] if schedule(days) else None
         return Study(replace(case, timetable=timetable))
 
     confidence = case.scenario.confidence or DEFAULT_CONFIDENCE

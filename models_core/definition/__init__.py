@@ -1,4 +1,4 @@
-"""What a model, a scenario and a result are. Nothing here computes dynamics."""
+"""The types of models, scenarios and results, and the formula parser. Nothing here computes dynamics."""
 
 from models_core.definition.calendar import (
     DAYS_IN_YEAR,
@@ -13,7 +13,7 @@ from models_core.definition.calendar import (
 from models_core.definition.case import Case
 from models_core.definition.errors import unknown
 from models_core.definition.expression import PI, Name, Node, Operation, names_in, parse
-from models_core.definition.formulas import read_formula
+from models_core.definition.formula_checks import read_formula
 from models_core.definition.futures import Catches, Ensemble, Evaluation, Fan, Measure, Performance
 from models_core.definition.inputs import MAX_CV, MAX_VALUE
 from models_core.definition.model import (
@@ -29,8 +29,7 @@ from models_core.definition.model import (
     Provenance,
     State,
 )
-from models_core.definition.model_checks import MAX_TERMS, name_fault
-from models_core.definition.model_formulas import FormulaProblem
+from models_core.definition.model_checks import MAX_TERMS, FormulaProblem, name_fault
 from models_core.definition.policy import MAX_POLICIES, RULE_FIELDS, Noise, Policy, Rule, Trial
 from models_core.definition.pydantic_errors import read_model
 from models_core.definition.record import Axis, Behaviour, Raster, Record, Values

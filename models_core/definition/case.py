@@ -1,8 +1,8 @@
-"""A scenario with every value filled in: what the engine works on."""
+"""A scenario with every value filled in, which is what the engine works on."""
 
 from dataclasses import dataclass, field
 
-from models_core.definition.model import Estimate, Model, Provenance, around
+from models_core.definition.model import Estimate, Model, Provenance, default_range
 from models_core.definition.record import Axis, Values
 from models_core.definition.regions import Region
 from models_core.definition.scenario import Scenario
@@ -11,10 +11,10 @@ from models_core.definition.schedule import Change, Timetable, with_mortalities
 
 @dataclass(frozen=True)
 class Case:
-    """`model` has its forms chosen; `parameters` lacks the optional ones that were not given.
+    """A validated scenario with its model's forms chosen and its preset's values filled in.
 
-    `parameters` are the long-run levels, which `timetable` moves over time. Where a schedule makes
-    a lasting change, `opening` has the value that was given.
+    `parameters` are the long-run levels, which `timetable` varies over time; optional ones that were not
+    given are left out. For a parameter that the schedule changes for good, `opening` has the value given.
     """
 
     scenario: Scenario
@@ -38,7 +38,7 @@ class Case:
 
     @property
     def given(self) -> Values:
-        """The parameters before the schedule changes any."""
+        """The parameters as they are before the schedule changes any."""
         return self.parameters | self.opening
 
     @property
@@ -53,14 +53,14 @@ class Case:
         return self.given | {name: typed[name] for name in self.model.efforts if name in typed}
 
     def axis(self, name: str, count: int) -> Axis:
-        """The analyst's range for a parameter, else the model's, widened to hold its value."""
+        """The scenario's range for a parameter, or else the model's, widened to include its value."""
         parameter, value = self.model.parameters[name], self.parameters[name]
-        low, high = (self.scenario.ranges or {}).get(name) or parameter.range or around(value)
+        low, high = (self.scenario.ranges or {}).get(name) or parameter.range or default_range(value)
         low = value - abs(value) / 2 if value < low else low
         high = value + abs(value) / 4 if value > high else high
         return Axis(name=name, low=low, high=high, count=count, log=parameter.log and low > 0)
 
     def map_names(self) -> tuple[str, str] | None:
-        """The two parameters of the region map: levers first, unless somebody chose."""
+        """The two parameters of the region map: the scenario's choice, the model's, or the first levers."""
         names = list(dict.fromkeys([*self.model.levers, *self.parameters]))
         return self.scenario.map or self.model.map or ((names[0], names[1]) if names[1:] else None)

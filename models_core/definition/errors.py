@@ -9,18 +9,24 @@ from models_core.language import Text, say
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in a scenario. `field` is its path, such as `parameters.F1`."""
+    """One fault in an input: the path of its `field`, such as `parameters.F1`, and a `message`."""
 
     field: str
     message: Text
 
     def into(self, language: str | None) -> str:
+        """The field and the message as one line, in the language with this code."""
         message = self.message.into(language)
         return f"{self.field}: {message}" if self.field else message
 
 
 class InvalidScenario(ValueError):
-    """Carries every fault found, so that all can be mended at once."""
+    """Invalid input. `problems` lists every `Problem` found, so that all can be corrected at once.
+
+    Example:
+        >>> print(InvalidScenario([Problem("parameters.F", say("Must be zero or more."))]))
+        parameters.F: Must be zero or more.
+    """
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = list(problems)
@@ -31,7 +37,7 @@ class InvalidScenario(ValueError):
 
 
 class ComputationError(RuntimeError):
-    """A valid scenario that the engine could not follow."""
+    """Valid input whose solution the engine could not compute. `message` is a `Text` that says why."""
 
     def __init__(self, message: Text) -> None:
         self.message = message
@@ -39,7 +45,7 @@ class ComputationError(RuntimeError):
 
 
 def unknown(field: str, name: str, known: Iterable[str]) -> Problem:
-    """Refuse a name, suggesting the nearest known one."""
+    """The problem for a name that is not known, with a suggestion of the nearest one that is."""
     names = list(known)
     shown = name[:60]
     if not names:

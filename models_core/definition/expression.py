@@ -1,4 +1,4 @@
-"""Formulas as trees. Text is read by this grammar alone and is never executed.
+"""Formulas as trees. Text is parsed by this grammar and never executed.
 
     formula    = comparison {"and" comparison}
     comparison = sum [("<" | "<=" | ">" | ">=") sum]
@@ -37,22 +37,22 @@ MAX_FIGURES = 40
 
 
 @dataclass(frozen=True)
-class _Placed:
+class _Positioned:
     position: int = field(default=1, compare=False, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True)
-class Number(_Placed):
+class Number(_Positioned):
     digits: str
 
 
 @dataclass(frozen=True)
-class Name(_Placed):
+class Name(_Positioned):
     name: str
 
 
 @dataclass(frozen=True)
-class Operation(_Placed):
+class Operation(_Positioned):
     """`operator` is one of + - * / ^, `neg`, `and`, a comparison or a function's name."""
 
     operator: str
@@ -60,17 +60,17 @@ class Operation(_Placed):
 
 
 Node = Number | Name | Operation
-# What the name `pi` stands for where nothing else is called so.
+# The value of the name `pi`, unless a model declares that name itself.
 PI = Number(repr(math.pi))
 
 
 @lru_cache(maxsize=1024)
 def parse(text: str, *, condition: bool = False) -> Node:
-    """Read arithmetic or, with `condition`, comparisons joined by `and`. `formulas` checks the meaning."""
-    reader = _Reader(text)
-    tree = reader.chain(("and",), reader.comparison) if condition else reader.sum()
-    if reader.token.kind != "end":
-        raise reader.misplaced("operator")
+    """The tree of a formula or, with `condition`, of comparisons joined by `and`. Raises `FormulaError`."""
+    parser = _Parser(text)
+    tree = parser.chain(("and",), parser.comparison) if condition else parser.sum()
+    if parser.token.kind != "end":
+        raise parser.misplaced("operator")
     return tree
 
 
@@ -125,7 +125,7 @@ def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
         return OPERATIONS[node.operator](*(evaluate(part, values) for part in node.operands))
 
 
-class _Reader:
+class _Parser:
     def __init__(self, text: str) -> None:
         self.tokens = list(tokens(text[:MAX_LENGTH]))
         if len(text) > MAX_LENGTH or len(self.tokens) > MAX_TOKENS + 1:

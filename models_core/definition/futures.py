@@ -25,10 +25,9 @@ class Fan(Record):
 
 
 class Ensemble(Record):
-    """The scenario's own values under noise. `fans` are by state, at the times `t`.
+    """Runs of the scenario under noise, at its own parameter values. `fans` are by state, at the times `t`.
 
-    `final_error` is the standard error of `final_mean`, and null for a single run. `notes` are
-    cautions to show with it.
+    `final_error` is the standard error of `final_mean`, and null for a single run. `notes` are cautions.
     """
 
     runs: int
@@ -62,11 +61,10 @@ class Stock(Record):
 
 
 class Status(Record):
-    """A stock against each future's own MSY. The keys "0.1", "0.5" and "1" are multiples of B_MSY.
+    """A stock's status against each future's own MSY. The keys "0.1", "0.5" and "1" are multiples of B_MSY.
 
-    `stays_above` is the probability of being above at the end of every review. The others are
-    the probability in a review picked at random: of being `above`, of F at or under F_MSY, and
-    of the `green` Kobe quadrant.
+    `stays_above` is the probability of being above that level at the end of every review. The others are for
+    a random review: of being `above` it, of F at or under F_MSY, and of the `green` Kobe quadrant.
     """
 
     stays_above: dict[str, Measure]
@@ -98,11 +96,11 @@ class Catches(Record):
 
 
 class Fall(Record):
-    """A species falling under its floor at any moment up to the horizon.
+    """The risk that a species falls under its floor at any moment up to the horizon.
 
-    `by_time` is the probability of having done so by each of the evaluation's `t`. Among the
-    futures that fall, `when` is the mean time of the first fall, and `early` and `late` are its
-    5th and 95th percentiles; null if none does.
+    `by_time` is the probability of having done so by each of the evaluation's `t`. Among the futures that
+    fall, `when` is the mean time of the first fall, and `early` and `late` are its 5th and 95th percentiles.
+    They are null if none falls.
     """
 
     probability: Measure

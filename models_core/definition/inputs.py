@@ -1,4 +1,4 @@
-"""What the parts of a scenario share."""
+"""The base class and the number types shared by all inputs."""
 
 from typing import Annotated
 
@@ -10,7 +10,7 @@ MAX_CV = 3
 MAX_NAME = 200
 
 Amount = Annotated[float, Field(strict=True, ge=0, le=MAX_VALUE)]
-# Whether it may be negative depends on the model.
+# Whether this may be negative depends on the model, and is checked later.
 Signed = Annotated[float, Field(strict=True, ge=-MAX_VALUE, le=MAX_VALUE)]
 Span = Annotated[float, Field(strict=True, gt=0, le=MAX_HORIZON)]
 Variation = Annotated[float, Field(strict=True, ge=0, le=MAX_CV)]

@@ -1,4 +1,4 @@
-"""A model is data: this is the shape of a catalogue file."""
+"""The definition of a model, as it is written in a catalogue file."""
 
 from collections.abc import Collection, Mapping
 from itertools import chain, combinations
@@ -19,15 +19,14 @@ from models_core.definition import expression
 from models_core.definition.errors import InvalidScenario
 from models_core.definition.expression import Node
 from models_core.definition.inputs import MAX_NAME, Signed, Span
-from models_core.definition.model_checks import model_problems
-from models_core.definition.model_formulas import formulas_of
+from models_core.definition.model_checks import formulas_of, model_problems
 from models_core.definition.regions import REGIONS, Region, Role, region_of
 from models_core.language import Text, say
 
 MAX_STATES = 8
 MAX_PARAMETERS = 64
 MAX_LISTED = 32
-MAX_DRAWS = 20_000
+MAX_FIT_DRAWS = 20_000
 BLANK = Text(en="", es="")
 
 Provenance = Literal["measured", "literature", "assumed", "proposed", "analyst", "estimated"]
@@ -37,8 +36,8 @@ Listed = Field(max_length=MAX_LISTED)
 Formula = Annotated[str, Field(coerce_numbers_to_str=True)]
 
 
-def around(value: float) -> tuple[float, float]:
-    """The range of a parameter that was given none."""
+def default_range(value: float) -> tuple[float, float]:
+    """The range of a parameter that has none: from a tenth to three times its value."""
     low, high = sorted(float(f"{end:.12g}") for end in (value / 10, value * 3))
     return (low, high) if value else (0.0, 1.0)
 
@@ -48,7 +47,7 @@ class Part(BaseModel):
 
 
 class State(Part):
-    """`label` heads a column or a legend. `species` joins stages of one species."""
+    """A state variable. `label` heads a column or a legend, and stages of one `species` share that name."""
 
     rate: Formula
     initial: Signed
@@ -74,9 +73,9 @@ class Catch(Part):
 
 
 class Parameter(Part):
-    """`label` says what it means; `noun` names a lever inside a sentence, with its article.
+    """A parameter. `label` says what it means, and `noun` names a lever in a sentence, with its article.
 
-    Without a `value` it is optional: only what does not need it is computed.
+    One without a `value` is optional: whatever needs it is computed only if a scenario gives it.
     """
 
     value: Signed | None = None
@@ -95,19 +94,19 @@ class Parameter(Part):
     @classmethod
     def _fill_range(cls, ends: Any, info: ValidationInfo) -> Any:
         needed = ends is None and info.data.get("lever") and info.data.get("value") is not None
-        return around(info.data["value"]) if needed else ends
+        return default_range(info.data["value"]) if needed else ends
 
 
 class Estimate(Part):
-    """The fit behind a preset. With any `faults`, the checks that it failed, it is not to be trusted.
+    """The fit from which a preset came. It should not be trusted if it has `faults`, which are failed checks.
 
-    `draws` is its joint uncertainty: equally long columns of parameters and starting states, in
-    which each row is one set of values that the data allow.
+    `draws` is its joint uncertainty: equally long columns of parameters and starting states, in which each
+    row is one set of values that the data allow.
     """
 
     source: Text
     faults: Annotated[list[Text], Listed] = []
-    draws: dict[str, Annotated[list[float], Field(min_length=1, max_length=MAX_DRAWS)]] = {}
+    draws: dict[str, Annotated[list[float], Field(min_length=1, max_length=MAX_FIT_DRAWS)]] = {}
 
 
 class Preset(Part):
@@ -139,17 +138,14 @@ class Form(Part):
     choices: Annotated[dict[str, Choice], Field(min_length=1, max_length=MAX_LISTED)]
 
 
-class Case(Part):
-    when: str
-    value: str
-    region: Region
-
-
 class Indicator(Part):
-    """A threshold from the literature: a `formula`, defined `when` it holds, or named `cases`.
+    """A published threshold: a `formula` that is defined `when` a condition holds, or a list of `cases` that
+    each claim a region. It may use the indicators before it."""
 
-    It may use the indicators before it.
-    """
+    class Case(Part):
+        when: str
+        value: str
+        region: Region
 
     label: Text
     note: Text = BLANK
@@ -159,7 +155,7 @@ class Indicator(Part):
 
 
 class Check(Part):
-    """A condition on the parameters that earns a warning or, with `refuses`, refuses that one."""
+    """A condition on the parameters that gives a warning or, with `refuses`, an error at that parameter."""
 
     when: str
     message: Text
@@ -168,13 +164,17 @@ class Check(Part):
 
 
 class Model(Part):
-    """`terms` are named sub-formulas, which may use each other and those of the forms.
+    """A population model: its states, equations, parameters and presets.
 
-    `species` holds the name of each species inside a sentence, with its article. `plural` lists
-    those whose name takes a plural verb. `year` is the length of a year in the model's time.
+    docs/reference/model-definitions.md describes every key. In `discrete` time each rate is the state's next
+    value. In the `real` domain states may be negative, and there are no regions. `year` is the length of a
+    year in the model's time. `terms` are named sub-formulas, which may use each other and those of the
+    `forms`. `species` has each species' name within a sentence, and `plural` those that take a plural verb.
 
-    In the `real` domain states may be negative, and there are no regions. In `discrete` time each
-    rate is the next value.
+    Example:
+        >>> states = {"x": {"rate": "x*(1 - x) - F*x", "initial": 0.5}}
+        >>> Model(states=states, parameters={"F": {"value": 0.2, "lever": True}}).regions
+        ['extinction', 'persistence']
     """
 
     name: Annotated[str, Field(min_length=1, max_length=MAX_NAME)] = "model"
@@ -222,7 +222,7 @@ class Model(Part):
         return self.is_real
 
     def sign_fault(self, name: str, value: float | None) -> Text | None:
-        """Why a state or parameter cannot have a value, if its sign is the reason."""
+        """The message that refuses a value of a state or parameter for its sign, or None."""
         if value is not None and value <= 0 and name in self.parameters and self.parameters[name].positive:
             return say("Must be more than zero.") if value == 0 else say("Must be zero or more.")
         return say("Must be zero or more.") if (value or 0) < 0 and not self.is_signed(name) else None
@@ -252,7 +252,7 @@ class Model(Part):
 
     @property
     def target(self) -> Region:
-        """The region a manager wants: unless the model says otherwise, the one that loses nothing."""
+        """The region that advice aims at: `wanted`, or else the one in which nothing is lost."""
         return self.wanted or self.region(())
 
     @property
@@ -268,7 +268,7 @@ class Model(Part):
         return region_of(roles, lost, one_species=len(self.members) == 1)
 
     def choose(self, forms: Mapping[str, str]) -> Self:
-        """This model with one choice left in each form, less the parameters that only others need."""
+        """This model with one choice left in each form, less the parameters that only other choices use."""
         if not self.forms:
             return self
         kept: dict[str, Form] = {}
@@ -280,17 +280,15 @@ class Model(Part):
         terms |= self.terms
         offered = [text for f in self.forms.values() for c in f.choices.values() for text in c.terms.values()]
         trees = [expression.parse(formula.text, condition=formula.condition) for formula in formulas_of(self)]
-        needed = set(self.map or ()).union(
-            *map(expression.names_in, [*trees, *map(expression.parse, terms.values())])
-        )
+        trees += map(expression.parse, terms.values())
+        needed = set(self.map or ()).union(*map(expression.names_in, trees))
         needed |= {check.refuses for check in self.checks if check.refuses}
-        idle = set().union(*(expression.names_in(expression.parse(text)) for text in offered)) - needed
-        idle &= self.parameters.keys()
-        parameters = {name: parameter for name, parameter in self.parameters.items() if name not in idle}
-        presets = {name: preset.without(idle) for name, preset in self.presets.items()}
-        return self.model_copy(
-            update={"forms": kept, "terms": terms, "parameters": parameters, "presets": presets}
-        )
+        unused = set().union(*(expression.names_in(expression.parse(text)) for text in offered)) - needed
+        unused &= self.parameters.keys()
+        parameters = {name: parameter for name, parameter in self.parameters.items() if name not in unused}
+        presets = {name: preset.without(unused) for name, preset in self.presets.items()}
+        update = {"forms": kept, "terms": terms, "parameters": parameters, "presets": presets}
+        return self.model_copy(update=update)
 
     def tree(self, formula: str, *, condition: bool = False) -> Node:
         """The formula with its terms written out, in states and parameters alone."""

@@ -1,14 +1,16 @@
-"""Every reason why a definition of the right shape is still not a model."""
+"""The checks of a model definition that go beyond its types: names, references, texts and formulas."""
 
 import math
 import re
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import product
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from models_core.definition.errors import Problem, unknown
-from models_core.definition.model_formulas import formula_problems
-from models_core.definition.tokens import MAX_NAME, is_name
+from models_core.definition.formula_checks import Scope
+from models_core.definition.tokens import MAX_SYMBOL, FormulaError, is_name
 from models_core.language import Text, say
 
 if TYPE_CHECKING:
@@ -19,17 +21,16 @@ MAX_TERMS = 40
 MAX_LABEL = 300
 MAX_PROSE = 2000
 
-# Also the marks that reverse the direction of the text after them.
+# This includes the marks that reverse the direction of the text after them.
 UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\ud800-\udfff\ufffe\uffff]")
 _PROSE = {"summary", "source", "note", "message", "faults"}
-_KEY = re.compile(rf"[\w-]{{1,{MAX_NAME}}}")
+_KEY = re.compile(rf"[\w-]{{1,{MAX_SYMBOL}}}")
 
 
 def model_problems(model: "Model") -> list[Problem]:
     if math.prod(len(form.choices) for form in model.forms.values()) > MAX_COMBINATIONS:
-        return [
-            Problem("forms", say("The choices may combine in at most {limit} ways.", limit=MAX_COMBINATIONS))
-        ]
+        message = say("The choices may combine in at most {limit} ways.", limit=MAX_COMBINATIONS)
+        return [Problem("forms", message)]
     choices = [choice for form in model.forms.values() for choice in form.choices.values()]
     if len(set(model.terms).union(*(choice.terms for choice in choices))) > MAX_TERMS:
         return [Problem("terms", say("Must have at most {limit} entries.", limit=MAX_TERMS))]
@@ -44,10 +45,9 @@ def model_problems(model: "Model") -> list[Problem]:
 
 
 def _printable(problem: Problem) -> Problem:
-    """A fault quotes what was given, which may be half a character or move the cursor."""
-    field, en, es = (
-        UNPRINTABLE.sub("\ufffd", t) for t in (problem.field, problem.message.en, problem.message.es)
-    )
+    """The problem with unprintable characters replaced, since its message may quote the input."""
+    texts = problem.field, problem.message.en, problem.message.es
+    field, en, es = (UNPRINTABLE.sub("\ufffd", text) for text in texts)
     return replace(problem, field=field, message=Text(en=en, es=es))
 
 
@@ -55,7 +55,7 @@ def name_fault(name: str, taken: Collection[str]) -> Text | None:
     if not is_name(name):
         return say(
             "A name starts with a letter, and has up to {limit} letters, digits and _, as in K or mu_1.",
-            limit=MAX_NAME,
+            limit=MAX_SYMBOL,
         )
     if name in taken:
         return say("“{name}” is declared twice. Give one of them another name.", name=name)
@@ -72,9 +72,8 @@ def _names(model: "Model") -> Iterator[Problem]:
         keys += [(f"forms.{name}.choices.{key}", key) for key in form.choices]
         terms = {term: f"forms.{name}.choices.{key}" for key, c in form.choices.items() for term in c.terms}
         # Once a form is chosen, its terms are among the model's own too.
-        is_chosen = len(form.choices) == 1 and all(
-            c.terms.items() <= model.terms.items() for c in form.choices.values()
-        )
+        among_own = all(c.terms.items() <= model.terms.items() for c in form.choices.values())
+        is_chosen = len(form.choices) == 1 and among_own
         declared += [] if is_chosen else [(f"{path}.terms.{term}", term) for term, path in terms.items()]
     seen: set[str] = set()
     for field, name in declared:
@@ -83,7 +82,7 @@ def _names(model: "Model") -> Iterator[Problem]:
         seen.add(name)
     for field, key in keys:
         if not _KEY.fullmatch(key):
-            yield Problem(field, say("A key has up to {limit} letters, digits, - and _.", limit=MAX_NAME))
+            yield Problem(field, say("A key has up to {limit} letters, digits, - and _.", limit=MAX_SYMBOL))
 
 
 def _states(model: "Model") -> Iterator[Problem]:
@@ -135,15 +134,14 @@ def _parameter(field: str, parameter: "Parameter", model: "Model") -> Iterator[P
 
 
 def _closed_values(model: "Model") -> Iterator[Problem]:
-    """For a model that is otherwise sound, since this evaluates its formulas."""
+    """Check the levers' no-fishing values. This evaluates formulas, so the other checks must pass first."""
     values = {name: p.value for name, p in model.parameters.items() if p.value is not None}
     for name, parameter in model.parameters.items():
         if parameter.catch and parameter.catch.closed != "0":
             closed = model.choose({}).evaluate(parameter.catch.closed, values)
             if closed is not None and not math.isfinite(closed):
-                yield Problem(
-                    f"parameters.{name}.catch.closed", say("Must be a finite number, such as 0.75.")
-                )
+                message = say("Must be a finite number, such as 0.75.")
+                yield Problem(f"parameters.{name}.catch.closed", message)
 
 
 def _preset(field: str, preset: "Preset", model: "Model") -> Iterator[Problem]:
@@ -188,3 +186,100 @@ def _texts(part: Any, path: tuple[str, ...]) -> Iterator[Problem]:
         for key, item in (part if isinstance(part, dict) else vars(part)).items():
             found |= {problem.field: problem for problem in _texts(item, (*path, key))}
         yield from found.values()
+
+
+@dataclass(frozen=True)
+class FormulaProblem(Problem):
+    """A problem in a formula, with the characters to mark in its text."""
+
+    position: int
+    length: int
+
+
+class FormulaField(NamedTuple):
+    """A formula of a model and its path. It may not use the `barred` names, except for optional parameters
+    that the formula at the path `like` uses too."""
+
+    field: str
+    text: str
+    barred: frozenset[str] = frozenset()
+    condition: bool = False
+    like: str = ""
+
+
+def formulas_of(model: "Model") -> Iterator[FormulaField]:
+    """Every formula of a model except its terms."""
+    states, indicators = frozenset(model.states), frozenset(model.indicators)
+    optional = frozenset(name for name, parameter in model.parameters.items() if parameter.value is None)
+    for name, state in model.states.items():
+        yield FormulaField(f"states.{name}.rate", state.rate, optional | indicators)
+    for name, parameter in model.parameters.items():
+        if catch := parameter.catch:
+            field = f"parameters.{name}.catch"
+            yield FormulaField(f"{field}.formula", catch.formula, indicators)
+            unknowns = states | optional | indicators
+            yield FormulaField(f"{field}.closed", catch.closed, unknowns, like=f"{field}.formula")
+    barred = states | indicators
+    for index, check in enumerate(model.checks):
+        yield FormulaField(f"checks.{index}.when", check.when, barred, condition=True)
+    for name, indicator in model.indicators.items():
+        conditions = {f"cases.{index}.when": case.when for index, case in enumerate(indicator.cases)}
+        for key, text in {"when": indicator.when, "formula": indicator.formula, **conditions}.items():
+            if text is not None:
+                yield FormulaField(f"indicators.{name}.{key}", text, barred, condition=key != "formula")
+        barred -= {name} if indicator.formula else set()
+
+
+def formula_problems(model: "Model") -> list[Problem]:
+    """The faults in a model's formulas, under every choice of its forms."""
+    values: dict[str, float | None] = dict.fromkeys(model.indicators)
+    values |= {name: state.initial for name, state in model.states.items()}
+    values |= {name: parameter.value for name, parameter in model.parameters.items()}
+    signed = frozenset(name for name in values if model.is_signed(name) or name in model.indicators)
+    own = _terms("terms", model.terms)
+    alternatives = [
+        [_terms(f"forms.{name}.choices.{key}.terms", choice.terms) for key, choice in form.choices.items()]
+        for name, form in model.forms.items()
+    ]
+    formulas, found = tuple(formulas_of(model)), dict[str, Problem]()
+    for chosen in product(*alternatives):
+        terms = (*(term for choice in chosen for term in choice), *own)
+        for problem in _problems_for_choice(tuple(values.items()), signed, terms, formulas):
+            found.setdefault(problem.field, problem)
+    return list(found.values())
+
+
+def _terms(path: str, terms: dict[str, str]) -> list[FormulaField]:
+    return [FormulaField(f"{path}.{name}", text) for name, text in terms.items()]
+
+
+# This is cached because a scenario's model is validated again at every move of a slider.
+@lru_cache(maxsize=256)
+def _problems_for_choice(
+    values: tuple[tuple[str, float | None], ...],
+    signed: frozenset[str],
+    terms: tuple[FormulaField, ...],
+    formulas: tuple[FormulaField, ...],
+) -> tuple[Problem, ...]:
+    texts = {term.field.rpartition(".")[2]: term.text for term in terms}
+    # Each term is first checked alone, so that its mistake is not reported again wherever it is used.
+    scope = Scope(dict(values) | dict.fromkeys(texts), {*signed, *texts})
+    if not (faults := list(_check_each(scope, terms))):
+        written_out = Scope(dict(values), signed, texts)
+        if not (faults := list(_check_each(written_out, terms))):
+            scope = written_out
+    return (*faults, *_check_each(scope, formulas))
+
+
+def _check_each(scope: Scope, formulas: tuple[FormulaField, ...]) -> Iterator[Problem]:
+    used: dict[str, frozenset[str]] = {}
+    for formula in formulas:
+        try:
+            used[formula.field] = scope.check(formula.text, condition=formula.condition)
+        except FormulaError as error:
+            yield FormulaProblem(formula.field, error.message, error.position, error.length)
+            continue
+        optional = {name for name in used.get(formula.like, ()) if scope.values[name] is None}
+        if barred := used[formula.field] & formula.barred - optional:
+            message = say("This uses “{name}”, which has no value here.", name=min(barred))
+            yield Problem(formula.field, message)

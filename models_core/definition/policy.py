@@ -11,9 +11,9 @@ MAX_POLICIES = 12
 MAX_FUTURES = 20_000
 MAX_SIGMA = 5
 
-Kind = Literal["constant-f", "constant-catch", "hockey-stick", "escapement"]
-# The numbers that each kind of rule needs. It may have no others of them.
-RULE_FIELDS: dict[Kind, tuple[str, ...]] = {
+RuleKind = Literal["constant-f", "constant-catch", "hockey-stick", "escapement"]
+# The numbers that each kind of rule needs. A rule may not have those of another kind.
+RULE_FIELDS: dict[RuleKind, tuple[str, ...]] = {
     "constant-f": ("F",),
     "constant-catch": ("catch",),
     "hockey-stick": ("F", "limit", "trigger"),
@@ -22,10 +22,10 @@ RULE_FIELDS: dict[Kind, tuple[str, ...]] = {
 
 
 class Noise(Input):
-    """Adds sigma·x·dW, in Itô's sense, to each state in `sigma`, each with its own W.
+    """Environmental noise, which adds sigma·x·dW (Itô) to each state in `sigma`, each with its own W.
 
-    With `correlation_time`, good and bad spells last about that long. `step` is the longest time
-    between two shocks, by default one that suits the model. `runs` and `seed` are the ensemble's.
+    With `correlation_time`, good and bad spells last about that long. `step` is the longest time between two
+    shocks, by default one that suits the model. `runs` and `seed` are those of the ensemble.
     """
 
     sigma: dict[str, Annotated[float, Field(strict=True, ge=0, le=MAX_SIGMA)]]
@@ -48,7 +48,7 @@ class Rule(Input):
     """
 
     lever: str
-    kind: Kind
+    kind: RuleKind
     F: Amount | None = None
     catch: Amount | None = None
     limit: Amount | None = None
@@ -63,10 +63,8 @@ class Rule(Input):
 
 
 class Policy(Input):
-    """What differs from the scenario. With a name alone, it is the scenario as it stands.
-
-    `parameters` may be efforts too. `schedule` comes on top of the scenario's own.
-    """
+    """A way to manage the fishery, given as what differs from the scenario. With only a name, it is the
+    scenario itself. `parameters` may include efforts, and `schedule` is added to the scenario's own."""
 
     name: Annotated[str, Field(max_length=MAX_NAME)]
     parameters: dict[str, Signed] = {}

@@ -1,4 +1,4 @@
-"""Pydantic's findings as problems that name the field and what is allowed, in both languages."""
+"""Turns pydantic's errors into problems that name the field and say what is allowed, in both languages."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -23,7 +23,7 @@ def problems_of(error: ValidationError, data: Mapping[str, Any]) -> list[Problem
 
 
 def read_model(data: Any) -> Model:
-    """A definition by itself. Raises `InvalidScenario`, with paths such as `states.x.rate`."""
+    """Validate a model definition. Raises `InvalidScenario`, with paths such as `states.x.rate`."""
     try:
         return Model.model_validate(data.model_dump() if isinstance(data, Model) else data)
     except ValidationError as error:
@@ -39,14 +39,12 @@ def _model_problems(model: Any) -> list[Problem]:
         try:
             read_model(model)
         except InvalidScenario as error:
-            return [
-                replace(problem, field=f"model.{problem.field}".rstrip(".")) for problem in error.problems
-            ]
+            return [replace(p, field=f"model.{p.field}".rstrip(".")) for p in error.problems]
     return [Problem("model", say("Give the name of a model."))]
 
 
 def problem_of(fault: ErrorDetails, root: type[BaseModel]) -> Problem:
-    """An entry of a list of objects is named by its place, counted from zero."""
+    """The problem for one of pydantic's errors. In its path, list entries are counted from zero."""
     path = fault["loc"]
     field = ".".join(map(str, path[:-1] if path and isinstance(path[-1], int) else path))
     if fault["type"] == "extra_forbidden":

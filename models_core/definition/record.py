@@ -1,4 +1,4 @@
-"""What the parts of a result share."""
+"""The base class and the helpers shared by all parts of a result."""
 
 import math
 from functools import cache
@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict
 
 Behaviour = Literal["steady", "cycle", "irregular", "unbounded", "undetermined"]
 Values = dict[str, float]
+Floats = NDArray[np.float64]
 
 
 @cache
@@ -25,13 +26,13 @@ def finite(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 
 
-def drawable(values: NDArray[np.float64]) -> list[Any]:
-    """Nested lists with six digits: more than a figure shows, in a third of the space."""
+def drawable(values: Floats) -> list[Any]:
+    """An array as nested lists, rounded to six digits, which is enough for a figure and saves space."""
     return [drawable(value) if np.ndim(value) else float(f"{value:.6g}") for value in values]
 
 
 class Record(BaseModel):
-    """Strict JSON: a NaN or an infinity is a fault, and what is undefined is null."""
+    """A part of a result. It must be strict JSON, so an undefined number is null, never NaN or infinite."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
@@ -45,7 +46,7 @@ class Axis(Record):
     count: int
     log: bool = False
 
-    def values(self) -> NDArray[np.float64]:
+    def values(self) -> Floats:
         return (np.geomspace if self.log else np.linspace)(self.low, self.high, self.count)
 
     def at(self, share: float) -> float:
@@ -75,6 +76,6 @@ class Raster(Record):
         return cls(shape=(cells.shape[0], cells.shape[1]), runs=runs)
 
     def cells(self) -> NDArray[np.int64]:
-        """Indexed [i, j] for the i-th x and the j-th y."""
+        """The grid as an array, indexed [i, j] for the i-th x and the j-th y."""
         values, lengths = zip(*self.runs, strict=True)
         return np.repeat(values, lengths).reshape(self.shape)

@@ -1,4 +1,4 @@
-"""The stability regions, which follow from the roles of the states that are lost."""
+"""The regions, or classes of outcome, which follow from the roles of the states that are lost."""
 
 from collections.abc import Collection, Mapping
 from typing import Literal, get_args
@@ -7,13 +7,7 @@ from models_core.language import Text, say
 
 Role = Literal["prey", "predator", "stock", "nuisance", "pressure"]
 Region = Literal[
-    "extinction",
-    "predator-loss",
-    "prey-loss",
-    "stock-loss",
-    "algae-free",
-    "coexistence",
-    "persistence",
+    "extinction", "predator-loss", "prey-loss", "stock-loss", "algae-free", "coexistence", "persistence"
 ]
 REGIONS: tuple[Region, ...] = get_args(Region)
 VALUED_ROLES: tuple[Role, ...] = ("prey", "predator", "stock")
@@ -37,7 +31,12 @@ def region_of(roles: Mapping[str, Role], lost: Collection[str], *, one_species: 
 
 
 def region_name(region: str | None) -> Text:
-    """The region in words. `None` stands for an outcome that could not be determined."""
+    """The name of a region in words. None, or any other code, gives "Undetermined".
+
+    Example:
+        >>> region_name("predator-loss").en
+        'Predator loss'
+    """
     return {
         "extinction": say("Extinction"),
         "predator-loss": say("Predator loss"),

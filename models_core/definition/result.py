@@ -2,31 +2,26 @@
 
 from typing import Literal
 
+from models_core.definition import sections
 from models_core.definition.futures import Ensemble, Evaluation
 from models_core.definition.model import Model, Provenance
 from models_core.definition.record import Behaviour, Record, Values
 from models_core.definition.regions import Region
 from models_core.definition.scenario import Scenario
-from models_core.definition.sections import (
-    Basins,
-    ClosedSeason,
-    MapSection,
-    Option,
-    Profile,
-    Recommendation,
-    ReferencePoints,
-    Risk,
-    Sensitivity,
-    TippingPoint,
-    Uncertainty,
-)
 from models_core.language import Text
 
 FORMAT = 1
 
+Stability = Literal["stable", "unstable", "non-hyperbolic"]
+EquilibriumType = Literal["node", "focus", "saddle", "saddle-focus", "centre", "degenerate"]
+
 
 class Verdict(Record):
-    """Where a start ends up. `several` says that other starts can end elsewhere."""
+    """Where a scenario ends up in the long run, as `preview` gives it.
+
+    `region` is one of `REGIONS`, or None if undetermined. `lost` names the states that tend to zero or hit
+    it, `behaviour` is the kind of motion, and `several` says that other starts can end elsewhere.
+    """
 
     region: Region | None
     lost: list[str]
@@ -43,16 +38,16 @@ class Condition(Record):
 
 
 class Equilibrium(Record):
-    """`polynomial` holds a1 … an of λⁿ + a1·λⁿ⁻¹ + … + an. An infinite eigenvalue is null.
+    """An equilibrium and its stability. `polynomial` holds a1 … an of λⁿ + a1·λⁿ⁻¹ + … + an.
 
-    In discrete time the eigenvalues are multipliers, stable inside the unit circle, and there are
-    no Routh-Hurwitz conditions.
+    An infinite eigenvalue is null. In discrete time the eigenvalues are multipliers, stable inside the unit
+    circle, and there are no Routh-Hurwitz conditions.
     """
 
     state: Values
     eigenvalues: list[tuple[float | None, float]]
-    stability: Literal["stable", "unstable", "non-hyperbolic"]
-    type: Literal["node", "focus", "saddle", "saddle-focus", "centre", "degenerate"]
+    stability: Stability
+    type: EquilibriumType
     polynomial: list[float | None]
     routh_hurwitz: list[Condition]
 
@@ -76,17 +71,17 @@ class Attractor(Record):
 
 
 class Trajectory(Record):
-    """Ends before the horizon only when a population grows past any finite number."""
+    """The states over time. It ends before the horizon only if the solution cannot be continued."""
 
     t: list[float]
     states: dict[str, list[float]]
 
 
 class Timeline(Record):
-    """What a schedule does. `values[name][k]` holds from `t[k]` to `t[k + 1]`; the last `t` is the horizon.
+    """The scheduled parameters: `values[name][k]` holds from `t[k]` to `t[k + 1]`, up to the horizon.
 
-    From `settled` on, the schedule repeats with `period`, or is over. `lasting` has the level that
-    a lasting change leaves a parameter at. Equilibria, limits and advice are for those levels.
+    From `settled` on, the schedule repeats with `period`, or is over. `lasting` has the levels at which
+    lasting changes leave the parameters. Equilibria, limits and advice are for those levels.
     """
 
     t: list[float]
@@ -110,14 +105,15 @@ class Notice(Record):
 
 
 class Result(Record):
-    """`model` has its forms chosen. `parameters` also holds any effort or catchability given.
+    """Everything that `assess` found, with its inputs. `model_dump(mode="json")` gives it as plain data.
 
-    `catchability` turns each fishing mortality into effort. `outcome` is where this start ends
-    up; it is also among `attractors` unless the start lacks a species that could have stayed.
-    `reason` says why the behaviour is undetermined, and `region` is then null. `collapse` dates
-    the states that reach zero in finite time, which may be after the horizon. `yields` are the
-    long-run means, by lever. `target` is the region wanted. The real domain has no regions. A
-    null among the `lyapunov` exponents is minus infinity.
+    `model` has its forms chosen, and `parameters` includes any effort or catchability given. `catchability`
+    turns each fishing mortality into effort. `target` is the region wanted; the real domain has no regions.
+
+    `outcome` is where this start ends up. It is also among the `attractors`, unless the start lacks a species
+    that could have stayed. If the behaviour is undetermined, `reason` says why and `region` is null.
+    `collapse` dates the states that reach zero in finite time, even after the horizon. `yields` are long-run
+    means, by lever. A null among the `lyapunov` exponents is minus infinity. Analyses not run are null.
     """
 
     format: int = FORMAT
@@ -149,17 +145,17 @@ class Result(Record):
     warnings: list[Notice]
     timeline: Timeline | None = None
 
-    tipping_points: dict[str, list[TippingPoint]] | None = None
-    profiles: dict[str, Profile] | None = None
-    region_map: MapSection | None = None
-    basins: Basins | None = None
-    reference_points: dict[str, ReferencePoints] | None = None
-    uncertainty: Uncertainty | None = None
-    risk: Risk | None = None
-    sensitivity: Sensitivity | None = None
-    recommendation: Recommendation | None = None
-    options: list[Option] | None = None
-    closed_seasons: list[ClosedSeason] | None = None
+    tipping_points: dict[str, list[sections.TippingPoint]] | None = None
+    profiles: dict[str, sections.Profile] | None = None
+    region_map: sections.MapSection | None = None
+    basins: sections.Basins | None = None
+    reference_points: dict[str, sections.ReferencePoints] | None = None
+    uncertainty: sections.Uncertainty | None = None
+    risk: sections.Risk | None = None
+    sensitivity: sections.Sensitivity | None = None
+    recommendation: sections.Recommendation | None = None
+    options: list[sections.Option] | None = None
+    closed_seasons: list[sections.ClosedSeason] | None = None
     lyapunov: list[float | None] | None = None
     ensemble: Ensemble | None = None
     evaluation: Evaluation | None = None

@@ -29,7 +29,7 @@ ANALYSES: tuple[Analysis, ...] = get_args(Analysis)
 
 
 class Spread(Input):
-    """A lognormal with its median at the scenario's value (`cv`), or uniform on `low` to `high`."""
+    """A parameter's uncertainty: lognormal with `cv` and its value as the median, or uniform on a range."""
 
     cv: Variation | None = None
     low: Signed | None = None
@@ -37,7 +37,7 @@ class Spread(Input):
 
 
 class UncertaintySettings(Input):
-    """Parameters that are not listed, not measured and not levers get `default_cv`."""
+    """How parameters are drawn. Those not listed, not measured and not levers get `default_cv`."""
 
     parameters: dict[str, Spread] = {}
     default_cv: Variation = 0.2
@@ -53,11 +53,11 @@ class Prices(Input):
 
 
 class Scenario(Input):
-    """Build one with `models_core.validate`, which also checks it against its model.
+    """A model and what differs from its preset. Build one with `validate`, which checks it against the model.
 
-    `along` adds parameters to the levers for tipping points, `map` picks the two of the region
-    map, and `ranges` sets how far either looks. The recommendation aims at `target`, by default
-    the model's wanted region, with the probability `confidence`. `economics` is by lever.
+    docs/reference/scenarios.md describes every key. Tipping points are sought along the levers and the
+    parameters in `along`. `map` picks the two parameters of the region map, and `ranges` sets the extent of
+    both analyses. The recommendation aims at `target` with the probability `confidence`.
     """
 
     name: Annotated[str, Field(max_length=MAX_NAME)] = ""

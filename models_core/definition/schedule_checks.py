@@ -1,4 +1,4 @@
-"""Why a schedule cannot be followed."""
+"""The checks of a schedule."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -12,23 +12,25 @@ from models_core.definition.record import Values
 from models_core.definition.schedule import Change, common_period, settling_time, timetable_of, windows
 from models_core.language import say
 
-MOST_WINDOWS = 50_000
-MOST_IN_A_PERIOD = 500
+MAX_WINDOWS = 50_000
+MAX_PER_PERIOD = 500
 
 
 def schedule_problems(
     changes: Sequence[Change], model: Model, given: Values, horizon: float
 ) -> list[Problem]:
-    """`changes` have their efforts turned into mortalities. Fields count them from zero."""
+    """The faults in a schedule whose efforts were already converted by `with_mortalities`."""
     own = [
         Problem(f"schedule.{index}.{problem.field}", problem.message)
         for index, change in enumerate(changes)
-        for problem in _entry(change, model)
+        for problem in _change_problems(change, model)
     ]
-    return own or list(_size(changes, horizon)) or [*_overlaps(changes), *_values(changes, model, given)]
+    if problems := own or list(_size_problems(changes, horizon)):
+        return problems
+    return [*_overlaps(changes), *_value_problems(changes, model, given)]
 
 
-def _entry(change: Change, model: Model) -> Iterator[Problem]:
+def _change_problems(change: Change, model: Model) -> Iterator[Problem]:
     parameters = {name: p for name, p in model.parameters.items() if p.value is not None}
     if change.parameter not in parameters:
         efforts = [p.effort.effort for p in parameters.values() if p.effort]
@@ -57,24 +59,24 @@ def _entry(change: Change, model: Model) -> Iterator[Problem]:
             yield Problem(field, message)
 
 
-def _size(changes: Sequence[Change], horizon: float) -> Iterator[Problem]:
+def _size_problems(changes: Sequence[Change], horizon: float) -> Iterator[Problem]:
     period, rate = common_period(changes) or 0, sum(1 / change.every for change in changes if change.every)
-    if period * rate > MOST_IN_A_PERIOD:
+    if period * rate > MAX_PER_PERIOD:
         message = say(
             "The repeating windows seldom or never come round together, so there is no long run to judge. "
             "Make each repeat at a simple multiple of the shortest."
         )
         yield Problem("schedule", message)
-    elif max(horizon, settling_time(changes)) * rate > MOST_WINDOWS:
+    elif max(horizon, settling_time(changes)) * rate > MAX_WINDOWS:
         message = say(
             "The windows open more than {limit} times. Repeat them less often, or shorten the horizon.",
-            limit=MOST_WINDOWS,
+            limit=MAX_WINDOWS,
         )
         yield Problem("schedule", message)
 
 
 def _overlaps(changes: Sequence[Change]) -> Iterator[Problem]:
-    """Two values for one parameter at one time. Factors multiply, and so never disagree."""
+    """The changes that give a parameter two values at once. Factors multiply, and so never conflict."""
     end = settling_time(changes) + (common_period(changes) or 0)
     values = [(index, change) for index, change in enumerate(changes) if change.value is not None]
     for (_, one), (index, other) in combinations(values, 2):
@@ -98,7 +100,7 @@ def _overlaps(changes: Sequence[Change]) -> Iterator[Problem]:
             yield Problem(f"schedule.{index}.from", message)
 
 
-def _values(changes: Sequence[Change], model: Model, given: Values) -> Iterator[Problem]:
+def _value_problems(changes: Sequence[Change], model: Model, given: Values) -> Iterator[Problem]:
     with np.errstate(all="ignore"):
         values = timetable_of(changes).values(given)
     for index, change in enumerate(changes):

@@ -6,7 +6,7 @@ from models_core.definition.record import Axis, Behaviour, Raster, Record, Value
 from models_core.definition.regions import Region
 from models_core.definition.scenario import Spread
 
-Kind = Literal["transcritical", "fold", "hopf", "flip", "torus", "pitchfork", "other"]
+BifurcationKind = Literal["transcritical", "fold", "hopf", "flip", "torus", "pitchfork", "other"]
 
 
 class TippingPoint(Record):
@@ -21,7 +21,7 @@ class TippingPoint(Record):
     """
 
     value: float
-    kind: Kind
+    kind: BifurcationKind
     state: Values
     stable: bool
     states: list[str] = []
@@ -47,7 +47,7 @@ class Swing(Record):
 
 
 class Stretch(Record):
-    """Values of the parameter over which this scenario's start loses the same states."""
+    """A range of the parameter over which this scenario's start loses the same states."""
 
     low: float
     high: float
@@ -56,15 +56,15 @@ class Stretch(Record):
 
 
 class Limit(Record):
-    """Where a system that has settled changes, as the parameter moves slowly from its value.
+    """A value at which a settled system changes, as the parameter is moved slowly from its present value.
 
-    Past `value` it is in `region`; `lost` go and `gained` come. Going back undoes that at
-    `returns_at`: at `value` itself if there is no hysteresis, and nowhere in range if null.
+    Past `value` the system is in `region`, the states in `lost` go, and those in `gained` return. Moving back
+    undoes that at `returns_at`, which equals `value` if there is no hysteresis and is null if out of range.
     """
 
     value: float
     direction: Literal["up", "down"]
-    kind: Kind
+    kind: BifurcationKind
     region: Region | None
     lost: list[str]
     gained: list[str]
@@ -73,7 +73,7 @@ class Limit(Record):
 
 
 class Profile(Record):
-    """One parameter over its range, the others held. `limits` are sorted by distance."""
+    """The outcomes along one parameter's range, with the others held. The nearest `limits` come first."""
 
     low: float
     high: float
@@ -85,7 +85,7 @@ class Profile(Record):
 
 
 class MapSection(Record):
-    """`codes` index `regions`, for this scenario's start. `several` marks competing outcomes."""
+    """The region map. `codes` index `regions` for this start, and `several` marks competing outcomes."""
 
     x: Axis
     y: Axis
@@ -95,10 +95,8 @@ class MapSection(Record):
 
 
 class Shock(Record):
-    """The least share of a species whose one-off loss tips the settled system; null if none does.
-
-    `attractor` indexes the result's attractors.
-    """
+    """The smallest share of a species whose one-off removal tips the settled system, or null if none does.
+    `attractor` is the index, among the result's attractors, of where it then goes."""
 
     species: str
     share: float | None
@@ -106,9 +104,9 @@ class Shock(Record):
 
 
 class Basins(Record):
-    """Which attractor each start reaches (-1: none of them), other states starting as given.
+    """The index of the attractor that each start reaches, or -1, with the other states starting as given.
 
-    Present only where outcomes compete. With one state, `y` is null and there is one column.
+    It is present only where outcomes compete. With one state, `y` is null and there is one column.
     """
 
     x: Axis
@@ -132,12 +130,12 @@ class Kobe(Record):
 
 
 class ReferencePoints(Record):
-    """For one lever, the others held. `F` is the lever's value and `B` the fished `state`.
+    """The reference points of one lever, with the others held. `F` is its value and `B` the fished `state`.
 
-    All are null where no value of the lever gives a bounded yield above zero. `at_edge`: the
-    yield still rises at the end of the range. `F_loss` is the first level at which other valued
-    states, `lost_at_loss`, go; `msy_costs` says that MSY lies at or beyond it. `from_start`: this
-    scenario's start does reach MSY. `mey` is the greatest profit, where prices are given.
+    All are null if no value of the lever gives a bounded yield above zero. `at_edge` says that the yield
+    still rises at the end of the range, and `from_start` that this scenario's start reaches MSY. `F_loss` is
+    the first level at which other valued states, `lost_at_loss`, are lost; `msy_costs` says that MSY lies at
+    or beyond it. `mey` is the greatest profit, if prices are given.
     """
 
     state: str
@@ -168,10 +166,10 @@ class Bands(Record):
 
 
 class Uncertainty(Record):
-    """Shares of all draws, with standard `errors`; `undetermined` draws are in no region.
+    """The share of the draws in each region, with standard `errors`. `undetermined` draws are in none.
 
-    `parameters` are those that vary; `defaulted` are the ones given the default CV.
-    Those in `estimated` are drawn together from a fit, and their `cv` only describes that.
+    `parameters` are those that vary, and `defaulted` are the ones given the default CV. Those in `estimated`
+    are drawn together from a fit, and their `cv` only describes those draws.
     """
 
     draws: int
@@ -186,7 +184,7 @@ class Uncertainty(Record):
 
 
 class Interval(Record):
-    """The 5th, 50th and 95th percentiles over the `share` of draws in which it exists."""
+    """The 5th, 50th and 95th percentiles of a quantity, over the `share` of draws in which it exists."""
 
     low: float
     median: float
@@ -237,8 +235,8 @@ class Influence(Record):
 
 
 class Sensitivity(Record):
-    """Most influential first. What is explained is the region or, where nearly every draw
-    agrees on that, the long-run abundance of `state`. Empty if nothing varies."""
+    """The parameters that matter, most influential first, and none if nothing varies. They explain the region
+    or, if nearly every draw agrees on that, the long-run abundance of `state`."""
 
     runs: int
     state: str | None
@@ -303,9 +301,9 @@ class Recommendation(Record):
 class ClosedSeason(Record):
     """The shortest yearly closure of `levers`, from the time `start` in the year, that reaches the target.
 
-    It replaces any repeating window on those levers, and assumes that no effort moves to the open
-    months. `share` of the year is enough at the scenario's own values, and `sure_share` in the
-    share `confidence` of `draws`. Either is null if even the whole year is not.
+    It replaces any repeating window on those levers, and assumes that no effort moves to the open months.
+    Closing for `share` of the year is enough at the scenario's own values, and for `sure_share` in the
+    fraction `confidence` of the `draws`. Either is null if even the whole year is not enough.
     """
 
     levers: list[str]

@@ -1,4 +1,4 @@
-"""A formula's text cut into numbers, names and signs, and what to tell someone who mistyped it."""
+"""Splits a formula into tokens, and words the messages for typing mistakes."""
 
 import re
 import unicodedata
@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 
 from models_core.language import Text, say
 
-MAX_NAME = 40
-_OF_ONE = ("exp", "ln", "log", "sqrt", "abs", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
-FUNCTIONS = dict.fromkeys(_OF_ONE, 1) | {"min": 2, "max": 2}
+MAX_SYMBOL = 40
+_UNARY = ("exp", "ln", "log", "sqrt", "abs", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
+FUNCTIONS = dict.fromkeys(_UNARY, 1) | {"min": 2, "max": 2}
 COMPARISONS = ("<=", ">=", "<", ">")
 
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -24,7 +24,7 @@ _REWRITTEN = {"log10": "ln(x)/ln(10)", "log2": "ln(x)/ln(2)", "pow": "x^y", "pow
 
 
 class Token(NamedTuple):
-    """`position` counts characters from 1."""
+    """A number, name or sign of a formula, at a `position` counted in characters from 1."""
 
     kind: Literal["number", "name", "sign", "end"]
     text: str
@@ -32,7 +32,7 @@ class Token(NamedTuple):
 
 
 class FormulaError(ValueError):
-    """The mistake starts at `position`, counted from 1, and covers `length` characters."""
+    """A mistake in a formula, which starts at `position`, counted from 1, and covers `length` characters."""
 
     def __init__(self, reason: Text, position: int, length: int = 1) -> None:
         super().__init__(reason, position, length)
@@ -60,7 +60,7 @@ def tokens(text: str) -> Iterator[Token]:
 
 
 def is_name(text: str) -> bool:
-    return len(text) <= MAX_NAME and text.isidentifier() and all(map(_continues_name, text))
+    return len(text) <= MAX_SYMBOL and text.isidentifier() and all(map(_continues_name, text))
 
 
 def _continues_name(character: str) -> bool:
@@ -70,11 +70,11 @@ def _continues_name(character: str) -> bool:
 
 def misplaced(before: Token, token: Token, after: Token, wanted: str) -> Text:
     """Why a token cannot stand between its neighbours. `wanted` is `value`, `operator` or a sign."""
-    text, shown = token.text, token.text[:MAX_NAME]
+    text, shown = token.text, token.text[:MAX_SYMBOL]
     if text == "," and before.kind == after.kind == "number" and after.position == token.position + 1:
         return say("Decimals take a point in a formula. Write {fix}.", fix=f"{before.text}.{after.text}")
-    if foreign := _foreign(token):
-        return foreign
+    if illegal := _illegal_character(token):
+        return illegal
     if wanted == "value":
         if token.kind == "end" and before is token:
             return say("Write a formula, such as r*x*(1 - x/K).")
@@ -87,7 +87,7 @@ def misplaced(before: Token, token: Token, after: Token, wanted: str) -> Text:
         if text.startswith(".") or before.kind == token.kind == "number":
             return say("Write a number without spaces or thousands marks, such as 12500.5.")
         return say(
-            "An operator is missing. To multiply, write {fix}.", fix=f"{before.text[:MAX_NAME]}*{shown}"
+            "An operator is missing. To multiply, write {fix}.", fix=f"{before.text[:MAX_SYMBOL]}*{shown}"
         )
     if text in COMPARISONS:
         return say("A comparison cannot stand here. For a threshold, use min or max.")
@@ -98,8 +98,8 @@ def misplaced(before: Token, token: Token, after: Token, wanted: str) -> Text:
     return say("A comma only separates the two values of min or max. Decimals take a point.")
 
 
-def _foreign(token: Token) -> Text | None:
-    """For a character that no formula has."""
+def _illegal_character(token: Token) -> Text | None:
+    """The message for a character that no formula may contain, or None for any other token."""
     text = token.text
     if token.kind != "sign" or text in ("+", "-", "*", "**", "/", "^", "(", ")", ",", *COMPARISONS):
         return None
@@ -107,7 +107,7 @@ def _foreign(token: Token) -> Text | None:
     if unicodedata.name(text[0], "").startswith("SUPERSCRIPT"):
         plain = f"^{plain}"
     if fix := _SIGNS.get(text) or (plain if plain != text and plain.isascii() else None):
-        return say("Write “{fix}” in place of “{sign}”.", fix=fix[:MAX_NAME], sign=text[:MAX_NAME])
+        return say("Write “{fix}” in place of “{sign}”.", fix=fix[:MAX_SYMBOL], sign=text[:MAX_SYMBOL])
     if text in "='′":
         return say("Write only the right-hand side of the equation, without “{sign}”.", sign=text)
     sign = text if text.isprintable() else f"U+{ord(text):04X}"
@@ -115,7 +115,7 @@ def _foreign(token: Token) -> Text | None:
 
 
 def not_a_function(name: str) -> Text:
-    folded, shown = name.lower(), name[:MAX_NAME]
+    folded, shown = name.lower(), name[:MAX_SYMBOL]
     if folded in _REWRITTEN:
         return say("“{name}” is not a function. Write {fix}.", name=shown, fix=_REWRITTEN[folded])
     if near := _ALIASES.get(folded) or next(iter(get_close_matches(folded, FUNCTIONS, 1, 0.75)), None):
@@ -128,7 +128,7 @@ def not_a_function(name: str) -> Text:
 
 
 def not_declared(name: str, known: Collection[str]) -> Text:
-    shown = name[:MAX_NAME]
+    shown = name[:MAX_SYMBOL]
     if name == "t":
         return say(
             "Equations cannot use the time “t”. To change a parameter over time, use a scenario's schedule."

@@ -30,9 +30,8 @@ def find_attractors(
     Under a repeating schedule, the equilibria only suggest where to start.
     """
     size = len(system.states)
-    found = [
-        _steady_outcome(p, size) for p in equilibria if leading_rate(system, p) < 0 and not system.period
-    ]
+    stable = [point for point in equilibria if leading_rate(system, point) < 0 and not system.period]
+    found = [Outcome.at(np.array(p["x"][:size]), "steady", ~int(p["present"]) % (1 << size)) for p in stable]
     isolated = len(found)
     found += [outcome for outcome in known if not any(outcome.is_like(other) for other in found)]
     scale = summary["scale"][:size]
@@ -54,9 +53,8 @@ def find_attractors(
             outcome = classify_outcome(system, parameters, with_remnants(rough, scale), equilibria)
         if outcome.behaviour != "undetermined" and not any(outcome.is_like(other) for other in found):
             found.append(outcome)
-    families = Counter(
-        (outcome.lost, outcome.behaviour) for outcome in found[0 if summary["continuum"] else isolated :]
-    )
+    counted = found if summary["continuum"] else found[isolated:]
+    families = Counter((outcome.lost, outcome.behaviour) for outcome in counted)
     # If the list of equilibria was cut short, as a pendulum's is, finding more does not imply a continuum.
     families[0, "steady"] *= bool(summary["complete"] or not system.unit)
     continuous = {family for family, count in families.items() if count >= (2 if summary["continuum"] else 5)}
@@ -71,12 +69,6 @@ def find_attractors(
 def with_remnants(outcome: Outcome, scale: Floats) -> Floats:
     """A point of the attractor, with a tiny remnant of each lost state, since those only tend to zero."""
     return np.where(outcome.x > 0, outcome.x, REMNANT * scale)
-
-
-def _steady_outcome(point: Any, size: int) -> Outcome:
-    x = np.array(point["x"][:size])
-    lost = ~int(point["present"]) & ((1 << size) - 1)
-    return Outcome("steady", lost, 0.0, np.nan, x, x, x, x, np.full(size, np.nan))
 
 
 def _probe_starts(system: System, equilibria: Records, scale: Floats) -> Floats:

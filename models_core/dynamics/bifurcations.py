@@ -5,6 +5,7 @@ Bifurcation Theory, 3rd edition, Springer.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import combinations, groupby, pairwise, product
 from typing import Any
 
@@ -102,9 +103,8 @@ class _TestFunctions:
         absent = np.setdiff1d(range(len(self.curve.system.states)), self.curve.present)
         if not len(absent):
             return []
-        count, groups = connected_components(
-            self._jacobian(point)[absent][:, absent] > 0, connection="strong"
-        )
+        feeds = self._jacobian(point)[absent][:, absent] > 0
+        count, groups = connected_components(feeds, connection="strong")
         return [absent[groups == group].tolist() for group in range(count)]
 
     def _eigenvalues(self, point: Floats) -> NDArray[Any]:
@@ -120,11 +120,9 @@ class _TestFunctions:
             sums = [(a * b - 1) / (abs(a * b) + 1) for a, b in combinations(1 + values, 2)]
             rates, flip = np.abs(1 + values) - 1, np.prod(2 + values).real
         jacobian = self._jacobian(point) if self.invaders else np.empty(0)
+        blocks = [jacobian[group][:, group] for group in self.invaders]
         invasion = [
-            np.linalg.eigvals(jacobian[group][:, group]).real.max()
-            if group[1:]
-            else jacobian[group[0], group[0]]
-            for group in self.invaders
+            np.linalg.eigvals(block).real.max() if len(block) > 1 else block[0, 0] for block in blocks
         ]
         tests = np.array([np.prod(values).real, np.prod(sums).real, flip, *invasion])
         return tests, max([*rates, *invasion]) < 0
@@ -132,7 +130,7 @@ class _TestFunctions:
     def _along(self, share: float, start: Floats, end: Floats, test: int, sign: float = 1.0) -> float:
         return float(sign * self._measure(self.curve.between(start, end, share))[0][test])
 
-    def _locate_fold(self, start: Floats, end: Floats) -> Floats:
+    def _fold(self, start: Floats, end: Floats) -> Floats:
         """The point where the determinant is zero. Another curve may cross there and capture the corrector,
         so the bracket is first narrowed from both sides."""
         for _ in range(10):
@@ -152,9 +150,8 @@ class _TestFunctions:
         near = 1.5 * sizes[1:-1] < np.maximum(sizes[:-2], sizes[2:])
         for (k, test), side in product(np.argwhere(lowest & near & (tests[:-2] * tests[2:] > 0)), (0, 1)):
             ends = self.rows[k + side][0], self.rows[k + side + 1][0]
-            least = minimize_scalar(
-                self._along, bounds=(0, 1), args=(*ends, test, np.sign(tests[k + 1, test]))
-            )
+            arguments = (*ends, test, np.sign(tests[k + 1, test]))
+            least = minimize_scalar(self._along, bounds=(0, 1), args=arguments)
             if least.fun < -1e-13:
                 extra.append((k + side + least.x, self.curve.between(*ends, least.x)))
         for position, point in sorted(extra, key=lambda entry: -entry[0]):
@@ -169,9 +166,7 @@ class _TestFunctions:
             tests = np.flatnonzero(crossed).tolist()
             shares = [brentq(self._along, 0, 1, (start, end, test), xtol=1e-13) for test in tests]
             for share, test in sorted(zip(shares, tests, strict=True)):
-                point = (
-                    self._locate_fold(start, end) if test == FOLD else self.curve.between(start, end, share)
-                )
+                point = self._fold(start, end) if test == FOLD else self.curve.between(start, end, share)
                 sides = [self._measure(self.curve.between(start, end, share + d))[1] for d in (-1e-3, 1e-3)]
                 if 0 < point[-1] < LENGTH and (tip := self._describe(point, test, start, end, any(sides))):
                     found.append(tip)
@@ -185,42 +180,33 @@ class _TestFunctions:
     ) -> TippingPoint | None:
         curve = self.curve
         state = curve.system.values(np.exp(curve.logs(point)))
-        tip = TippingPoint(value=curve.value(point), kind="transcritical", state=state, stable=stable)
+        tip = partial(TippingPoint, value=curve.value(point), state=state, stable=stable)
         if test >= FIRST_INVADER:
             names = [curve.system.states[i] for i in self.invaders[test - FIRST_INVADER]]
-            return tip.model_copy(update={"states": names})
+            return tip(kind="transcritical", states=names)
         if test == FOLD:
             turns = curve.tangent(start, end - start)[-1] * curve.tangent(end, end - start)[-1] < 0
             if curve.system.unit and self._is_symmetric(point):
-                return tip.model_copy(update={"kind": "pitchfork"})
-            return tip.model_copy(update={"kind": "fold"}) if turns else tip
+                return tip(kind="pitchfork")
+            return tip(kind="fold" if turns else "transcritical")
         if test == FLIP:
-            return tip.model_copy(update={"kind": "flip", "period": 2.0})
+            return tip(kind="flip", period=2.0)
         if curve.system.is_discrete:
             angles = [np.angle(m) for m in 1 + self._eigenvalues(point) if abs(abs(m) - 1) < 1e-6 * m.imag]
-            return (
-                tip.model_copy(update={"kind": "torus", "period": 2 * np.pi / angles[0]}) if angles else None
-            )
+            return tip(kind="torus", period=float(2 * np.pi / angles[0])) if angles else None
         # Two real eigenvalues of opposite sign also add up to zero, and that changes nothing.
         pair = [value for value in self._eigenvalues(point) if abs(value.real) < 1e-6 * value.imag]
         if not pair:
             return None
-        onset = (
-            "soft"
-            if _is_supercritical(lambda u: curve.log_jacobian(np.r_[u, point[-1]])[1], point[:-1])
-            else "hard"
-        )
-        return tip.model_copy(
-            update={"kind": "hopf", "onset": onset, "period": float(2 * np.pi / pair[0].imag)}
-        )
+        soft = _is_supercritical(lambda u: curve.log_jacobian(np.r_[u, point[-1]])[1], point[:-1])
+        return tip(kind="hopf", onset="soft" if soft else "hard", period=float(2 * np.pi / pair[0].imag))
 
     def _is_symmetric(self, point: Floats) -> bool:
         """Whether the rates lack a quadratic term along the direction that has turned neutral."""
         middle = self.curve.log_jacobian(point)[1]
         left, _, right = np.linalg.svd(middle)
-        ahead, behind = (
-            self.curve.log_jacobian(point + np.r_[gap * right[-1], 0])[1] for gap in (1e-3, -1e-3)
-        )
+        offset = np.r_[1e-3 * right[-1], 0]
+        ahead, behind = (self.curve.log_jacobian(point + side * offset)[1] for side in (1, -1))
         quadratic = left[:, -1] @ (ahead - behind) @ right[-1] / 2e-3
         others = np.abs(middle).max() + np.abs(ahead + behind - 2 * middle).max() / 1e-6
         return bool(abs(quadratic) < 1e-5 * others)
@@ -252,7 +238,6 @@ def _is_supercritical(jacobian: Callable[[Floats], Floats], point: Floats) -> bo
     right, left = vectors[:, k], np.linalg.inv(vectors)[k]
     shift = np.linalg.solve(first, second @ right @ right.conj())
     harmonic = np.linalg.solve(2j * values[k].imag * identity - first, second @ right @ right)
-    cubic = (
-        third @ right @ right @ right.conj() - 2 * second @ right @ shift + second @ right.conj() @ harmonic
-    )
+    cubic = third @ right @ right @ right.conj() - 2 * second @ right @ shift
+    cubic += second @ right.conj() @ harmonic
     return bool((left @ cubic).real < 0)

@@ -14,6 +14,7 @@ from models_core.dynamics.trajectories import log_trajectory
 from models_core.language import Text, say
 
 BEHAVIOURS: dict[int, Behaviour] = {STEADY: "steady", CYCLE: "cycle", UNBOUNDED: "unbounded"}
+_VECTORS = ("x", "low", "high", "mean", "collapse")
 
 
 @dataclass(frozen=True)
@@ -43,17 +44,13 @@ class Outcome:
         ending = int(record["ending"])
         behaviour = BEHAVIOURS.get(ending, "irregular" if ending == UNSETTLED else "undetermined")
         lost = int(record["lost"]) if ending <= UNBOUNDED else 0
-        vectors: dict[str, Any] = {
-            name: np.array(record[name][:size]) for name in ("x", "low", "high", "mean", "collapse")
-        }
-        return cls(
-            behaviour,
-            lost,
-            float(record["t"]),
-            float(record["period"]),
-            stopped=ending >= UNBOUNDED,
-            **vectors,
-        )
+        x, low, high, mean, collapse = (np.array(record[name][:size]) for name in _VECTORS)
+        t, span = float(record["t"]), float(record["period"])
+        return cls(behaviour, lost, t, span, x, low, high, mean, collapse, stopped=ending >= UNBOUNDED)
+
+    @classmethod
+    def at(cls, x: Floats, behaviour: Behaviour, lost: int = 0, t: float = 0.0) -> "Outcome":
+        return cls(behaviour, lost, t, np.nan, x, x, x, x, np.full(len(x), np.nan))
 
     @property
     def is_bounded(self) -> bool:
@@ -82,9 +79,8 @@ def classify_outcome(system: System, parameters: Floats, start: Floats, equilibr
         return _long_cycle(system, parameters, outcome) or outcome
     if outcome.behaviour == "irregular" and not _is_chaotic(system, parameters, outcome):
         reason = say("The populations keep swinging without repeating, and without clear chaos.")
-        slow = _slow_spiral(system, parameters, outcome, equilibria) or _cycle_by_shooting(
-            system, parameters, outcome
-        )
+        slow = _slow_spiral(system, parameters, outcome, equilibria)
+        slow = slow or _cycle_by_shooting(system, parameters, outcome)
         return slow or replace(outcome, behaviour="undetermined", lost=0, reason=reason)
     if record["ending"] == EXHAUSTED:
         reason = say(
@@ -104,9 +100,7 @@ def first_blow_up(system: System, parameters: Floats, start: Floats, steps: floa
     x = np.exp(log_trajectory(system, parameters, start, times).logs)
     sizes = np.abs(system.to_model(x)).max(axis=1)
     for t in np.flatnonzero(sizes[1:] > 1e12 * np.maximum.accumulate(np.maximum(sizes[:-1], 1)))[:1]:
-        return Outcome(
-            "undetermined", 0, float(t), np.nan, x[t], x[t], x[t], x[t], np.full(len(start), np.nan)
-        )
+        return Outcome.at(x[t], "undetermined", t=float(t))
     return None
 
 
@@ -196,6 +190,5 @@ def _cycle_by_shooting(system: System, parameters: Floats, outcome: Outcome) -> 
     if sizes[-1] > 1 + 1e-4 or apart or np.ptp(loop.logs[:, present]) < 1e-5:
         return None
     mean = np.exp(loop.logs).mean(axis=0)
-    return replace(
-        outcome, behaviour="cycle", span=period, x=start(u), low=loop.lowest, high=loop.highest, mean=mean
-    )
+    levels: dict[str, Any] = {"x": start(u), "low": loop.lowest, "high": loop.highest, "mean": mean}
+    return replace(outcome, behaviour="cycle", span=period, **levels)

@@ -1,12 +1,12 @@
 """Describes an equilibrium for the result: its eigenvalues, type and Routh-Hurwitz conditions."""
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from models_core.definition.record import finite
-from models_core.definition.result import Condition, Equilibrium
+from models_core.definition.result import Condition, Equilibrium, EquilibriumType, Stability
 from models_core.dynamics.system import Floats, System
 
 
@@ -44,7 +44,7 @@ def describe_equilibrium(system: System, parameters: Floats, point: Any) -> Equi
     return Equilibrium(
         state=system.values(x),
         eigenvalues=[(finite(value.real), float(value.imag)) for value in values],
-        stability=_stability(leading),
+        stability=stability_of(leading),
         type=_type(values),
         polynomial=[finite(a) for a in polynomial],
         routh_hurwitz=[] if infinite.any() else conditions,
@@ -60,20 +60,18 @@ def _fixed_point(system: System, point: Any, multipliers: NDArray[np.complex128]
     return Equilibrium(
         state=system.values(point["x"]),
         eigenvalues=[(finite(value.real), float(value.imag)) for value in multipliers],
-        stability=_stability(leading),
+        stability=stability_of(leading),
         type=_type(growth + 1j * multipliers.imag),
         polynomial=[finite(a) for a in np.poly(multipliers).real[1:]],
         routh_hurwitz=[],
     )
 
 
-def _stability(leading: float) -> Literal["stable", "unstable", "non-hyperbolic"]:
+def stability_of(leading: float) -> Stability:
     return "unstable" if leading > 0 else "stable" if leading < 0 else "non-hyperbolic"
 
 
-def _type(
-    values: NDArray[np.complex128],
-) -> Literal["node", "focus", "saddle", "saddle-focus", "centre", "degenerate"]:
+def _type(values: NDArray[np.complex128]) -> EquilibriumType:
     if np.any(values == 0):
         return "degenerate"
     if np.any(values.real == 0):
@@ -92,6 +90,4 @@ def _routh_hurwitz(polynomial: Floats) -> list[Condition]:
     names = {1: "a1", 2: "a1·a2 − a3"}
     values = {names.get(k, f"H{k}"): np.linalg.det(hurwitz[:k, :k]) for k in range(1, size)}
     values[f"a{size}"] = a[size]
-    return [
-        Condition(name=name, value=finite(value), holds=bool(value > 0)) for name, value in values.items()
-    ]
+    return [Condition(name=name, value=finite(v), holds=bool(v > 0)) for name, v in values.items()]

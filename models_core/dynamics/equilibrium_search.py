@@ -29,9 +29,8 @@ def find_equilibria(system: System, parameters: Floats) -> tuple[Any, Records]:
 
 def _search_non_negative(system: System, parameters: Floats) -> tuple[Any, Records]:
     work = workspace(system, THOROUGH)
-    solve_flow_outcomes(
-        work, np.array([parameters]), np.ones((1, len(system.states))), False, np.zeros((1, 0), OUTCOME)
-    )
+    start, no_outcomes = np.ones((1, len(system.states))), np.zeros((1, 0), OUTCOME)
+    solve_flow_outcomes(work, np.array([parameters]), start, False, no_outcomes)
     table = work[2][: work[1][0]["count"]]
     return work[1][0], table[np.lexsort((table["x"].sum(axis=1), table["present"]))]
 

@@ -72,9 +72,8 @@ def lyapunov_exponents(system: System, parameters: Floats, outcome: Outcome) -> 
     per_cycle = round(outcome.span / interval) if outcome.behaviour == "cycle" else 1
     perturbations = _Perturbations(system, parameters, outcome, interval)
     size = perturbations.size
-    perturbations.orbit["tangent"][:size, :size] = np.linalg.qr(
-        np.random.default_rng(0).random((size, size))
-    )[0]
+    basis = np.linalg.qr(np.random.default_rng(0).random((size, size)))[0]
+    perturbations.orbit["tangent"][:size, :size] = basis
     if not perturbations.propagate(per_cycle, EXPONENTS):
         return None
     cycles = max((_IRREGULAR_STEPS if irregular else _REPEATING_STEPS) // int(perturbations.run["steps"]), 8)

@@ -39,12 +39,8 @@ def workspace(system: System, settings: SolverSettings) -> tuple[Records, Record
     summary = np.zeros(1, records.SEARCH_SUMMARY)
     # No real-domain state is ever negligible: an internal value near zero stands for minus infinity.
     summary["scale"][0, : len(system.states)] = 1e-300 if system.unit else system.typical
-    return (
-        system.solver_record(settings),
-        summary,
-        np.zeros(records.MAX_EQUILIBRIA, records.EQUILIBRIUM),
-        np.zeros(1, records.MONITOR),
-    )
+    table = np.zeros(records.MAX_EQUILIBRIA, records.EQUILIBRIUM)
+    return system.solver_record(settings), summary, table, np.zeros(1, records.MONITOR)
 
 
 def solve_outcomes(
@@ -52,18 +48,17 @@ def solve_outcomes(
     parameters: Floats,
     starts: Floats,
     settings: SolverSettings,
-    *,
     count: int = 1,
     shortcut: bool = False,
-    steps_each: float = 1000,
+    cost: float = 1000,
 ) -> Records:
     """OUTCOME records [row, k]: each start's outcome at k = 0, then up to `count` - 1 other attractors.
 
-    `steps_each` is a guess of the cost of a row, and only decides how the rows are shared among threads.
+    `cost` is a guess of the steps that a row takes, and only decides how the rows are shared among threads.
     """
     found = np.zeros((len(starts), count), records.OUTCOME)
     parameters, starts = np.ascontiguousarray(parameters), np.ascontiguousarray(starts)
-    size = max(int(_STEPS_WORTH_A_THREAD / steps_each) + 1, len(starts) // (8 * _THREADS))
+    size = max(int(_STEPS_WORTH_A_THREAD / cost) + 1, len(starts) // (8 * _THREADS))
     method = _after_transients if system.timetable and system.timetable.settled else _in_the_long_run
 
     def solve(first: int) -> None:
@@ -91,16 +86,14 @@ def _after_transients(
     size, then = len(system.states), system.timetable.settled
     logs, ends, _ = solve_in_logs(system, parameters, starts, np.array([then]), settings)
     stopped, left = ends["ending"] != records.MOVING, states_from_logs(logs[:, 0])
-    found = _in_the_long_run(
-        system, parameters, np.where(stopped[:, None], starts, left), settings, count, shortcut
-    )
+    onward = np.where(stopped[:, None], starts, left)
+    found = _in_the_long_run(system, parameters, onward, settings, count, shortcut)
     own = found[:, 0]
     own["t"] += then * (own["t"] > 0)
     own["work"] += ends["work"]
     earlier = (left == 0) & (own["high"][:, :size] == 0)
-    own["collapse"][:, :size] = np.where(
-        earlier, ends["collapse"][:, :size], then + own["collapse"][:, :size]
-    )
+    collapse = own["collapse"][:, :size]
+    collapse[:] = np.where(earlier, ends["collapse"][:, :size], then + collapse)
     own[stopped] = ends[stopped]
     return found
 
@@ -130,11 +123,8 @@ def _map_outcomes(
 ) -> Records:
     """The outcomes of a map. Other attractors are sought near those of the flow at the mean parameters."""
     run, summary, _, monitor = workspace(system, settings)
-    work, schedule, size = (
-        (run, np.zeros(1, records.ORBIT), monitor, summary),
-        system.schedule_array(1.0),
-        len(system.states),
-    )
+    work = run, np.zeros(1, records.ORBIT), monitor, summary
+    schedule, size = system.schedule_array(1.0), len(system.states)
 
     def follow(rows: Any, starts: Floats) -> Records:
         ends = np.zeros(len(starts), records.OUTCOME)
@@ -151,20 +141,15 @@ def _map_outcomes(
     found["work"][:, 0] += hints["work"][:, 0]
     doubtful = (hints["ending"][:, 1] != records.EMPTY) | (losses(hints[:, 0]) != losses(found[:, 0]))
     for hint in hints.T:
-        rows = np.flatnonzero(
-            doubtful & (hint["ending"] != records.EMPTY) & (hint["ending"] <= records.UNSETTLED)
-        )
+        bounded = (hint["ending"] != records.EMPTY) & (hint["ending"] <= records.UNSETTLED)
+        rows = np.flatnonzero(doubtful & bounded)
         x = hint["x"][rows, :size]
-        others = follow(
-            rows, np.where(x > 0, x * (1 - 0.003 * PRIME_ROOTS[:size]), REMNANT * np.array(system.typical))
-        )
+        beside = x * (1 - 0.003 * PRIME_ROOTS[:size])
+        others = follow(rows, np.where(x > 0, beside, REMNANT * np.array(system.typical)))
         found["work"][rows, 0] += others["work"]
         places = np.count_nonzero(found["ending"][rows], axis=1)
-        new = (
-            (losses(others) != UNKNOWN)
-            & ~_are_alike(found[rows], others[:, None]).any(axis=1)
-            & (places < count)
-        )
+        known = _are_alike(found[rows], others[:, None]).any(axis=1)
+        new = (losses(others) != UNKNOWN) & ~known & (places < count)
         found[rows[new], places[new]] = others[new]
     return found
 
@@ -199,7 +184,7 @@ class VariationSolver:
     shortcut: bool = True
     audits: int = 2
     allowance: int = _STEPS_TO_START
-    steps_each: float = 1000
+    cost: float = 1000
 
     def __call__(self, changes: Mapping[str, ArrayLike], *, others: bool = False) -> Records:
         """OUTCOME records [row] or, with `others`, [row, k] as from `solve_outcomes`. `changes` maps
@@ -217,18 +202,10 @@ class VariationSolver:
         if self.allowance < 0:
             raise ComputationError(say("These values make the model too slow to explore."))
         settings = QUICK if starts.shape[1] <= _MAX_SEARCHED_STATES else replace(QUICK, starts=0)
-        found = solve_outcomes(
-            self.system,
-            parameters,
-            starts,
-            settings,
-            count=count,
-            shortcut=self.shortcut,
-            steps_each=self.steps_each,
-        )
+        found = solve_outcomes(self.system, parameters, starts, settings, count, self.shortcut, self.cost)
         work = found["work"][:, 0]
         self.allowance += _STEPS_EACH * len(found) - int(work.sum())
-        self.steps_each = (self.steps_each + work.mean()) / 2 + 1
+        self.cost = (self.cost + work.mean()) / 2 + 1
         return found
 
     def _passes_audit(self, parameters: Floats, starts: Floats, found: Records) -> bool:

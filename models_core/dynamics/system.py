@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from models_core.definition.model import Model
+from models_core.definition.record import Floats
 from models_core.definition.schedule import Timetable
 from models_core.dynamics.compiled.equilibria import THOROUGH_STARTS
 from models_core.dynamics.compiled.records import RUN, call_kernel
 from models_core.dynamics.kernels import kernels_of, unit_of
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -147,6 +146,5 @@ class System:
 def system_of(model: Model, timetable: Timetable | None = None) -> System:
     """The compiled system of a model returned by `Model.choose`, taken from the cache if it is there."""
     typical = tuple(1.0 if model.is_real else state.initial or 1.0 for state in model.states.values())
-    return System(
-        tuple(model.states), tuple(model.valued), typical, kernels_of(model), unit_of(model), timetable
-    )
+    states, parameters = tuple(model.states), tuple(model.valued)
+    return System(states, parameters, typical, kernels_of(model), unit_of(model), timetable)

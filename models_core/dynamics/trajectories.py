@@ -57,9 +57,8 @@ def log_trajectory(
     logs, ends, run = solve_in_logs(system, parameters[None], start[None], times, settings)
     low, t_low, high = (run[name][: len(start)] for name in ("low", "t_low", "high"))
     failed = ends[0]["ending"] not in (MOVING, UNBOUNDED)
-    return LogTrajectory(
-        logs[0], np.exp(low), t_low, np.exp(high), int(run["steps"]), failed, float(run["t"])
-    )
+    steps, end = int(run["steps"]), float(run["t"])
+    return LogTrajectory(logs[0], np.exp(low), t_low, np.exp(high), steps, failed, end)
 
 
 def solve(

@@ -14,7 +14,7 @@ import numpy as np
 from models_core.advice.draws import Draws
 from models_core.advice.study import Study
 from models_core.definition.policy import Rule
-from models_core.definition.schedule import around_long_run
+from models_core.definition.schedule import long_run_timetable
 from models_core.dynamics.system import Floats
 from models_core.policies.control_rules import Controller
 from models_core.policies.integration import Advance, Integrator
@@ -65,7 +65,7 @@ class Projection:
         case, grid, self.operating = operating.study.case, operating.grid, operating
         table, levels = None, dict[str, float]()
         if schedule.changes:
-            table, levels = around_long_run(schedule.changes, case.model, case.parameters)
+            table, levels = long_run_timetable(schedule.changes, case.model, case.parameters)
             table = table.unrolled(case.horizon)
         self.rules, self.integrator = rules, Integrator(operating.study, operating.stocks)
         self.noise = ProcessNoise(case, operating.count, operating.seed)

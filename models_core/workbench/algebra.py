@@ -1,4 +1,4 @@
-"""Between the project's formula trees and SymPy, which sees only symbols that we named."""
+"""Converts between formula trees and SymPy, which sees only symbols that we named."""
 
 import ctypes
 import logging
@@ -29,7 +29,7 @@ _LONGEST_EXPONENT = 200
 
 
 class Algebra:
-    """Symbols for some names. Those in `positive` let SymPy simplify more."""
+    """SymPy symbols for some names. Declaring some `positive` lets SymPy simplify more."""
 
     def __init__(self, names: Iterable[str], positive: Iterable[str] = ()) -> None:
         above = set(positive)
@@ -40,7 +40,7 @@ class Algebra:
         self.names = {symbol: name for name, symbol in self.symbols.items()}
 
     def read(self, node: Node, values: Mapping[str, Expr] | None = None) -> Expr:
-        """With exact `values` in place of some names. A power too long to be exact has a float."""
+        """A tree as a SymPy expression, with exact `values` for some names. Long exponents become floats."""
         if not isinstance(node, Operation):
             return sympy.pi if node == PI else to_sympy(node, self.symbols | dict(values or {}))
         parts = {str(i): self.read(part, values) for i, part in enumerate(node.operands)}
@@ -57,7 +57,7 @@ class Algebra:
         return write(self.tree(expression))
 
     def tree(self, e: Expr) -> Node:
-        """Raises `NotImplementedError` for what the grammar cannot say, such as a complex number."""
+        """An expression as a tree. Raises `NotImplementedError` if the grammar cannot express it."""
         if e.is_Symbol:
             return Name(self.names[e])
         if e.is_Add:
@@ -109,12 +109,12 @@ class Algebra:
 
 
 def exact(value: float) -> Expr:
-    """The decimal that was typed, not the binary fraction beside it."""
+    """A float as the decimal fraction that was typed, rather than its binary approximation."""
     return sympy.Rational(repr(float(value)))
 
 
 def write(node: Node) -> str:
-    """Text that is read back as the same formula."""
+    """A tree as text that parses back to the same formula."""
     if not isinstance(node, Operation):
         return node.name if isinstance(node, Name) else "pi" if node == PI else node.digits
     if (binding := _BINDING.get(node.operator)) is None:
@@ -126,7 +126,7 @@ def write(node: Node) -> str:
     return _bound(left, binding + (node.operator == "^")) + sign + _bound(right, binding + 1)
 
 
-def tidy(expression: Expr) -> Expr:
+def simplest(expression: Expr) -> Expr:
     """The shortest of a few equal forms."""
     if sympy.count_ops(expression) > 120:
         return expression
@@ -134,14 +134,14 @@ def tidy(expression: Expr) -> Expr:
     return min([sympy.powsimp(sympy.factor(expanded)), expanded, expression], key=sympy.count_ops)
 
 
-class _Spent(BaseException):
-    """Not an `Exception`, which SymPy would catch here and there."""
+class _OutOfTime(BaseException):
+    """Interrupts SymPy. It is not an `Exception`, which SymPy would catch in places."""
 
 
-def attempt(work: Callable[[], Answer], seconds: float) -> Answer | None:
-    """The answer, or `None` if SymPy fails or uses up the processor time. Calls must not be nested.
+def time_limited(work: Callable[[], Answer], seconds: float) -> Answer | None:
+    """The result of `work`, or None if it fails or exceeds `seconds` of processor time. Do not nest calls.
 
-    SymPy has no time limit of its own, and a signal would reach the main thread alone.
+    A watching thread interrupts it, because SymPy has no time limit and signals reach only the main thread.
     """
     worker, done, lock = ctypes.c_ulong(threading.get_ident()), threading.Event(), threading.Lock()
     deadline = time.process_time() + seconds
@@ -152,7 +152,7 @@ def attempt(work: Callable[[], Answer], seconds: float) -> Answer | None:
         while not done.wait(0.05):
             with lock:
                 if time.process_time() > deadline and not done.is_set():
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(_Spent))
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(_OutOfTime))
 
     try:
         try:
@@ -161,7 +161,7 @@ def attempt(work: Callable[[], Answer], seconds: float) -> Answer | None:
         finally:
             with lock:
                 done.set()
-    except (_Spent, Exception):
+    except (_OutOfTime, Exception):
         done.set()
         log.debug("SymPy gave no answer", exc_info=True)
         return None

@@ -9,15 +9,15 @@ import sympy
 
 from models_core.dynamics.system import Floats
 from models_core.workbench import roots
-from models_core.workbench.algebra import Expr, attempt, exact, tidy
-from models_core.workbench.bench import Bench
-from models_core.workbench.elimination import Solution, Solver
+from models_core.workbench.algebra import Expr, exact, simplest, time_limited
+from models_core.workbench.context import Context
+from models_core.workbench.elimination import ExactSolution, Solver
 from models_core.workbench.findings import ClosedForm, Formulas
 from models_core.workbench.intervals import enclose, side
 from models_core.workbench.requests import Symbolic
 
 SECONDS = 12
-_SHORT, _MOST_OTHERS = 18, 20
+_SHORT, _MAX_OTHERS = 18, 20
 
 
 class _Found(NamedTuple):
@@ -27,119 +27,115 @@ class _Found(NamedTuple):
     families: list[dict[Expr, Expr]]
 
 
-def formulas(bench: Bench, request: Symbolic) -> Formulas:
-    points, errors, continuum = roots.survey(bench)
+def formulas(context: Context, request: Symbolic) -> Formulas:
+    points, errors, continuum = roots.find_equilibria(context)
     tries = []
-    for values in substitutions(bench):
-        if found := attempt(partial(_closed_forms, bench, values), SECONDS):
+    for values in substitutions(context):
+        if found := time_limited(partial(_closed_forms, context, values), SECONDS):
             tries.append(found)
             if found.complete:
                 break
-    forms, given, complete, families = max(tries, key=_worth, default=_Found([], [], False, []))
-    listed = np.array([bench.point(orbit.points[0]) for form in forms for orbit in form.points]).reshape(
-        -1, len(bench.states)
-    )
+    forms, given, complete, families = max(tries, key=_merit, default=_Found([], [], False, []))
+    listed = context.points(orbit.points[0] for form in forms for orbit in form.points)
     others = [
-        roots.describe(bench, x[None], error)
+        roots.describe_orbit(context, x[None], error)
         for x, error in zip(points, errors, strict=True)
-        if not roots.close(bench, listed, x, max(3 * error, 1e-6)).any()
-        and not any(roots.close(bench, _placed(bench, family, x), x, 1e-3) for family in families)
+        if not roots.is_near(context, listed, x, max(3 * error, 1e-6)).any()
+        and not any(roots.is_near(context, _evaluate_at(context, family, x), x, 1e-3) for family in families)
     ]
     curves = any(form.status == "continuum" for form in forms)
     if continuum or curves:
-        roots.note_continuum(bench)
-    neat = attempt(lambda: [[tidy(e) for e in row] for row in bench.slopes], SECONDS) or bench.slopes
+        roots.note_continuum(context)
+    neat = time_limited(lambda: [[simplest(e) for e in row] for row in context.partials], SECONDS)
     return Formulas(
-        jacobian=[[bench.algebra.text(e) for e in row] for row in neat],
+        jacobian=[[context.algebra.text(e) for e in row] for row in neat or context.partials],
         equilibria=forms,
         given=given,
         complete=complete and not others and (curves or not continuum),
-        others=others[:_MOST_OTHERS],
-        **bench.header(),
+        others=others[:_MAX_OTHERS],
+        **context.header(),
     )
 
 
-def substitutions(bench: Bench) -> Iterator[dict[str, Expr]]:
-    """Ever more special cases: no parameter's value, then those that are zero, then all."""
-    values = {name: exact(value) for name, value in bench.case.parameters.items()}
+def substitutions(context: Context) -> Iterator[dict[str, Expr]]:
+    """Parameter values to substitute, from general to special: none, then those that are zero, then all."""
+    values = {name: exact(value) for name, value in context.case.parameters.items()}
     zeros = {name: value for name, value in values.items() if value == 0}
     yield {}
     yield from filter(None, [zeros, values if values != zeros else {}])
 
 
-def solutions(bench: Bench, values: Mapping[str, Expr]) -> tuple[list[Solution], Solver]:
-    read, discrete = partial(bench.algebra.read, values=values), int(bench.model.is_discrete)
-    changes = [read(tree) - discrete * x for tree, x in zip(bench.trees, bench.symbols, strict=True)]
-    divisors = [read(divisor) for divisor in bench.divisors(bench.trees)]
-    solver = Solver(bench.symbols, signed=bench.model.is_real)
+def solutions(context: Context, values: Mapping[str, Expr]) -> tuple[list[ExactSolution], Solver]:
+    read, discrete = partial(context.algebra.read, values=values), int(context.model.is_discrete)
+    changes = [read(tree) - discrete * x for tree, x in zip(context.trees, context.symbols, strict=True)]
+    divisors = [read(divisor) for divisor in context.divisors(context.trees)]
+    solver = Solver(context.symbols, signed=context.model.is_real)
     return list(solver.solve(changes, divisors)), solver
 
 
-def _worth(found: _Found) -> tuple[bool, int]:
+def _merit(found: _Found) -> tuple[bool, int]:
     return found.complete, sum(form.status == "verified" for form in found.forms)
 
 
-def _closed_forms(bench: Bench, values: Mapping[str, Expr]) -> _Found:
-    found, solver = solutions(bench, values)
-    numbers = {bench.algebra.symbols[name]: exact(value) for name, value in bench.case.parameters.items()}
+def _closed_forms(context: Context, values: Mapping[str, Expr]) -> _Found:
+    found, solver = solutions(context, values)
+    numbers = {context.algebra.symbols[name]: exact(value) for name, value in context.case.parameters.items()}
     box = {symbol: enclose(value, {}) for symbol, value in numbers.items()}
     regular = all(side(enclose(e, box)) for e in solver.assumed)
     floats = {symbol: sympy.Float(value, 30) for symbol, value in numbers.items()}
     unreal = all(abs(z.imag) > 1e-9 * abs(z) for z in (complex(e.xreplace(floats)) for e in solver.dropped))
     # A curve that lies in a larger set of equilibria adds nothing to it.
-    curves = [s for s in found if not s.left and len(s.values) < len(bench.states)]
+    curves = [s for s in found if not s.left and len(s.values) < len(context.states)]
     found = [s for s in found if s not in curves or not any(_holds(other, s) for other in curves)]
-    forms = list({str(form): form for form in (_form(bench, s, floats) for s in found)}.values())
+    forms = list({str(form): form for form in (_form(context, s, floats) for s in found)}.values())
     forms.sort(key=lambda form: (not form.points, [tuple(o.points[0].values()) for o in form.points]))
     solved = all(form.status != "unsolved" for form in forms)
     families = [s.written_out() for s in curves]
     return _Found(forms, list(values), solver.certain and regular and unreal and solved, families)
 
 
-def _holds(larger: Solution, smaller: Solution) -> bool:
+def _holds(larger: ExactSolution, smaller: ExactSolution) -> bool:
     return larger.written_out().items() < smaller.written_out().items()
 
 
-def _form(bench: Bench, solution: Solution, floats: Mapping[Expr, Expr]) -> ClosedForm:
-    algebra, whole = bench.algebra, solution.written_out()
-    free = [x for x in bench.symbols if x not in whole]
+def _form(context: Context, solution: ExactSolution, floats: Mapping[Expr, Expr]) -> ClosedForm:
+    algebra, whole = context.algebra, solution.written_out()
+    free = [x for x in context.symbols if x not in whole]
     shown = {}
     for x, value in solution.values.items():
-        # Written out only while that stays short.
-        short = tidy(whole[x])
-        shown[x] = short if sympy.count_ops(short) <= max(_SHORT, sympy.count_ops(value)) else tidy(value)
-    plain = {x: shown[x] for x in bench.symbols if x in shown and not shown[x].has(*shown)}
+        # A formula is written out in the parameters only if that keeps it short.
+        short = simplest(whole[x])
+        shown[x] = short if sympy.count_ops(short) <= max(_SHORT, sympy.count_ops(value)) else simplest(value)
+    plain = {x: shown[x] for x in context.symbols if x in shown and not shown[x].has(*shown)}
     shown = plain | shown
     form = partial(
         ClosedForm,
         state={algebra.names[x]: algebra.text(value) for x, value in shown.items()},
         free=[algebra.names[x] for x in free],
-        roots_of=[algebra.text(sympy.collect(sympy.expand(e), free, tidy)) for e in solution.left],
+        roots_of=[algebra.text(sympy.collect(sympy.expand(e), free, simplest)) for e in solution.left],
     )
-    trials = roots.scatter(bench, 64 if free else 0)
+    trials = roots.scattered_starts(context, 64 if free else 0)
     if solution.left:
         poly = solution.left[0].xreplace(floats).as_poly(free[0])
         if len(free) > 1 or len(solution.left) > 1 or not poly or poly.is_zero:
             return form(status="unsolved", points=[])
         found = [complex(z) for z in sympy.Poly(poly, domain="RR").nroots(n=30, maxsteps=500)]
         levels = sorted(z.real for z in found if abs(z.imag) <= 1e-7 * abs(z))
-        trials = np.array([bench.point({algebra.names[free[0]]: v}) for v in levels]).reshape(
-            -1, len(bench.states)
-        )
-    x = _placed(bench, shown, trials)
-    change, size = bench.rates(x) - bench.model.is_discrete * x, np.maximum(np.abs(x), bench.scale)
-    usual = np.einsum("kij,kj->ki", np.abs(np.nan_to_num(bench.jacobian(x), posinf=0, neginf=0)), size)
+        trials = context.points({algebra.names[free[0]]: level} for level in levels)
+    x = _evaluate_at(context, shown, trials)
+    change, size = context.rates(x) - context.model.is_discrete * x, np.maximum(np.abs(x), context.scale)
+    usual = np.einsum("kij,kj->ki", np.abs(np.nan_to_num(context.jacobian(x), posinf=0, neginf=0)), size)
     x = x[(np.abs(change) <= 1e-8 * usual + 1e-13 * size).all(axis=1) & np.isfinite(x).all(axis=1)]
     if free and not solution.left:
         return form(status="continuum" if len(x) else "unsolved", points=[])
-    points = [roots.describe(bench, point[None]) for point in x if (bench.clip(point) == point).all()]
+    points = [roots.describe_orbit(context, at[None]) for at in x if (context.clip(at) == at).all()]
     return form(status="verified" if points else "negative" if len(x) else "absent", points=points)
 
 
-def _placed(bench: Bench, values: Mapping[Expr, Expr], points: Floats) -> Floats:
-    """The points, with these states set one after another by the very formulas that are shown."""
+def _evaluate_at(context: Context, values: Mapping[Expr, Expr], points: Floats) -> Floats:
+    """The points, with these states set in turn by the same formulas that are shown."""
     x = points.copy()
     for symbol, value in values.items():
-        x[..., bench.symbols.index(symbol)] = bench.values([bench.algebra.tree(value)], x)[..., 0]
+        x[..., context.symbols.index(symbol)] = context.values([context.algebra.tree(value)], x)[..., 0]
     # Rounding must not make a zero negative.
-    return np.where(np.abs(x) < 1e-13 * bench.scale, 0.0, x)
+    return np.where(np.abs(x) < 1e-13 * context.scale, 0.0, x)

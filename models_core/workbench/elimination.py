@@ -1,4 +1,4 @@
-"""Solving equations case by case, so that it is known whether any solution may have been missed."""
+"""Solves equations by factoring and elimination, case by case, tracking whether a solution may be missed."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -10,8 +10,8 @@ from models_core.workbench.algebra import Expr
 Equations = Sequence[Expr]
 
 
-class Solution(NamedTuple):
-    """Each of the `values` may use those before it, and unknowns that must make what is `left` zero."""
+class ExactSolution(NamedTuple):
+    """A solution. Each of the `values` may use earlier ones, and unknowns that must make `left` zero."""
 
     values: dict[Expr, Expr]
     left: list[Expr]
@@ -24,10 +24,10 @@ class Solution(NamedTuple):
 
 
 class Solver:
-    """Every real solution is among those given, as long as nothing in `assumed` is zero.
+    """An equation solver that finds every real solution, provided that nothing in `assumed` is zero.
 
-    Some of them may be no solution, such as the wrong side of an absolute value. `dropped` are the
-    values that were left out for being complex. `signed` unknowns make a fractional power uncertain.
+    Some of its answers may be spurious, such as the wrong side of an absolute value. `dropped` are the values
+    left out for being complex. With `signed` unknowns, a fractional power can make `certain` false.
     """
 
     def __init__(self, unknowns: Sequence[Expr], *, signed: bool) -> None:
@@ -35,14 +35,14 @@ class Solver:
         self.assumed: set[Expr] = set()
         self.dropped: set[Expr] = set()
 
-    def solve(self, equations: Equations, nonzero: Equations) -> Iterator[Solution]:
+    def solve(self, equations: Equations, nonzero: Equations) -> Iterator[ExactSolution]:
         nonzero = [sympy.expand(sympy.numer(sympy.together(e))) for e in nonzero]
         if 0 in nonzero or any(e.has(sympy.nan, sympy.zoo) for e in (*equations, *nonzero)):
             return
         choices = [found for e in equations if (found := self._factors(e)) is not None]
         choices.sort(key=lambda factors: (len(factors) != 0, -len(factors)))
         if not choices:
-            yield Solution({}, [])
+            yield ExactSolution({}, [])
         elif len(choices[0]) == 1:
             yield from self._irreducible(sorted({c[0] for c in choices}, key=_simplicity), nonzero)
         else:
@@ -51,7 +51,7 @@ class Solver:
                 yield from self.solve([factor, *rest], [*nonzero, *choices[0][:k]])
 
     def _factors(self, e: Expr) -> list[Expr] | None:
-        """Those that can be zero; `None` if the equation always holds."""
+        """The factors of an equation that can be zero, or None if the equation always holds."""
         if (top := sympy.factor(sympy.numer(sympy.together(e)))) == 0:
             return None
         found = []
@@ -63,7 +63,7 @@ class Solver:
                 found.append(base if exponent.is_positive else factor)
         return sorted(found, key=_simplicity)
 
-    def _irreducible(self, equations: list[Expr], nonzero: Equations) -> Iterator[Solution]:
+    def _irreducible(self, equations: list[Expr], nonzero: Equations) -> Iterator[ExactSolution]:
         pairs = [(e, x, e.as_poly(x)) for e in equations for x in self.unknowns if e.has(x)]
         linear = [(e, x, *poly.all_coeffs()) for e, x, poly in pairs if poly and poly.degree() == 1]
         if linear:
@@ -100,24 +100,22 @@ class Solver:
                     for root in (root for root in found if not root.has(sympy.I)):
                         yield from self._set(x, root, [other for other in equations if other != e], nonzero)
                     return
-        yield Solution({}, equations)
+        yield ExactSolution({}, equations)
 
-    def _set(self, x: Expr, value: Expr, equations: Equations, nonzero: Equations) -> Iterator[Solution]:
+    def _set(self, x: Expr, value: Expr, equations: Equations, nonzero: Equations) -> Iterator[ExactSolution]:
         equations, nonzero = ([e.xreplace({x: value}) for e in part] for part in (equations, nonzero))
         for values, left in self.solve(equations, nonzero):
-            yield Solution(values | {x: value}, left)
+            yield ExactSolution(values | {x: value}, left)
 
     def _unwrapped(self, e: Expr) -> list[Expr]:
-        """Simpler equations, one of which holds: each side of a kink, or a function undone."""
+        """Simpler equations of which one must hold: each side of a kink, or a function inverted."""
         for kink in sorted(e.atoms(sympy.Abs, sympy.Min, sympy.Max), key=_simplicity):
             if kink.has(*self.unknowns):
                 sides = (kink.args[0], -kink.args[0]) if kink.func == sympy.Abs else kink.args
                 return [e.xreplace({kink: one}) for one in sides]
         terms = [sympy.powsimp(term) for term in sympy.Add.make_args(sympy.expand(e, log=False))]
         constant = sympy.Add(*(term for term in terms if not term.has(*self.unknowns)))
-        parts = [
-            term.as_independent(*self.unknowns, as_Add=False) for term in terms if term.has(*self.unknowns)
-        ]
+        parts = [t.as_independent(*self.unknowns, as_Add=False) for t in terms if t.has(*self.unknowns)]
         if len(parts) == 2 and constant == 0:
             parts, constant = [(parts[0][0], sympy.powsimp(parts[0][1] / parts[1][1]))], parts[1][0]
         if len({inner for _, inner in parts}) != 1:

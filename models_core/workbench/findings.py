@@ -1,12 +1,11 @@
-"""What the workbench answers. Formulas are text in the grammar of a model's rates."""
+"""The findings that the workbench returns. Formulas are text in the grammar of a model's rates."""
 
 from typing import Any, Literal
 
 from models_core.definition.model import Model
 from models_core.definition.record import Axis, Raster, Record, Values
-from models_core.definition.result import Notice, Result
+from models_core.definition.result import Notice, Result, Stability, Trajectory
 
-Stability = Literal["stable", "unstable", "non-hyperbolic"]
 Proof = Literal["proved", "sampled", "refuted"]
 Method = Literal["signs", "factoring", "quadratic-form", "roots", "monotonic", "convexity", "intervals"]
 Series = list[float | None]
@@ -14,7 +13,7 @@ Line = list[tuple[float, float]]
 
 
 class Finding(Record):
-    """`options` are the request's own keys. `notes` name what went wrong, such as `blow-up`."""
+    """The result of one analysis. `options` are the request's own keys, and `notes` are warnings."""
 
     format: int = 1
     analysis: str
@@ -27,16 +26,14 @@ class Finding(Record):
     notes: list[Notice]
 
 
-class Course(Record):
+class SolutionCurve(Trajectory):
     """One solution. It ends before the horizon only for the reason that `ending` gives."""
 
-    t: list[float]
-    states: dict[str, list[float]]
     ending: Literal["horizon", "blow-up", "undefined"]
 
 
 class Surface(Record):
-    """A quantity at `values[i][j]`, for the i-th x and the j-th y. On a line there is one column."""
+    """A quantity on a grid, with `values[i][j]` at the i-th x and the j-th y. A line has one column."""
 
     x: Axis
     y: Axis | None
@@ -44,7 +41,7 @@ class Surface(Record):
     values: list[Series]
 
 
-class Field(Record):
+class VectorField(Record):
     """The rates at points, as columns by state. For a map they are the change in one step."""
 
     points: dict[str, list[float]]
@@ -52,26 +49,26 @@ class Field(Record):
 
 
 class View(Record):
-    """One, two or three states, with the others `held`. Only a plane has `nullclines`."""
+    """A picture of one, two or three states, with the others `held`. Only a plane has `nullclines`."""
 
     axes: list[Axis]
     held: Values
-    field: Field
+    field: VectorField
     nullclines: dict[str, list[Line]]
 
 
-class Curves(Finding):
-    courses: list[Course]
+class TimeSeries(Finding):
+    courses: list[SolutionCurve]
 
 
-class Assessed(Finding):
-    """For `equilibria`, `bifurcation` and `lyapunov`: the scenario's result, with that section."""
+class Assessment(Finding):
+    """The scenario's result, as the finding of `equilibria`, `bifurcation` and `lyapunov`."""
 
     result: Result
 
 
-class PhasePortrait(Curves):
-    """Three axes give a view of space, then its three planes. `result` has the equilibria."""
+class PhasePortrait(TimeSeries):
+    """A phase portrait. Three axes give a view of space, then three planes. `result` has the equilibria."""
 
     views: list[View]
     result: Result | None
@@ -86,7 +83,7 @@ class Orbit(Record):
 
 
 class ClosedForm(Record):
-    """Each formula in `state` may use the states before it, and those that are `free`.
+    """An equilibrium as formulas. Each in `state` may use the states before it, and those that are `free`.
 
     A free state takes any value that makes the formulas in `roots_of` zero. `status` is for the given
     parameters, at which `points` are the equilibria within the domain.
@@ -100,10 +97,10 @@ class ClosedForm(Record):
 
 
 class Formulas(Finding):
-    """The equilibria are in terms of the parameters, but for those `given` their values.
+    """The Jacobian and the equilibria in terms of the parameters, except those that were `given` values.
 
-    `complete` says that there are no more at this request's values. `others` were found only numerically:
-    the twenty nearest to the start, at most.
+    `complete` says that there are no more equilibria at this request's values. `others` were found only
+    numerically, and are at most the twenty nearest to the start.
     """
 
     jacobian: list[list[str]]
@@ -114,10 +111,10 @@ class Formulas(Finding):
 
 
 class Conservation(Finding):
-    """With `yes`, dq/dt = ∂H/∂p and dp/dt = −∂H/∂q for the `pairs` (q, p), and `function` is H.
+    """Whether a flow is Hamiltonian. `given` are the parameters on whose values the answer relies.
 
-    With `no`, the test fails at `witness`, but the rates times a `factor` may pass it: `function` is
-    then conserved all the same. `given` are the parameters whose values the answer relies on.
+    With `yes`, dq/dt = ∂H/∂p and dp/dt = −∂H/∂q for the `pairs` (q, p), and `function` is H. With `no`, the
+    test fails at `witness`. The rates times a `factor` may still pass it, and `function` is then conserved.
     """
 
     answer: Literal["yes", "no", "unknown"]
@@ -165,9 +162,9 @@ class Certificate(Finding):
 
 
 class Cycles(Finding):
-    """Each orbit once, by its least period. `continua` are the periods that a whole curve of points has.
+    """A map's periodic orbits, each under its least period. `continua` are the periods of whole curves.
 
-    With one state, `graph` is the map and `iterate` its repetition. A cobweb has a `course`.
+    With one state, `graph` is the map and `iterate` its repetition. A cobweb also has the orbit as `course`.
     """
 
     orbits: list[Orbit]
@@ -175,7 +172,7 @@ class Cycles(Finding):
     axes: list[Axis]
     graph: Surface | None
     iterate: Surface | None
-    course: Course | None
+    course: SolutionCurve | None
 
 
 class Step(Record):
@@ -184,7 +181,7 @@ class Step(Record):
 
 
 class NewtonSteps(Finding):
-    """With one state, `graph` is the function whose zero is sought."""
+    """The steps of Newton's method. With one state, `graph` is the function whose zero is sought."""
 
     steps: list[Step]
     ending: Literal["converged", "singular", "diverged", "undefined", "unfinished"]
@@ -193,9 +190,9 @@ class NewtonSteps(Finding):
 
 
 class Diagram(Finding):
-    """For each value `along`, the levels visited in the long run: none where the orbit was lost.
+    """An orbit diagram: the levels `visited` in the long run at each value, or none if the orbit was lost.
 
-    `exponents` are the largest Lyapunov exponent, null also where it is minus infinity.
+    `exponents` has the largest Lyapunov exponent at each value, or null if it is unknown or minus infinity.
     """
 
     along: Axis
@@ -213,8 +210,8 @@ class EscapeTimes(Finding):
     times: Raster
 
 
-class Band(Record):
-    """Over the runs: the mean, its standard error, and the 5, 25, 50, 75 and 95 per cent quantiles."""
+class QuantileBand(Record):
+    """A state's mean over the runs, its standard error, and the 5, 25, 50, 75 and 95% quantiles."""
 
     mean: Series
     error: Series
@@ -222,20 +219,20 @@ class Band(Record):
 
 
 class RandomPaths(Finding):
-    """`bands` are null once any run is lost. `emptied` counts the runs in which a state fell to zero."""
+    """Random paths. `bands` are null once any run is lost; `emptied` counts the runs that hit zero."""
 
     t: list[float]
     steps: int
-    bands: dict[str, Band]
-    paths: list[Course]
+    bands: dict[str, QuantileBand]
+    paths: list[SolutionCurve]
     final: dict[str, Series]
     emptied: dict[str, int]
 
 
 FINDINGS: dict[str, type[Finding]] = {
-    "solutions": Curves,
+    "solutions": TimeSeries,
     "portrait": PhasePortrait,
-    **dict.fromkeys(("equilibria", "bifurcation", "lyapunov"), Assessed),
+    **dict.fromkeys(("equilibria", "bifurcation", "lyapunov"), Assessment),
     "symbolic": Formulas,
     "hamiltonian": Conservation,
     **dict.fromkeys(("lyapunov-function", "dulac-function"), Certificate),

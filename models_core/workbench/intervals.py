@@ -1,4 +1,7 @@
-"""Interval arithmetic on SymPy expressions, rounded outwards, so that an enclosure is a proof."""
+"""Interval arithmetic on SymPy expressions, rounded outwards, so that an enclosure is a proof.
+
+For the methods, see Moore, Kearfott and Cloud (2009), Introduction to Interval Analysis, SIAM.
+"""
 
 import math
 import operator
@@ -19,7 +22,7 @@ KINKS = (sympy.Abs, sympy.Min, sympy.Max, sympy.sign, sympy.Heaviside)
 
 
 def enclose(e: Expr, box: Box) -> Interval:
-    """Holds every value that the expression takes in the box."""
+    """An interval that contains every value that the expression takes in the box."""
     try:
         found = _enclose(e, box)
     except (ValueError, ZeroDivisionError, KeyError):
@@ -28,7 +31,7 @@ def enclose(e: Expr, box: Box) -> Interval:
 
 
 def side(interval: Interval) -> int:
-    """1 if it is wholly above zero, −1 if wholly below, and otherwise 0."""
+    """1 if the interval is wholly above zero, −1 if it is wholly below, and otherwise 0."""
     return int(interval.a > 0) - int(interval.b < 0)
 
 
@@ -85,7 +88,7 @@ def _middle(interval: Interval) -> Interval:
 
 
 def _exp(x: Interval) -> Interval:
-    """Cut short, as an exponential of an exponential would otherwise fill the memory."""
+    """The exponential, with its argument capped, as nested exponentials would otherwise fill the memory."""
     low = 0 if x.a < -1e4 else iv.exp(min(x.a, iv.mpf(1e4))).a
     return iv.mpf([low, math.inf if x.b > 1e4 else iv.exp(max(x.b, iv.mpf(-1e4))).b])
 

@@ -1,4 +1,4 @@
-"""What an analyst asks of the workbench: one type an analysis."""
+"""The requests that the workbench takes, with one type for each analysis."""
 
 from typing import Annotated, ClassVar, Literal
 
@@ -10,18 +10,18 @@ from models_core.definition.model import MAX_STATES, Model
 MAX_STARTS = 12
 MAX_PERIOD = 10
 MAX_STEPS = 64_000
-# Steps times runs times states.
+# The limit on the product of steps, runs and states in a stochastic analysis.
 MAX_WORK = 100_000_000
 
-Interval = tuple[Signed, Signed]
+Range = tuple[Signed, Signed]
 Period = Annotated[int, Field(strict=True, ge=1, le=MAX_PERIOD)]
 Starts = Annotated[list[dict[str, Signed]], Field(max_length=MAX_STARTS)]
 
 
 class Request(Input):
-    """The first keys are a scenario's, and `model` may also name an example.
+    """A request for one analysis. The other keys are those of a scenario, but `model` may name an example.
 
-    A subclass says which models it suits: their `TIME`, and their number of states.
+    A subclass adds its options, and says which models it suits by their `TIME` and their `SIZES` in states.
     """
 
     TIME: ClassVar[str | None] = None
@@ -42,38 +42,38 @@ class Request(Input):
         return cls.TIME in (None, model.time) and len(model.states) in cls.SIZES and enough
 
 
-class Framed(Request):
-    """`ranges` bound the states. One that is left out is chosen to show the motion."""
+class WithRanges(Request):
+    """A request with `ranges` for the states. A range that is left out is chosen to show the motion."""
 
-    ranges: dict[str, Interval] = {}
+    ranges: dict[str, Range] = {}
 
 
-class Projected(Request):
-    """`axes` are the states to draw, by default the first ones."""
+class WithAxes(Request):
+    """A request with `axes`, the states to draw, which are by default the first ones."""
 
     AXES: ClassVar[range] = range(2, 3)
 
     axes: list[str] | None = None
 
 
-class Swept(Request):
-    """Along one parameter: by default the first lever, over its own range."""
+class AlongParameter(Request):
+    """A request that varies one parameter, by default the first lever over its own range."""
 
     LEAST_PARAMETERS = 1
 
     along: str | None = None
-    range: Interval | None = None
+    range: Range | None = None
 
 
 class Solutions(Request):
-    """`starts` are more starts than `initial`, which fills in the states that they leave out."""
+    """Solutions over time, from `initial` and any further `starts`, whose missing states it fills in."""
 
     analysis: Literal["solutions"] = "solutions"
     starts: Starts = []
 
 
-class Portrait(Framed, Projected):
-    """Without `starts`, some are spread over a picture of one or two states."""
+class Portrait(WithRanges, WithAxes):
+    """A phase portrait. Without `starts`, some are spread over a picture of one or two states."""
 
     AXES = range(1, 4)
 
@@ -89,25 +89,25 @@ class Symbolic(Request):
     analysis: Literal["symbolic"] = "symbolic"
 
 
-class Bifurcation(Swept):
+class Bifurcation(AlongParameter):
     analysis: Literal["bifurcation"] = "bifurcation"
 
 
-class Spectrum(Request):
+class LyapunovExponents(Request):
     analysis: Literal["lyapunov"] = "lyapunov"
 
 
-class Hamiltonian(Framed, Projected):
+class Hamiltonian(WithRanges, WithAxes):
     TIME, SIZES = "continuous", range(2, MAX_STATES + 1, 2)
 
     analysis: Literal["hamiltonian"] = "hamiltonian"
 
 
-class LyapunovFunction(Framed, Projected):
-    """`ranges` are the region, which is otherwise the whole domain.
+class LyapunovFunction(WithRanges, WithAxes):
+    """The check of a Lyapunov `function` on `ranges`, or else on the whole domain.
 
-    The equilibrium is the one closest to `near`, or else the closest to the start that is not
-    unstable. In `function`, `x_eq` is its value of the state `x`.
+    The equilibrium is the one closest to `near`, or else the closest to the start that is not unstable. In
+    `function`, `x_eq` stands for the equilibrium value of the state `x`.
     """
 
     analysis: Literal["lyapunov-function"] = "lyapunov-function"
@@ -115,8 +115,8 @@ class LyapunovFunction(Framed, Projected):
     near: dict[str, Signed] = {}
 
 
-class DulacFunction(Framed):
-    """`ranges` are the region, which is otherwise the whole domain."""
+class DulacFunction(WithRanges):
+    """The check of a Dulac `function` on `ranges`, or else on the whole domain."""
 
     TIME, SIZES = "continuous", range(2, 3)
 
@@ -124,14 +124,14 @@ class DulacFunction(Framed):
     function: str
 
 
-class Cobweb(Framed):
+class Cobweb(WithRanges):
     TIME, SIZES = "discrete", range(1, 2)
 
     analysis: Literal["cobweb"] = "cobweb"
 
 
-class Iterates(Framed):
-    """The map applied `period` times."""
+class Iterates(WithRanges):
+    """The graph of the map applied `period` times."""
 
     TIME, SIZES = "discrete", range(1, 2)
 
@@ -139,8 +139,8 @@ class Iterates(Framed):
     period: Period = 2
 
 
-class PeriodicPoints(Framed, Projected):
-    """Orbits of up to `period` steps."""
+class PeriodicPoints(WithRanges, WithAxes):
+    """The periodic orbits of up to `period` steps."""
 
     TIME = "discrete"
 
@@ -149,21 +149,21 @@ class PeriodicPoints(Framed, Projected):
 
 
 class Newton(Request):
-    """From `initial`, towards an equilibrium, or a point that a map returns to in `period` steps."""
+    """Newton's method from `initial`, towards an equilibrium or a map's cycle of `period` steps."""
 
     analysis: Literal["newton"] = "newton"
     period: Period = 1
 
 
-class OrbitDiagram(Swept):
+class OrbitDiagram(AlongParameter):
     TIME = "discrete"
 
     analysis: Literal["orbit-diagram"] = "orbit-diagram"
     transient: Annotated[int, Field(strict=True, ge=0, le=20_000)] = 1000
 
 
-class Escape(Framed, Projected):
-    """An orbit escapes when it is further than `radius` from the origin. There are `size` cells a side."""
+class Escape(WithRanges, WithAxes):
+    """Escape times on a grid of `size` cells a side. An orbit escapes at `radius` from the origin."""
 
     TIME = "discrete"
 
@@ -173,7 +173,7 @@ class Escape(Framed, Projected):
 
 
 class Julia(Escape):
-    """Over the starts of two states."""
+    """Escape times over the starting values of two states."""
 
     SIZES = range(2, MAX_STATES + 1)
 
@@ -181,15 +181,15 @@ class Julia(Escape):
 
 
 class Mandelbrot(Escape):
-    """Over two parameters, which `axes` and `ranges` name."""
+    """Escape times over two parameters, which `axes` and `ranges` name."""
 
     LEAST_PARAMETERS = 2
 
     analysis: Literal["mandelbrot"] = "mandelbrot"
 
 
-class Stochastic(Projected):
-    """dx = rate·dt + diffusion·dW in Itô's sense, with a W for each state unless one is `shared`.
+class Stochastic(WithAxes):
+    """Random paths of dx = rate·dt + diffusion·dW (Itô), with a W for each state unless one is `shared`.
 
     Without `steps`, as many are taken as the result needs.
     """
@@ -205,7 +205,7 @@ class Stochastic(Projected):
 
 
 _TYPES: tuple[type[Request], ...] = (
-    *(Solutions, Portrait, Equilibria, Symbolic, Bifurcation, Spectrum),
+    *(Solutions, Portrait, Equilibria, Symbolic, Bifurcation, LyapunovExponents),
     *(Cobweb, Iterates, PeriodicPoints, OrbitDiagram, Julia, Mandelbrot, Newton),
     *(Hamiltonian, LyapunovFunction, DulacFunction, Stochastic),
 )

@@ -16,13 +16,13 @@ _DEPTH = 8
 
 
 class Sign(NamedTuple):
-    """The expression times `side` is at least zero; with a side of 0, it is zero throughout.
+    """A proof that an expression times `side` is at least zero or, if `side` is 0, that it is zero.
 
-    Where it is zero, each symbol in `pins` is at the centre. With `NEVER` among them, it is nowhere zero.
+    Wherever it is zero, each symbol in `centred` is at the centre. With `NEVER` among them, it is never zero.
     """
 
     side: int
-    pins: frozenset[Any] = frozenset()
+    centred: frozenset[Any] = frozenset()
     methods: frozenset[Method] = frozenset()
 
     def by(self, method: Method) -> "Sign":
@@ -30,9 +30,9 @@ class Sign(NamedTuple):
 
 
 class Prover:
-    """`region` has exact ends, which belong to it but for the lower ends of the symbols in `unreached`.
+    """Proves signs on a `region` with exact ends, all included but the lower ends of those in `unreached`.
 
-    The caller must show that an expression has a value all over the region. `thorough` adds the slow rules.
+    The caller must show that an expression is defined all over the region. `thorough` adds the slow rules.
     """
 
     def __init__(
@@ -49,14 +49,18 @@ class Prover:
         self.known: dict[Expr, Sign | None] = {}
 
     def sign(self, e: Expr, depth: int = 0) -> Sign | None:
-        """The strongest that the rules find."""
+        """The strongest statement about the expression's sign that the rules can prove, if any."""
         if e.has(sympy.Float, sympy.nan, sympy.zoo, sympy.I) or depth > _DEPTH:
             return None
         if e not in self.known:
             self.known[e] = best = None
             for found in filter(None, self._rules(e, depth + 1)):
-                best = found if best is None or not found.side or found.pins > best.pins else best
-                if not best.side or NEVER in best.pins or (best.pins and best.pins >= e.free_symbols):
+                best = found if best is None or not found.side or found.centred > best.centred else best
+                if (
+                    not best.side
+                    or NEVER in best.centred
+                    or (best.centred and best.centred >= e.free_symbols)
+                ):
                     break
             self.known[e] = best
         return self.known[e]
@@ -66,8 +70,8 @@ class Prover:
             yield Sign(0, methods=frozenset(["signs"]))
         values = enclose(e, self.box)
         if values.a >= 0 or values.b <= 0:
-            pins = self.strict if side(values) else frozenset()
-            yield Sign(1 if values.a >= 0 else -1, pins).by("intervals" if e.is_Add else "signs")
+            centred = self.strict if side(values) else frozenset()
+            yield Sign(1 if values.a >= 0 else -1, centred).by("intervals" if e.is_Add else "signs")
         if e.is_Mul or e.is_Add:
             parts = [self.sign(part, depth) for part in e.args]
             yield _product(parts) if e.is_Mul else _sum(parts)
@@ -93,26 +97,26 @@ class Prover:
         base, exponent = self.sign(e.base, depth), e.exp
         if exponent.is_Integer and exponent.is_even and exponent > 0:
             return Sign(1, self._zeros(e.base, depth)).by("signs")
-        if not base or not (NEVER in base.pins or (exponent.is_Rational and exponent > 0)):
+        if not base or not (NEVER in base.centred or (exponent.is_Rational and exponent > 0)):
             return None
         if exponent.is_Integer:
             return base._replace(side=base.side ** abs(int(exponent)))
         return base if base.side > 0 else None
 
     def _zeros(self, e: Expr, depth: int) -> frozenset[Any]:
-        """The pins of an expression that may change sign."""
+        """The symbols that must be at the centre for an expression of either sign to be zero."""
         if len(e.free_symbols) == 1:
             (x,) = e.free_symbols
             slope = e.diff(x)
             if slope.is_number and side(enclose(slope, {})) and self._at_centre(e) == 0:
                 return frozenset([x])
-        return found.pins if (found := self.sign(e, depth)) else frozenset()
+        return found.centred if (found := self.sign(e, depth)) else frozenset()
 
     def _at_centre(self, e: Expr) -> Expr:
         return sympy.expand(e.xreplace(self.centre))
 
     def _polynomial(self, poly: Any, depth: int) -> Sign | None:
-        """In one symbol by its roots. In more, as a quadratic form about the centre and higher terms."""
+        """A polynomial's sign: from its roots or, in several symbols, its quadratic form about the centre."""
         symbols = poly.gens
         if len(symbols) == 1 and all(c.is_Rational for c in poly.coeffs()):
             return self._by_roots(poly, symbols[0])
@@ -135,8 +139,8 @@ class Prover:
         if any(c < 0 for c in (-way * form).charpoly().all_coeffs()):
             return None
         null = form.nullspace()
-        pins = frozenset(x for i, x in enumerate([*symbols, NEVER]) if all(v[i] == 0 for v in null))
-        return _sum([Sign(way, self.strict if NEVER in pins else pins).by("quadratic-form"), *rest])
+        centred = frozenset(x for i, x in enumerate([*symbols, NEVER]) if all(v[i] == 0 for v in null))
+        return _sum([Sign(way, self.strict if NEVER in centred else centred).by("quadratic-form"), *rest])
 
     def _by_roots(self, poly: Any, x: Expr) -> Sign | None:
         if poly.is_zero:
@@ -150,11 +154,11 @@ class Prover:
         a = low if low.is_finite else (high if high.is_finite else sympy.S.Zero) - 1
         b = high if high.is_finite else a + 1
         value = next(v for k in range(2, poly.degree() + 4) if (v := poly.eval(a + (b - a) / k)))
-        pins = frozenset([x] if zeros == {self.centre[x]} else []) if zeros else self.strict
-        return Sign(1 if value > 0 else -1, pins).by("roots" if poly.degree() > 1 else "signs")
+        centred = frozenset([x] if zeros == {self.centre[x]} else []) if zeros else self.strict
+        return Sign(1 if value > 0 else -1, centred).by("roots" if poly.degree() > 1 else "signs")
 
     def _separated(self, e: Expr, depth: int) -> Sign | None:
-        """A sum of parts that share no symbol, each taken relative to its value at the centre."""
+        """The sign of a sum of parts that share no symbol, each taken relative to its value at the centre."""
         groups: list[Expr] = []
         for term in (term for term in e.args if term.free_symbols):
             shared = [group for group in groups if group.free_symbols & term.free_symbols]
@@ -165,24 +169,21 @@ class Prover:
         return _sum([self.sign(part, depth) for part in parts])
 
     def _monotonic(self, e: Expr, x: Expr, depth: int) -> Sign | None:
-        """Zero at the centre, and moving one way on either side of it."""
+        """The sign of a function that is zero at the centre and monotonic on each side of it."""
         if e.has(*KINKS) or not self._holds_centre([x]) or self._at_centre(e) != 0:
             return None
         slope = e.diff(x)
         found = self.sign(sympy.factor(slope / (x - self.centre[x])), depth)
         if not found and self._at_centre(slope) == 0:
             found = self.sign(slope.diff(x), depth)
-        return found and found._replace(pins=found.pins & {x}).by("monotonic")
+        return found and found._replace(centred=found.centred & {x}).by("monotonic")
 
     def _holds_centre(self, symbols: Sequence[Expr]) -> bool:
-        return all(
-            low < c <= high or (c == low and x not in self.unreached)
-            for x in symbols
-            for c, (low, high) in [(self.centre[x], self.region[x])]
-        )
+        ends = [(x, self.centre[x], *self.region[x]) for x in symbols]
+        return all(low < c <= high or (c == low and x not in self.unreached) for x, c, low, high in ends)
 
     def _enclosed(self, e: Expr, symbols: Sequence[Expr], way: int) -> Sign | None:
-        """Above zero by intervals, except near a zero at the centre, where it must be strictly convex."""
+        """Prove `e` positive by interval bisection and, near a zero at the centre, by strict convexity."""
         if not self._holds_centre(symbols) or self._at_centre(e) != 0:
             return Sign(way, self.strict).by("intervals") if is_positive(e, self.box) else None
         if e.has(*KINKS) or any(self._at_centre(e.diff(x)) != 0 for x in symbols):
@@ -193,9 +194,8 @@ class Prover:
             for x in symbols:
                 c = float(self.centre[x])
                 reach = radius * (abs(c) or 1)
-                near[x] = iv.mpf(
-                    [max(self.box[x].a, iv.mpf(c - reach)), min(self.box[x].b, iv.mpf(c + reach))]
-                )
+                low, high = iv.mpf(c - reach), iv.mpf(c + reach)
+                near[x] = iv.mpf([max(self.box[x].a, low), min(self.box[x].b, high)])
             if is_definite([[enclose(entry, near) for entry in row] for row in hessian]):
                 proved = Sign(way, frozenset(symbols)).by("convexity").by("intervals")
                 return proved if is_positive(e, self.box, near) else None
@@ -207,13 +207,14 @@ def _sum(parts: Sequence[Sign | None]) -> Sign | None:
     sides = {sign.side for sign in signs} - {0}
     if len(signs) < len(parts) or len(sides) > 1:
         return None
-    pins, methods = (frozenset().union(*(sign[k] for sign in signs)) for k in (1, 2))  # type: ignore[arg-type]
-    return Sign(sides.pop() if sides else 0, pins, methods)
+    centred, methods = (frozenset().union(*(sign[k] for sign in signs)) for k in (1, 2))  # type: ignore[arg-type]
+    return Sign(sides.pop() if sides else 0, centred, methods)
 
 
 def _product(parts: Sequence[Sign | None]) -> Sign | None:
     signs = [part for part in parts if part]
     if len(signs) < len(parts):
         return None
-    pins = frozenset.intersection(*(sign.pins for sign in signs))
-    return Sign(math.prod(sign.side for sign in signs), pins, frozenset().union(*(s.methods for s in signs)))
+    centred = frozenset.intersection(*(sign.centred for sign in signs))
+    methods = frozenset().union(*(sign.methods for sign in signs))
+    return Sign(math.prod(sign.side for sign in signs), centred, methods)

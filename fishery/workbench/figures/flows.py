@@ -16,7 +16,7 @@ from fishery.workbench.figures import common
 from fishery.workbench.figures.common import Equilibria, floats
 from models_core import Model
 from models_core.dynamics import Floats
-from models_core.workbench import Course, RandomPaths, View
+from models_core.workbench import RandomPaths, SolutionCurve, View
 
 OTHER_PATH: Style = {"color": "#6f9db3", "lw": 0.7}
 MEAN: Style = {"color": INK, "lw": 1.4, "zorder": 4}
@@ -25,7 +25,7 @@ END: Style = {"marker": "o", "ms": 1.8, "mew": 0, "ls": "", "color": "#2f7fa3", 
 WIDE, NARROW, MAX_PATHS = "#d9e8ef", "#a9c9d8", 5
 
 
-def over_time(model: Model, courses: Sequence[Course], name: str) -> str:
+def over_time(model: Model, courses: Sequence[SolutionCurve], name: str) -> str:
     """One state over time. A solution that blows up leaves by the edge, rather than flatten the rest."""
     labels = [words.fill(_("Start {number}"), number=k + 1) for k in range(len(courses))]
     keys = [line_key(text, **series(k)) for k, text in enumerate(labels)] if courses[1:] else []
@@ -60,7 +60,7 @@ def phase_line(model: Model, view: View, points: Equilibria) -> str:
     return canvas.svg()
 
 
-def phase_plane(model: Model, view: View, courses: Sequence[Course], points: Equilibria) -> str:
+def phase_plane(model: Model, view: View, courses: Sequence[SolutionCurve], points: Equilibria) -> str:
     x, y = view.axes
     styles: dict[str, Style] = {x.name: series(1) | {"lw": 1.1}, y.name: series(2) | {"lw": 1.3}}
     keys = _portrait_keys(points)
@@ -78,7 +78,7 @@ def phase_plane(model: Model, view: View, courses: Sequence[Course], points: Equ
     return canvas.svg()
 
 
-def phase_space(model: Model, view: View, courses: Sequence[Course], points: Equilibria) -> str:
+def phase_space(model: Model, view: View, courses: Sequence[SolutionCurve], points: Equilibria) -> str:
     canvas = Canvas("", "", _portrait_keys(points), plot=common.SQUARE_HEIGHT + 10)
     names = [axis.name for axis in view.axes]
     bottom = canvas.axes.get_position().y0 - 0.06
@@ -177,7 +177,7 @@ def _arrows(view: View) -> tuple[Floats, Floats]:
     return places[:, known], directions[:, known]
 
 
-def _levels(course: Course, names: Sequence[str]) -> Floats:
+def _levels(course: SolutionCurve, names: Sequence[str]) -> Floats:
     return floats(course.states[name] for name in names)
 
 

@@ -16,9 +16,9 @@ from fishery.workbench.report import algebra, certificates, flows, maps
 from models_core import workbench
 
 _BLOCKS: dict[type[workbench.Finding], Callable[[Any], Iterator[Block]]] = {
-    workbench.Curves: flows.solutions,
+    workbench.TimeSeries: flows.solutions,
     workbench.PhasePortrait: flows.portrait,
-    workbench.Assessed: flows.assessed,
+    workbench.Assessment: flows.assessed,
     workbench.RandomPaths: flows.random_paths,
     workbench.Formulas: algebra.closed_forms,
     workbench.Conservation: algebra.hamiltonian,

@@ -12,7 +12,7 @@ from fishery.reports.sections.stability import complex_numbers, stability_name
 from fishery.workbench.figures.flows import over_time
 from models_core import Model
 from models_core.definition import FormulaError, parse
-from models_core.workbench import Course, Finding, Orbit
+from models_core.workbench import Finding, Orbit, SolutionCurve
 
 MAX_ROWS = 60
 
@@ -25,7 +25,7 @@ def held_note(state: Mapping[str, float]) -> str:
     return words.fill(_("Held: {values}."), values=coordinates(state)) if state else ""
 
 
-def time_series(title: str, model: Model, courses: Sequence[Course], name: str) -> Figure:
+def time_series(title: str, model: Model, courses: Sequence[SolutionCurve], name: str) -> Figure:
     return Figure.of(title, words.fill(_("{name} over time."), name=name), over_time(model, courses, name))
 
 

@@ -12,10 +12,10 @@ from fishery.reports.sections import stability
 from fishery.workbench.figures import flows
 from fishery.workbench.report import common
 from models_core import Result
-from models_core.workbench import Assessed, Curves, PhasePortrait, RandomPaths
+from models_core.workbench import Assessment, PhasePortrait, RandomPaths, TimeSeries
 
 
-def solutions(finding: Curves) -> Iterator[Block]:
+def solutions(finding: TimeSeries) -> Iterator[Block]:
     model = finding.model
     for name in model.states if any(course.t[1:] for course in finding.courses) else ():
         yield common.time_series(words.label(model, name), model, finding.courses, name)
@@ -60,7 +60,7 @@ def _portrait_title(states: list[str]) -> str:
     return _("Phase portrait") + f" ({', '.join(states)})"
 
 
-def assessed(finding: Assessed) -> Iterator[Block]:
+def assessed(finding: Assessment) -> Iterator[Block]:
     result = finding.result
     if finding.analysis == "equilibria":
         yield from stability.equilibria(result)

@@ -1,30 +1,34 @@
-"""Classic systems to open in the workbench: one TOML file an example."""
+"""Classic dynamical systems to open in the workbench, each in one TOML file."""
 
-import tomllib
 from copy import deepcopy
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
+from models_core.catalog import read_definitions
 from models_core.definition.model import Model
 
 
 @cache
 def examples() -> dict[str, Model]:
-    """Every example by name, in the order that their files' `order` gives."""
-    return {
-        name: Model.model_validate({k: v for k, v in entry.items() if k not in ("order", "analyses")})
-        for name, entry in _entries().items()
-    }
+    """The example models by name, in the order in which they are listed. A request's `model` may name one.
+
+    Example:
+        >>> list(examples()["lorenz"].states)
+        ['x', 'y', 'z']
+    """
+    return {name: Model.model_validate(entry) for name, (entry, _) in _entries().items()}
 
 
 def suggestions(name: str) -> dict[str, dict[str, Any]]:
-    """The analyses worth opening for an example, best first, each with options that suit it."""
-    return deepcopy(_entries().get(name, {}).get("analyses", {}))
+    """The analyses worth opening for the example of this name, best first, with options that suit each.
+
+    Example:
+        >>> "cobweb" in suggestions("logistic-map"), suggestions("no-such-example")
+        (True, {})
+    """
+    return deepcopy(_entries()[name][1]) if name in _entries() else {}
 
 
 @cache
-def _entries() -> dict[str, dict[str, Any]]:
-    paths = [file for file in files(__name__).iterdir() if file.name.endswith(".toml")]
-    entries = [tomllib.loads(file.read_text(encoding="utf-8")) for file in paths]
-    return {entry["name"]: entry for entry in sorted(entries, key=lambda entry: entry["order"])}
+def _entries() -> dict[str, tuple[dict[str, Any], dict[str, Any]]]:
+    return {name: (entry, entry.pop("analyses", {})) for name, entry in read_definitions(__name__).items()}

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from models_core import Model
 from models_core.definition.expression import FormulaError, evaluate, parse
-from models_core.definition.formulas import read_formula
+from models_core.definition.formula_checks import read_formula
 from models_core.definition.tokens import FUNCTIONS, is_name
 from models_core.dynamics.symbolic import kernel_source
 

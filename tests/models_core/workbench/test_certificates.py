@@ -7,7 +7,7 @@ from pytest import approx
 
 import models_core
 from models_core.definition.expression import evaluate, parse
-from models_core.workbench.algebra import Algebra, attempt
+from models_core.workbench.algebra import Algebra, time_limited
 from models_core.workbench.signs import NEVER, Prover
 from tests.models_core.workbench.samples import run, system
 
@@ -109,7 +109,7 @@ def test_no_proof_is_contradicted_by_a_grid(count=40):
             (sympy.Rational(-chance.randint(0, 4), 2), sympy.Rational(chance.randint(1, 4), 2)) for _ in "xy"
         ]
         prover = Prover({x: ends[0], y: ends[1]}, [], {x: sympy.S.Zero, y: sympy.S.Zero}, thorough=count > 40)
-        if sign := attempt(lambda: prover.sign(algebra.read(parse(text))), 2):  # noqa: B023
+        if sign := time_limited(lambda: prover.sign(algebra.read(parse(text))), 2):  # noqa: B023
             grid = np.meshgrid(*(np.arange(low * 16, high * 16 + 1, dtype=float) / 16 for low, high in ends))
             values = evaluate(parse(text), dict(zip("xy", grid, strict=True)))
             assert (sign.side * values >= -1e-12).all() and (sign.side or not values.any()), text
@@ -117,6 +117,6 @@ def test_no_proof_is_contradicted_by_a_grid(count=40):
                 pin: axis[np.abs(values) < 1e-14]
                 for pin, axis in zip((x, y, NEVER), (*grid, grid[0] * 0 + 1), strict=True)
             }
-            assert not any(zeros[pin].any() for pin in sign.pins), text
+            assert not any(zeros[pin].any() for pin in sign.centred), text
             proved += 1
     assert proved > count / 8

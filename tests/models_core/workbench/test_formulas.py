@@ -4,7 +4,7 @@ from pytest import approx
 
 from models_core.definition.expression import evaluate, parse
 from models_core.workbench import closed_forms
-from models_core.workbench.algebra import Algebra, attempt
+from models_core.workbench.algebra import Algebra, time_limited
 from tests.models_core.workbench.samples import codes, run, system
 
 
@@ -40,7 +40,7 @@ def test_work_that_never_ends_is_given_up():
         while True:
             pass
 
-    assert attempt(forever, 0.01) is None and attempt(lambda: 1, 1) == 1
+    assert time_limited(forever, 0.01) is None and time_limited(lambda: 1, 1) == 1
 
 
 def test_lorenz_in_closed_form():

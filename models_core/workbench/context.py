@@ -1,6 +1,6 @@
-"""One request under way: its model as NumPy functions, and the notes gathered for its finding."""
+"""The context of one analysis: its model as NumPy functions, and the notes gathered for its finding."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -18,7 +18,7 @@ from models_core.dynamics.singularities import singularity
 from models_core.dynamics.system import Floats
 from models_core.language import Text, say
 from models_core.workbench.algebra import Algebra, Expr
-from models_core.workbench.findings import Course, Series, Surface
+from models_core.workbench.findings import Series, SolutionCurve, Surface
 from models_core.workbench.requests import Request
 
 # A state this large has blown up.
@@ -28,8 +28,8 @@ Given = Mapping[str, ArrayLike]
 Mask = NDArray[np.bool_]
 
 
-class Bench:
-    """Arrays of points have the states along their last axis."""
+class Context:
+    """A request's model, start and notes. Arrays of points have the states along their last axis."""
 
     def __init__(self, request: Request, case: Case) -> None:
         self.request, self.case, self.model = request, case, case.model
@@ -42,6 +42,9 @@ class Bench:
     def point(self, values: Mapping[str, float]) -> Floats:
         """The start, with some states changed."""
         return np.array([values.get(name, self.case.initial[name]) for name in self.states], dtype=float)
+
+    def points(self, states: Iterable[Mapping[str, float]]) -> Floats:
+        return np.array([self.point(values) for values in states]).reshape(-1, len(self.states))
 
     def named(self, x: Floats) -> Values:
         return dict(zip(self.states, (x + 0.0).tolist(), strict=True))
@@ -62,17 +65,17 @@ class Bench:
         return [self.algebra.symbols[name] for name in self.states]
 
     @cached_property
-    def slopes(self) -> list[list[Expr]]:
-        """The Jacobian matrix by rows."""
+    def partials(self) -> list[list[Expr]]:
+        """The Jacobian as SymPy expressions, by rows."""
         rates = [self.algebra.read(tree) for tree in self.trees]
         return [[sympy.powsimp(rate.diff(x)) for x in self.symbols] for rate in rates]
 
     @cached_property
-    def _slope_trees(self) -> list[Node]:
-        return [self.algebra.tree(slope) for row in self.slopes for slope in row]
+    def _partial_trees(self) -> list[Node]:
+        return [self.algebra.tree(slope) for row in self.partials for slope in row]
 
     def values(self, trees: Sequence[Node], x: Floats, changes: Given | None = None) -> Floats:
-        """Formulas at points, along the last axis. `changes` set parameters or other names."""
+        """The values of formulas at points, along the last axis. `changes` set parameters or other names."""
         known = {"pi": np.pi, **self.case.parameters, **(changes or {})}
         known |= {name: x[..., i] for i, name in enumerate(self.states)}
         out = np.empty((*x.shape[:-1], len(trees)))
@@ -84,18 +87,18 @@ class Bench:
         return self.values(self.trees, x, changes)
 
     def jacobian(self, x: Floats, changes: Given | None = None) -> Floats:
-        return self.values(self._slope_trees, x, changes).reshape(*x.shape, len(self.states))
+        return self.values(self._partial_trees, x, changes).reshape(*x.shape, len(self.states))
 
     def divisors(self, trees: Sequence[Node]) -> list[Node]:
         """What these formulas divide by, or take the logarithm of."""
-        pairs = [pair for tree in trees for pair in guards(tree)]
+        pairs = [pair for tree in trees for pair in domain_conditions(tree)]
         return list(dict.fromkeys(base for base, power in pairs if self.values([power], self.start)[0] < 0))
 
     def clip(self, x: Floats) -> Floats:
         return x if self.model.is_real else np.maximum(x, 0)
 
     def step(self, x: Floats, changes: Given | None = None) -> Floats:
-        """A map's next value. A population that would fall under zero is gone."""
+        """A map's next value. A population that would fall under zero becomes zero."""
         return self.clip(self.rates(x, changes))
 
     def orbit(self, x: Floats, steps: int) -> Floats:
@@ -106,13 +109,13 @@ class Bench:
         return np.array(path)
 
     def change(self, x: Floats) -> Floats:
-        """What is zero at an equilibrium."""
+        """The rates of a flow, or a map's change in one step. Either is zero at an equilibrium."""
         return self.step(x) - x if self.model.is_discrete else self.rates(x)
 
     def axes(self, count: int = 2) -> list[str]:
         return getattr(self.request, "axes", None) or self.states[:count]
 
-    def frame(self, name: str, levels: ArrayLike, count: int) -> Axis:
+    def axis_for(self, name: str, levels: ArrayLike, count: int) -> Axis:
         """The analyst's range for a state, or else one that holds these levels with room to spare."""
         if name in self.ranges:
             return Axis(name=name, low=self.ranges[name][0], high=self.ranges[name][1], count=count)
@@ -131,36 +134,36 @@ class Bench:
             points[..., self.states.index(axis.name)] = grid
         return points
 
-    def others(self, axes: Sequence[Axis], held: Floats) -> Values:
+    def held_values(self, axes: Sequence[Axis], held: Floats) -> Values:
         return {name: x for name, x in self.named(held).items() if all(name != axis.name for axis in axes)}
 
     def surface(self, axes: Sequence[Axis], held: Floats, values: Floats) -> Surface:
         rows = [series(row) for row in values.reshape(axes[0].count, -1)]
-        return Surface(x=axes[0], y=axes[1] if axes[1:] else None, held=self.others(axes, held), values=rows)
+        y = axes[1] if axes[1:] else None
+        return Surface(x=axes[0], y=y, held=self.held_values(axes, held), values=rows)
 
-    def course(self, t: Floats, x: Floats, last: Floats | None = None) -> Course:
-        """A solution [time, state] while it is a number, with a note if it stops early, at `last`."""
-        sound = is_sound(x)
+    def solution_curve(self, t: Floats, x: Floats, last: Floats | None = None) -> SolutionCurve:
+        """The finite part of a solution [time, state], with a note if it stopped early, at `last`."""
+        sound = is_finite(x)
         count = len(t) if sound.all() else max(1, int(sound.argmin()))
         states = dict(zip(self.states, (x[:count].T + 0.0).tolist(), strict=True))
         self._note_floor(x[:count])
         if count == len(t):
-            return Course(t=t.tolist(), states=states, ending="horizon")
+            return SolutionCurve(t=t.tolist(), states=states, ending="horizon")
         when, case = float(f"{t[count - 1]:.4g}"), replace(self.case, initial=self.named(x[0]))
         fault = singularity(case, self.named(x[count - 1] if last is None else last))
         blown = not fault and (np.abs(x[count]) >= HUGE).any()
         if fault:
             self.note(fault.code, fault.explained(when))
         elif blown:
-            self.note(
-                "blow-up", say("Blow-up: a solution grows without bound, and stops at time {t}.", t=when)
-            )
+            text = say("Blow-up: a solution grows without bound, and stops at time {t}.", t=when)
+            self.note("blow-up", text)
         else:
             self.note("undefined", say("A solution cannot be followed past time {t}.", t=when))
-        return Course(t=t[:count].tolist(), states=states, ending="blow-up" if blown else "undefined")
+        return SolutionCurve(t=t[:count].tolist(), states=states, ending="blow-up" if blown else "undefined")
 
     def _note_floor(self, x: Floats) -> None:
-        """Whoever typed an oscillator and left its states as populations must hear why it stops."""
+        """Note any state that was held at zero, since the analyst may have meant it to go negative."""
         falls = self.rates(x[:-1]) < 0 if self.model.is_discrete else (x == 0) & (self.rates(x) < 0)
         if falls.any() and not self.model.is_real:
             text = say(
@@ -171,18 +174,18 @@ class Bench:
             self.note("collapse", text)
 
     @contextmanager
-    def unnoted(self) -> Iterator[None]:
-        """For solutions that nobody asked for one by one."""
+    def without_notes(self) -> Iterator[None]:
+        """Discard the notes made meanwhile, for solutions that the analyst did not ask for one by one."""
         notes = dict(self.notes)
         yield
         self.notes = notes
 
     def note(self, code: str, text: Text) -> None:
-        """The first of each kind is kept."""
+        """Add a note to the finding, unless it has one with this code."""
         self.notes.setdefault(code, Notice(code=code, message=text.en, text=text))
 
     def header(self) -> dict[str, Any]:
-        """What every finding starts with. Call it last, for the notes."""
+        """The fields that every finding has. Call it last, so that it has all the notes."""
         return {
             "analysis": self.request.analysis,
             "options": self.request.model_dump(mode="json", exclude=set(Request.model_fields)),
@@ -195,25 +198,25 @@ class Bench:
         }
 
 
-def is_sound(x: Floats) -> Mask:
+def is_finite(x: Floats) -> Mask:
     """For each point, whether all its states are numbers that have not blown up."""
     return np.asarray((np.abs(x) < HUGE).all(axis=-1))
 
 
 def series(values: Floats) -> Series:
-    """With more digits than a figure shows, and null for what is not a number."""
+    """The values rounded to nine digits, with None for those that are not finite."""
     return [float(f"{value:.9g}") if abs(value) < np.inf else None for value in values.tolist()]
 
 
-def guards(node: Node) -> Iterator[tuple[Node, Node]]:
-    """Each base and exponent on which a formula's having a value depends.
+def domain_conditions(node: Node) -> Iterator[tuple[Node, Node]]:
+    """The pairs of base and exponent that decide where a formula is defined.
 
-    A divisor has the exponent −1, and a logarithm asks of its argument what the exponent −½ does.
+    A divisor has the exponent −1. A logarithm's argument has −½, since both must be above zero.
     """
     if not isinstance(node, Operation):
         return
     for part in node.operands:
-        yield from guards(part)
+        yield from domain_conditions(part)
     first, last = node.operands[0], node.operands[-1]
     match node.operator:
         case "/":

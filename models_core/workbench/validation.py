@@ -1,4 +1,4 @@
-"""From what an analyst asked for to a request and its case, or to every reason why not."""
+"""Validates a workbench request and fills in its default options."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -6,10 +6,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from models_core.catalog import models
-from models_core.definition import formulas
 from models_core.definition.case import Case
 from models_core.definition.errors import InvalidScenario, Problem, unknown
 from models_core.definition.expression import Node
+from models_core.definition.formula_checks import read_formula
 from models_core.definition.model import Model
 from models_core.definition.pydantic_errors import problem_of
 from models_core.definition.record import Axis
@@ -27,12 +27,22 @@ MAX_MAP_STEPS = 10_000
 
 
 def analyses(model: Model) -> list[str]:
-    """The analyses that suit a model."""
+    """The names of the analyses that suit a model's kind of time and its numbers of states and parameters.
+
+    Example:
+        >>> "cobweb" in analyses(examples()["logistic-map"])
+        True
+    """
     return [name for name, kind in REQUESTS.items() if kind.suits(model)]
 
 
 def usual(model: Model, analysis: str, example: str = "") -> dict[str, Any]:
-    """The options that an analysis has unless they are given: an example's own, or else plain ones."""
+    """The default options of an analysis for a model. Those suggested for a named `example` take precedence.
+
+    Example:
+        >>> usual(models()["logistic"], "stochastic")
+        {'diffusion': {'x': '0.1*x'}}
+    """
     at_rest = equilibrium_names(model)
     plain: dict[str, dict[str, Any]] = {
         "lyapunov-function": {"function": " + ".join(f"({x} - {eq})^2" for x, eq in at_rest.items())},
@@ -43,7 +53,7 @@ def usual(model: Model, analysis: str, example: str = "") -> dict[str, Any]:
 
 
 def equilibrium_names(model: Model) -> dict[str, str]:
-    """For each state, what its value at the equilibrium is called."""
+    """For each state, the name that a Lyapunov function uses for its value at the equilibrium."""
     names: dict[str, str] = {}
     for state in model.states:
         name = f"{state}_eq"
@@ -53,11 +63,11 @@ def equilibrium_names(model: Model) -> dict[str, str]:
     return names
 
 
-def read(case: Case, text: str, *extra: str) -> Node:
-    return formulas.read_formula(text, [*case.model.states, *case.parameters, *extra])
+def read_function(case: Case, text: str, *extra: str) -> Node:
+    return read_formula(text, [*case.model.states, *case.parameters, *extra])
 
 
-def swept(request: requests.Swept, case: Case, count: int) -> Axis:
+def parameter_axis(request: requests.AlongParameter, case: Case, count: int) -> Axis:
     name = request.along or variable_parameters(case.model)[0]
     if request.range:
         return Axis(name=name, low=request.range[0], high=request.range[1], count=count)
@@ -65,11 +75,19 @@ def swept(request: requests.Swept, case: Case, count: int) -> Axis:
 
 
 def validate(data: RequestLike) -> Request:
-    """The request with its usual options filled in. Raises `InvalidScenario`."""
-    return prepare(data)[0]
+    """Check a request as `analyse` does, and return it as a `Request` with its default options filled in.
+
+    Raises:
+        InvalidScenario: With the faults found.
+
+    Example:
+        >>> validate({"analysis": "newton", "model": "logistic"}).period
+        1
+    """
+    return resolve_request(data)[0]
 
 
-def prepare(data: RequestLike) -> tuple[Request, Case]:
+def resolve_request(data: RequestLike) -> tuple[Request, Case]:
     if isinstance(data, Request):
         data = {name: getattr(data, name) for name in ("analysis", *data.model_fields_set)}
     if not isinstance(data, Mapping):
@@ -117,16 +135,14 @@ def _name_problems(request: Request, case: Case) -> Iterator[Problem]:
             yield unknown(f"ranges.{name}", name, drawn)
         elif fault := _range_fault(model, name, *ends):
             yield Problem(f"ranges.{name}", fault)
-    if isinstance(request, requests.Projected) and request.axes is not None:
+    if isinstance(request, requests.WithAxes) and request.axes is not None:
         yield from (unknown("axes", name, drawn) for name in request.axes if name not in drawn)
         if len(set(request.axes)) < len(request.axes):
             yield Problem("axes", say("Choose each axis once."))
         elif len(request.axes) not in (*request.AXES, min(2, len(drawn))):
-            text = (
-                say("Choose two axes.") if len(request.AXES) == 1 else say("Choose one, two or three axes.")
-            )
-            yield Problem("axes", text)
-    if isinstance(request, requests.Swept):
+            two, any_number = say("Choose two axes."), say("Choose one, two or three axes.")
+            yield Problem("axes", two if len(request.AXES) == 1 else any_number)
+    if isinstance(request, requests.AlongParameter):
         if (name := request.along or variable_parameters(model)[0]) not in variable_parameters(model):
             yield unknown("along", name, variable_parameters(model))
         elif request.range and (fault := _range_fault(model, name, *request.range)):
@@ -141,9 +157,8 @@ def _option_problems(request: Request, case: Case) -> Iterator[Problem]:
         texts = {"function": request.function}
     elif isinstance(request, requests.Stochastic):
         texts = {f"diffusion.{name}": text for name, text in request.diffusion.items()}
-        yield from (
-            unknown(f"diffusion.{n}", n, model.states) for n in request.diffusion if n not in model.states
-        )
+        strangers = [name for name in request.diffusion if name not in model.states]
+        yield from (unknown(f"diffusion.{name}", name, model.states) for name in strangers)
         if (request.steps or 0) > (most := requests.MAX_WORK // request.runs // len(model.states)):
             yield Problem("steps", say("Must be at most {limit}.", limit=most))
         if not texts:
@@ -152,7 +167,7 @@ def _option_problems(request: Request, case: Case) -> Iterator[Problem]:
         yield Problem("period", say("Only a map has periodic points."))
     for field, text in texts.items():
         try:
-            read(case, text, *extra)
+            read_function(case, text, *extra)
         except FormulaError as error:
             yield Problem(field, error.message)
     drawn = isinstance(request, requests.Solutions | requests.Portrait | requests.Cobweb)

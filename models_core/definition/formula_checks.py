@@ -1,4 +1,4 @@
-"""Whether a formula is safe to work on. It is judged in floating point, so the answer comes at once."""
+"""Checks that a formula is defined and small enough for SymPy, quickly, by trying it in floating point."""
 
 import math
 import zlib
@@ -8,9 +8,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from models_core.definition.expression import OPERATIONS, PI, Name, Node, Number, Operation, parse, substitute
+from models_core.definition.record import Floats
 from models_core.definition.tokens import FormulaError, not_declared
 from models_core.language import Text, say
 
@@ -20,21 +20,20 @@ MAX_SIZE = 1000
 MAX_PRODUCTS = 512
 MAX_DIGITS = 300
 
-Floats = NDArray[np.float64]
 _SCALES = np.repeat(10.0 ** np.arange(-9, 12), 2)
 
 
 def read_formula(text: str, known: Collection[str], *, condition: bool = False) -> Node:
-    """The tree of a formula in these names. Raises `FormulaError`."""
+    """The checked tree of a formula that may use the `known` names. Raises `FormulaError`."""
     Scope(dict.fromkeys(known), signed=known).check(text, condition=condition)
     return substitute(parse(text, condition=condition), {} if "pi" in known else {"pi": PI})
 
 
-class Measure(NamedTuple):
-    """What a part of a formula comes to, with its terms written out.
+class _Summary(NamedTuple):
+    """The values and the complexity of a part of a formula, with its terms written out.
 
-    `values` are those at the trial points. `products` counts its summands once it is multiplied
-    out, `power` is its highest exponent, and `digits` bounds the logarithm of its coefficients.
+    `values` are taken at the trial points. `products` counts its summands once it is multiplied out, `power`
+    is its highest exponent, and `digits` bounds the logarithm of its coefficients.
     """
 
     values: Floats
@@ -47,7 +46,7 @@ class Measure(NamedTuple):
 
     @property
     def constant(self) -> float | None:
-        """Its one value, even if names cancel to give it."""
+        """Its value if that is the same at all trial points, as when names cancel; otherwise None."""
         first = self.values[0]
         return float(first) if np.all(np.abs(self.values - first) <= 1e-3 * abs(first)) else None
 
@@ -59,31 +58,31 @@ class Scope:
     values: Mapping[str, float | None]
     signed: Collection[str] = ()
     terms: Mapping[str, str] = field(default_factory=dict)
-    _measured: dict[str, Measure | None] = field(default_factory=dict)
+    _measured: dict[str, _Summary | None] = field(default_factory=dict)
 
     def check(self, text: str, *, condition: bool = False) -> frozenset[str]:
-        """The names that the formula comes to use. Raises `FormulaError`."""
+        """Check a formula, and return the names that it uses through its terms too. Raises `FormulaError`."""
         with np.errstate(all="ignore"):
             return self._measure(parse(text, condition=condition), 1).names
 
-    def _measure(self, node: Node, depth: int) -> Measure:
+    def _measure(self, node: Node, depth: int) -> _Summary:
         if depth > MAX_HEIGHT:
             raise FormulaError(_too_deep(), node.position)
         if isinstance(node, Number):
             value = float(node.digits)
-            return Measure(np.full(2 * len(_SCALES), value), digits=abs(math.log10(value or 1)))
+            return _Summary(np.full(2 * len(_SCALES), value), digits=abs(math.log10(value or 1)))
         if isinstance(node, Name):
             return self._named(node, depth)
         parts = [self._measure(part, depth + 1) for part in node.operands]
-        whole = _joined(node, parts)
-        if reason := _excess(whole) or self._undefined(node, parts, whole):
+        whole = _combined(node, parts)
+        if reason := _exceeded_limit(whole) or self._undefined(node, parts, whole):
             raise FormulaError(reason, node.position, len(node.operator) if node.operator != "neg" else 1)
         return whole
 
-    def _named(self, node: Name, depth: int) -> Measure:
+    def _named(self, node: Name, depth: int) -> _Summary:
         name = node.name
         if name in self.values:
-            return Measure(_points(name, self.values[name], name in self.signed), frozenset([name]))
+            return _Summary(_trial_values(name, self.values[name], name in self.signed), frozenset([name]))
         if name not in self.terms:
             if name == "pi":
                 return self._measure(PI, depth)
@@ -99,8 +98,9 @@ class Scope:
             raise FormulaError(say("“{name}” is defined by itself.", name=name), node.position, len(name))
         return measure
 
-    def _undefined(self, node: Operation, parts: list[Measure], whole: Measure) -> Text | None:
-        """A formula may be defined in a window that only its usual values find, so it takes those to tell."""
+    def _undefined(self, node: Operation, parts: list[_Summary], whole: _Summary) -> Text | None:
+        """Why an operation has no value at any trial point. It may be defined only near its names' usual
+        values, so it is refused only if all of those are known."""
         if np.isfinite(whole.values).any():
             return None
         if node.operator == "/" and parts[1].constant == 0:
@@ -114,7 +114,7 @@ class Scope:
         return None
 
 
-def _joined(node: Operation, parts: list[Measure]) -> Measure:
+def _combined(node: Operation, parts: list[_Summary]) -> _Summary:
     first, last = parts[0], parts[-1]
     products, power, digits = 1, max(first.power, last.power), max(first.digits, last.digits)
     values = np.asarray(OPERATIONS[node.operator](*(part.values for part in parts)), dtype=float)
@@ -128,13 +128,13 @@ def _joined(node: Operation, parts: list[Measure]) -> Measure:
             power, digits = first.power * max(abs(exponent), 1), first.digits * abs(exponent)
     names = first.names | last.names
     if not names and power <= MAX_EXPONENT and np.isfinite(values[0]):
-        # Numbers alone are worked out into one.
+        # SymPy reduces a part without names to a single number.
         products, power, digits = 1, 1, abs(math.log10(abs(values[0]) or 1))
     size, height = 1 + sum(part.size for part in parts), 1 + max(first.height, last.height)
-    return Measure(values, names, size, height, products, power, digits)
+    return _Summary(values, names, size, height, products, power, digits)
 
 
-def _excess(measure: Measure) -> Text | None:
+def _exceeded_limit(measure: _Summary) -> Text | None:
     if measure.power > MAX_EXPONENT:
         return say("An exponent may be at most {limit}, counting powers of powers.", limit=MAX_EXPONENT)
     if measure.digits > MAX_DIGITS:
@@ -153,7 +153,7 @@ def _too_deep() -> Text:
 
 
 @lru_cache(maxsize=1024)
-def _points(name: str, usual: float | None, signed: bool) -> Floats:
+def _trial_values(name: str, usual: float | None, signed: bool) -> Floats:
     """Trial values: the usual one, then all names at one scale after another, then at mixed scales."""
     random = np.random.default_rng(zlib.crc32(name.encode()))
     points = np.r_[_SCALES, random.permutation(_SCALES)] * random.uniform(0.3, 3, 2 * len(_SCALES))
