@@ -200,7 +200,8 @@ def crowd(installation: Installation, analysts: int) -> Iterator[Row]:
 def frozen_queue() -> Iterator[Row]:
     """A frozen Redis is a port that accepts connections and never answers."""
     with socket.create_server(("127.0.0.1", 0)) as silent:
-        installation = Installation(FOLDER.name, REDIS_URL=f"redis://127.0.0.1:{silent.getsockname()[1]}/0")
+        address = f"redis://127.0.0.1:{silent.getsockname()[1]}/0"
+        installation = Installation(FOLDER.name, cold=True, REDIS_URL=address)
         with installation.serving("web"):
             visitor = Visitor(installation.url, "analyst1")
             times = [seconds(lambda: visitor.post(FORM, {})) for _ in range(5)]
@@ -216,7 +217,7 @@ def measure(sizes: argparse.Namespace) -> Iterator[Row]:
         User(username=f"analyst{n}", password=password) for n in range(sizes.analysts + 2)
     )
     models_core.prepare()
-    installation, peer = Installation(FOLDER.name), plain_loop()
+    installation, peer = Installation(FOLDER.name, cold=True), plain_loop()
     yield Row("Peer: `assess` in a plain loop, verdicts a second", peer, peer)
     yield from batch(installation, max(sizes.batch // 5, 1), 1, peer)
     yield from batch(installation, sizes.batch, 2, peer)

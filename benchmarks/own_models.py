@@ -81,7 +81,7 @@ def measure(visitor: Visitor) -> bool:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        installation = Installation(folder, SUBIENDA_LANGUAGE="en")
+        installation = Installation(folder, cold=True, SUBIENDA_LANGUAGE="en")
         installation.run("prepare")
         installation.run("adduser", "benchmark")
         with installation.serving():

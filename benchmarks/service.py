@@ -127,7 +127,7 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=3, help="full reports for each preset; default: 3")
     runs = parser.parse_args().runs
     with tempfile.TemporaryDirectory() as folder:
-        installation = Installation(folder)
+        installation = Installation(folder, cold=True)
         installation.run("prepare")
         installation.run("adduser", "benchmark")
         with installation.serving():

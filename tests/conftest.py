@@ -1,4 +1,4 @@
-"""Points Django at a throwaway installation, and refuses skipped tests under CI."""
+"""Points Django at a throwaway installation, marks and orders the tests, and refuses skips under CI."""
 
 import atexit
 import gc
@@ -12,7 +12,12 @@ from django.conf import settings
 
 from tests.published import PUBLISHED
 
+PROCESS_FIXTURES = {"embedded", "installation", "page", "postgres_url", "redis_server"}
+LONGEST_WAIT = "test_failures.py"
+
 gc.set_threshold(50_000)
+# The matrices are small, and idle BLAS threads spin on the cores that the other test processes need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 for name in list(os.environ):
     if name in ("DATABASE_URL", "REDIS_URL") or (name.startswith("SUBIENDA_") and name != "SUBIENDA_CACHE"):
         del os.environ[name]
@@ -49,16 +54,21 @@ def _fail_if_skipped(report):
     return report
 
 
-@pytest.hookimpl(tryfirst=True)
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
-    """A test process takes a file at a time, and all the tests of the shared service as one.
+    """Mark the tests, and put first the files that start processes, so that the run does not end on a wait.
 
-    The service's tests are the slow ones, and are collected first, so that the processes end together.
+    A parallel test process takes a file at a time, and all the tests of the shared service as one.
     """
+    waiting = set()
     for item in items:
-        group = (
-            "service" if "visit" in item.fixturenames else str(item.path.relative_to(item.config.rootpath))
-        )
+        fixtures = set(getattr(item, "fixturenames", ()))
+        group = "service" if "visit" in fixtures else str(item.path.relative_to(item.config.rootpath))
         item.add_marker(pytest.mark.xdist_group(group))
+        if fixtures & PROCESS_FIXTURES:
+            item.add_marker(pytest.mark.slow)
+            waiting.add(item.path)
         if _lacks_its_data(item):
             item.add_marker(pytest.mark.skip(reason="The published data is not in ../shared/data"))
+    yield
+    items.sort(key=lambda item: (item.path.name != LONGEST_WAIT, item.path not in waiting))

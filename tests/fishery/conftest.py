@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import uuid
 from urllib.parse import urlsplit
 
@@ -11,6 +12,9 @@ from fishery.accounts.models import User
 from tests.fishery.processes import PASSWORD, PATIENCE, Installation
 from tests.fishery.servers import Redis
 from tests.fishery.visitor import Visitor
+
+# The headless shell has the same engine and no user interface, and takes a third of the processor time.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser")
 
 
 @pytest.fixture(autouse=True)
@@ -70,7 +74,7 @@ def page():
     """A Chromium page. The test fails on a script error or a breach of the content security policy."""
     from playwright.sync_api import expect, sync_playwright
 
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
+    if not (program := next(filter(None, map(shutil.which, BROWSERS)), None)):
         pytest.skip("Chromium is not installed")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=["--disable-quic"])
@@ -101,15 +105,18 @@ def log_in(page):
 @pytest.fixture(scope="session")
 def _shared_service(tmp_path_factory):
     installation = Installation(tmp_path_factory.mktemp("service"))
-    with installation.serving():
-        yield installation, Visitor(installation.url, "admin", installation.first_password)
+    with installation.serving() as process:
+        yield installation, process, Visitor(installation.url, "admin", installation.first_password)
 
 
 @pytest.fixture
 def visit(_shared_service, log_in):
     """Opens a path as a new analyst, on a service with a real worker that several tests share."""
-    service, administrator = _shared_service
+    service, process, administrator = _shared_service
+    os.killpg(process.pid, signal.SIGCONT)
     name = f"analyst-{uuid.uuid4().hex[:8]}"
     administrator.post("/analysts/new/", {"username": name, "password1": PASSWORD, "password2": PASSWORD})
     yield lambda path: log_in(service.url + path, name)
+    # An idle worker polls its queue, which would slow the rest of the run.
+    os.killpg(process.pid, signal.SIGSTOP)
     print(service.log.read_text())

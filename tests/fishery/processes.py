@@ -7,11 +7,14 @@ import socket
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import psycopg
+
+from tests.fishery.forking import Forked
 
 ROOT = Path(__file__).parents[2]
 PASSWORD = "bocachico y bagre"
@@ -20,10 +23,12 @@ PATIENCE = 240
 
 def wait_for(condition, what):
     """The first true value of `condition`. The limit only keeps a broken test from hanging."""
-    deadline = time.monotonic() + PATIENCE
+    start = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"Gave up waiting for {what}"
-        time.sleep(0.05)
+        waited = time.monotonic() - start
+        assert waited < PATIENCE, f"Gave up waiting for {what}"
+        # Asking costs processor time, so a long wait asks less often.
+        time.sleep(min(0.02 + waited / 10, 0.2))
     return value
 
 
@@ -54,10 +59,13 @@ def group_is_gone(process):
 
 
 class Installation:
-    """A data folder and settings, and the processes run on them."""
+    """A data folder and settings, and the processes run on them.
 
-    def __init__(self, folder, **settings):
-        self.folder = Path(folder)
+    A `cold` one starts a new interpreter for each command. Otherwise the libraries are already imported.
+    """
+
+    def __init__(self, folder, *, cold=False, **settings):
+        self.folder, self.cold = Path(folder), cold
         self.folder.mkdir(exist_ok=True)
         self.program = ROOT / "manage.py"
         self.environment = {**os.environ, "SUBIENDA_DATA": str(self.folder / "data"), **settings}
@@ -68,11 +76,11 @@ class Installation:
 
     @property
     def first_password(self):
-        """The administrator's, while the first web server runs."""
+        """The administrator's password, which is in the log while the first web server runs."""
         return re.search(r"Password: (\S+)", self.log.read_text())[1]
 
     def connect(self):
-        """To its database, of either kind."""
+        """A connection to its database, whether SQLite or PostgreSQL."""
         if url := self.environment.get("DATABASE_URL"):
             return closing(psycopg.connect(url, autocommit=True))
         return closing(sqlite3.connect(self.folder / "data" / "subienda.sqlite3", 60, isolation_level=None))
@@ -82,33 +90,33 @@ class Installation:
             cursor = connection.execute(statement)
             return cursor.fetchall() if cursor.description else []
 
+    def start(self, arguments, settings, output, errors):
+        """Start a command in a process group of its own, appending what it writes to two files."""
+        command, environment = self.command(*arguments), self.environment | settings
+        with output.open("a") as stdout, errors.open("a") as stderr:
+            if not self.cold:
+                return Forked(command, environment, output, errors)
+            streams = {"stdin": subprocess.DEVNULL, "stdout": stdout, "stderr": stderr}
+            return subprocess.Popen(command, env=environment, start_new_session=True, **streams)
+
     def run(self, *arguments, **settings):
-        environment = {**self.environment, "SUBIENDA_PASSWORD": PASSWORD, **settings}
-        return subprocess.run(
-            self.command(*arguments),
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-        )
+        """Run a command to its end, and return what `subprocess.run` would."""
+        with tempfile.TemporaryDirectory() as folder:
+            files = Path(folder, "output"), Path(folder, "errors")
+            status = self.start(arguments, {"SUBIENDA_PASSWORD": PASSWORD, **settings}, *files).wait()
+            return subprocess.CompletedProcess(arguments, status, *(file.read_text() for file in files))
 
     @contextmanager
     def running(self, *arguments, **settings):
-        """A command in a process group of its own, all of which is ended afterwards."""
-        with self.log.open("a") as log:
-            process = subprocess.Popen(
-                self.command(*arguments),
-                env=self.environment | settings,
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
-            )
+        """Run a command for as long as the block does, and then end every process that it started."""
+        process = self.start(arguments, settings, self.log, self.log)
         try:
             yield process
         except BaseException:
             print(self.log.read_text())
             raise
         finally:
+            process.kill()
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tomllib
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -17,6 +18,7 @@ def shipped(folder):
     return {path.relative_to(folder) for path in files if path.suffix not in (".pyc", ".mo")}
 
 
+@pytest.mark.slow
 def test_the_installed_package_is_complete_and_works_outside_the_checkout(tmp_path):
     source, target = tmp_path / "source", tmp_path / "installed"
     for name in PACKAGES:

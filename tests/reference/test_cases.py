@@ -22,8 +22,9 @@ DATA = "../data/"
 def cases():
     for path in sorted(FOLDER.glob("*.json")):
         for number, case in enumerate(json.loads(path.read_text(encoding="utf-8")), 1):
-            published = any(word.startswith(DATA) for word in case.get("command", ()))
-            marks = [pytest.mark.published_data] if published else []
+            marks = [] if case.get("scenario", {}).get("analyses") == [] else [pytest.mark.slow]
+            if any(word.startswith(DATA) for word in case.get("command", ())):
+                marks.append(pytest.mark.published_data)
             yield pytest.param(case, id=f"{path.stem} {number}: {case['name']}", marks=marks)
 
 
@@ -49,10 +50,11 @@ def test_the_result_agrees(case, tmp_path, monkeypatch):
         assert list(faults(result, case["expect"])) == []
 
 
+@pytest.mark.slow
 def test_the_real_command_agrees_on_a_list_of_cases(tmp_path):
     listed = json.loads((FOLDER / "core.json").read_text(encoding="utf-8"))
     (tmp_path / "scenarios.json").write_text(json.dumps([case["scenario"] for case in listed]))
-    run = Installation(tmp_path).run("assess", tmp_path / "scenarios.json", "--json")
+    run = Installation(tmp_path, cold=True).run("assess", tmp_path / "scenarios.json", "--json")
     assert run.returncode == 0, run.stderr
     for case, result in zip(listed, json.loads(run.stdout), strict=True):
         assert list(faults(result, case["expect"])) == [], case["name"]

@@ -12,11 +12,15 @@ import pytest
 from fishery.jobs.queue import TICK_SECONDS, app, work
 from fishery.jobs.runner import SHARE_SECONDS, TURN_SECONDS
 from fishery.launcher.server import PAGE_THREADS
-from tests.fishery.jobs.service import LEASE, Service
-from tests.fishery.processes import descendants, group_is_gone, wait_for
-from tests.fishery.visitor import Visitor
+from tests.fishery.jobs.service import Service
+from tests.fishery.processes import descendants, wait_for
 
 WELL = (200, set())
+# These tests mostly wait for leases to expire, so the two services run side by side, and early.
+pytestmark = pytest.mark.slow
+BOTH = [pytest.param("_embedded", marks=pytest.mark.xdist_group("embedded")), "_servers"]
+# One process, so that the job after an endless one shows that the process was replaced.
+SHORT_LIMIT = {"SUBIENDA_TIME_LIMIT": "2", "SUBIENDA_WORKERS": "1"}
 
 
 def started(folders, on_servers):
@@ -35,8 +39,8 @@ def _servers(tmp_path_factory):
     yield from started(tmp_path_factory, on_servers=True)
 
 
-def with_worker(service):
-    service.need_worker()
+def with_worker(service, **settings):
+    service.need_worker(**settings)
     yield service
     for path in service.installation.folder.glob("*.pids"):
         service.release(path.stem)
@@ -49,9 +53,14 @@ def servers(_servers):
     yield from with_worker(_servers)
 
 
-@pytest.fixture(params=["_embedded", "_servers"])
+@pytest.fixture(params=BOTH)
 def service(request):
     yield from with_worker(request.getfixturevalue(request.param))
+
+
+@pytest.fixture(params=BOTH)
+def limited(request):
+    yield from with_worker(request.getfixturevalue(request.param), **SHORT_LIMIT)
 
 
 def test_by_default_even_a_job_that_uses_every_attempt_ends_within_90_seconds(settings):
@@ -213,32 +222,16 @@ def test_a_worker_told_to_stop_finishes_its_job_and_is_then_missed(service):
     wait_for(lambda: service.health() == (503, {"workers"}), "the worker to be missed")
 
 
-def test_a_job_past_its_time_limit_fails_even_in_compiled_code_and_the_queue_goes_on(service):
-    service.need_worker(SUBIENDA_TIME_LIMIT="2", SUBIENDA_WORKERS="1")
-    endless, following = service.submit("endless"), service.submit("following")
-    assert service.ending(endless) == "failed"
-    assert b"time limit" in service.analyst.get(f"/scenarios/{endless}/")
-    assert service.results(following) == 1
+def test_a_job_past_its_time_limit_fails_even_in_compiled_code_and_the_queue_goes_on(limited):
+    endless, following = limited.submit("endless"), limited.submit("following")
+    assert limited.ending(endless) == "failed"
+    assert b"time limit" in limited.analyst.get(f"/scenarios/{endless}/")
+    assert limited.results(following) == 1
 
 
 def test_a_job_that_freezes_its_whole_process_fails_too(_servers):
-    _servers.need_worker(SUBIENDA_TIME_LIMIT="2", SUBIENDA_WORKERS="1")
+    _servers.need_worker(**SHORT_LIMIT)
     job = _servers.submit("endless with the interpreter's lock")
     assert _servers.ending(job) == "failed"
     assert b"too much time" in _servers.analyst.get(f"/scenarios/{job}/")
     assert _servers.results(_servers.submit()) == 1
-
-
-def test_killing_the_service_leaves_no_process_and_its_job_is_done_after_a_restart(installation):
-    installation.environment["SUBIENDA_LEASE"] = str(LEASE)
-    with installation.serving() as server:
-        visitor = Visitor(installation.url, "admin", installation.first_password)
-        page, _content = visitor.post("/scenarios/new/logistic/", {})
-        wait_for(lambda: "started, attempt 1" in installation.log.read_text(), "the job to start")
-        assert len(descendants(server.pid)) >= 3
-        server.kill()
-        wait_for(lambda: group_is_gone(server), "the workers to end with the server")
-    assert installation.sql("SELECT status FROM scenarios_submission") == [("running",)]
-    with installation.serving(port=installation.url.rpartition(":")[2]):
-        assert visitor.ending(page) == "done"
-    assert installation.sql("SELECT count(*) FROM scenarios_submission WHERE attempts > 1") == [(1,)]

@@ -6,6 +6,7 @@ import subprocess
 from contextlib import ExitStack
 from urllib.parse import urlsplit
 
+import pytest
 import yaml
 
 from tests.fishery.processes import ROOT, Installation, free_port, wait_for
@@ -28,6 +29,7 @@ def test_only_the_web_server_is_published_and_only_on_loopback():
     assert published == {"web": ["127.0.0.1:8000:8000"]}
 
 
+@pytest.mark.slow
 def test_the_four_services_work_together_sharing_only_redis_and_postgres(tmp_path):
     account = SERVICES["postgres"]["environment"]
     postgres, redis, web_port = Postgres(account["POSTGRES_USER"]), Redis(), free_port()
