@@ -1,15 +1,19 @@
-"""Writes a consistent backup of the database, even while the service runs."""
+"""Chooses the tables that a backup holds, and writes them consistently even while the service runs."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
 from django import db
+from django.apps.registry import Apps
+from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Model
 
 from fishery.operations import archive
-from fishery.operations.schema import models_at
+
+# Sessions and the key would let a backup's reader pose as an analyst, and a heartbeat is soon out of date.
+NOT_BACKED_UP = {"sessions.session", "operations.secretkey", "jobs.heartbeat"}
 
 
 def back_up(file: IO[bytes]) -> int:
@@ -20,6 +24,21 @@ def back_up(file: IO[bytes]) -> int:
             raise archive.BackupError("The database is empty. Check SUBIENDA_DATA and DATABASE_URL.")
         tables = (_table(label, model) for label, model in models_at(migrations).items())
         return archive.write(file, migrations, tables)
+
+
+def models_at(migrations: list[archive.Migration]) -> dict[str, type[Model]]:
+    """The models as they were at these migrations, by label, so that a backup outlives its version."""
+    loader = MigrationLoader(None)
+    if unknown := sorted(set(migrations) - set(loader.graph.nodes)):
+        app, name = unknown[0]
+        raise archive.BackupError(f"The data is from a newer Subienda (it has {app}.{name}). Upgrade first.")
+    return stored_models(loader.graph.make_state(migrations).apps)
+
+
+def stored_models(apps: Apps) -> dict[str, type[Model]]:
+    """The models that a backup holds, by label, with the tables behind many-to-many fields."""
+    models = (model for model in apps.get_models(include_auto_created=True) if not model._meta.proxy)
+    return {label: model for model in models if (label := model._meta.label_lower) not in NOT_BACKED_UP}
 
 
 def _table(label: str, model: type[Model]) -> archive.Table:

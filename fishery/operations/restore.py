@@ -11,7 +11,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
 from fishery.operations import archive
-from fishery.operations.schema import models_at, stored_models
+from fishery.operations.backup import models_at, stored_models
 from fishery.site.database import migrate
 
 FILLED_BY_DJANGO = {"contenttypes.contenttype", "auth.permission"}

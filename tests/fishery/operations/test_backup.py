@@ -18,7 +18,7 @@ from fishery.accounts.models import User
 from fishery.batches import actions as batches
 from fishery.jobs.runner import take_turn
 from fishery.operations import archive
-from fishery.operations.schema import stored_models
+from fishery.operations.backup import stored_models
 from fishery.scenarios.actions import submit
 from fishery.scenarios.models import Submission
 from fishery.work.uploads import keep_upload

@@ -16,7 +16,7 @@ from fishery.equations.models import Version
 from fishery.fits.models import Fit
 from fishery.maps.models import LargeMap
 from fishery.operations import archive
-from fishery.operations.schema import NOT_BACKED_UP
+from fishery.operations.backup import NOT_BACKED_UP
 from fishery.scenarios.models import Submission
 from fishery.teams.models import Project
 from fishery.work.models import Upload
