@@ -7,7 +7,11 @@ from urllib.error import HTTPError
 from urllib.parse import urlencode, urljoin
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
+from models_core.definition.scenario import ANALYSES
 from tests.fishery.processes import PASSWORD, wait_for
+
+# The scenario form's fields for a job that takes no time: the verdict, without any further analysis.
+VERDICT_ONLY = {"omit": ANALYSES}
 
 
 def health(url):
@@ -35,7 +39,7 @@ class Visitor:
             return response.read()
 
     def post(self, path, fields):
-        """The address reached, and its content."""
+        """Submit a form, and return the address reached and its content."""
         token = next(cookie.value for cookie in self.cookies if cookie.name == "csrftoken")
         body = urlencode({**fields, "csrfmiddlewaretoken": token}, doseq=True).encode()
         with self.opener.open(urljoin(self.url, path), body, timeout=60) as response:

@@ -8,7 +8,7 @@ from filelock import FileLock
 from models_core.dynamics import cache_folder
 from tests.fishery.jobs.service import LEASE
 from tests.fishery.processes import descendants, group_is_gone, wait_for
-from tests.fishery.visitor import Visitor, health
+from tests.fishery.visitor import VERDICT_ONLY, Visitor, health
 
 
 def test_the_first_run_makes_an_administrator_and_a_key_that_later_runs_keep(embedded):
@@ -33,7 +33,7 @@ def test_the_service_takes_work_while_the_models_are_being_compiled(embedded):
     with FileLock(cache_folder() / "prepare.lock") as compiling, embedded.serving():
         wait_for(lambda: health(embedded.url)[0] == 200, "health")
         visitor = Visitor(embedded.url, "admin", embedded.first_password)
-        page, content = visitor.post("/scenarios/new/logistic/", {})
+        page, content = visitor.post("/scenarios/new/logistic/", VERDICT_ONLY)
         assert b'data-status="queued"' in content
         compiling.release()
         assert visitor.ending(page) == "done"

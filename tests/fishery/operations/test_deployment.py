@@ -11,7 +11,7 @@ import yaml
 
 from tests.fishery.processes import ROOT, Installation, free_port, wait_for
 from tests.fishery.servers import Postgres, Redis
-from tests.fishery.visitor import Visitor, health
+from tests.fishery.visitor import VERDICT_ONLY, Visitor, health
 
 SERVICES = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
@@ -71,7 +71,7 @@ def test_the_four_services_work_together_sharing_only_redis_and_postgres(tmp_pat
         subprocess.run([worker.command()[0], *native(probe)], check=True, env={})
 
         visitor.url = f"http://127.0.0.1:{other_port}"
-        page, _content = visitor.post("/scenarios/new/logistic/", {})
+        page, _content = visitor.post("/scenarios/new/logistic/", VERDICT_ONLY)
         assert visitor.ending(page) == "done"
         assert f"{urlsplit(page).path.split('/')[2]}: submission started" in worker.log.read_text()
     assert list(tmp_path.glob("*/data/*")) == []
