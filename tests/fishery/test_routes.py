@@ -153,6 +153,7 @@ def test_every_route_has_a_rule():
     assert set(routes()) == set(RULE_OF)
 
 
+@pytest.mark.slow
 def test_a_stranger_is_asked_to_log_in(site):
     for route, method, answer in site.walk(Client(), ACCOUNT, SEE, CHANGE, MANAGE, PRIVATE, ADMIN):
         if route.startswith("api/"):
@@ -163,6 +164,7 @@ def test_a_stranger_is_asked_to_log_in(site):
         assert SECRET.encode() not in answer.getvalue(), (route, method)
 
 
+@pytest.mark.slow
 def test_another_analyst_finds_nothing(site):
     client = client_of(site.people.outsider)
     for route, method, answer in site.walk(client, SEE, CHANGE, MANAGE, PRIVATE, ADMIN):
@@ -174,6 +176,7 @@ def test_another_analyst_finds_nothing(site):
             assert not re.search(f"{SECRET}|Orinoquía", answer.getvalue().decode(errors="replace")), route
 
 
+@pytest.mark.slow
 def test_a_viewer_sees_the_work_and_changes_nothing(site, request):
     client, finished = client_of(site.people.viewer), request.node.callspec.params["site"]
     for route, method, answer in site.walk(client, CHANGE, MANAGE, PRIVATE, ADMIN):

@@ -46,6 +46,7 @@ def test_a_form_brings_its_own_parameters():
     assert resolve({"model": "logistic", "forms": {"growth": "allee"}}).parameters["K0"] == 100
 
 
+@pytest.mark.slow
 def test_the_models_page_is_the_catalogue():
     script = Path(__file__).parents[2] / "scripts" / "models-page"
     assert subprocess.call([sys.executable, script, "--check"]) == 0

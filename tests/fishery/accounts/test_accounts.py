@@ -33,6 +33,7 @@ def administrator(analyst):
     return analyst
 
 
+@pytest.mark.slow
 def test_a_stranger_is_sent_to_log_in_from_every_page_but_the_public_ones(client):
     # The API asks for a token instead.
     paths = (path for path in routes(get_resolver().url_patterns) if not re.match(r"/\^?api/", path))

@@ -46,6 +46,7 @@ def fields(response):
     return [error["field"] for error in response.json()["errors"]]
 
 
+@pytest.mark.slow
 def test_a_scenario_is_accepted_computed_and_reported(api):
     response = api.post("scenarios", RIVER)
     path = f"scenarios/{response.json()['id']}"
@@ -193,6 +194,7 @@ def test_the_command_refuses_an_unknown_account(transactional_db):
     assert stop.value.returncode == 2
 
 
+@pytest.mark.slow
 def test_simultaneous_repeats_create_one_scenario(transactional_db):
     secret = tokens.create(User.objects.create_user("hasty"))
 

@@ -21,6 +21,7 @@ def logged(*fields, **where):
     return list(Event.objects.filter(**where).order_by("pk").values_list(*fields, flat=len(fields) == 1))
 
 
+@pytest.mark.slow
 def test_log_ins_are_recorded_and_a_mistyped_password_is_not(analyst):
     Event.objects.all().delete()
     for name, password in (("analyst", "wrong"), (PASSWORD, "analyst"), ("analyst", PASSWORD)):
@@ -54,6 +55,7 @@ def test_submissions_are_recorded_once_however_they_come_and_refused_ones_are_no
     ]
 
 
+@pytest.mark.slow
 def test_every_kind_of_download_is_recorded_and_pages_and_refusals_are_not(team):
     batch = batches.submit(
         team.author, "", drafts := batches.drafts(team.author, [QUICK] * 2), project=team.project

@@ -190,6 +190,7 @@ def test_a_line_agrees_with_the_whole_result_for_every_model(analyst):
         assert (line.outcome, line.yields, line.warnings) == tuple(whole[key] for key in SUMMARY)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["", "report.docx", "summary.csv"])
 def test_a_large_batch_takes_few_queries_and_fetches_no_whole_result(
     client, analyst, django_assert_max_num_queries, path
@@ -211,6 +212,7 @@ def test_stored_scenarios_export_and_import_again(client, analyst):
     assert [s.scenario for s in again] == [s.scenario for s in stored]
 
 
+@pytest.mark.slow
 def test_each_model_has_its_template_and_its_ranges(client, analyst):
     for name in models_core.models():
         assert read_sheet(client.get(f"/batches/templates/{name}.xlsx").getvalue()).is_sound

@@ -23,6 +23,7 @@ def pair(analyst):
     return [str(submission.pk) for submission in pair]
 
 
+@pytest.mark.slow
 def test_the_page_numbers_the_scenarios_oldest_first(client, pair):
     page = client.get("/comparisons/", {"scenario": pair[::-1]}).text
     assert "1. &lt;b&gt;Today" in page

@@ -40,6 +40,7 @@ def test_only_a_tried_version_that_the_user_can_see_is_found(db):
     assert [b"Renamed" in page for page in pages] == [False, True]
 
 
+@pytest.mark.slow
 def test_a_version_that_meets_a_limit_says_so_and_cannot_be_used(analyst, client, settings):
     settings.EQUATION_SECONDS = 0.001
     version = library.save(analyst, HARVESTED)

@@ -113,6 +113,7 @@ def test_both_examples_hold_the_same_numbers_and_say_that_they_are_synthetic():
     assert result().trusted and result().msy == pytest.approx(0.4 * 20_000 / 4, rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_command_needs_no_database(capsys, tmp_path):
     report, scenario = tmp_path / "fit.pdf", tmp_path / "next.json"
     options = [

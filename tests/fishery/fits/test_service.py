@@ -61,6 +61,7 @@ def test_a_catalogue_model_is_set_up_in_the_form_and_copied(analyst, client):
     assert [copy[name].value() for name in typed] == ["y", "prochilodus", "Catch (t)", True, "6", "20"]
 
 
+@pytest.mark.slow
 def test_the_api_takes_a_fit_to_a_scenario_of_the_project(db):
     team = agency()
     client, project = client_of(team.author), team.project.pk

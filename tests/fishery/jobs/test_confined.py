@@ -36,6 +36,7 @@ def test_the_secrets_stay_behind(monkeypatch):
     assert confined.run(os.getenv, "SUBIENDA_SECRET_KEY") is None
 
 
+@pytest.mark.slow
 def test_only_a_definition_that_is_not_yet_compiled_is_prepared_under_the_limits(settings):
     settings.EQUATION_SECONDS = 0.001
     river = models_core.models()["river"]

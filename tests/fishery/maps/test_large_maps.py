@@ -40,6 +40,7 @@ def table(client, address, delimiter=","):
     return list(csv.reader(io.StringIO(response.getvalue().decode()), delimiter=delimiter))
 
 
+@pytest.mark.slow
 def test_chunks_join_into_the_map_that_the_core_computes_whole(client, river):
     address = start(client, river, x_count=300, y_count=258).url
     assert Chunk.objects.count() == 4

@@ -57,6 +57,7 @@ def backup(analyst, tmp_path):
     return tmp_path / "backup.gz"
 
 
+@pytest.mark.slow
 def test_restoring_brings_back_every_row_exactly_and_nothing_else(backup):
     before = everything()
     Submission.objects.all().delete()
@@ -83,6 +84,7 @@ def test_nothing_is_overwritten_unasked(backup, command):
     assert (everything(), backup.read_bytes()) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spoil", "reason"),
     [
@@ -103,6 +105,7 @@ def test_a_bad_backup_is_refused_and_the_data_kept(backup, spoil, reason):
     assert everything() == before
 
 
+@pytest.mark.slow
 def test_a_backup_of_an_earlier_version_is_migrated(tmp_path):
     first = [("contenttypes", "0001_initial")]
     old = archive.Table(
@@ -153,6 +156,7 @@ def test_an_embedded_installation_moves_to_postgres_and_carries_on(backup, on_se
         assert visitor.ending(queued.get_absolute_url()) == "done"
 
 
+@pytest.mark.slow
 def test_a_database_that_was_never_used_is_not_backed_up(tmp_path):
     run = Installation(tmp_path).run("backup", tmp_path / "backup.gz")
     assert (run.returncode, "SUBIENDA_DATA" in run.stderr) == (2, True)

@@ -40,6 +40,7 @@ def typed(response):
     return {name: value for name, value in as_shown(response).items() if value is not False}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["river", "salmon"])
 def test_every_policy_on_offer_is_valid_as_it_comes(client, analyst, model):
     page = client.get(address := page_of(analyst, {"model": model}))
@@ -67,6 +68,7 @@ def test_a_comparison_is_reopened_and_copied_as_it_was(client, analyst, language
     assert "evaluation" not in stored()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("field", "text", "message"),
     [

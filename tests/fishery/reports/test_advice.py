@@ -10,6 +10,8 @@ from fishery.reports.sections.status import status
 from models_core import Text, models
 from tests.fishery.reports.samples import advised, assessed, full, pdf_pages, rows
 
+pytestmark = pytest.mark.slow
+
 PRESETS = [(name, preset) for name, model in models().items() for preset in model.presets]
 
 

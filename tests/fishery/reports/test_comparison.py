@@ -4,6 +4,8 @@ from fishery import reports
 from fishery.reports.document import Figure
 from tests.fishery.reports.samples import assessed, full, pdf_pages, rows
 
+pytestmark = pytest.mark.slow
+
 
 def map_of(report):
     return next(block for block in report.blocks if isinstance(block, Figure) and block.title == "Region map")

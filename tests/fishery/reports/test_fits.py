@@ -1,10 +1,13 @@
 import re
 
+import pytest
 from lxml import html
 
 from fishery import reports
 from fishery.reports.document import Alert
 from tests.fishery.reports.samples import advised, assessed, cells, definition, pdf_pages, rows, word
+
+pytestmark = pytest.mark.slow
 
 FAULTS = ["K is not identified.", "The residuals run in <b>streaks</b>."]
 

@@ -21,6 +21,8 @@ from fishery.reports.palette import BADGE_COLOURS, REGION_COLOURS
 from models_core import REGIONS
 from tests.fishery.reports.samples import assessed, cells, full, full_report, pdf_pages, word
 
+pytestmark = pytest.mark.slow
+
 
 def count(report, kind):
     return sum(isinstance(block, kind) for block in report.blocks)

@@ -44,6 +44,7 @@ def test_spanish_joins_a_list_by_its_sound(items, text):
         assert words.all_of(items) == text
 
 
+@pytest.mark.slow
 def test_long_and_odd_names_stay_text_and_models_that_share_one_are_kept_apart():
     label, name = "_=<i>#" + "W" * 70, "'History: [a]/b?'"
     other = assessed(definition("logistic", name=name, label=""))
@@ -57,6 +58,7 @@ def test_long_and_odd_names_stay_text_and_models_that_share_one_are_kept_apart()
         assert max(len(text.text) for text in texts) <= 56
 
 
+@pytest.mark.slow
 def test_a_real_domain_report_is_on_behaviour_and_not_on_regions():
     result = example("lorenz", "lyapunov", horizon=10)
     text = advised(result)
@@ -66,6 +68,7 @@ def test_a_real_domain_report_is_on_behaviour_and_not_on_regions():
     assert not [word for word in ("Undetermined", "wanted", "ersist", "region") if word in whole]
 
 
+@pytest.mark.slow
 def test_a_real_domain_fold_says_on_which_side_the_system_can_rest():
     parameters = {"a": {"value": -4, "lever": True, "range": [-5, 5]}}
     model = {"domain": "real", "states": {"x": {"rate": "a+1+x^2", "initial": 0}}, "parameters": parameters}

@@ -8,6 +8,8 @@ from fishery.reports.document import Figure
 from fishery.reports.policies.section import stock_tables
 from tests.fishery.reports.samples import advised, assessed, cells, pdf_pages, rows
 
+pytestmark = pytest.mark.slow
+
 RULE = {"lever": "F", "kind": "hockey-stick", "F": 0.2, "limit": 100, "trigger": 400, "lag": 1}
 POLICIES = [
     {"name": "=Light <b>", "parameters": {"F": 0.05}},

@@ -22,6 +22,7 @@ def follow(client, original, kind):
     return Submission.objects.latest("created_at")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("given", [{"F": 5.5}, {"E": 11000, "q": 0.0005}])
 def test_one_click_submits_the_same_scenario_but_for_the_levers(client, analyst, given):
     original = assessed(analyst, {**OVERFISHED, "parameters": given, "uncertainty": {"draws": 40}})
@@ -33,6 +34,7 @@ def test_one_click_submits_the_same_scenario_but_for_the_levers(client, analyst,
         assert {key for key in new if new[key] != original.scenario[key]} == {"name", "parameters"}
 
 
+@pytest.mark.slow
 def test_a_followed_recommendation_has_the_probability_promised_even_with_a_range_on_the_lever(
     client, analyst
 ):

@@ -17,6 +17,7 @@ def answer(client, model, part, fields):
     return wait_for(ready, "the model to be prepared")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "fields"), SHAPES)
 def test_each_verdict_lies_on_the_map_that_its_form_gets(client, monkeypatch, model, fields):
     monkeypatch.setattr(preview, "MAP_CELLS", 9)

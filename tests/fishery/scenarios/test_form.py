@@ -20,6 +20,7 @@ def stored():
     return Submission.objects.latest("created_at").scenario
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["en", "es"])
 def test_every_presets_untouched_form_submits_exactly_that_preset(client, language):
     client.cookies["django_language"] = language
@@ -36,6 +37,7 @@ def test_a_decimal_comma_and_a_decimal_point_both_work(client):
     assert (stored()["parameters"]["F1"], stored()["parameters"]["F2"]) == (0.45, 0.25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("field", "text", "message"),
     [

@@ -35,6 +35,7 @@ def test_the_page_polls_until_there_is_something_new(client, analyst):
     assert "hx-get" not in page
 
 
+@pytest.mark.slow
 def test_the_verdict_is_stored_before_the_slower_analyses_and_outlives_their_failure(
     client, analyst, monkeypatch
 ):
@@ -61,6 +62,7 @@ def test_the_verdict_is_stored_before_the_slower_analyses_and_outlives_their_fai
     assert [d.status_code for d in (*downloads, client.get(f"{address}report.docx"))] == [409] * 3
 
 
+@pytest.mark.slow
 def test_a_report_is_drawn_once_for_each_language_and_author(client, analyst, done, monkeypatch):
     build, built = reports.build, []
     monkeypatch.setattr(reports, "build", lambda *a, **k: built.append(build(*a, **k)) or built[-1])
@@ -103,6 +105,7 @@ def test_the_report_comes_in_the_language_asked_for(client, done):
     assert "pérdida del depredador" in PdfReader(io.BytesIO(pdf)).pages[0].extract_text().lower()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "part"), [("docx", b"word/"), ("xlsx", b"xl/")])
 def test_the_report_downloads_for_word_and_excel(client, done, kind, part):
     assert part in client.get(f"{done.get_absolute_url()}report.{kind}").getvalue()

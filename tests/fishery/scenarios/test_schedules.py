@@ -35,6 +35,7 @@ def course(scenario, name, times):
     return table.values(case.parameters)[name][np.searchsorted(table.edges, times, "right") - 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "change"),
     [
@@ -69,6 +70,7 @@ def test_a_closure_is_the_levers_own_value_without_fishing_in_the_models_own_tim
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "field", "message"),
     [
@@ -90,6 +92,7 @@ def test_a_fault_shows_once_at_its_own_row(client, row, field, message):
     assert [message in error for error in errors[f"schedule.3.{field}"]] == [True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["river", "intraguild"])
 def test_every_kind_of_row_is_added_valid_and_drawn_and_can_be_removed(client, model):
     address = f"/scenarios/new/{model}/"
@@ -126,6 +129,7 @@ def valid(schedule):
 schedules = st.lists(changes(), min_size=1, max_size=4).map(valid).filter(bool)
 
 
+@pytest.mark.slow
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(schedules)
 def test_any_schedule_survives_a_copy_exactly(scenario):
@@ -206,6 +210,7 @@ def test_advice_after_a_phased_change_moves_only_its_last_step(client, analyst):
     assert course(new.scenario, "F", [0.5, 1.5, 2.5, 50]) == pytest.approx([2.75, 4.125, level, level])
 
 
+@pytest.mark.slow
 def test_the_shortest_closed_season_is_tried_in_one_click_and_keeps_the_catfish(client, analyst):
     short = [change | {"to": 0.26} for change in CLOSED]
     scenario = {"model": "river", "schedule": short, "analyses": ["closed_seasons"], "horizon": 5}

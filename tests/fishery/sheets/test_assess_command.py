@@ -24,6 +24,7 @@ def test_json_is_an_array_of_results_in_order(capsys):
     assert regions == ["predator-loss", "coexistence", "extinction"]
 
 
+@pytest.mark.slow
 def test_a_list_gets_a_numbered_report_each(tmp_path):
     call_command("assess", RIVERS, "--report", tmp_path / "rivers.xlsx")
     assert sorted(path.name for path in tmp_path.iterdir()) == [f"rivers-{n}.xlsx" for n in (1, 2, 3)]

@@ -88,6 +88,7 @@ def log_in(port, password, visitor):
     return ask(port, "/login/", fields, visitor=visitor, Cookie=cookie, Origin=f"https://{HOST}")
 
 
+@pytest.mark.slow
 def test_behind_a_proxy_cookies_are_secure_and_the_browser_keeps_to_https(proxied):
     response = log_in(proxied, PASSWORD, "192.0.2.1")
     cookies = {cookie.partition("=")[0]: cookie for cookie in response.headers.get_all("Set-Cookie")}
@@ -96,19 +97,23 @@ def test_behind_a_proxy_cookies_are_secure_and_the_browser_keeps_to_https(proxie
     assert response.headers["Strict-Transport-Security"].startswith("max-age=31536000")
 
 
+@pytest.mark.slow
 def test_plain_http_is_sent_to_https_except_for_health(proxied):
     assert ask(proxied, "/login/", scheme="http").headers["Location"] == f"https://{HOST}/login/"
     assert ask(proxied, "/healthz", scheme="http").headers["Content-Type"] == "application/json"
 
 
+@pytest.mark.slow
 def test_a_huge_request_is_refused_before_it_is_sent(proxied):
     assert ask(proxied, "/login/", {"a": "b"}, **{"Content-Length": str(2**27)}).status == 413
 
 
+@pytest.mark.slow
 def test_only_the_proxy_is_believed(proxied):
     assert ask(proxied, "/login/", sender="127.0.0.2").status == 301
 
 
+@pytest.mark.slow
 def test_behind_a_proxy_a_lock_out_follows_the_visitors_real_address(proxied):
     for attempt in range(10):
         # The proxy appends the real address to whatever the visitor claims.

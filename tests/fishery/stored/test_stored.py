@@ -68,6 +68,7 @@ def addresses():
     yield from (f"/api/v1/scenarios/{one.pk}" for one in Submission.objects.all())
 
 
+@pytest.mark.slow
 @pytest.mark.django_db(transaction=True)
 @pytest.mark.parametrize("backup", BACKUPS, ids=lambda path: path.name)
 def test_this_version_opens_what_an_earlier_one_stored(backup, settings):

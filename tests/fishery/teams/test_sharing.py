@@ -123,6 +123,7 @@ def test_a_map_counts_against_whoever_started_it(team, shared):
     assert small_map(team.author, shared).status_code == 302
 
 
+@pytest.mark.slow
 def test_reports_name_their_authors_and_date_whoever_downloads_them(team, shared):
     User.objects.filter(username="author").update(first_name="Analista", last_name="Regional")
     second = submit(team.owner, QUICK, team.project)
@@ -190,6 +191,7 @@ def test_the_form_refuses_a_scenario_over_the_pending_limit_and_keeps_what_was_t
     assert Submission.objects.count() == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "address", ["/scenarios/", "/maps/", "/batches/", "/api/v1/scenarios", "/api/v1/batches"]
 )

@@ -27,6 +27,7 @@ def sent(client, address, **changes):
     return Analysis.objects.latest("created_at")
 
 
+@pytest.mark.slow
 def test_a_form_sent_untouched_asks_what_one_click_asks(client, analyst):
     usual = {analysis: key for key in workbench.examples() for analysis in workbench.suggestions(key)}
     assert usual.keys() == workbench.REQUESTS.keys()

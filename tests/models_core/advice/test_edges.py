@@ -18,6 +18,7 @@ def test_a_stock_emptied_by_a_quota_never_returns(assess):
     assert (limit.value, limit.region, limit.returns_at) == (pytest.approx(125), "extinction", None)
 
 
+@pytest.mark.slow
 def test_a_jump_between_two_persisting_states_is_a_limit(assess, own):
     model = own({"x": "x*(1-x) - h*x^2/(0.01+x^2)"}, [0.8], h=(0.15, 0.1, 0.3))
     (limit,) = assess(model, {}, "tipping_points").profiles["h"].limits
@@ -31,6 +32,7 @@ def test_stretches_follow_this_start_not_the_fold(assess):
     assert profile.stretches[0].high == pytest.approx(0.5 * 200 * 0.8, rel=2e-4)
 
 
+@pytest.mark.slow
 def test_cycle_ranges_begin_at_the_hopf_point(assess):
     profile = assess("intraguild", {}, "tipping_points").profiles["K"]
     assert 25 / 3 < min(swing.value for swing in profile.swings) < 9.5
@@ -47,6 +49,7 @@ def test_a_map_marks_competing_outcomes_and_follows_the_start():
     assert depleted.several[:, 0].tolist() == [False, False, True, False]
 
 
+@pytest.mark.slow
 def test_the_stored_map_agrees_with_assessing_its_cells(assess, rng):
     section = assess("intraguild", {}, "region_map").region_map
     for i, j in rng.integers(0, section.x.count, (12, 2)):

@@ -6,6 +6,8 @@ from models_core.advice.draws import draws
 from models_core.advice.study import Study
 from models_core.validation import resolve
 
+pytestmark = pytest.mark.slow
+
 CERTAIN = {"default_cv": 0}
 ONLY_R = {"parameters": {"r": {"cv": 0.3}}, "default_cv": 0, "draws": 4000}
 

@@ -6,6 +6,7 @@ def figures(points):
     return points.F_msy, points.msy, points.B_msy, points.F_crash
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("r", "capacity"), [(0.5, 1000), (0.02, 7), (3.3, 2e6)])
 @pytest.mark.parametrize(
     ("growth", "shares"),
@@ -28,6 +29,7 @@ def test_the_greatest_quota_is_the_fold(assess):
     assert figures(points) == pytest.approx((125, 125, 500, 125), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_two_stages_have_their_closed_form(assess, perturbed):
     for _ in range(4):
         p = perturbed("two-stage")

@@ -34,6 +34,7 @@ def test_what_is_neither_measured_nor_a_lever_gets_the_default(assess):
     assert found.defaulted == ["alpha", "beta", "kappa"]
 
 
+@pytest.mark.slow
 def test_a_seed_repeats_whatever_the_number_of_threads(assess, monkeypatch):
     def run(seed):
         return assess("river", {}, "uncertainty", "sensitivity", uncertainty={"seed": seed})
@@ -44,6 +45,7 @@ def test_a_seed_repeats_whatever_the_number_of_threads(assess, monkeypatch):
     assert first.uncertainty.regions != run(1).uncertainty.regions
 
 
+@pytest.mark.slow
 def test_risk_along_a_lever_follows_the_distribution_of_the_crash(assess):
     risk = assess("logistic", {}, "risk", uncertainty=ONLY_R).risk
     curve = risk.curves["F"]
@@ -68,6 +70,7 @@ def test_with_a_sure_region_the_abundance_is_explained(assess):
     assert found.influences[0].total == pytest.approx(1, abs=0.05)
 
 
+@pytest.mark.slow
 def test_undetermined_draws_are_counted_in_no_region(assess, own):
     rates = {a: f"{a}*(1 - {a} - 0.8*{b} - k*{c})" for a, b, c in ("xyz", "yzx", "zxy")}
     settings = {"parameters": {"k": {"low": 1, "high": 1.6}}, "draws": 20}

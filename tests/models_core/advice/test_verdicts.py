@@ -17,6 +17,7 @@ def codes(result):
     return {warning.code for warning in result.warnings}
 
 
+@pytest.mark.slow
 def test_the_river_follows_r_and_c(assess, perturbed, rng):
     seen = set()
     for _ in range(80):
@@ -37,6 +38,7 @@ def test_a_river_map_follows_r_and_c_in_every_cell(assess, rng):
     assert not found.several.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "changes", "holds", "region"),
     [
@@ -51,6 +53,7 @@ def test_a_threshold_decides_its_region(model, changes, holds, region, assess, p
     assert len({result.region for result in results}) > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recruitment", ["beverton-holt", "ricker"])
 def test_the_six_cases_hold_where_they_are_proved(recruitment, assess, perturbed):
     forms = {"recruitment": recruitment, "response": "ivlev"}
@@ -120,6 +123,7 @@ def test_anchoveta_yield_needs_the_natural_mortality(assess):
     assert result.yields["mu3"] == pytest.approx(0.05 * result.outcome.mean["A"])
 
 
+@pytest.mark.slow
 def test_a_scenario_too_violent_to_follow_fails_with_a_reason(assess):
     with pytest.raises(models_core.ComputationError, match="beyond time"):
         assess("reef", {"c": 0, "f": 0})

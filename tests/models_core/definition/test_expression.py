@@ -114,6 +114,7 @@ def test_conditions_join_comparisons():
 PIECES = [*"xy019e.+-*/^(), _'[²−<\0\ud800", "min(", "ln(", "pi", " and ", "1e99", "**"]
 
 
+@pytest.mark.slow
 @quickly
 @given(st.text(max_size=20) | st.lists(st.sampled_from(PIECES), max_size=20).map("".join), st.booleans())
 def test_any_text_is_a_tree_or_a_mistake_within_it(text, condition):

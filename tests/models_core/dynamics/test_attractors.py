@@ -24,6 +24,7 @@ def test_a_cycle_that_the_top_predator_can_invade_is_no_attractor(assess):
     assert [a.lost for a in assess("intraguild", {"beta1": 0.07}).attractors] == [[]]
 
 
+@pytest.mark.slow
 def test_a_cycle_has_the_range_and_mean_of_an_independent_solution(assess):
     def rates(_, state):
         y, z = state
@@ -41,6 +42,7 @@ def test_a_cycle_has_the_range_and_mean_of_an_independent_solution(assess):
         assert [figures["y"], figures["z"]] == pytest.approx(exact, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("capacity", "behaviour"), [(8.333, "steady"), (25 / 3, "steady"), (8.3334, "cycle")]
 )
@@ -59,12 +61,14 @@ def food_chain(own):
     return own(rates, [0.73, 0.175, 9.9], ["prey", "predator", "predator"], b=3)
 
 
+@pytest.mark.slow
 def test_chaos_is_irregular_and_a_doubled_cycle_is_not(assess, food_chain):
     chaos, single, doubled = (assess(food_chain, {"b": b}) for b in (3, 2.25, 2.33))
     assert (chaos.behaviour, chaos.region, len(chaos.attractors)) == ("irregular", "coexistence", 1)
     assert doubled.outcome.period == pytest.approx(2 * single.outcome.period, rel=0.1)
 
 
+@pytest.mark.slow
 def test_ever_longer_swings_are_undetermined_with_a_reason(assess, own):
     """May and Leonard's three competitors, each of which comes back for ever."""
     rates = {a: f"{a}*(1 - {a} - 0.8*{b} - 1.4*{c})" for a, b, c in ("xyz", "yzx", "zxy")}
@@ -110,6 +114,7 @@ def test_ratio_dependent_predation_can_take_both_species_to_zero(assess, own):
     assert (result.region, result.behaviour) == ("extinction", "steady")
 
 
+@pytest.mark.slow
 def test_eight_species_have_every_equilibrium_and_their_risk(assess, own):
     model = own({f"x{i}": f"x{i}*(1 - x{i} - h*{i}/4)" for i in range(8)}, [1] * 8, h=(0.6, 0, 1))
     result = assess(model, {}, "uncertainty", uncertainty={"parameters": {"h": {"low": 0, "high": 1}}})

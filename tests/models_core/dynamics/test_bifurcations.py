@@ -37,11 +37,13 @@ def check_against_full_searches(scenario, samples=5):
         assert all(below[-1] != above[0] for below, above in pairwise(stretches)), (scenario, name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", models_core.models())
 def test_no_tipping_point_is_missed_and_none_is_false(model, perturbed):
     check_against_full_searches({"model": model, "parameters": perturbed(model, 0.2)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("response", ["holling-1", "holling-3", "rosenzweig"])
 def test_the_same_holds_for_strong_predation_with_corners(response):
     parameters = {"a": 1.5, "A": 2, "c": 0.1, "F1": 0.1, "F2": 0.3}
@@ -49,6 +51,7 @@ def test_the_same_holds_for_strong_predation_with_corners(response):
     check_against_full_searches(scenario)
 
 
+@pytest.mark.slow
 def test_the_river_tips_where_its_thresholds_say(assess, perturbed):
     for _ in range(3):
         parameters = perturbed("river", 0.15) | {"F2": 0.2}
@@ -74,6 +77,7 @@ def test_a_closed_branch_that_touches_no_other_is_found(assess, own):
     assert kinds_and_values(found) == [("fold", 0.3), ("fold", 0.7)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cubic", "onset"), [(-1, "soft"), (1, "hard")])
 def test_a_hopf_point_is_soft_or_hard_by_its_normal_form(cubic, onset, assess, own):
     pull = "(p - 0.5 + s*((x-2)^2 + (y-3)^2) - 5*((x-2)^2 + (y-3)^2)^2)".replace("s", f"({cubic})")

@@ -18,6 +18,7 @@ def interior_anchoveta(p):
     return sorted(x for x in positive_roots(growth - eaten) if 0 < above(x) < below(x) and surplus(x) > 0)
 
 
+@pytest.mark.slow
 def test_every_interior_equilibrium_of_the_anchoveta_is_found(assess, perturbed, rng):
     counts = []
     for _ in range(40):
@@ -31,6 +32,7 @@ def test_every_interior_equilibrium_of_the_anchoveta_is_found(assess, perturbed,
     assert set(counts) == {0, 1, 2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", models_core.models())
 def test_equilibria_are_at_rest_and_routh_hurwitz_agrees_with_the_eigenvalues(model, assess, perturbed):
     for _ in range(4):

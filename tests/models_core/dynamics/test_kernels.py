@@ -1,7 +1,10 @@
+import pytest
+
 from models_core.definition.model import Model
 from models_core.dynamics import cache, kernels
 
 
+@pytest.mark.slow
 def test_the_models_used_longest_ago_leave_memory_and_disk(own, monkeypatch, tmp_path):
     monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
     monkeypatch.setattr(kernels, "_loaded", {})

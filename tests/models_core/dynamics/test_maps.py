@@ -62,6 +62,7 @@ def test_the_exponent_of_full_chaos_is_the_logarithm_of_two(assess, own):
     assert assess(model, {}, "lyapunov").lyapunov == [pytest.approx(math.log(2), rel=1e-3)]
 
 
+@pytest.mark.slow
 def test_henons_map(assess, own):
     model = own({"x": "1 - a*x^2 + y", "y": "b*x"}, [0.1, 0.1], a=(1.4, -0.2, 1.4), b=0.3)
     result = assess(model | {"time": "discrete", "domain": "real"}, {}, "lyapunov", "tipping_points")
@@ -71,6 +72,7 @@ def test_henons_map(assess, own):
     assert points[:2] == [("fold", pytest.approx(-0.49 / 4)), ("flip", pytest.approx(3 * 0.49 / 4))]
 
 
+@pytest.mark.slow
 def test_a_delayed_map_starts_to_swing_at_a_torus_point(assess, own):
     model = own({"x": "r*x*(1-y)", "y": "x"}, [0.3, 0], r=(2.1, 1.2, 2.2)) | {"time": "discrete"}
     result = assess(model, {}, "tipping_points")
@@ -96,6 +98,7 @@ def test_a_ricker_stock_comes_back_from_under_floating_point(assess, own):
     assert result.region == "persistence" and result.outcome.mean["x"] == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_production_model_gets_the_whole_advice(assess, schaefer):
     result = models_core.assess({"model": schaefer, "parameters": {"F": 0.45}, "uncertainty": {"draws": 100}})
     points = result.reference_points["F"]
@@ -130,6 +133,7 @@ def test_a_schedule_acts_on_whole_steps(assess, schaefer):
         assess(schaefer, schedule=[rest | {"to": 1.5}])
 
 
+@pytest.mark.slow
 def test_a_fits_draws_are_taken_together_and_its_faults_are_told(assess, schaefer):
     """Each row has r·K = 400, and so the same MSY; apart, they would differ."""
     rates = np.linspace(0.2, 0.6, 200)

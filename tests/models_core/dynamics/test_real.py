@@ -22,6 +22,7 @@ def oscillator(real):
     return real({"x": "y", "y": "mu*(1 - c*x^2)*y - x"}, [2, 0], mu=(1, -1, 2), c=1)
 
 
+@pytest.mark.slow
 def test_van_der_pols_cycle(assess, oscillator):
     result = assess(oscillator, {}, "lyapunov", "tipping_points", "region_map")
     assert (result.region, result.target, result.lost, result.region_map) == (None, None, [], None)
@@ -46,6 +47,7 @@ def test_a_centre_has_a_continuum_of_cycles(assess, oscillator):
     assert found[..., 0] == pytest.approx(np.outer([-3, 1e6], np.cos(times)), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_normal_forms_are_told_apart(assess, real):
     model = real({"x": "h + r*x + b*x^2 - x^3"}, [-0.1], h=0, b=0, r=(1, -1, 2))
     result = assess(model, {}, "tipping_points")
@@ -66,6 +68,7 @@ def test_a_blow_up_is_dated_in_either_direction(assess, real, start):
     assert result.trajectory.states["x"][-1] / start > 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rate, start, keys, code, time",
     [
@@ -97,12 +100,14 @@ def test_only_a_signed_value_may_be_negative(own, oscillator):
         models_core.region_map(oscillator, {"mu": [0, 1], "c": [0, 1]})
 
 
+@pytest.mark.slow
 def test_lorenzs_mirror_images_are_each_one_tipping_point(assess, real):
     model = real({"x": "10*(y-x)", "y": "x*(r-z) - y", "z": "x*y - 8/3*z"}, [1, 1, 1], r=(10, 0, 30))
     points = [(p.kind, p.value) for p in assess(model, {}, "tipping_points").tipping_points["r"]]
     assert points == [("pitchfork", pytest.approx(1)), ("hopf", pytest.approx(470 / 19))]
 
 
+@pytest.mark.slow
 def test_two_frequencies_that_never_meet_are_no_cycle(assess, real):
     model = real({"x": "y", "y": "-x", "u": "v", "v": "-2*u"}, [1, 0, 1, 0])
     assert assess(model).behaviour == "undetermined"

@@ -53,6 +53,7 @@ def test_the_multiplier_of_a_lost_predator_is_its_growth_over_a_year(assess):
     assert result.equilibria == [] and set(result.indicators.values()) == {None}
 
 
+@pytest.mark.slow
 def test_the_shortest_closed_season_is_right_to_the_day(assess):
     result = assess("river", {}, "closed_seasons")
     prey, catfish, both = result.closed_seasons
@@ -127,6 +128,7 @@ def test_restocking_brings_back_a_state_from_zero(assess, own):
     assert result.region == "persistence" and result.final["x"] == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_phased_cut_is_followed_step_by_step_and_judged_at_its_end(assess):
     cut = {"parameter": "E1", "factor": 0.4, "from": 2, "steps": 3, "over": 6}
     result = assess("river", {}, "tipping_points", schedule=[cut], horizon=12)
@@ -145,6 +147,7 @@ def test_a_phased_cut_is_followed_step_by_step_and_judged_at_its_end(assess):
     )
 
 
+@pytest.mark.slow
 def test_a_map_under_a_season_agrees_with_assessing_its_cells(assess, rng):
     axes, schedule = {"F1": np.linspace(0, 5, 60), "F2": np.linspace(0, 1.5, 60)}, [season("F1", 0.4)]
     found = models_core.region_map("river", axes, schedule=schedule)

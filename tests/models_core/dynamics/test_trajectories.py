@@ -36,6 +36,7 @@ def one_step(runs, start, h, stiff):
     return run.u_trial[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stiff", "order"), [(False, 5), (True, 4)])
 def test_each_method_has_its_order(stiff, order):
     case = resolve({"model": "logistic", "parameters": {"F": 0}})
@@ -55,6 +56,7 @@ def test_a_batch_matches_the_exact_solution_at_times_in_any_order(rng):
     np.testing.assert_allclose(states[..., 0], logistic(times, r[:, None], 1000, start[:, None]), rtol=3e-7)
 
 
+@pytest.mark.slow
 def test_the_default_tolerance_keeps_a_relative_error_under_a_millionth():
     mu3 = np.linspace(0.01, 0.6, 12)
     exact = np.exp([anchoveta_in_logarithms([1.3, 0.7, 0.05], value, 300) for value in mu3])

@@ -8,6 +8,8 @@ from models_core.fitting.checks import runs_probability
 from models_core.fitting.fit import fit
 from tests.models_core.fitting.stocks import simulated
 
+pytestmark = pytest.mark.slow
+
 
 def outcomes(series, **options):
     result = fit({"series": series, "refits": 39, **options})

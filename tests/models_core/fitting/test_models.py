@@ -27,6 +27,7 @@ def production():
     return fit({"name": "Made up", "series": simulated(history="one way")[0], "refits": 199})
 
 
+@pytest.mark.slow
 def test_river_intervals_cover_the_truth_nine_times_in_ten():
     points, covered = [], []
     for seed in range(100):
@@ -47,6 +48,7 @@ def test_a_species_that_no_index_observes_is_named():
     assert not list(unobserved_species(model, [["y"], ["z"]]))
 
 
+@pytest.mark.slow
 def test_a_river_fit_gives_the_reference_points_and_the_start_of_its_scenarios():
     result = fit(river_plan(STATES, LEVERS, 0))
     assert (result.parameters["delta"], result.parameters["kappa"]) == pytest.approx((5, 0.05), rel=0.15)
@@ -89,6 +91,7 @@ def test_a_parameter_that_changes_nothing_has_no_narrow_interval():
     assert np.exp(high - low)[1] > 10
 
 
+@pytest.mark.slow
 def test_a_discrete_definition_fits_as_the_production_model_does(production):
     plan = {
         "series": production.plan.series,
@@ -119,6 +122,7 @@ def test_a_projection_continues_the_fitted_dynamics(production):
     assert result.reference_points["F"].msy == pytest.approx(production.msy, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_joint_uncertainty_and_failed_checks_reach_scenarios_advice_and_policies(production):
     model = fitted_model(production)
     draws = {name: np.array(column) for name, column in model.presets["fitted"].estimate.draws.items()}

@@ -55,6 +55,7 @@ def test_a_stock_that_climate_drives_is_not_trusted(name):
     assert "agreement" in [check.code for check in result.checks if check.outcome == "fail"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "history", "free", "K"),
     [
@@ -78,6 +79,7 @@ def test_a_stock_that_was_low_for_decades_is_found_in_its_narrow_valley():
     assert (values["r"], values["K"]) == pytest.approx((0.4, 1e4), rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("law", "n"), [("fox", 1), ("pella-tomlinson", 3.5)])
 def test_estimates_and_reference_points_are_the_true_ones(law, n):
     series, biomass = simulated(law=law, n=n, start=0.7, sigma=0.001, years=16)
@@ -92,6 +94,7 @@ def test_estimates_and_reference_points_are_the_true_ones(law, n):
     assert fishery.pressure.value == pytest.approx(rate / (msy / size), rel=0.01)
 
 
+@pytest.mark.slow
 def test_each_index_has_its_own_error_and_the_last_catch_may_be_unknown():
     series, biomass = simulated(sigma=0.02)
     survey = 3 * biomass * np.exp(np.random.default_rng(5).normal(0, 0.3, len(biomass)))

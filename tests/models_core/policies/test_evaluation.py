@@ -52,6 +52,7 @@ def test_fishing_at_f_msy_is_green(evaluate):
     assert found.policies[0].stocks["F"].status.green.value == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "parameters"), [("river", {}), ("anchoveta", {"M": 0.1}), ("reef", {})])
 def test_the_benchmarks_are_the_reports_reference_points(assess, model, parameters):
     trial = {"policies": [{"name": "As today"}], "uncertain": False, "review": 1}
@@ -136,6 +137,7 @@ def test_a_model_without_a_yield_or_an_msy_says_so(evaluate):
         evaluate("logistic", {"rules": [rule]}, scenario=scenario)
 
 
+@pytest.mark.slow
 def test_the_example_reports_progress_can_be_stopped_and_is_strict_json():
     scenario = json.loads(EXAMPLE.read_text()) | {"horizon": 4}
     scenario["evaluation"]["futures"] = scenario["noise"]["runs"] = 20
@@ -156,6 +158,7 @@ def test_a_stock_that_is_gone_from_the_start_meets_no_risk_limit(evaluate):
     assert (policy.risk.value, policy.verdict) == (1, "fails")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "policy", "keys", "expected"),
     [

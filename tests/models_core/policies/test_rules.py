@@ -44,6 +44,7 @@ def control(present=0.4, count=1, **rule):
     return review
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", models_core.models())
 def test_a_policy_that_changes_nothing_follows_the_scenario(evaluate, model):
     definition = models_core.models()[model]
@@ -81,6 +82,7 @@ def test_a_hockey_stick_with_a_closed_season(evaluate, lever, lag):
     assert measures.variation.value == pytest.approx(np.abs(np.diff(catches)).mean() / np.mean(catches))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "parameters", "lever", "catch", "review"),
     [
@@ -140,6 +142,7 @@ def test_the_catch_of_a_burst_of_fishing_is_what_the_stock_lost(evaluate):
     assert yields(found) == pytest.approx([1000, 0], abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", [0, 1e-300, 1e-9])
 def test_a_stock_at_or_near_zero(evaluate, start):
     rules = [STICK, {"kind": "constant-catch", "catch": 50}, {"kind": "constant-f", "F": 0.1}]

@@ -20,6 +20,7 @@ def verdicts(finding):
     return {claim.condition: claim.verdict for claim in finding.claims}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "options", "strict"),
     [
@@ -49,6 +50,7 @@ def test_a_function_that_is_flat_in_one_direction_is_refuted():
     assert verdicts(run(PENDULUM, "lyapunov-function", function="y^2"))["positive"] == "refuted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "options"),
     [
@@ -67,6 +69,7 @@ def test_a_lyapunov_function_needs_an_equilibrium():
         run(LOCAL, "lyapunov-function", ranges={"x": [2, 3]})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "options", "verdict"),
     [
@@ -96,6 +99,7 @@ def test_a_hole_in_the_region_refutes_a_dulac_function(function, x):
     )
 
 
+@pytest.mark.slow
 def test_no_proof_is_contradicted_by_a_grid(count=40):
     chance, algebra, proved = random.Random(1), Algebra("xy"), 0
     x, y = algebra.symbols.values()

@@ -60,6 +60,7 @@ def test_a_pole_is_no_nullcline():
     assert y == approx(x * (x - 1.234), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_list_of_equilibria_says_what_it_leaves_out():
     model = system({"x": "a*sin(x)"}, a=1)
     assert codes(run(model, "equilibria")) == ["incomplete-equilibria"]

@@ -51,6 +51,7 @@ def test_lorenz_in_closed_form():
     assert general == approx([-4, 0, 4])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "expected"),
     [

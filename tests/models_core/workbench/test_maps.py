@@ -21,6 +21,7 @@ def test_the_two_cycle_of_the_logistic_map():
     assert (cycle.stability, cycle.eigenvalues[0][0]) == ("stable", approx(4 + 2 * r - r**2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "options"),
     [

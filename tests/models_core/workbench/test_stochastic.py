@@ -49,6 +49,7 @@ def test_without_noise_the_error_falls_with_the_square_of_the_step():
     assert (ends[0] - np.exp(1.5)) / (ends[1] - np.exp(1.5)) == approx(4, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_long_step_is_shortened_or_else_named():
     stiff = system({"x": "150*(1 - x)"}, 1.02, real=False)
     assert "rough" in codes(run(stiff, "stochastic", horizon=10, runs=10, steps=100))
