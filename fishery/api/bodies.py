@@ -40,7 +40,7 @@ def read_body(request: HttpRequest, limit: int) -> dict[str, Any]:
 
 
 def once(request: HttpRequest, body: dict[str, Any], create: Callable[[], UUID]) -> UUID:
-    """The id that `create` gives or, if the request's key was seen before, the id that it gave then.
+    """Call `create` for a new id, unless the request's idempotency key already has one.
 
     The key is stored first, in the same transaction. A concurrent repeat waits on its unique index,
     and a refused request leaves the key unused.

@@ -4,7 +4,7 @@ from django.utils import timezone
 
 
 class Token(models.Model):
-    """Only a digest of the secret is kept, and its last characters to tell it by."""
+    """An API token. Only a digest of its secret is kept, with the last characters to recognise it by."""
 
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
     label = models.CharField(max_length=100, blank=True)

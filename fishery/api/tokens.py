@@ -15,7 +15,7 @@ USE_NOTED_EVERY = timedelta(minutes=10)
 
 
 def create(owner: User, label: str = "") -> str:
-    """The secret, which cannot be had again."""
+    """Make a token and return its secret, which is not stored and so cannot be shown again."""
     secret = PREFIX + secrets.token_hex(24)
     Token.objects.create(owner=owner, label=label, digest=_digest(secret), ending=secret[-4:])
     return secret

@@ -16,7 +16,7 @@ from models_core import Result
 
 
 class Token(HttpBearer):
-    """The only way in. A browser's session counts for nothing here, so no other site can ride on it."""
+    """Authentication by token. A browser's session is not accepted, so no other site can misuse it."""
 
     def authenticate(self, request: HttpRequest, token: str) -> User | None:
         if user := tokens.owner_of(token):
@@ -26,11 +26,11 @@ class Token(HttpBearer):
 
 class Api(NinjaAPI):
     def get_openapi_operation_id(self, operation: Any) -> str:
-        """Generated clients use it as a name, so it must not change when a route moves to another module."""
+        """Name an operation after its view alone, as generated clients must not see a move of module."""
         return operation.view_func.__name__
 
     def get_openapi_schema(self, *args: Any, **kwargs: Any) -> Any:
-        """With the types that the core validates and writes by itself."""
+        """Build the OpenAPI document, adding the types that no route declares to Ninja."""
         schema = super().get_openapi_schema(*args, **kwargs)
         shapes: list[Any] = [Result, *(kind.body for kind in installed_kinds())]
         _refs, extra = models_json_schema(

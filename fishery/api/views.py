@@ -19,7 +19,7 @@ class TokenForm(forms.Form):
 
 @never_cache
 def new_token(request: HttpRequest) -> HttpResponse:
-    """The secret goes straight into this page. A redirect would have to keep it somewhere."""
+    """Make a token and show its secret at once, since a redirect would have to store it somewhere."""
     form = TokenForm(request.POST if request.method == "POST" else None)
     secret = tokens.create(analyst(request), form.cleaned_data["label"]) if form.is_valid() else None
     return render(request, "api/new_token.html", {"form": form, "secret": secret})

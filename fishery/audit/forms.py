@@ -30,7 +30,7 @@ class EventFilter(forms.Form):
                 self.add_error(name, self.fields[name].error_messages["invalid"])
 
     def narrow(self, events: QuerySet[Event]) -> QuerySet[Event]:
-        """Both days are included, in the service's time zone."""
+        """Keep the events that match. The first and last days are included, in the service's time zone."""
         if not self.is_valid():
             return events.none()
         asked = self.cleaned_data

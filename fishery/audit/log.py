@@ -16,7 +16,7 @@ current_request: ContextVar[HttpRequest | None] = ContextVar("current_request", 
 
 
 def record(user: User | None, action: Action, subject: Any = "", path: str = "", **detail: Any) -> None:
-    """Call it inside the action's transaction, so that both are stored or neither is."""
+    """Add an event to the log. Call it inside the action's transaction, so both are stored or neither."""
     request = current_request.get()
     if hasattr(subject, "get_absolute_url"):
         path = subject.get_absolute_url()

@@ -5,7 +5,7 @@ from django.utils.translation import pgettext_lazy
 
 
 class Action(models.TextChoices):
-    """The codes are stored, so they never change."""
+    """The kinds of event. Their codes are stored, and so must never change."""
 
     LOG_IN = "log-in", pgettext_lazy("audit", "Log-in")
     FAILED_LOG_IN = "failed-log-in", pgettext_lazy("audit", "Failed log-in")
@@ -32,7 +32,7 @@ class Action(models.TextChoices):
 
 
 class Event(models.Model):
-    """Never edited or deleted. It names things as they were called at the time."""
+    """An entry in the log, which is never edited or deleted. It keeps the names that things had then."""
 
     at = models.DateTimeField(default=timezone.now, db_index=True)
     user = models.ForeignKey(

@@ -13,7 +13,7 @@ from fishery.batches import actions, downloads, schemas
 from fishery.batches.models import Batch
 from fishery.batches.report import batch_report, failed_fit_alerts
 from fishery.batches.summary import input_title, summary_table
-from fishery.batches.summary_rows import lines_of
+from fishery.batches.summary_rows import summary_rows
 from fishery.jobs.models import Status
 from fishery.reports import FORMATS
 from fishery.scenarios.changes import rounded
@@ -62,11 +62,11 @@ class Batches(Kind[Batch]):
             paginator.count = work.total
         page = paginator.get_page(request.GET.get("page"))
         columns = [(input_title(p), p) for p in work.varied] if len(work.varied) <= MOST_INPUT_COLUMNS else []
-        lines = list(lines_of(submissions.filter(pk__in=list(page))))
+        lines = list(summary_rows(submissions.filter(pk__in=list(page))))
         return {
             "page": page,
             "regions": work.regions.most_common(),
-            "distrust": list(failed_fit_alerts(lines)),
+            "alerts": list(failed_fit_alerts(lines)),
             "titles": [title for title, _path in columns],
             "rows": [(line, [(title, _shown(line.inputs.get(p))) for title, p in columns]) for line in lines],
         }
@@ -88,10 +88,10 @@ class Batches(Kind[Batch]):
             # Every scenario was moved out of this user's projects.
             raise Http404
         submissions = work.submissions(analyst(request))
-        return files.write_report(request, extension, lambda: batch_report(work, lines_of(submissions)))
+        return files.write_report(request, extension, lambda: batch_report(work, summary_rows(submissions)))
 
     def write_summary(self, request: HttpRequest, work: Batch, extension: str) -> bytes:
-        table = summary_table(work, lines_of(work.submissions(analyst(request))))
+        table = summary_table(work, summary_rows(work.submissions(analyst(request))))
         comma = files.wants_decimal_comma(request)
         return writing.write(extension, str(_("Summary")), *table, decimal_comma=comma)
 

@@ -37,13 +37,13 @@ class Batch(ManyJobs, Work):
         return self.name or _("Unnamed batch")
 
     def change(self, user: User, field: str, value: Any) -> None:
-        """Its scenarios follow it, except those that were moved or archived on their own."""
+        """Move or archive the batch with its scenarios, except those that were changed on their own."""
         following = Submission.changeable_by(user).filter(member__batch=self, **{field: getattr(self, field)})
         following.update(**{field: value})
         super().change(user, field, value)
 
     def submissions(self, user: User) -> models.QuerySet[Submission]:
-        """Those that the user may see, in the order in which they were given."""
+        """The batch's scenarios that the user may see, in the order in which they were given."""
         return Submission.visible_to(user).filter(member__batch=self).order_by("member__position")
 
     def jobs(self, user: User) -> models.QuerySet[Submission]:

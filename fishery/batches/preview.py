@@ -14,21 +14,18 @@ from fishery.sheets.errors import Fault
 from fishery.sheets.table import Column
 from fishery.sheets.writing import Value
 from fishery.site.numbers import write_number
+from fishery.work.uploads import decimal_questions
 
-MAX_ROWS_SHOWN, MAX_QUESTIONS = 100, 10
+MAX_ROWS_SHOWN = 100
 
 
 def describe(reading: ScenarioReading) -> dict[str, object]:
     """The template context of the preview: the file's format, faults, questions and first rows."""
-    questions = [
-        (fault, error.text, write_number(error.readings["comma"]), write_number(error.readings["point"]))
-        for fault, error in islice(reading.questions.items(), MAX_QUESTIONS)
-    ]
     return {
         "reading": reading,
         "facts": list(_facts(reading)),
         "faults": _grouped(reading.faults),
-        "questions": questions,
+        "questions": decimal_questions(reading),
         "columns": [(column, _meaning(column, reading)) for column in reading.columns],
         "rows": list(islice(_rows(reading), MAX_ROWS_SHOWN)),
     }

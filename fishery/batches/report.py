@@ -10,7 +10,7 @@ from django.utils.translation import ngettext
 
 from fishery.batches.models import Batch
 from fishery.batches.summary import input_title, yield_titles
-from fishery.batches.summary_rows import ASSUMED, Line
+from fishery.batches.summary_rows import ASSUMED, SummaryRow
 from fishery.reports import palette, words
 from fishery.reports.document import (
     Alert,
@@ -35,7 +35,7 @@ MIN_PLOTTED, BEST_PER_LEVER = 5, 3
 MARKERS = dict(zip(palette.REGION_COLOURS, "Xv^DPos*", strict=True))
 
 
-def batch_report(batch: Batch, all_lines: Iterable[Line]) -> Report:
+def batch_report(batch: Batch, all_lines: Iterable[SummaryRow]) -> Report:
     lines = list(all_lines)
     groups = defaultdict(list)
     for line in lines:
@@ -54,12 +54,12 @@ def batch_report(batch: Batch, all_lines: Iterable[Line]) -> Report:
     return Report.of(str(batch), subtitle, sections, str(batch.owner), localdate(batch.created_at))
 
 
-def failed_fit_alerts(lines: Sequence[Line]) -> Iterator[Alert]:
+def failed_fit_alerts(lines: Sequence[SummaryRow]) -> Iterator[Alert]:
     """One alert that lists the scenarios resting on fits that failed their checks, if there are any."""
     reasons = defaultdict(list)
     for line in lines:
-        if line.distrust:
-            reasons[line.distrust].append(line.position)
+        if line.failed_fit:
+            reasons[line.failed_fit].append(line.position)
     items = []
     for reason, numbers in reasons.items():
         runs = format_ranges(numbers)
@@ -70,7 +70,7 @@ def failed_fit_alerts(lines: Sequence[Line]) -> Iterator[Alert]:
         yield Alert(text, items)
 
 
-def _findings(lines: Sequence[Line]) -> Iterator[Block]:
+def _findings(lines: Sequence[SummaryRow]) -> Iterator[Block]:
     done = [line for line in lines if line.region]
     wanted = sum(line.is_wanted for line in done)
     lead = _("Scenarios that reach the wanted outcome: {wanted} of the {done} computed.")
@@ -79,7 +79,7 @@ def _findings(lines: Sequence[Line]) -> Iterator[Block]:
     yield Bullets(list(_caveats(lines, done)))
 
 
-def _caveats(lines: Sequence[Line], done: Sequence[Line]) -> Iterator[str]:
+def _caveats(lines: Sequence[SummaryRow], done: Sequence[SummaryRow]) -> Iterator[str]:
     if missing := Counter(line.submission.get_status_display() for line in lines if not line.is_done):
         counts = words.all_of(f"{given(count)} ({words.lower(status)})" for status, count in missing.items())
         yield words.fill(_("Without a result, and so left out of these figures: {counts}."), counts=counts)
@@ -95,7 +95,7 @@ def _caveats(lines: Sequence[Line], done: Sequence[Line]) -> Iterator[str]:
     yield _("These outcomes take the parameters as exact. A scenario's full report gives its risk.")
 
 
-def _counts(fisheries: Sequence[tuple[Model, Sequence[Line]]]) -> Iterator[Table]:
+def _counts(fisheries: Sequence[tuple[Model, Sequence[SummaryRow]]]) -> Iterator[Table]:
     rows: list[list[Cell]] = []
     strong: list[int] = []
     for model, lines in fisheries:
@@ -117,7 +117,7 @@ def _counts(fisheries: Sequence[tuple[Model, Sequence[Line]]]) -> Iterator[Table
         yield Table(_("Where the scenarios end"), header, rows, note, strong).trimmed()
 
 
-def _outcome_plot(model: Model, lines: Sequence[Line]) -> Iterator[Figure]:
+def _outcome_plot(model: Model, lines: Sequence[SummaryRow]) -> Iterator[Figure]:
     """Each outcome against the one or two parameters that vary; nothing if anything else does."""
     if len(lines) < MIN_PLOTTED:
         return
@@ -149,9 +149,9 @@ def _outcome_plot(model: Model, lines: Sequence[Line]) -> Iterator[Figure]:
     yield Figure(title, caption, f"{title}: {words.all_of(map(words.region, regions))}.", canvas.svg())
 
 
-def _best(model: Model, lines: Sequence[Line]) -> Iterator[Table]:
+def _best(model: Model, lines: Sequence[SummaryRow]) -> Iterator[Table]:
     titles = yield_titles(model)
-    best: dict[int, Line] = {}
+    best: dict[int, SummaryRow] = {}
     for lever in titles:
         fished = [line for line in lines if line.is_wanted and line.yields.get(lever)]
         fished.sort(key=lambda line: line.yields[lever] or 0, reverse=True)
@@ -166,7 +166,7 @@ def _best(model: Model, lines: Sequence[Line]) -> Iterator[Table]:
         yield Table(_("Highest long-run yields with the wanted outcome"), header, rows, note).trimmed()
 
 
-def _listing(batch: Batch, lines: Sequence[Line]) -> Table:
+def _listing(batch: Batch, lines: Sequence[SummaryRow]) -> Table:
     paths = [path for path in batch.varied if path != "model"]
     paths = paths if len(paths) <= MAX_INPUTS else []
     rows: list[list[Cell]] = [
@@ -186,7 +186,7 @@ def _listing(batch: Batch, lines: Sequence[Line]) -> Table:
     return Table(_("Inputs and outcome"), header, rows, words.sentences(*notes)).trimmed()
 
 
-def _warnings(lines: Sequence[Line]) -> Iterator[Block]:
+def _warnings(lines: Sequence[SummaryRow]) -> Iterator[Block]:
     """The scenarios' warnings. Those with the wanted outcome come first, since one may be chosen."""
     warned = sorted((line for line in lines if line.cautions), key=lambda line: not line.is_wanted)
     yield from Bullets.if_any(
@@ -196,9 +196,9 @@ def _warnings(lines: Sequence[Line]) -> Iterator[Block]:
         yield Paragraph(_("The summary table has the warnings of the other scenarios."))
 
 
-def _name(line: Line) -> str:
+def _name(line: SummaryRow) -> str:
     return f"{line.position}. {line.submission}"
 
 
-def _warning_count(line: Line) -> Cell:
+def _warning_count(line: SummaryRow) -> Cell:
     return given(len(line.cautions)) if line.cautions else None

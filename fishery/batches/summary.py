@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from django.utils.translation import gettext as _
 
 from fishery.batches.models import Batch
-from fishery.batches.summary_rows import Line
+from fishery.batches.summary_rows import SummaryRow
 from fishery.reports import words
 from fishery.sheets.writing import Value
 from models_core import Model
@@ -31,7 +31,7 @@ def yield_titles(model: Model) -> dict[str, str]:
     }
 
 
-def summary_table(batch: Batch, lines: Iterable[Line]) -> tuple[list[str], list[list[Value]]]:
+def summary_table(batch: Batch, lines: Iterable[SummaryRow]) -> tuple[list[str], list[list[Value]]]:
     """The header and rows of the summary. Models share a column where its title is the same."""
     paths = ["model", "preset", *(path for path in batch.varied if path not in ("model", "preset"))]
     titles: dict[str, tuple[dict[str, str], dict[str, str]]] = {}
@@ -47,7 +47,7 @@ def summary_table(batch: Batch, lines: Iterable[Line]) -> tuple[list[str], list[
         inputs = map(line.inputs.get, paths)
         start = [line.position, str(submission), *inputs, submission.get_status_display()]
         verdict = [str(line.badge) if line.badge else None, ", ".join(line.lost)]
-        remarks = " ".join(filter(None, [line.distrust, *line.cautions])) or submission.reason
+        remarks = " ".join(filter(None, [line.failed_fit, *line.cautions])) or submission.reason
         rows.append(([*start, *verdict], figures, [remarks, str(submission.pk)]))
     names = dict.fromkeys(title for both in titles.values() for group in both for title in group.values())
     header = ["#", _("Scenario"), *map(input_title, paths), _("Status"), _("Outcome"), _("Lost")]

@@ -21,7 +21,7 @@ ASSUMED, UNTRUSTED = "assumed-parameters", "untrusted-fit"
 
 
 @dataclass(frozen=True)
-class Line:
+class SummaryRow:
     """One scenario's row in the summary. `outcome` and `yields` are long-run, and empty until it is done."""
 
     submission: Submission
@@ -63,7 +63,7 @@ class Line:
         return Badge.outcome(self.model, self.region or None, self.behaviour, codes)
 
     @property
-    def distrust(self) -> str:
+    def failed_fit(self) -> str:
         """The warning that the fit behind the scenario cannot be trusted, or an empty string."""
         found = (one for one in self.warnings if one["code"] == UNTRUSTED)
         return " ".join(localized(Text(**one["text"])) for one in found)
@@ -89,9 +89,9 @@ class Line:
         return [localized(Text(**one["text"])) for one in own]
 
 
-def lines_of(submissions: QuerySet[Submission]) -> Iterator[Line]:
+def summary_rows(submissions: QuerySet[Submission]) -> Iterator[SummaryRow]:
     rows = submissions.defer("result_json", "search_text").annotate(position=F("member__position"))
     for submission in rows.iterator(chunk_size=500):
         summary = json.loads(submission.summary_json) if submission.status == Status.DONE else {}
         outcome, yields = summary.get("outcome") or {}, summary.get("yields", {})
-        yield Line(submission, submission.position, outcome, yields, summary.get("warnings", []))
+        yield SummaryRow(submission, submission.position, outcome, yields, summary.get("warnings", []))

@@ -16,11 +16,11 @@ from fishery.work import files
 
 
 class NotComparable(ValueError):
-    """The message is in the active language."""
+    """The chosen scenarios cannot be compared. The message says why, in the active language."""
 
 
 def select(user: User, ids: Collection[str]) -> list[Submission]:
-    """Oldest first, so that a scenario comes before the copies made from it."""
+    """Fetch the scenarios to compare, oldest first, so that each comes before the copies made from it."""
     try:
         keys = set(map(UUID, ids))
     except ValueError:
@@ -40,7 +40,7 @@ def select(user: User, ids: Collection[str]) -> list[Submission]:
 
 
 def report_on(submissions: Sequence[Submission]) -> reports.Report:
-    """Dated by the newest scenario, so that a report issued again is the same report."""
+    """The comparison's report, dated by the newest scenario so that each download is the same."""
     date = localdate(submissions[-1].created_at)
     authors = ", ".join(dict.fromkeys(str(submission.owner) for submission in submissions))
 

@@ -22,7 +22,7 @@ PRIORITY = 1
 
 
 def find(user: User, key: str) -> Version | None:
-    """The version with this key, if the user may see it and a worker has compiled it. Archived or not."""
+    """The version with this key, if the user may see it and it has compiled. It may be archived."""
     match = re.fullmatch(f"{KEY_PREFIX}([0-9a-f]{{32}})", key)
     return _usable(user).filter(pk=match[1]).first() if match else None
 
@@ -39,7 +39,7 @@ def latest(user: User, *, archived: bool) -> QuerySet[Version]:
 
 
 def checked(definition: Any) -> models_core.Model:
-    """A model that also makes a valid scenario as it stands. Raises `InvalidScenario`."""
+    """Read a definition, and check that it makes a valid scenario. Raises `InvalidScenario`."""
     models_core.validate({"model": (model := read_model(definition))})
     return model
 

@@ -21,7 +21,7 @@ _read = lru_cache(maxsize=32)(models_core.Model.model_validate_json)
 
 
 class OwnModel(Work):
-    """What is shared and archived. Its equations are in its versions."""
+    """A model that an analyst wrote. It is shared and archived whole; its versions hold the equations."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="own_models")
@@ -65,7 +65,7 @@ class Version(Job):
 
     @property
     def key(self) -> str:
-        """Stands where a catalogue model's name does."""
+        """The name by which a scenario or an address refers to this version."""
         return f"{KEY_PREFIX}{self.pk.hex}"
 
     @property

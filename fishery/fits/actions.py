@@ -45,7 +45,7 @@ def submit(
 
 
 def _family(user: User, key: Any) -> Family:
-    """A definition is refused: it must first be saved as an own model, which tries it under limits."""
+    """Find a plan's model by key. A definition is refused, as only a saved one is tried under limits."""
     if isinstance(key, str) and (family := families.find(user, key)):
         return family
     name = key if isinstance(key, str) else "{…}"

@@ -31,7 +31,7 @@ class UploadForm(uploads.UploadForm):
 
 
 def chosen_roles(query: Mapping[str, Any], variables: Sequence[Variable]) -> dict[str, Role]:
-    """What the address says of each column, or else the guess."""
+    """The role of each column: the one that the address gives, or else the reader's guess."""
     said = {one.key: role for one in variables if (role := query.get(f"is-{one.key}")) in ROLES}
     return columns.guess(variables) | cast(dict[str, Role], said)
 

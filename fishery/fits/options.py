@@ -77,7 +77,7 @@ class OptionsForm(forms.Form):
             self.add_error(self.paths.get(problem.field), localized(problem.message))
 
     @property
-    def has_beliefs(self) -> bool:
+    def has_priors(self) -> bool:
         return any(cell.value() or cell.errors for row in self.rows for cell in row.cells)
 
 

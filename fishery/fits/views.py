@@ -27,15 +27,12 @@ from fishery.fits.reading import SeriesReading, read_series
 from fishery.fits.report.figures import series_figures
 from fishery.scenarios.families import Family
 from fishery.sheets.errors import UnreadableFile
-from fishery.site.numbers import write_number
 from fishery.teams.forms import PlaceForm
 from fishery.work import pages, uploads
 from fishery.work.files import attachment
 from fishery.work.models import Upload
 from models_core.definition import MAX_NAME
 from models_core.fitting import Plan, Series
-
-MOST_QUESTIONS = 10
 
 
 def new(request: HttpRequest) -> HttpResponse:
@@ -80,10 +77,7 @@ def columns(request: HttpRequest, pk: UUID) -> HttpResponse:
         "form": form,
         "kept": _others(request, form.fields),
         "faults": [(fault, [fault.row]) for fault in reading.faults],
-        "questions": [
-            (fault, error.text, *(write_number(error.readings[mark]) for mark in ("comma", "point")))
-            for fault, error in list(reading.questions.items())[:MOST_QUESTIONS]
-        ],
+        "questions": uploads.decimal_questions(reading),
         "figures": [
             (figure, b64encode(figure.svg.encode()).decode())
             for figure in (series_figures(reading.series.regularized()) if reading.series else ())
@@ -106,7 +100,7 @@ def options(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def copy(request: HttpRequest, pk: UUID) -> HttpResponse:
-    """The same series with other options."""
+    """Show the options form again, to fit the same series in another way."""
     fit = fits.find(request, pk)
     plan, known = fit.plan, None
     query: dict[str, Any] = {"model": fit.model}

@@ -68,7 +68,7 @@ class MapForm(forms.Form):
         return Axis(name=name, low=low, high=high, count=count, log=log)
 
     def _check(self, path: str, name: str, value: float) -> None:
-        """An end of a range must be a value that a scenario could have."""
+        """Check that an end of a range is a value that a scenario could have."""
         case = self.case
         parameters = {held: case.parameters[held] for held in case.model.valued} | {name: value}
         try:

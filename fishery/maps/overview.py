@@ -17,7 +17,7 @@ PICTURE_CELLS = 600
 
 @dataclass(frozen=True)
 class Overview:
-    """`shares` has each region's count of cells and its share in words, from every cell of the map."""
+    """A map's picture, with each region's count of cells and its share of them in `shares`."""
 
     svg: str
     shares: list[tuple[str, int, str]]

@@ -10,7 +10,7 @@ from models_core.definition import Axis
 
 
 def grid(large: LargeMap, decimal_comma: bool) -> Iterator[str]:
-    """Laid out like the picture, which fits a spreadsheet at any size. A star marks several outcomes."""
+    """The regions laid out like the picture, which fits any spreadsheet. A star marks several outcomes."""
     x, y, gap = large.plane.x, large.plane.y, ";" if decimal_comma else ","
     texts = np.array([code + "*" * several for code, several in KINDS], object)
     ys = _numbers(y, decimal_comma)

@@ -78,7 +78,7 @@ def chart(request: HttpRequest, model: str) -> HttpResponse:
 
 
 def _previewed(request: HttpRequest, model: str) -> ScenarioForm:
-    """A copy is previewed with the definition that its original keeps."""
+    """The posted form to preview. For a copy, it uses the definition that the original keeps."""
     if "original" not in request.GET:
         return _form(request, families.find(analyst(request), model), request.GET.get("preset"))
     try:

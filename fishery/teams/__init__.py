@@ -1,1 +1,1 @@
-"""Projects, their members, and the rules on who sees and changes work."""
+"""Projects, their members, and the role of each."""

@@ -11,7 +11,7 @@ from fishery.teams.models import Project, Role
 
 
 class LastOwner(Exception):
-    """Its text is for the user, in the active language."""
+    """The change would leave a project without an owner. The message is in the active language."""
 
 
 @transaction.atomic
@@ -47,7 +47,7 @@ def set_role(user: User, project: Project, member: User, role: str) -> None:
 
 @transaction.atomic
 def remove(user: User, project: Project, member: User) -> None:
-    """Anybody may leave. Their work stays in the project. Raises `LastOwner`."""
+    """Remove a member, whose work stays in the project. Anybody may leave. Raises `LastOwner`."""
     role = _locked_role(project, member)
     if member != user:
         require_manager(user, project)
@@ -64,7 +64,7 @@ def require_manager(user: User, project: Project) -> None:
 
 
 def _locked_role(project: Project, member: User) -> str | None:
-    """The lock makes two owners who leave at once do so in turn."""
+    """Read a member's role under a lock, so that two owners who leave at once do so in turn."""
     Project.objects.select_for_update(no_key=True).get(pk=project.pk)
     return project.memberships.filter(user=member).values_list("role", flat=True).first()
 

@@ -39,12 +39,12 @@ class Project(models.Model):
 
     @classmethod
     def open_to(cls, user: User) -> models.QuerySet["Project"]:
-        """Those in which the user may add and change work."""
+        """The projects in which the user may add and change work."""
         return cls.objects.filter(memberships__user=user, memberships__role__in=[Role.ANALYST, Role.OWNER])
 
     @classmethod
     def visible_to(cls, user: User) -> models.QuerySet["Project"]:
-        """Its name and members, not its work. Administrators see all, to replace an owner who has left."""
+        """The projects whose members a user sees. Administrators see all, to replace a lost owner."""
         return cls.objects.all() if user.is_staff else cls.joined_by(user)
 
     def is_managed_by(self, user: User) -> bool:

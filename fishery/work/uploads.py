@@ -9,11 +9,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fishery.accounts.models import User
-from fishery.sheets.errors import UnreadableFile, WhichSheet, check_size
+from fishery.sheets.errors import Fault, UnreadableFile, WhichSheet, check_size
 from fishery.sheets.numbers import MARKS
+from fishery.sheets.table import Reading
+from fishery.site.numbers import write_number
 from fishery.work.models import Upload
 
 UPLOADS_KEPT, UPLOAD_LIFE = 10, timedelta(days=7)
+MAX_QUESTIONS = 10
 
 
 class UploadForm(forms.Form):
@@ -53,6 +56,14 @@ def answers_in(request: HttpRequest) -> dict[str, Any]:
 def unreadable(error: UnreadableFile) -> dict[str, Any]:
     """The context in which work/unreadable.html asks for a sheet or says why the file was refused."""
     return {"sheets": error.names} if isinstance(error, WhichSheet) else {"refusal": str(error)}
+
+
+def decimal_questions(reading: Reading) -> list[tuple[Fault, str, str, str]]:
+    """For work/question.html, each ambiguous number: as written, with a decimal comma and with a point."""
+    return [
+        (fault, error.text, write_number(error.readings["comma"]), write_number(error.readings["point"]))
+        for fault, error in list(reading.questions.items())[:MAX_QUESTIONS]
+    ]
 
 
 def keep_upload(owner: User, name: str, content: bytes) -> Upload:

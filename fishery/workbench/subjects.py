@@ -21,8 +21,9 @@ from models_core.workbench import SCENARIO_KEYS
 
 @dataclass(frozen=True)
 class Subject:
-    """`values` are a scenario's keys other than the model. `earlier` is a request to start from.
+    """A model to analyse, with the values to start from.
 
+    `values` are a scenario's keys other than the model, and `earlier` is a request to change.
     `simplified` says that a scenario's schedule or noise was left behind.
     """
 
@@ -42,7 +43,7 @@ class Subject:
         return self.earlier.get("analysis") or next(iter(workbench.suggestions(self.key)), "solutions")
 
     def request(self, analysis: str) -> dict[str, Any]:
-        """As it stands before the analyst changes anything."""
+        """The request for an analysis, as it stands before the analyst changes anything."""
         if self.earlier.get("analysis") == analysis:
             return dict(self.earlier)
         usual = workbench.usual(self.case.model, analysis, self.key)
@@ -51,7 +52,7 @@ class Subject:
 
 
 def find(user: User, query: Mapping[str, str]) -> Subject | None:
-    """From `model`, `scenario` or `from` in an address. Raises `Http404` for what the user cannot see."""
+    """Find the subject that an address names. Raises `Http404` for what the user cannot see."""
     try:
         if key := query.get("model"):
             return _of_model(user, key, query)

@@ -14,7 +14,7 @@ from models_core import InvalidScenario, workbench
 
 
 def new(request: HttpRequest) -> HttpResponse:
-    """A post with `usual` runs the analysis as its form first shows it."""
+    """Show the form of an analysis, or submit it. A post with `usual` submits the form's defaults."""
     user = analyst(request)
     if not (subject := subjects.find(user, request.GET.dict())):
         return redirect("workbench:list")

@@ -19,7 +19,7 @@ PAGE_SIZE = 25
 
 
 def find(request: HttpRequest, pk: UUID, number: int | None = None) -> Version:
-    """That version, or the latest. Somebody else's model is as absent as one that does not exist."""
+    """Fetch a model's version, by default the latest. Raises `Http404` if the user may not see it."""
     own = get_object_or_404(OwnModel.visible_to(analyst(request)), pk=pk)
     return own.latest if number is None else get_object_or_404(own.versions, number=number)
 

@@ -67,7 +67,7 @@ def upload(request: HttpRequest) -> HttpResponse:
 def _editor(
     request: HttpRequest, base: models_core.Model | None, version: Version | None = None
 ) -> HttpResponse:
-    """Every button posts the whole form, so that nothing typed is lost. So does each pause in typing."""
+    """Show the editor. Every button and every pause in typing posts the whole form, so nothing is lost."""
     user, posted = analyst(request), request.method == "POST"
     switching = language.switch(request)
     if posted:

@@ -42,13 +42,13 @@ class Bar:
 
 @dataclass(frozen=True)
 class Panel:
-    """A span of time. `lanes` has each parameter's bars, and `lines` the positions of the grid lines.
+    """A span of time. `tracks` has each parameter's bars, and `lines` the positions of the grid lines.
 
     `months` and `ticks` are the two rows of labels under it, as (position, text).
     """
 
     caption: str
-    lanes: list[tuple[str, list[Bar]]]
+    tracks: list[tuple[str, list[Bar]]]
     lines: list[float]
     months: list[tuple[float, str]]
     ticks: list[tuple[float, str]]
@@ -93,7 +93,7 @@ def _panel(case: Case, table: Timetable, start: float, end: float, year: float |
 
     shown = (table.edges[1:] > start) & (table.edges[:-1] < end)
     edges = [position(time) for time in np.r_[np.maximum(table.edges[:-1][shown], start), end].tolist()]
-    lanes = [
+    tracks = [
         (named(case.model, name), list(_bars(case, name, edges, values[shown].tolist())))
         for name, values in table.values(case.parameters).items()
     ]
@@ -102,7 +102,7 @@ def _panel(case: Case, table: Timetable, start: float, end: float, year: float |
         times = [step * k for k in range(math.ceil(start / step), math.ceil(end / step))]
         ticks = [(position(time), write_number(float(f"{time:.6g}"))) for time in times]
         caption = _("Time, in %(unit)s") % {"unit": time_unit(case.model)}
-        return Panel(caption, lanes, [x for x, _text in ticks], [], ticks)
+        return Panel(caption, tracks, [x for x, _text in ticks], [], ticks)
     years = range(round(start / year), _ceil(end / year), int(max(1, _tick_step((end - start) / year))))
     ticks = [(position(number * year), str(number + 1)) for number in years]
     months = range(12 * years.start, 12 * years.stop) if years.stop - years.start <= 2 else range(0)
@@ -110,7 +110,7 @@ def _panel(case: Case, table: Timetable, start: float, end: float, year: float |
         (position((month + 0.5) / 12 * year), str(MONTHS[month % 12 + 1])[0].upper()) for month in months
     ]
     lines = [position(month / 12 * year) for month in months] or [x for x, _text in ticks]
-    return Panel(_("Month and year") if months else _("Year"), lanes, lines, letters, ticks)
+    return Panel(_("Month and year") if months else _("Year"), tracks, lines, letters, ticks)
 
 
 def _ceil(number: float) -> int:

@@ -33,7 +33,7 @@ def differences(submission: Submission) -> str:
 
 @register.filter
 def change_from(value: float, before: float) -> str:
-    """Such as `−40 %`; nothing if there is no change or nothing to compare with."""
+    """A relative change such as `−40 %`, or nothing if there is no change or nothing to compare with."""
     if not before or value == before:
         return ""
     per_cent = abs(value / before - 1) * 100

@@ -151,7 +151,7 @@ def test_a_failed_fit_is_told_once_on_the_page_and_in_the_report_and_in_each_row
         summary = json.loads(submission.summary_json) | {"warnings": [warning]}
         Submission.objects.filter(pk=submission.pk).update(summary_json=json.dumps(summary))
     assert client.get(f"/batches/{batch.pk}/").text.count("Poor fit.") == 1
-    report = batch_report(batch, summary_rows.lines_of(batch.submissions(analyst)))
+    report = batch_report(batch, summary_rows.summary_rows(batch.submissions(analyst)))
     assert report.sections[0].blocks[0].items == ["#1–3: Poor fit."] and repr(report).count("Poor fit.") == 1
     assert client.get(f"/batches/{batch.pk}/summary.csv").getvalue().count(b"Poor fit.") == 3
 
@@ -159,7 +159,7 @@ def test_a_failed_fit_is_told_once_on_the_page_and_in_the_report_and_in_each_row
 def test_growth_without_limit_is_not_the_wanted_outcome():
     submission = Submission(status="done", model="river", region="coexistence", scenario_json="{}")
     steady, unbounded = (
-        summary_rows.Line(submission, 1, {"behaviour": b}, {}, []) for b in ("steady", "unbounded")
+        summary_rows.SummaryRow(submission, 1, {"behaviour": b}, {}, []) for b in ("steady", "unbounded")
     )
     assert (steady.is_wanted, unbounded.is_wanted, unbounded.badge.code) == (True, False, "undetermined")
 
@@ -185,7 +185,7 @@ def test_a_line_agrees_with_the_whole_result_for_every_model(analyst):
     batch = actions.submit(analyst, "", actions.drafts(analyst, scenarios))
     while batch.submissions(analyst).filter(status="queued"):
         take_turn()
-    for line in summary_rows.lines_of(batch.submissions(analyst)):
+    for line in summary_rows.summary_rows(batch.submissions(analyst)):
         whole = line.submission.result.model_dump(mode="json")
         assert (line.outcome, line.yields, line.warnings) == tuple(whole[key] for key in SUMMARY)
 

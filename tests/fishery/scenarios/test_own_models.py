@@ -8,7 +8,7 @@ import models_core
 from fishery import reports
 from fishery.batches import actions as batches
 from fishery.batches.report import batch_report
-from fishery.batches.summary_rows import lines_of
+from fishery.batches.summary_rows import summary_rows
 from fishery.equations import library
 from fishery.equations.models import Version
 from fishery.maps.models import LargeMap
@@ -111,7 +111,7 @@ def test_a_batch_report_opens_with_a_failed_fit_and_counts_a_result_without_regi
         status="done", result_json="{}", summary_json=summary, region=region
     )
     finish_jobs()
-    report = batch_report(batch, lines_of(batch.submissions(analyst)))
+    report = batch_report(batch, summary_rows(batch.submissions(analyst)))
     alert, page = report.sections[0].blocks[0], reports.to_html(report)
     assert [item[:3] for item in alert.items] == ["#2:"]
     assert "region-neutral" in page and "Without a result" not in page and "Undetermined" not in page
