@@ -89,9 +89,7 @@ class LeverSpace:
         order = np.r_[0:32, 32 + np.argsort(-self.failed_at[32:], kind="stable")][: self.trial_draws]
         failures = done = 0
         self.tried += 1
-        for count in np.unique(
-            np.minimum([8, 32, 36 + int(1.3 * allowed), self.trial_draws], self.trial_draws)
-        ):
+        for count in np.unique(np.minimum([8, 32, 36 + int(1.3 * allowed), len(order)], len(order))):
             chosen = order[done:count]
             found = self.study.explore(self.sample.values(self.sample.quantiles[chosen], levers))
             failed = chosen[~self.study.on_target(found)]

@@ -58,10 +58,8 @@ def map_regions(study: Study, axes: Mapping[str, Floats]) -> RegionMap:
 
     def label(i: Integers, j: Integers) -> Integers:
         found = study.explore({across: xs[i], up: ys[j]}, others=True)
-        masks = losses(found) - UNKNOWN
-        return (
-            masks[:, 0] + _SEVERAL * study.is_multistable(found) + _OTHERS * (masks[:, 1:] ** 2).sum(axis=1)
-        )
+        masks, several = losses(found) - UNKNOWN, study.is_multistable(found)
+        return masks[:, 0] + _SEVERAL * several + _OTHERS * (masks[:, 1:] ** 2).sum(axis=1)
 
     labels = label_grid((len(xs), len(ys)), label, max(32, min(len(xs), len(ys)) // 32))
     labels = labels[np.ix_(x_order, y_order)]
@@ -141,7 +139,7 @@ def _least_shock(study: Study, species: str, states: list[str]) -> Shock | None:
     if outcome.behaviour != "steady":
         times = np.linspace(0, outcome.span, _PHASES, endpoint=False)
         # A new start is always at the beginning of a schedule's period.
-        times = np.unique(times // turn * turn) if (turn := study.system.map_period) else times
+        times = np.unique(times // period * period) if (period := study.system.map_period) else times
         phases = solve(study.long_run.system, study.parameters[None], phases, times)[0]
     phases = np.where(phases > 0, phases, with_remnants(outcome, study.scale) * (study.start > 0))
 

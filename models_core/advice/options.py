@@ -12,7 +12,6 @@ from models_core.advice.study import Study, once_per_study
 from models_core.advice.sweep import sweep
 from models_core.definition.record import Values, finite
 from models_core.definition.sections import Option
-from models_core.dynamics.classification import Outcome
 from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import log_trajectory
 
@@ -52,9 +51,9 @@ def slump(study: Study, levers: Values) -> float | None:
     sample, valued = draws(study), np.flatnonzero(study.valued)
     if not (sample.spreads and _can_slump(study)):
         return None
-    promised = study.explore(levers)["mean"][0, valued]
+    expected = study.explore(levers)["mean"][0, valued]
     means = sample.outcomes(levers, sample.affordable(_STEPS, 1, least=200))[0]["mean"][:, valued]
-    return float(np.any((means > 0) & (means < promised / 4), axis=1).mean())
+    return float(np.any((means > 0) & (means < expected / 4), axis=1).mean())
 
 
 def value_of(study: Study, levers: Mapping[str, ArrayLike], yields: Mapping[str, ArrayLike]) -> Floats:
@@ -76,7 +75,7 @@ def option(study: Study, changes: Mapping[str, float], *, checked: bool = False,
     present, sample = present_levers(study), draws(study)
     levers = present | {name: float(value) for name, value in changes.items()}
     there = study.at(levers)
-    outcome, region = there.outcome, there.own_region
+    outcome = there.outcome
     count = sample.for_checks if checked else sample.affordable(_STEPS, 1, least=200)
     count = len(sample) if levers == present else count
     share = probability(study, levers, count)
@@ -86,7 +85,7 @@ def option(study: Study, changes: Mapping[str, float], *, checked: bool = False,
         levers=levers,
         efforts={name: float(study.effort(name, levers[name])) for name in study.case.catchability},
         changes={name: levers[name] / value - 1 if value else None for name, value in present.items()},
-        region=region,
+        region=there.own_region,
         lost=study.lost(outcome.lost),
         behaviour=outcome.behaviour,
         abundance={name: mean if outcome.is_bounded else None for name, mean in means.items()},
@@ -95,18 +94,16 @@ def option(study: Study, changes: Mapping[str, float], *, checked: bool = False,
         probability=share,
         error=standard_error(share, count) if sample.spreads else 0,
         slump=slump(study, levers),
-        recovery=_recovery_time(there, outcome)
-        if region == study.case.target and outcome.is_bounded
-        else None,
+        recovery=_recovery_time(there) if there.is_on_target and outcome.is_bounded else None,
         **labels,
     )
 
 
-def _recovery_time(study: Study, outcome: Outcome) -> float | None:
-    """Return when, for good, valued states pass 90% of their long-run low and a lost nuisance is under 1%."""
+def _recovery_time(study: Study) -> float | None:
+    """Return the time from which valued states stay near their long-run level, and nuisances rare."""
+    outcome = study.outcome
     floor = np.where(study.valued, 0.9 * outcome.low, 0)
     ceiling = np.where((study.roles == "nuisance") & (outcome.high == 0), study.start / 100, np.inf)
-
     # By `outcome.t` the solution has settled, so nothing later can undo the recovery.
     end = min(max(outcome.t, study.model.horizon), 1000 * study.model.horizon)
     times = np.r_[0, np.geomspace(end * 1e-6, end, 3000)]

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby, islice, pairwise
 from typing import Literal
 
@@ -17,10 +17,9 @@ from models_core.dynamics.compiled.records import CYCLE, UNSETTLED
 from models_core.dynamics.outcomes import UNKNOWN, losses
 from models_core.dynamics.system import Floats
 
-_MAX_VALUES = 400
 Direction = Literal["up", "down"]
 
-_MAX_LIMITS_EACH_WAY = 4
+_MAX_VALUES, _MAX_LIMITS_EACH_WAY = 400, 4
 # A change is abrupt if a state moves by this share of its usual size along the range.
 _JUMP = 0.02
 
@@ -85,9 +84,8 @@ def stretches(study: Study, along: Sweep) -> list[Stretch]:
     """Split the range by the outcome of the scenario's start, bisecting each gap in which it changes."""
     masks = dict(zip(along.values.tolist(), losses(along.outcomes[:, 0]).tolist(), strict=True))
     while len(masks) < _MAX_VALUES and len(middles := _middles(along, masks)):
-        masks |= zip(
-            middles.tolist(), losses(study.explore({along.axis.name: middles})).tolist(), strict=True
-        )
+        found = losses(study.explore({along.axis.name: middles}))
+        masks |= zip(middles.tolist(), found.tolist(), strict=True)
     runs = [(mask, list(run)) for mask, run in groupby(sorted(masks), key=masks.__getitem__)]
     # Right beside a threshold the solver may run out of steps; that sliver is no region of its own.
     slivers = {v for mask, run in runs if mask == UNKNOWN and along.gap(run[0], run[-1]) < 1e-3 for v in run}
@@ -185,12 +183,7 @@ def _changes(
         if changed and not skipped and not along.is_tight(here.value, ahead[0]):
             ahead.appendleft((here.value + ahead[0]) / 2)
             continue
-        there = replace(
-            here,
-            value=float(ahead.popleft()),
-            outcome=outcome,
-            gone=here.gone | np.isfinite(outcome.collapse),
-        )
+        there = _Position(float(ahead.popleft()), outcome, here.gone | np.isfinite(outcome.collapse))
         if changed:
             yield here, there
         here, skipped = there, False

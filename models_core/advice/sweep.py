@@ -27,10 +27,8 @@ class Sweep:
 
     @cached_property
     def values(self) -> Floats:
-        """An even grid, with the scenario's own value and both sides of each tipping point that matters."""
-        tips = np.array(
-            [point.value for point in self.points if point.kind != "hopf" or point.onset == "hard"]
-        )
+        """An even grid, the scenario's own value, and both sides of each tipping point but a soft Hopf."""
+        tips = np.array([tip.value for tip in self.points if tip.kind != "hopf" or tip.onset == "hard"])
         grid = np.r_[self.axis.values(), (tips[1:] + tips[:-1]) / 2]
         grid = grid[np.all(np.abs(grid[:, None] - tips) > self._offset(tips), axis=1)]
         own = self.study.case.parameters[self.axis.name]

@@ -66,6 +66,7 @@ class AnnualStep:
             taken = self._yield(own, path[:, :-1]) @ self._weights
             miss = np.where(wanted[rows], np.log(np.maximum(taken / catches[rows], 1e-9)), 0)
             change = miss - misses[rows]
+            # This is Broyden's rank-one update of the inverse Jacobian.
             error = step[rows] - np.einsum("rij,rj->ri", inverse[rows], change)
             known = step[rows].any(axis=1) / ((change**2).sum(axis=1) + 1e-300)
             inverse[rows] += known[:, None, None] * error[:, :, None] * change[:, None, :]

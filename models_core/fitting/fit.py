@@ -21,7 +21,16 @@ PEELS = 5
 
 
 def validate_fit(data: PlanLike) -> Plan:
-    """Check a plan as `fit` would, without fitting it, and return it typed. Raises `InvalidScenario`."""
+    """Check a plan as `fit` would, without fitting it, and return it as a `Plan`.
+
+    Raises:
+        InvalidScenario: With every fault found, each under the path of its field.
+
+    Example:
+        >>> validate_fit({"series": {"years": [2001], "catches": {"landings": [100]}}})
+        Traceback (most recent call last):
+        models_core.definition.errors.InvalidScenario: series.indices: A fit needs an index of abundance, ...
+    """
     prepare(plan := read_plan(data), METHOD.population_model)
     return plan
 

@@ -76,11 +76,10 @@ def _note(result: FitResult) -> Text:
     for lever, drive in result.plan.drives.items():
         factor = drive.factor or result.parameters[factor_name(lever)]
         if drive.column in result.plan.series.catches and factor != 1:
-            size = float(f"{1 / factor:.4g}")
             text = say(
                 "One unit of the catch of {lever} is {size} in “{name}”.",
                 lever=lever,
-                size=size,
+                size=float(f"{1 / factor:.4g}"),
                 name=drive.column,
             )
             notes.append(text)

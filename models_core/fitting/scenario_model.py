@@ -33,7 +33,13 @@ def factor_name(lever: str) -> str:
 
 
 def fishing_levers(model: Model) -> list[str]:
-    """Return the levers that take a catch, which are those that a column of a series can drive."""
+    """Return the levers of a model that take a catch, which are those that a column of a series can drive.
+
+    Example:
+        >>> from models_core import models
+        >>> fishing_levers(models()["river"])
+        ['F1', 'F2']
+    """
     return [name for name in model.levers if model.parameters[name].catch]
 
 

@@ -39,7 +39,7 @@ class Controller:
         biomass = np.maximum(present[stock.state], _TINY)
         self.last = stock.catch({**present, stock.state: biomass}) / (1 if self.sets_catch else biomass)
         healthy = np.full_like(biomass, 2 * (rule.trigger or rule.escapement or 1))
-        # This is remembered until it is regained. A fishery that starts closed takes the rule's full level.
+        # A fishery that starts closed counts as having had the rule's full level before.
         self.before_closure = np.where(self.last > 0, 0, _rule_level(rule, healthy, review))
         self.wanted = self.fishing = np.zeros_like(biomass)
 
@@ -75,8 +75,6 @@ class Controller:
             return advised
         base = np.maximum(self.last, self.before_closure)
         level = np.where(advised > 0, np.clip(advised, (1 - cap) * self.last, (1 + cap) * base), 0)
-        self.before_closure = np.where(
-            level == 0, base, np.where(level < self.before_closure, self.before_closure, 0)
-        )
-        self.last = level
+        not_regained = np.where(level < self.before_closure, self.before_closure, 0)
+        self.last, self.before_closure = level, np.where(level == 0, base, not_regained)
         return level

@@ -55,11 +55,7 @@ class Integrator:
 
     def __call__(self, x: Floats, values: NamedValues, span: float) -> Advance:
         values = self._without_idle_quotas(x, values)
-        advance = (
-            self._discrete_step(x, values)
-            if self.model.is_discrete
-            else self._continuous_step(x, values, span)
-        )
+        advance = self._iterate(x, values) if self.model.is_discrete else self._integrate(x, values, span)
         if not (np.abs(advance.x).max() < _LARGEST and np.isfinite(advance.catch).all()):
             raise ComputationError(
                 say(
@@ -84,17 +80,16 @@ class Integrator:
         rates = np.column_stack([np.broadcast_to(expression.evaluate(r, known), len(x)) for r in self.rates])
         return np.where((x == 0) & np.isnan(rates), 0.0, rates)
 
-    def _discrete_step(self, x: Floats, values: NamedValues) -> Advance:
+    def _iterate(self, x: Floats, values: NamedValues) -> Advance:
         after, states = self._rates(x, values), self.by_name(x)
         known, lacking = {**values, **states}, self.by_name(np.minimum(after, 0))
         # What would leave a stock below zero was not there to be caught.
         catch = [np.maximum(stock.catch(known) + lacking[stock.state], 0) for stock in self.stocks]
         biomass = [states[stock.state] for stock in self.stocks]
-        return Advance(
-            after if self.model.is_real else np.maximum(after, 0), np.array(catch), np.array(biomass)
-        )
+        after = after if self.model.is_real else np.maximum(after, 0)
+        return Advance(after, np.array(catch), np.array(biomass))
 
-    def _continuous_step(self, x: Floats, values: NamedValues, span: float) -> Advance:
+    def _integrate(self, x: Floats, values: NamedValues, span: float) -> Advance:
         states = self._solve(x, values, span * _COARSE[0] if self.stocks else np.array([0, span]))
         if not self.stocks:
             return Advance(states[-1], np.empty((0, len(x))), np.empty((0, len(x))))

@@ -153,7 +153,7 @@ def probability(shares: NDArray[Any], exact: bool) -> Measure:
     return Measure(value=found.value, error=0 if exact else max(found.error, standard_error(0, len(shares))))
 
 
-def clopper_pearson(happened: NDArray[np.bool_], exact: bool) -> tuple[float, float]:
+def clopper_pearson(happened: Flags, exact: bool) -> tuple[float, float]:
     """Return the exact binomial 95% interval of Clopper and Pearson (1934), Biometrika 26: 404–413."""
     k, n = int(happened.sum()), len(happened)
     if exact:

@@ -40,9 +40,7 @@ def _on_risk(case: Case, found: Evaluation) -> Iterator[Text]:
             names=unsure,
         )
     starts = {name: sum(case.initial[s] for s in states) for name, states in case.model.members.items()}
-    under = [
-        case.model.species.get(name, name) for name, floor in found.floors.items() if starts[name] < floor
-    ]
+    under = [case.model.species.get(key, key) for key, floor in found.floors.items() if starts[key] < floor]
     if under and not found.floors_from:
         yield say(
             "The floor for {names} is above the starting population, so no policy can keep it. "

@@ -31,7 +31,14 @@ class PolicySchedule:
 
 
 def policy_schedule(case: Case, policy: Policy) -> PolicySchedule:
-    """Join a policy's parameters and schedule to those of a scenario. The result's `changes` has them all."""
+    """Join a policy's parameters and schedule to those of a resolved scenario, `case`.
+
+    Example:
+        >>> from models_core import resolve
+        >>> halved = policy_schedule(resolve({"model": "river"}), Policy(name="Half", parameters={"E1": 0.5}))
+        >>> [(change.parameter, change.value) for change in halved.changes]
+        [('F1', 0.375)]
+    """
     constants = [Change(parameter=name, value=value) for name, value in policy.parameters.items()]
     given = case.changes
     levels = with_mortalities(constants, case.model, case.catchability)
@@ -60,7 +67,13 @@ def year_length(case: Case) -> float | None:
 
 
 def review_interval(case: Case, trial: Trial) -> float:
-    """Return the time between reviews: as given, or a year, or a power of ten that gives 10 to 100."""
+    """Return the time between reviews: the `trial`'s own, or a year, or a power of ten that gives 10 to 100.
+
+    Example:
+        >>> from models_core import resolve
+        >>> review_interval(resolve({"model": "river", "horizon": 5000}), Trial(policies=[]))
+        100.0
+    """
     round_number = 10.0 ** math.floor(math.log10(case.horizon) - 1)
     if case.model.is_discrete:
         round_number = 1 if case.horizon <= MAX_REVIEWS else round_number
