@@ -47,13 +47,12 @@ def horizon_solution(study: Study) -> HorizonSolution:
     if fault or not check.failed:
         states = solve(system, study.parameters[None], study.start[None], times, 1e-11)[0]
     if np.isnan(states).any() and not fault:
-        raise ComputationError(
-            say(
-                "The populations change too violently to follow beyond time {t}. "
-                "Check for a value in the wrong units, or shorten the horizon.",
-                t=float(f"{check.end:.3g}"),
-            )
+        message = say(
+            "The populations change too violently to follow beyond time {t}. "
+            "Check for a value in the wrong units, or shorten the horizon.",
+            t=float(f"{check.end:.3g}"),
         )
+        raise ComputationError(message)
     if system.is_discrete and check.end >= horizon:
         # A model in discrete time has no solver error to vary, so its start is perturbed instead.
         check = log_trajectory(system, study.parameters, study.start * (1 - 1e-13), np.array([horizon]))

@@ -1,7 +1,7 @@
 """Long-run yield along a lever, and the one search for its maximum, the maximum sustainable yield (MSY)."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -40,20 +40,14 @@ class MsyPoint:
     level: Floats
     yields: Floats
     biomass: Floats
-    from_start: Flags
-    at_edge: Flags
-    unbounded_below: Flags
+    from_start: Flags | np.bool_ = np.True_
+    at_edge: Flags | np.bool_ = np.False_
+    unbounded_below: Flags | np.bool_ = np.False_
 
-    @classmethod
-    def exact(cls, level: Floats, biomass: Floats) -> "MsyPoint":
-        """Return the point for a harvest rate and a biomass that are known in closed form."""
-        never = np.zeros(len(level), bool)
-        return cls(level, level * biomass, biomass, ~never, never, never)
-
-    def without(self, rows: Flags) -> "MsyPoint":
+    def without(self, rows: Flags | np.bool_) -> "MsyPoint":
         """Return the point with the figures of some rows set to NaN."""
         level, yields, biomass = (np.where(rows, np.nan, x) for x in (self.level, self.yields, self.biomass))
-        return MsyPoint(level, yields, biomass, self.from_start, self.at_edge, self.unbounded_below)
+        return replace(self, level=level, yields=yields, biomass=biomass)
 
 
 def long_run_yield(study: Study, lever: str, changes: Mapping[str, ArrayLike]) -> LongRunYield:

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models_core.advice.draws import draws, standard_error
-from models_core.advice.profiles import profiles
+from models_core.advice.profiles import profiles, sweep
 from models_core.advice.study import Study, once_per_study
-from models_core.advice.sweep import sweep
 from models_core.definition.record import Values, finite
 from models_core.definition.sections import Option
 from models_core.dynamics.system import Floats
@@ -17,6 +16,14 @@ from models_core.dynamics.trajectories import log_trajectory
 
 # An option's probability uses as many draws as fit this many solver steps.
 _STEPS = 1e5
+
+
+def rounded(values: ArrayLike, *, up: ArrayLike) -> Floats:
+    """Round up or down to three significant digits, to give a figure that can go in a regulation."""
+    values = np.asarray(values, dtype=float)
+    unit = 10.0 ** (np.floor(np.log10(np.where(values != 0, np.abs(values), 1))) - 2)
+    digits = np.where(up, np.ceil(values / unit - 1e-9), np.floor(values / unit + 1e-9)) * unit
+    return np.array([float(f"{value:.3g}") for value in digits.ravel()]).reshape(values.shape) + 0.0
 
 
 def present_levers(study: Study) -> Values:

@@ -2,13 +2,11 @@
 
 from itertools import pairwise
 
-from models_core.advice.lever_space import rounded
-from models_core.advice.options import option, present_levers
-from models_core.advice.profiles import stretches
+from models_core.advice.options import option, present_levers, rounded
+from models_core.advice.profiles import stretches, sweep
 from models_core.advice.recommendation import recommendation
 from models_core.advice.reference_points import reference_points
 from models_core.advice.study import Study
-from models_core.advice.sweep import sweep
 from models_core.definition.sections import Option
 
 # These scale all the fishing together or, where nothing is fished, the first lever.

@@ -1,27 +1,88 @@
-"""Profiles along one parameter: its tipping points, the regions between them, and the limits to a change."""
+"""Sweeps along one parameter: its tipping points, the regions between them, and the limits to a change."""
 
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, islice, pairwise
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from models_core.advice.study import Study, once_per_study
-from models_core.advice.sweep import Sweep, sweep
-from models_core.definition.sections import Limit, Profile, Stretch, Swing, TippingPoint
+from models_core.definition.record import Axis
+from models_core.definition.sections import Branch, Limit, Profile, Stretch, Swing, TippingPoint
 from models_core.dynamics.attractors import with_remnants
+from models_core.dynamics.bifurcations import bifurcations
 from models_core.dynamics.classification import Outcome
 from models_core.dynamics.compiled.records import CYCLE, UNSETTLED
-from models_core.dynamics.outcomes import UNKNOWN, losses
+from models_core.dynamics.outcomes import UNKNOWN, Records, losses
 from models_core.dynamics.system import Floats
 
 Direction = Literal["up", "down"]
 
-_MAX_VALUES, _MAX_LIMITS_EACH_WAY = 400, 4
+_GRID_SIZE, _MAX_VALUES, _MAX_LIMITS_EACH_WAY = 49, 400, 4
+# Outcomes are taken this far to either side of a tipping point, as a share of its value.
+_OFFSET = 2e-5
 # A change is abrupt if a state moves by this share of its usual size along the range.
 _JUMP = 0.02
+
+
+@dataclass(eq=False)
+class Sweep:
+    study: Study
+    axis: Axis
+    branches: list[Branch]
+    points: list[TippingPoint]
+
+    @cached_property
+    def values(self) -> Floats:
+        """An even grid, the scenario's own value, and both sides of each tipping point but a soft Hopf."""
+        tips = np.array([tip.value for tip in self.points if tip.kind != "hopf" or tip.onset == "hard"])
+        grid = np.r_[self.axis.values(), (tips[1:] + tips[:-1]) / 2]
+        grid = grid[np.all(np.abs(grid[:, None] - tips) > self._offset(tips), axis=1)]
+        own = self.study.case.parameters[self.axis.name]
+        values = np.r_[grid, tips - self._offset(tips), tips + self._offset(tips), own]
+        return np.unique(np.clip(values, self.axis.low, self.axis.high))
+
+    def _offset(self, values: ArrayLike) -> Floats:
+        """Return how far beside some values to look, with a floor where the range spans zero."""
+        return np.asarray(_OFFSET * np.maximum(np.abs(values), 0.01 * -self.axis.low))
+
+    @cached_property
+    def outcomes(self) -> Records:
+        """The outcomes [value, k]: that of the scenario's start, then the other attractors."""
+        return self.study.explore({self.axis.name: self.values}, others=True)
+
+    def point_between(self, a: float, b: float) -> TippingPoint | None:
+        """Return the tipping point that two values closely bracket, if there is one."""
+        size = max(abs(a), abs(b))
+        low, high = min(a, b) - 1e-9 * size, max(a, b) + 1e-9 * size
+        inside = [point for point in self.points if low <= point.value <= high]
+        close = inside and high - low <= 2.01 * self._offset(size)
+        return max(inside, key=lambda point: point.stable) if close else None
+
+    def gap(self, a: float, b: float) -> float:
+        """Return the distance between two values, as a share of the axis."""
+        return abs(self.axis.share(a) - self.axis.share(b))
+
+    def is_tight(self, a: float, b: float) -> bool:
+        return (
+            bool(self.point_between(a, b)) or abs(a - b) < 1e-4 * max(abs(a), abs(b)) or self.gap(a, b) < 1e-6
+        )
+
+    def edge(self, a: float, b: float) -> float:
+        point = self.point_between(a, b)
+        return point.value if point else (a + b) / 2 * (a * b != 0)
+
+
+@once_per_study
+def sweep(study: Study, name: str, high: float | None) -> Sweep:
+    """Continue the equilibria over a parameter's range, or up to a higher end."""
+    axis = study.case.axis(name, _GRID_SIZE)
+    axis = axis.model_copy(update={"high": high or axis.high})
+    return Sweep(study, axis, *bifurcations(study.system, study.parameters, axis))
 
 
 def tipping_points(study: Study) -> dict[str, list[TippingPoint]]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from models_core.advice.description import horizon_solution
 from models_core.advice.msy import LongRunYield, bisect, find_msy, long_run_yield, maximize
+from models_core.advice.profiles import sweep
 from models_core.advice.study import Flags, Study, once_per_study
-from models_core.advice.sweep import sweep
 from models_core.definition.record import drawable
 from models_core.definition.sections import Kobe, ReferencePoints, YieldCurve
 from models_core.dynamics.outcomes import UNKNOWN
@@ -60,8 +60,8 @@ class _LeverAnalysis:
             msy=msy,
             B_msy=biomass,
             F_crash=crash,
-            at_edge=bool(self.msy.at_edge[0]),
-            from_start=bool(self.msy.from_start[0]),
+            at_edge=self.msy.at_edge.item(),
+            from_start=self.msy.from_start.item(),
             curve=self._curve(np.r_[np.linspace(self.grid[0], end, 97), self.grid[self.grid < end], level]),
             kobe=self._kobe(msy, biomass),
             **self._other_losses(state, level),

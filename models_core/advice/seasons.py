@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from models_core.advice.draws import draws, share_needed
-from models_core.advice.lever_space import DEFAULT_CONFIDENCE
+from models_core.advice.recommendation import DEFAULT_CONFIDENCE
 from models_core.advice.study import Study
 from models_core.definition.calendar import DAYS_IN_YEAR
 from models_core.definition.schedule import Change, long_run_timetable

@@ -38,7 +38,6 @@ _MIN_SHARE = 0.03
 
 
 def uncertainty(study: Study) -> Uncertainty:
-    """Return the probability of each region, and the percentile bands of the trajectory."""
     sample = draws(study)
     counts: Counter[str | None] = Counter()
     for mask, count in Counter(losses(sample.present).tolist()).items():
@@ -162,7 +161,6 @@ def _probability_map(study: Study, sample: Draws) -> ProbabilityMap | None:
 
 
 def sensitivity(study: Study) -> Sensitivity:
-    """Return the first-order and total Sobol indices of the uncertain parameters."""
     # SALib brings in pandas, which a bare verdict should not wait for.
     from SALib.analyze import sobol as analysis
     from SALib.sample import sobol as design

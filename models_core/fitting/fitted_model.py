@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from models_core.advice.lever_space import rounded
+from models_core.advice.options import rounded
 from models_core.definition.model import Model, Parameter, Preset
 from models_core.definition.pydantic_errors import read_model
 from models_core.fitting.result import FitResult
@@ -26,12 +26,10 @@ def fitted_model(result: FitResult) -> Model:
 
     Example:
         >>> from models_core import fit
-        >>> catches = {"landings": [100, 200, 250, 200, 100, 50, 50, 50]}
-        >>> indices = {"cpue": [10.1, 8.9, 7.4, 5.9, 5.0, 5.3, 6.1, 6.7]}
-        >>> result = fit({"series": {"years": [*range(2001, 2009)], "catches": catches, "indices": indices}})
-        >>> preset = fitted_model(result).presets["fitted"]
-        >>> preset.label.en, sorted(preset.estimate.draws)
-        ('Fitted to 2001–2008', ['B', 'F', 'K', 'r'])
+        >>> columns = {"catches": {"t": [100, 200, 250, 200, 100]}, "indices": {"cpue": [10, 9, 7.4, 6, 5]}}
+        >>> result = fit({"series": {"years": [*range(2001, 2006)], **columns}, "refits": 19})
+        >>> sorted(fitted_model(result).presets["fitted"].estimate.draws)
+        ['B', 'F', 'K', 'r']
     """
     model, plan, present = result.model, result.plan, result.present
     years = {"first": plan.series.years[0], "last": plan.series.years[-1]}

@@ -118,4 +118,5 @@ class ProductionModel(PopulationModel):
     def msy_points(self, parameters: Rows, start: Rows) -> dict[str, MsyPoint]:
         n = parameters.get("n", 2.0 if self.growth == "schaefer" else 1.0)
         share = np.exp(-1) if self.growth == "fox" else n ** (-1 / (n - 1))
-        return {"F": MsyPoint.exact(parameters["r"] / n, parameters["K"] * share)}
+        level, biomass = parameters["r"] / n, parameters["K"] * share
+        return {"F": MsyPoint(level, level * biomass, biomass)}

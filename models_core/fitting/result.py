@@ -120,11 +120,9 @@ class FitResult(Record):
 
     Example:
         >>> from models_core import fit
-        >>> catches = {"landings": [100, 200, 250, 200, 100, 50, 50, 50]}
-        >>> indices = {"cpue": [10.1, 8.9, 7.4, 5.9, 5.0, 5.3, 6.1, 6.7]}
-        >>> result = fit({"series": {"years": [*range(2001, 2009)], "catches": catches, "indices": indices}})
-        >>> FitResult.model_validate_json(result.model_dump_json()).faults[-1].en
-        'Only 8 years have an index, and a fit needs 10.'
+        >>> columns = {"catches": {"t": [100, 200, 250, 200, 100]}, "indices": {"cpue": [10, 9, 7.4, 6, 5]}}
+        >>> fit({"series": {"years": [*range(2001, 2006)], **columns}, "refits": 19}).faults[-1].en
+        'Only 5 years have an index, and a fit needs 10.'
     """
 
     format: int = FORMAT

@@ -107,7 +107,6 @@ def _policy_problems(case: Case, policy: Policy) -> Iterator[Problem]:
 
 
 def _lever_problems(case: Case, lever: str, fished: list[str]) -> Iterator[Problem]:
-    """Yield the reason why a lever has no catch for a rule to set."""
     model = case.model
     if lever not in model.levers:
         yield unknown("lever", lever, fished)

@@ -5,7 +5,7 @@ References:
     practices. Fish and Fisheries 17: 303–334.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from models_core.advice.draws import Draws, draws
-from models_core.advice.study import Study
+from models_core.advice.msy import LongRunYield, MsyPoint, find_msy, long_run_yield
+from models_core.advice.study import Study, once_per_study
 from models_core.definition.case import Case
 from models_core.definition.errors import ComputationError
 from models_core.definition.futures import Benchmarks, Ensemble, Evaluation, Performance, Stock
@@ -24,16 +25,22 @@ from models_core.definition.regions import VALUED_ROLES
 from models_core.definition.scenario import UncertaintySettings
 from models_core.dynamics.system import Floats
 from models_core.language import say
-from models_core.policies.benchmarks import Progress, future_benchmarks, scenario_benchmarks
 from models_core.policies.measures import FloorMonitor, clopper_pearson, fan, mean, percentiles, probability
 from models_core.policies.notes import notes
 from models_core.policies.projection import OperatingModel, Projection
 from models_core.policies.schedules import policy_schedule, review_interval, unscheduled, year_length
-from models_core.policies.stocks import fished_stocks
+from models_core.policies.stocks import FishedStock, NamedValues, fished_stocks
 from models_core.policies.time_grid import time_grid
 
 # Unless a rule says otherwise, fishers can take nine tenths of a stock in a year, or five times F_MSY.
 _MAX_SHARE_TAKEN, _TIMES_F_MSY = 0.9, 5
+# The scenario's MSY is sought at these amounts of fishing, and a future's at these multiples of the result.
+_SCENARIO_GRID, _SCENARIO_HALVINGS = np.union1d(np.linspace(0, 1, 65), 2.0 ** np.arange(-20, 4.5, 0.5)), 22
+_FUTURE_GRID, _FUTURE_HALVINGS = np.r_[0, 2.0 ** np.array([-9, -6, -4, -3, -2, -1, 0, 1, 2, 4])], 8
+_MSY_BATCH = 500
+
+# This is told the share of some work that is done.
+Progress = Callable[[float], None]
 
 
 def future_sections(study: Study, progress: Progress) -> dict[str, Any]:
@@ -52,7 +59,6 @@ def future_sections(study: Study, progress: Progress) -> dict[str, Any]:
 
 
 def _ensemble(case: Case, noise: Noise, progress: Progress) -> Ensemble:
-    """Project the scenario under noise, at its own parameter values."""
     study = Study(unscheduled(case))
     grid = time_grid(study, noise.runs)
     rows, plotted = [], set(grid.plotted)
@@ -86,20 +92,19 @@ def _ensemble(case: Case, noise: Noise, progress: Progress) -> Ensemble:
 
 
 def _evaluation(case: Case, trial: Trial, progress: Progress) -> Evaluation:
-    """Run every policy through the same futures, and measure each."""
     study, review, fished = Study(unscheduled(case)), review_interval(case, trial), fished_stocks(case)
     grid = time_grid(study, trial.futures, len(trial.policies), review)
     sample, noise = _sample(study.case, trial), case.scenario.noise
     stops = [np.ceil(trial.floors_from) if case.model.is_discrete else trial.floors_from]
     operating = OperatingModel(study, grid, trial.futures, trial.seed, sample, list(fished.values()), stops)
-    msy = {name: scenario_benchmarks(study, stock) for name, stock in fished.items()}
+    msy = {name: _scenario_benchmarks(study, stock) for name, stock in fished.items()}
     by_lever = {lever: msy[name] for name, stock in fished.items() for lever in stock.levers}
     rules = [[_absolute(case, r, by_lever[r.lever], review) for r in p.rules] for p in trial.policies]
     shares = _split_progress(progress, [bool(sample) for _ in fished] + [1 for _ in trial.policies])
     floors, own, performances = trial.floors or _default_floors(case), {}, []
     for (name, point), share in zip(msy.items(), shares, strict=False):
         if point and sample:
-            own[name] = future_benchmarks(operating, fished[name], share)
+            own[name] = _future_benchmarks(operating, fished[name], share)
         else:
             own[name] = np.full((2, trial.futures), [[point.B_msy], [point.F_msy]] if point else np.nan)
     for policy, absolute in zip(trial.policies, rules, strict=True):
@@ -155,13 +160,12 @@ def _absolute(case: Case, rule: Rule, msy: Benchmarks | None, review: float) -> 
     changes: dict[str, float | bool] = {"relative": False}
     if rule.relative:
         if msy is None:
-            raise ComputationError(
-                say(
-                    "{name} has no maximum sustainable yield at this scenario's values, so its rule "
-                    "cannot be given in multiples of it. Give absolute values.",
-                    name=rule.lever,
-                )
+            message = say(
+                "{name} has no maximum sustainable yield at this scenario's values, so its rule "
+                "cannot be given in multiples of it. Give absolute values.",
+                name=rule.lever,
             )
+            raise ComputationError(message)
         units = {"F": msy.F_msy, "catch": msy.msy}
         changes |= {key: getattr(rule, key) * units.get(key, msy.B_msy) for key in RULE_FIELDS[rule.kind]}
     if rule.F is None and rule.max_F is None:
@@ -232,3 +236,59 @@ def _throttled(progress: Progress) -> Progress:
             progress(float(share))
 
     return report
+
+
+def _scenario_benchmarks(study: Study, stock: FishedStock) -> Benchmarks | None:
+    """Return the MSY that policies are judged by: the scenario's, without schedule or noise."""
+    point = _scenario_msy(study, stock)
+    biomass, msy = point.biomass[0], point.yields[0]
+    return Benchmarks(B_msy=biomass, F_msy=msy / biomass, msy=msy) if msy > 0 else None
+
+
+def _future_benchmarks(operating: OperatingModel, stock: FishedStock, progress: Progress) -> Floats:
+    """Return B_MSY and the harvest rate at MSY [2, future], or NaN, for a scenario that has an MSY itself."""
+    near, values = _scenario_msy(operating.study, stock).level[0] * _FUTURE_GRID, operating.values({})
+    found = np.full((2, operating.count), np.nan)
+    for first in range(0, operating.count, _MSY_BATCH):
+        rows = np.arange(first, min(first + _MSY_BATCH, operating.count))
+        # The futures whose yield still rises at the end of the grid get a second one, further out.
+        for grid in (near, near * 256):
+            own = {name: value[rows, None] if np.ndim(value) else value for name, value in values.items()}
+            point = _stock_msy(operating.study, stock, own, grid, _FUTURE_HALVINGS)
+            found[:, rows] = point.biomass, point.yields / point.biomass
+            if not len(rows := rows[point.at_edge]):
+                break
+        progress(min((first + _MSY_BATCH) / operating.count, 1))
+    return found
+
+
+@once_per_study
+def _scenario_msy(study: Study, stock: FishedStock) -> MsyPoint:
+    return _stock_msy(
+        study, stock, study.case.parameters | study.case.initial, _SCENARIO_GRID, _SCENARIO_HALVINGS
+    )
+
+
+def _stock_msy(
+    study: Study, stock: FishedStock, values: NamedValues, grid: Floats, halvings: int
+) -> MsyPoint:
+    """Return the MSY along the stock's first lever, with its other levers closed."""
+    lever, *others = stock.levers
+    # The stock starts at no less than its usual size, so that a depleted start does not hide its MSY.
+    usual = study.model.states[stock.state].initial or study.case.initial[stock.state] or 1.0
+    values = {**values, stock.state: np.maximum(values[stock.state], usual)}
+    values |= {other: stock.setting(other, 0, values) for other in others}
+
+    def yield_at(fishing: Floats) -> LongRunYield:
+        return long_run_yield(study, lever, {**values, lever: stock.setting(lever, fishing, values)})
+
+    try:
+        point, _scan = find_msy(yield_at, grid, halvings)
+    except ComputationError as error:
+        message = say(
+            "The maximum sustainable yield would take too long to find at these values. "
+            "Check their units, or reduce the uncertainty of the parameters."
+        )
+        raise ComputationError(message) from error
+    # A rule needs a target with a bounded stock and a lower yield on both sides of it.
+    return point.without(point.at_edge | point.unbounded_below)

@@ -15,7 +15,6 @@ from models_core.advice.study import Flags
 from models_core.definition.futures import Catches, Fall, Fan, Measure, Status
 from models_core.definition.record import drawable
 from models_core.dynamics.system import Floats
-from models_core.policies.integration import Advance
 from models_core.policies.noise import ProcessNoise, Source, stream
 from models_core.policies.time_grid import Snapshot
 
@@ -44,10 +43,12 @@ class CatchRecord:
         self.years = np.minimum(year * np.arange(1, math.floor(reviews[-1] / year + 1e-9) + 1), reviews[-1])
         self.yearly = np.zeros((stocks, len(self.years) + 1, count))
 
-    def add(self, stock: int, review: int, t: float, advance: Advance, time_open: Floats) -> None:
-        self.catch[stock, review] += advance.catch[stock]
-        self.yearly[stock, np.searchsorted(self.years, t)] += advance.catch[stock]
-        self.biomass[stock, review] += advance.biomass[stock]
+    def add(
+        self, stock: int, review: int, t: float, catch: Floats, biomass: Floats, time_open: Floats
+    ) -> None:
+        self.catch[stock, review] += catch
+        self.yearly[stock, np.searchsorted(self.years, t)] += catch
+        self.biomass[stock, review] += biomass
         self.open[stock, review] += time_open
 
     def measures(self, stock: int, b_msy: Floats, f_msy: Floats, *, sets_catch: bool) -> Catches:

@@ -48,7 +48,6 @@ class FishedStock:
         return expression.evaluate(self.closed[lever], values) + fishing * self.reach[lever]
 
     def fishing(self, lever: str, setting: Any, values: NamedValues) -> Any:
-        """Return the amount of fishing at a lever's value."""
         return np.maximum((setting - self.setting(lever, 0, values)) / self.reach[lever], 0)
 
     def fishing_for(self, lever: str, wanted: Floats, values: NamedValues) -> Floats:
@@ -94,7 +93,6 @@ def fished_stocks(case: Case) -> dict[str, FishedStock]:
 
 
 def stocks_by_lever(case: Case) -> dict[str, FishedStock]:
-    """Return the fished stocks under each of their levers."""
     return {lever: stock for stock in fished_stocks(case).values() for lever in stock.levers}
 
 

@@ -84,12 +84,11 @@ def time_grid(study: Study, futures: int, policies: int = 1, review: float | Non
 
 def check_workload(steps: float, futures: int, policies: int) -> None:
     if steps > _MAX_STEPS or steps * max(futures, _OVERHEAD) * policies > _MAX_WORK:
-        raise ComputationError(
-            say(
-                "These random futures would take too long. Use fewer futures or policies, "
-                "a shorter horizon, or a longer noise step."
-            )
+        message = say(
+            "These random futures would take too long. Use fewer futures or policies, "
+            "a shorter horizon, or a longer noise step."
         )
+        raise ComputationError(message)
 
 
 def _fastest_rate(study: Study) -> float:

@@ -76,12 +76,11 @@ def search(likelihood: Likelihood, tick: Tick, hint: Floats | None = None) -> Op
     starts = np.vstack([*hints, *(_starts(likelihood, count, random) if count else [])])
     ends = _ranked(minimize(likelihood, starts, observed, tick, tolerance=1e-4, max_steps=steps))
     if not np.isfinite(ends.cost[0]):
-        raise ComputationError(
-            say(
-                "At none of the values tried does the model last through the series. "
-                "Check the units of the catches and the first guesses."
-            )
+        message = say(
+            "At none of the values tried does the model last through the series. "
+            "Check the units of the catches and the first guesses."
         )
+        raise ComputationError(message)
     if hint is None:
         # There may be a better valley next to the best.
         ends = refine(ends, _BEST, ends.points[0] + random.normal(size=(_RESTARTS, size)) / 2, steps)

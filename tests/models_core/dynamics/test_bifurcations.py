@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import models_core
+from models_core.advice.profiles import sweep
 from models_core.advice.study import Study
-from models_core.advice.sweep import sweep
 from models_core.dynamics.equilibria import describe_equilibrium
 from models_core.validation import resolve
 

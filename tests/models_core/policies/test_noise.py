@@ -80,8 +80,8 @@ def test_a_seed_fixes_the_result_whatever_the_threads_and_batches(monkeypatch):
     }
     first = models_core.assess(scenario)
     monkeypatch.setattr("models_core.dynamics.outcomes._THREADS", 1)
-    monkeypatch.setattr("models_core.policies.integration._BATCH", 1)
-    monkeypatch.setattr("models_core.policies.benchmarks._BATCH", 7)
+    monkeypatch.setattr("models_core.policies.projection._BATCH", 1)
+    monkeypatch.setattr("models_core.policies.futures._MSY_BATCH", 7)
     again = models_core.assess(scenario)
     other = models_core.assess(
         scenario | {"evaluation": trial | {"seed": 2}, "noise": noise(runs=20, seed=2)}
