@@ -43,7 +43,7 @@ _SECTIONS: dict[str, dict[str, Callable[[Study], Any]]] = {
     "closed_seasons": {"closed_seasons": closed_seasons},
     "lyapunov": {"lyapunov": description.lyapunov},
 }
-# The others are about regions, and the real domain has none.
+# The other analyses are about regions, which the real domain does not have.
 _OF_ANY_DOMAIN = ("tipping_points", "lyapunov")
 
 _engine_ready = threading.Event()
@@ -126,8 +126,14 @@ def _with_sections(result: Result, study: Study) -> Result:
 def preview(scenario: ScenarioLike) -> Verdict:
     """Find only a scenario's `Verdict`, quickly enough to follow a slider.
 
-    It takes the same scenario as `assess` and raises `InvalidScenario` likewise. It uses a looser tolerance
-    and does not test irregular motion for chaos, so near a threshold the two can differ.
+    It uses a looser tolerance than `assess` and does not test irregular motion for chaos, so near a threshold
+    the two can differ.
+
+    Args:
+        scenario: A `Scenario` or a mapping, as for `assess`.
+
+    Raises:
+        InvalidScenario: If the input is wrong.
 
     Example:
         >>> preview({"model": "logistic", "parameters": {"F": 0.6}})
@@ -145,10 +151,13 @@ def prepare() -> None:
     """Compile the engine and every catalogue model, or load them from the cache, ahead of their use.
 
     Without this call, each model is compiled when first used. With an empty cache it takes some minutes.
+
+    Example:
+        >>> prepare()  # doctest: +SKIP
     """
     for name in models():
         assess({"model": name, "analyses": []})
-    # One season compiles what serves every schedule, and every model in discrete time.
+    # Assessing one closed season compiles the code for all schedules and all models in discrete time.
     first = next(iter(models().values()))
     season = {"parameter": first.levers[0], "factor": 0.5, "to": 0.5, "every": 1}
     assess({"model": first.name, "schedule": [season], "analyses": []})

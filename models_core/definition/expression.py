@@ -53,7 +53,7 @@ class Name(_Positioned):
 
 @dataclass(frozen=True)
 class Operation(_Positioned):
-    """`operator` is one of + - * / ^, `neg`, `and`, a comparison or a function's name."""
+    """An operation in a formula: + - * / ^, `neg`, `and`, a comparison, or a function by its name."""
 
     operator: str
     operands: tuple["Node", ...]

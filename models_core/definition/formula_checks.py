@@ -154,7 +154,7 @@ def _too_deep() -> Text:
 
 @lru_cache(maxsize=1024)
 def _trial_values(name: str, usual: float | None, signed: bool) -> Floats:
-    """Trial values: the usual one, then all names at one scale after another, then at mixed scales."""
+    """A name's trial values: its usual one, then at scales common to all names, then at mixed scales."""
     random = np.random.default_rng(zlib.crc32(name.encode()))
     points = np.r_[_SCALES, random.permutation(_SCALES)] * random.uniform(0.3, 3, 2 * len(_SCALES))
     if signed:

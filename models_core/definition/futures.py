@@ -74,7 +74,7 @@ class Status(Record):
 
 
 class Catches(Record):
-    """One stock under one policy. Yields are per unit of time; first and last are of ten reviews.
+    """One stock under one policy. Yields are per unit of time; `first` and `last` average ten reviews.
 
     `variation` is the mean change in yield from year to year, as a share of the mean yield; null
     if nothing is caught. `closed` is the share of reviews with no fishing allowed at all, and

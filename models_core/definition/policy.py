@@ -36,7 +36,7 @@ class Noise(Input):
 
 
 class Rule(Input):
-    """Sets a lever that has a catch, at each review, from the stock observed `lag` reviews before.
+    """A control rule, which sets a fishing lever at each review from the stock seen `lag` reviews before.
 
     `F` is a harvest rate: catch per unit of stock and of time. `catch` is per unit of time.
     A hockey stick closes at `limit` and rises to `F` at `trigger`. An escapement rule takes, in

@@ -31,7 +31,7 @@ def region_of(roles: Mapping[str, Role], lost: Collection[str], *, one_species: 
 
 
 def region_name(region: str | None) -> Text:
-    """The name of a region in words. None, or any other code, gives "Undetermined".
+    """The name of a `region`, one of `REGIONS`, as a `Text`. None or any other code gives "Undetermined".
 
     Example:
         >>> region_name("predator-loss").en

@@ -114,6 +114,12 @@ class Result(Record):
     that could have stayed. If the behaviour is undetermined, `reason` says why and `region` is null.
     `collapse` dates the states that reach zero in finite time, even after the horizon. `yields` are long-run
     means, by lever. A null among the `lyapunov` exponents is minus infinity. Analyses not run are null.
+
+    Example:
+        >>> from models_core import assess
+        >>> stored = assess({"model": "logistic", "analyses": []}).model_dump_json()
+        >>> Result.model_validate_json(stored).behaviour
+        'steady'
     """
 
     format: int = FORMAT

@@ -57,7 +57,11 @@ class Scenario(Input):
 
     docs/reference/scenarios.md describes every key. Tipping points are sought along the levers and the
     parameters in `along`. `map` picks the two parameters of the region map, and `ranges` sets the extent of
-    both analyses. The recommendation aims at `target` with the probability `confidence`.
+    both analyses. The advice aims at `target` with the probability `confidence`. `economics` is by lever.
+
+    Example:
+        >>> Scenario(model="river", parameters={"F1": 0.5}).model_dump(exclude_defaults=True)
+        {'model': 'river', 'parameters': {'F1': 0.5}}
     """
 
     name: Annotated[str, Field(max_length=MAX_NAME)] = ""

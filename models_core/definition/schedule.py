@@ -84,7 +84,7 @@ class Timetable:
 
 
 def with_mortalities(schedule: Iterable[Change], model: Model, catchability: Values) -> list[Change]:
-    """The changes, with each one of an effort turned into one of its fishing mortality."""
+    """The changes, with each change of an effort rewritten as a change of its fishing mortality."""
     levers = {p.effort.effort: name for name, p in model.parameters.items() if p.effort}
     changes = []
     for change in schedule:
@@ -127,7 +127,7 @@ def timetable_of(changes: Sequence[Change]) -> Timetable:
     end = settled + (period or 0)
     switches = [_step_times(c) if c.to is None else windows(c, end).ravel() for c in changes]
     inner = np.unique(np.concatenate([[0], *switches]))
-    # Switches that differ only by rounding are one.
+    # Switches whose times differ only by rounding are merged.
     apart = np.abs(inner[:, None] - [settled, end]).min(axis=1) > 1e-13 * end
     inner = inner[apart & (inner < end) & (np.diff(inner, prepend=-np.inf) > 1e-13 * end)]
     edges = np.unique(np.r_[inner, settled, end if period else np.inf])

@@ -1,4 +1,4 @@
-"""Label every cell of a grid while computing only near the borders between labels."""
+"""Labels every cell of a grid while computing only near the borders between labels."""
 
 from collections.abc import Callable
 

@@ -58,7 +58,7 @@ def find_attractors(
     # If the list of equilibria was cut short, as a pendulum's is, finding more does not imply a continuum.
     families[0, "steady"] *= bool(summary["complete"] or not system.unit)
     continuous = {family for family, count in families.items() if count >= (2 if summary["continuum"] else 5)}
-    # One member stands for each continuous family: the first, which is the known one if any is.
+    # Each continuous family is represented by its first member, which is the known outcome if it has one.
     firsts = {(outcome.lost, outcome.behaviour): outcome for outcome in reversed(found)}
     found = [outcome for outcome in found if (outcome.lost, outcome.behaviour) not in continuous]
     found += [firsts[family] for family in continuous]

@@ -109,7 +109,7 @@ class Curve:
     def _walk(self, seed: Floats, tangent: Floats) -> list[Floats]:
         points: list[Floats] = []
         here, step, vertical = seed, 0.05, 0
-        # Once the parameter stands still, the curve is on its way to zero or to infinity.
+        # A curve along which the parameter has stopped moving is running off to zero or to infinity.
         while len(points) < MAX_POINTS and vertical < 3 and np.abs(here).max() < 200:
             step = min(step, MAX_STEP, MAX_PARAMETER_STEP / (abs(tangent[-1]) + 1e-300))
             moved = self._step(here, tangent, step) if step > 1e-8 else self._round_corner(here, tangent)

@@ -19,52 +19,40 @@ def leading_rate(system: System, point: Any) -> float:
     return float(max([point["leading"], *point["invasion"][absent_of(system, point)]]))
 
 
+@np.errstate(invalid="ignore")
 def describe_equilibrium(system: System, parameters: Floats, point: Any) -> Equilibrium:
     """The description of `point`, an EQUILIBRIUM record from `find_equilibria`."""
-    x = np.array(point["x"][: len(system.states)])
+    x, leading = np.array(point["x"][: len(system.states)]), leading_rate(system, point)
     jacobian = system.jacobian(x, parameters)
     # An infinite slope belongs to a state at zero, and so sits in a triangular part of the matrix.
     infinite = np.isinf(np.diag(jacobian))
     regular = np.nan_to_num(jacobian[~infinite][:, ~infinite], posinf=0, neginf=0)
     values = np.r_[np.linalg.eigvals(regular), np.diag(jacobian)[infinite]].astype(complex)
     if system.is_discrete:
-        return _fixed_point(system, point, 1 + values)
-    rates = np.array([point["leading"], *point["invasion"][absent_of(system, point)]])
-    if np.any(rates == 0):
-        nearest = np.abs(values.real).min()
-        values.real[np.abs(values.real) <= nearest * (1 + 1e-9)] = 0
-    values = values[np.lexsort((-values.imag, -values.real))]
-    leading = leading_rate(system, point)
-    with np.errstate(invalid="ignore"):
-        polynomial = np.poly(values).real[1:].astype(float)
-        conditions = _routh_hurwitz(polynomial)
-    if leading == 0 and values.imag[0]:
+        values = (1 + values)[np.lexsort((-values.imag, -np.abs(1 + values)))]
+        growth = _with_neutral(np.abs(values) - 1, leading == 0) + 1j * values.imag
+    else:
+        neutral = 0 in [point["leading"], *point["invasion"][absent_of(system, point)]]
+        values.real = _with_neutral(values.real, neutral)
+        values = growth = values[np.lexsort((-values.imag, -values.real))]
+    polynomial = np.poly(values).real[1:].astype(float)
+    conditions = [] if system.is_discrete or infinite.any() else _routh_hurwitz(polynomial)
+    if conditions and leading == 0 and values.imag[0]:
         # A pair on the imaginary axis makes the last determinant zero, but for rounding.
         conditions[-2] = Condition(name=conditions[-2].name, value=0, holds=False)
     return Equilibrium(
         state=system.values(x),
         eigenvalues=[(finite(value.real), float(value.imag)) for value in values],
         stability=stability_of(leading),
-        type=_type(values),
+        type=_type(growth),
         polynomial=[finite(a) for a in polynomial],
-        routh_hurwitz=[] if infinite.any() else conditions,
+        routh_hurwitz=conditions,
     )
 
 
-@np.errstate(invalid="ignore")
-def _fixed_point(system: System, point: Any, multipliers: NDArray[np.complex128]) -> Equilibrium:
-    multipliers = multipliers[np.lexsort((-multipliers.imag, -np.abs(multipliers)))]
-    leading, growth = leading_rate(system, point), np.abs(multipliers) - 1
-    if leading == 0:
-        growth[np.abs(growth) <= np.abs(growth).min() * (1 + 1e-9)] = 0
-    return Equilibrium(
-        state=system.values(point["x"]),
-        eigenvalues=[(finite(value.real), float(value.imag)) for value in multipliers],
-        stability=stability_of(leading),
-        type=_type(growth + 1j * multipliers.imag),
-        polynomial=[finite(a) for a in np.poly(multipliers).real[1:]],
-        routh_hurwitz=[],
-    )
+def _with_neutral(rates: Floats, neutral: bool) -> Floats:
+    """The growth rates, with the smallest made exactly zero if the search found a neutral direction."""
+    return np.where(neutral & (np.abs(rates) <= np.abs(rates).min() * (1 + 1e-9)), 0, rates)
 
 
 def stability_of(leading: float) -> Stability:

@@ -75,7 +75,7 @@ class ClaimRegion:
         return found
 
     def below(self, e: Expr, exactly: Expr | None = None) -> Point | None:
-        """A point at which `e` is surely negative or, away from the centre, `exactly` is zero."""
+        """A point at which `e` is provably negative or, other than the centre, at which `exactly` is zero."""
         values = self.values(self.algebra.tree(e), self.points)
         suspects = np.flatnonzero(values <= (0 if exactly is None else 1e-12 * np.nanmedian(np.abs(values))))
         for k in [*suspects[:30], *suspects[np.argsort(values[suspects])[:30]]]:
@@ -246,7 +246,7 @@ def _equilibrium(context: Context, request: LyapunovFunction) -> Floats:
         return unstable, float(np.linalg.norm((points[k] - target) / context.scale))
 
     best = min(np.flatnonzero(inside).tolist(), key=rank)
-    # A multiple root has few digits, and is most often a round number.
+    # A multiple root is known to few digits but is usually a simple fraction, so the nearest is tried.
     near = np.array([float(Fraction(v).limit_denominator(100)) for v in points[best]])
     fits = roots.is_near(context, near, points[best], errors[best]) and not context.change(near).any()
     return near if fits else points[best]

@@ -117,7 +117,7 @@ def _distinct(context: Context, x: Floats, period: int) -> tuple[Floats, Floats]
     # In continuous time the unit of a rate is arbitrary, so it is judged against the rates nearby.
     nearby = 0 if context.model.is_discrete else np.abs(np.nan_to_num(context.rates(x + 0.1 * size))) / size
     usual = np.maximum(reach + np.minimum(nearby, 1), 1e-300)
-    # However steep a map is, a point that it moves by much does not return.
+    # The tolerance grows with a map's slope, but a point that moves by much is never periodic.
     sound = (value <= np.minimum(1e-11 * usual, 1e-4 if context.model.is_discrete else np.inf)).all(axis=1)
     least = np.linalg.svd((slope / usual[..., None])[sound], compute_uv=False)[:, -1]
     errors = np.clip(100 * np.maximum((value / usual)[sound].max(axis=1), 1e-16) / least, 1e-10, 1e-3)

@@ -110,7 +110,7 @@ def _run(context: Context, request: Stochastic, terms: list[Node], steps: int) -
             break
     missing = len(marks) - len(fine)
     runs, doubled_runs = np.array(fine + [x] * missing), np.array(coarse + [doubled] * missing)
-    # A step too long for the equations blows up too, but then sooner with twice that step.
+    # A blow-up may be caused by too long a step. If so, it comes sooner with the doubled step.
     rough = abs(lived[0] - lived[1]) > 0.05 * lived[0] or (lived[0] < 10 and np.isinf(x).any())
     if (both := np.isfinite(x).all(axis=1) & np.isfinite(doubled).all(axis=1)).sum() > 1:
         too_long = worst[both].mean(axis=0).max() > 2 * _TOLERANCE

@@ -37,7 +37,12 @@ def analyses(model: Model) -> list[str]:
 
 
 def usual(model: Model, analysis: str, example: str = "") -> dict[str, Any]:
-    """The default options of an analysis for a model. Those suggested for a named `example` take precedence.
+    """The default options of an analysis, as a dictionary to merge into a request.
+
+    Args:
+        model: The model to analyse.
+        analysis: A key of `REQUESTS`.
+        example: The name of the example that the model is, if any. Its suggested options take precedence.
 
     Example:
         >>> usual(models()["logistic"], "stochastic")

@@ -84,7 +84,7 @@ def test_what_cannot_be_solved_is_not_called_complete():
 
 
 def test_running_out_of_time_leaves_the_numerical_equilibria(monkeypatch):
-    monkeypatch.setattr(closed_forms, "attempt", lambda work, seconds: None)
+    monkeypatch.setattr(closed_forms, "time_limited", lambda work, seconds: None)
     finding = run("anchoveta", "symbolic")
     assert (finding.complete, finding.equilibria, len(finding.others)) == (False, [], 4)
 
