@@ -77,6 +77,7 @@ def test_a_real_domain_fold_says_on_which_side_the_system_can_rest():
     assert "At a = −1.000, a stable equilibrium that exists below that value vanishes." in text
 
 
+@pytest.mark.slow
 def test_a_map_has_multipliers_in_place_of_routh_hurwitz():
     result = example("logistic-map", "tipping_points", parameters={"r": 3.2})
     blocks = reports.build(result).blocks

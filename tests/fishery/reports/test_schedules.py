@@ -80,6 +80,7 @@ def test_a_seasonal_swing_is_no_population_cycle_and_has_multipliers():
     assert "Closure" in figures["Course over time"]
 
 
+@pytest.mark.slow
 def test_after_a_lasting_change_margins_start_from_where_it_ends():
     phased = assessed("river", "tipping_points", schedule=[{"parameter": "E1", "factor": 0.6, "from": 2}])
     at_once = assessed("river", "tipping_points", parameters={"F1": 0.45})

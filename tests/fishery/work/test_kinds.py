@@ -119,6 +119,7 @@ def test_an_unfinished_download_keeps_its_released_status_and_says_why(piece):
         assert "It is still being computed." in piece.client.get(address, follow=True).text
 
 
+@pytest.mark.slow
 def test_a_page_polls_until_there_is_more_to_show_and_then_offers_the_files(piece):
     stage = piece.client.get(piece.page).context["work"].stage
     poll = {"path": f"{piece.page}?shown={stage}", "headers": {"HX-Request": "true"}}
@@ -137,6 +138,7 @@ def test_a_page_polls_until_there_is_more_to_show_and_then_offers_the_files(piec
         assert piece.client.get(f"{piece.page}{name}.txt").status_code == 404
 
 
+@pytest.mark.slow
 def test_a_report_is_built_once_for_each_language_and_author(team, monkeypatch):
     cache.clear()
     kind, client, built = KINDS["fits"], client_of(team.author), []

@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.fishery.processes import ROOT
 
 PAGE = (ROOT / "docs" / "reference" / "new-work.md").read_text(encoding="utf-8")
@@ -45,6 +47,7 @@ assert "NewProjection" in client.get("/api/v1/openapi.json").json()["components"
 """
 
 
+@pytest.mark.slow
 def test_the_documented_kind_of_work_takes_one_folder_and_three_lines(tmp_path):
     shutil.copytree(ROOT / "fishery", tmp_path / "fishery")
     shutil.copy(ROOT / "pyproject.toml", tmp_path)

@@ -41,6 +41,7 @@ def words(document):
     return " ".join(texts).replace("\\xa0", " ")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("analysis", workbench.REQUESTS)
 def test_every_analysis_has_its_report_and_data(analysis):
     model, options, said = CASES[analysis]

@@ -106,6 +106,7 @@ def test_a_discrete_definition_fits_as_the_production_model_does(production):
     )
 
 
+@pytest.mark.slow
 def test_a_projection_continues_the_fitted_dynamics(production):
     model, biomass = fitted_model(production), production.states["B"].value
     catch, r, K = production.plan.series.catches["catch"][-1], *map(production.parameters.get, "rK")
