@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
+from models_core.advice.fishing import search_axis
+from models_core.advice.objective import limits_of
 from models_core.advice.study import Flags, Study, once_per_study
 from models_core.definition.case import Case
 from models_core.definition.inputs import MAX_CV
@@ -61,16 +64,28 @@ class Draws:
             return spread.low + quantile * (spread.high - spread.low)
         return np.asarray(own * np.exp(np.sqrt(np.log1p((spread.cv or 0) ** 2)) * ndtri(quantile)))
 
+    def at(self, levers: Mapping[str, ArrayLike], count: int) -> dict[str, ArrayLike]:
+        """Return the values [setting, draw] for settings of the levers, with the same draws for each."""
+        return self.values(self.quantiles[:count], {n: np.reshape(x, (-1, 1)) for n, x in levers.items()})
+
     def outcomes(self, levers: Mapping[str, ArrayLike], count: int) -> Records:
-        """Return the outcomes [setting, draw] of settings of the levers, with the same draws for each."""
-        columns = {name: np.reshape(values, (-1, 1)) for name, values in levers.items()}
-        found = self.study.explore(self.values(self.quantiles[:count], columns))
-        settings = max((len(column) for column in columns.values()), default=1)
-        return np.broadcast_to(found.reshape(settings, -1), (settings, min(count, len(self))))
+        """Return the outcomes [setting, draw] of settings of the levers."""
+        return self._by_setting(self.study.explore(self.at(levers, count)), levers, count)
 
     def hits(self, levers: Mapping[str, ArrayLike], count: int) -> Flags:
-        """Flag the outcomes [setting, draw] that are in the target region."""
-        return self.study.on_target(self.outcomes(levers, count))
+        """Flag the outcomes [setting, draw] that are in the wanted region and keep the limit."""
+        return self._by_setting(limits_of(self.study).hold_at(self.at(levers, count)), levers, count)
+
+    def _by_setting(self, rows: NDArray[Any], levers: Mapping[str, ArrayLike], count: int) -> NDArray[Any]:
+        settings = max(map(np.size, levers.values()), default=1)
+        return np.broadcast_to(rows.reshape(settings, -1), (settings, min(count, len(self))))
+
+    @cached_property
+    def present_hits(self) -> Flags:
+        """Every draw's `hits` at the scenario's own levers."""
+        if not self.spreads:
+            return self.hits({}, len(self))[0]
+        return limits_of(self.study).hold(self.present, self.at({}, len(self)))
 
     @cached_property
     def present(self) -> Records:
@@ -80,11 +95,10 @@ class Draws:
     @cached_property
     def cost(self) -> float:
         """The mean number of solver steps that one draw takes, over the levers' ranges."""
-        case, shares = self.study.case, np.random.default_rng(0).random((len(self.study.model.levers), 16))
-        levers = {
-            name: [case.axis(name, 2).at(share) for share in column]
-            for name, column in zip(case.model.levers, shares, strict=True)
-        }
+        names = self.study.model.levers
+        shares = np.random.default_rng(0).random((len(names), 16))
+        axes = [search_axis(self.study, name, 2) for name in names]
+        levers = {axis.name: [axis.at(x) for x in column] for axis, column in zip(axes, shares, strict=True)}
         steps = self.outcomes(levers, 4)["work"].mean(), self.present["work"][:64].mean()
         return float(_OVERHEAD + np.mean(steps))
 

@@ -5,6 +5,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
+from models_core.advice import fishing
+from models_core.advice.objective import ROUGHLY, health_at, limits_of, overfishes
 from models_core.advice.draws import draws, share_needed
 from models_core.advice.options import present_levers, probability
 from models_core.advice.study import Flags, Study
@@ -12,8 +14,9 @@ from models_core.definition.record import Values
 from models_core.dynamics.outcomes import Records
 from models_core.dynamics.system import Floats
 
-DEFAULT_CONFIDENCE = 0.9
 _TRIAL_STEPS = 9e4
+# A lever is advised to within this share of its level.
+_CLOSE = 0.008
 
 
 def rounded(values: ArrayLike, *, up: ArrayLike) -> Floats:
@@ -25,28 +28,34 @@ def rounded(values: ArrayLike, *, up: ArrayLike) -> Floats:
 
 
 class LeverSpace:
-    """The levers' ranges, where a setting is a row and its offset is its relative change from the present.
+    """The managed levers' ranges. A setting is a row, and its offset is its relative change from the present.
 
-    A lever on a log axis counts the logarithm of its ratio, and one at zero counts in quarters of
-    its range. A fishing lever goes no lower than no fishing.
+    A fishing lever counts the change in its amount of fishing, and stops at no fishing. A lever on a log axis
+    counts the logarithm of its ratio, and one at zero counts in quarters of its range.
     """
 
     def __init__(self, study: Study) -> None:
-        self.study, self.sample = study, draws(study)
-        self.names = study.model.levers
-        self.confidence = study.case.scenario.confidence or DEFAULT_CONFIDENCE
-        self.present = np.array(list(present_levers(study).values()))
-        axes = [study.case.axis(name, 2) for name in self.names]
-        lows = [max(a.low, study.closed(a.name)) if a.name in study.fished else a.low for a in axes]
-        self.low, self.high = np.array(lows), np.array([axis.high for axis in axes])
-        self.log = np.array([axis.log for axis in axes])
-        self.unit = np.where(self.present != 0, np.abs(self.present), np.maximum(self.high, -self.low) / 4)
+        self.study, self.sample, self.limits = study, draws(study), limits_of(study)
+        self.names, self.confidence = study.model.managed, study.case.confidence
+        self.present = np.array([study.case.parameters[name] for name in self.names])
+        self.axes = [fishing.search_axis(study, name, 2) for name in self.names]
+        self.is_fishing = np.isin(self.names, list(study.fished))
+        self.origin = np.array([fishing.origin(study, n) if n in study.fished else 0 for n in self.names])
+        self.sign = np.array([fishing.direction(study, n) if n in study.fished else 0 for n in self.names])
+        self.low, self.high = (np.array([getattr(axis, end) for axis in self.axes]) for end in ("low", "high"))
+        self.low = np.where(self.sign > 0, np.maximum(self.low, self.origin), np.minimum(self.low, self.present))
+        self.high = np.where(self.sign < 0, np.minimum(self.high, self.origin), np.maximum(self.high, self.present))
+        self.log = np.array([axis.log for axis in self.axes], bool) & (self.origin == 0)
+        size = np.abs(self.present - self.origin)
+        self.unit = np.where(size != 0, size, np.maximum(self.high - self.origin, self.origin - self.low) / 4)
         self.trial_draws = self.sample.affordable(_TRIAL_STEPS, 1, least=100) if self.sample.spreads else 1
         self.needed = share_needed(self.confidence, self.sample.for_checks)
         self.tried, self.failed_at = 0, np.zeros(self.trial_draws, int)
+        self.overfishing_first = False
 
     def levers(self, row: Floats) -> Values:
-        return dict(zip(self.names, row.tolist(), strict=True))
+        """Return every lever's level. Those that nobody manages stay as they are."""
+        return present_levers(self.study) | dict(zip(self.names, row.tolist(), strict=True))
 
     def columns(self, rows: Floats) -> dict[str, Floats]:
         return dict(zip(self.names, rows.T, strict=True))
@@ -65,6 +74,11 @@ class LeverSpace:
         rows = np.clip(rounded(rows, up=offsets > 0), self.low, self.high)
         return np.where(offsets == 0, self.present, rows)
 
+    def are_close(self, offsets: Floats, others: Floats) -> bool:
+        """Return whether two changes give nearly the same levers, compared with what they leave of each."""
+        left = np.where(self.log, 1, np.abs(self.moved(offsets) - self.origin) / self.unit)
+        return bool(np.all(np.abs(offsets - others) <= _CLOSE * np.maximum(left, 0.02)))
+
     def directions(self) -> Floats:
         """Return unit vectors in all directions, first those along a single lever."""
         size = len(self.names)
@@ -78,8 +92,23 @@ class LeverSpace:
         """Return each row's outcome at the scenario's own values of the uncertain parameters."""
         return self.study.explore(self.columns(rows))
 
+    def overfishes(self, rows: Floats) -> Flags:
+        return overfishes(self.study, self.columns(rows), ROUGHLY, len(rows))
+
     def passes_trial(self, row: Floats) -> bool:
-        """Test a setting quickly on the first `trial_draws` draws, stopping as soon as they decide.
+        """Test a setting quickly, for overfishing and on some draws. The test that failed last goes first."""
+        if self.overfishing_first and self.overfishes(row[None])[0]:
+            return False
+        if not self._holds_in_draws(row):
+            self.overfishing_first = False
+        elif self.overfishing_first or not self.overfishes(row[None])[0]:
+            return True
+        else:
+            self.overfishing_first = True
+        return False
+
+    def _holds_in_draws(self, row: Floats) -> bool:
+        """Test a setting on the first `trial_draws` draws, stopping as soon as they decide.
 
         Two small random samples turn away a row that is far off. After them come the draws that
         have failed most lately, as a row that is nearly good enough fails on much the same ones.
@@ -93,8 +122,7 @@ class LeverSpace:
             np.minimum([8, 32, 36 + int(1.3 * allowed), self.trial_draws], self.trial_draws)
         ):
             chosen = order[done:count]
-            found = self.study.explore(self.sample.values(self.sample.quantiles[chosen], levers))
-            failed = chosen[~self.study.on_target(found)]
+            failed = chosen[~self.limits.hold_at(self.sample.values(self.sample.quantiles[chosen], levers))]
             self.failed_at[failed] = self.tried
             failures, done = failures + len(failed), count
             margin = 2.5 * np.sqrt(self.confidence * (1 - self.confidence) / count)
@@ -103,9 +131,10 @@ class LeverSpace:
         return True
 
     def passes_check(self, row: Floats) -> bool:
-        """Test a setting in full: a thorough solve must be on target, and so must enough of the draws."""
+        """Test a setting in full: a thorough solve must meet the objective, and enough draws must hold."""
         levers, count = self.levers(row), self.sample.for_checks
-        return self.study.at(levers).is_on_target and probability(self.study, levers, count) >= self.needed
+        return probability(self.study, levers, count) >= self.needed and bool(health_at(self.study, levers).meets)
 
-    def on_target(self, rows: Floats) -> Flags:
-        return self.study.on_target(self.outcomes(rows))
+    def holds(self, rows: Floats) -> Flags:
+        """Flag the rows that are in the wanted region and keep the limit, at the scenario's own values."""
+        return self.limits.hold_at(self.columns(rows))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from models_core.advice.objective import limits_of
 from models_core.advice.study import Flags, Study
 from models_core.definition.record import Axis, Raster
 from models_core.definition.regions import REGIONS
@@ -20,8 +21,8 @@ from models_core.dynamics.trajectories import solve
 _MAP_CELLS, _BASIN_CELLS = 257, 65
 # A model that takes more solver steps than this for a cell gets half as many each way.
 _CHEAP = 200
-# A label holds the start's losses, then a flag for competing outcomes, then a digest of theirs.
-_SEVERAL, _OTHERS = 1 << 9, 1 << 10
+# A label holds the start's losses, flags for competing outcomes and for the limit, and a digest of the others.
+_SEVERAL, _BELOW, _OTHERS = 1 << 9, 1 << 10, 1 << 11
 # A shock is tried at this many phases of a cycle.
 _PHASES = 8
 # A shock leaves one of these shares of a species, from nearly all of it to a millionth.
@@ -37,6 +38,8 @@ class RegionMap:
         codes: The place in `regions` of the region at the i-th value of the first and the j-th of the second.
         several: Whether other starts reach a different outcome there, also [i, j].
         regions: The name of every region, and last "undetermined".
+        below_limit: Where, within the wanted region, a valued species is under the limit. It is None if no
+            limit was asked for, or if the model has no state of no fishing.
 
     Example:
         >>> from models_core import region_map
@@ -49,25 +52,29 @@ class RegionMap:
     codes: NDArray[np.uint8]
     several: Flags
     regions: tuple[str, ...] = (*REGIONS, "undetermined")
+    below_limit: Flags | None = None
 
 
-def map_regions(study: Study, axes: Mapping[str, Floats]) -> RegionMap:
+def map_regions(study: Study, axes: Mapping[str, Floats], *, with_limit: bool) -> RegionMap:
     """Map the regions over two axes, solving densely only near the boundaries between them."""
     (across, xs), (up, ys) = axes.items()
     (xs, x_order), (ys, y_order) = (np.unique(values, return_inverse=True) for values in (xs, ys))
+    limits = limits_of(study)
+    with_limit = with_limit and limits.apply and study.case.objective.limit > 0
 
     def label(i: Integers, j: Integers) -> Integers:
-        found = study.explore({across: xs[i], up: ys[j]}, others=True)
+        found = study.explore(cells := {across: xs[i], up: ys[j]}, others=True)
         masks = losses(found) - UNKNOWN
-        return (
-            masks[:, 0] + _SEVERAL * study.is_multistable(found) + _OTHERS * (masks[:, 1:] ** 2).sum(axis=1)
-        )
+        below = with_limit and study.on_target(found[:, 0]) & ~limits.hold(found[:, 0], cells)
+        flags = _SEVERAL * study.is_multistable(found) + _BELOW * below
+        return masks[:, 0] + flags + _OTHERS * (masks[:, 1:] ** 2).sum(axis=1)
 
     labels = label_grid((len(xs), len(ys)), label, max(32, min(len(xs), len(ys)) // 32))
     labels = labels[np.ix_(x_order, y_order)]
     regions = [study.region(mask) for mask in range(UNKNOWN, 1 << study.size)]
     codes = np.array([RegionMap.regions.index(region or "undetermined") for region in regions], np.uint8)
-    return RegionMap(dict(axes), codes[labels % _SEVERAL], labels & _SEVERAL > 0)
+    below = labels & _BELOW > 0 if with_limit else None
+    return RegionMap(dict(axes), codes[labels % _SEVERAL], labels & _SEVERAL > 0, below_limit=below)
 
 
 def map_section(study: Study) -> MapSection | None:
@@ -76,7 +83,7 @@ def map_section(study: Study) -> MapSection | None:
     pilot = np.meshgrid(*(study.case.axis(name, 5).values() for name in names))
     cheap = study.explore(dict(zip(names, pilot, strict=True)), others=True)["work"][:, 0].mean() < _CHEAP
     x, y = (study.case.axis(name, _MAP_CELLS if cheap else _MAP_CELLS // 2 + 1) for name in names)
-    found = map_regions(study, {x.name: x.values(), y.name: y.values()})
+    found = map_regions(study, {x.name: x.values(), y.name: y.values()}, with_limit=True)
     shown, codes = np.unique(found.codes, return_inverse=True)
     return MapSection(
         x=x,
@@ -84,6 +91,7 @@ def map_section(study: Study) -> MapSection | None:
         regions=[[*REGIONS, None][code] for code in shown],
         codes=Raster.of(codes.reshape(found.codes.shape)),
         several=Raster.of(found.several),
+        below_limit=None if found.below_limit is None else Raster.of(found.below_limit),
     )
 
 

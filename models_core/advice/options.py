@@ -1,4 +1,4 @@
-"""An option: one setting of the levers, assessed from the scenario's own start."""
+"""How a setting of the levers stands against the objective: the scenario's own, or an option."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models_core.advice.draws import draws, standard_error
+from models_core.advice.objective import health_at, limits_of
 from models_core.advice.profiles import profiles
-from models_core.advice.study import Study, once_per_study
-from models_core.advice.sweep import sweep
+from models_core.advice.study import Flags, Study, once_per_study
+from models_core.advice.sweep import declared_sweep
+from models_core.definition.expression import names_in
 from models_core.definition.record import Values, finite
-from models_core.definition.sections import Option
+from models_core.definition.sections import Option, Standing, StandingVerdict
 from models_core.dynamics.classification import Outcome
 from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import log_trajectory
@@ -25,15 +27,43 @@ def present_levers(study: Study) -> Values:
 
 
 @once_per_study
-def _share_on_target(study: Study, levers: tuple[float, ...], count: int) -> float:
+def _share_of_hits(study: Study, levers: tuple[float, ...], count: int) -> float:
     return float(draws(study).hits(dict(zip(study.model.levers, levers, strict=True)), count).mean())
 
 
 def probability(study: Study, levers: Values, count: int) -> float:
-    """Return the share of the first `count` draws that reach the target, as assessing the levers would."""
+    """Return the share of the first `count` draws that are in the wanted region and keep the limit."""
     if levers == present_levers(study):
-        return float(study.on_target(draws(study).present[:count]).mean())
-    return _share_on_target(study, tuple(levers[name] for name in study.model.levers), count)
+        return float(draws(study).present_hits[:count].mean())
+    return _share_of_hits(study, tuple(levers[name] for name in study.model.levers), count)
+
+
+def _verdict(study: Study, meets: bool | None, share: float) -> StandingVerdict | None:
+    if not meets:
+        return None if meets is None else "unsafe"
+    return "safe" if share >= study.case.confidence else "at-risk"
+
+
+def standing(study: Study) -> Standing | None:
+    """Return how the scenario stands against the objective, or None if its outcome does not tell."""
+    found, sample, model = health_at(study, {}), draws(study), study.model
+    share = probability(study, present_levers(study), len(sample))
+    if not (verdict := _verdict(study, found.meets, share)):
+        return None
+    catches = [catch for name in model.levers if (catch := model.parameters[name].catch)]
+    needed = {name for c in catches for text in (c.formula, c.closed) for name in names_in(model.tree(text))}
+    return Standing(
+        verdict=verdict,
+        probability=share,
+        error=standard_error(share, len(sample)) if sample.spreads else 0,
+        depletion=found.depletion,
+        unfished=found.unfished,
+        below_limit=found.below_limit,
+        overfishing=found.overfishing,
+        harvest_ratio=found.harvest_ratio,
+        region_only=not limits_of(study).apply,
+        missing=sorted(needed - study.case.parameters.keys() - model.states.keys()),
+    )
 
 
 @once_per_study
@@ -42,7 +72,7 @@ def _can_slump(study: Study) -> bool:
     return any(
         limit.abrupt and not limit.lost and not limit.gained
         for name in study.fished
-        if any(point.kind == "fold" and point.stable for point in sweep(study, name, None).points)
+        if any(point.kind == "fold" and point.stable for point in declared_sweep(study, name).points)
         for limit in profiles(study)[name].limits
     )
 
@@ -81,7 +111,9 @@ def option(study: Study, changes: Mapping[str, float], *, checked: bool = False,
     count = len(sample) if levers == present else count
     share = probability(study, levers, count)
     yields = {lever: there.mean_yield(lever, outcome) for lever in study.fished}
-    means = study.system.values(outcome.mean)
+    means, found = study.system.values(outcome.mean), health_at(study, levers)
+    on_target = region == study.case.target and outcome.is_bounded
+    recovery, rebuilt = _recovery_times(study, there, found.unfished) if on_target else (None, None)
     return Option(
         levers=levers,
         efforts={name: float(study.effort(name, levers[name])) for name in study.case.catchability},
@@ -95,21 +127,32 @@ def option(study: Study, changes: Mapping[str, float], *, checked: bool = False,
         probability=share,
         error=standard_error(share, count) if sample.spreads else 0,
         slump=slump(study, levers),
-        recovery=_recovery_time(there, outcome)
-        if region == study.case.target and outcome.is_bounded
-        else None,
+        recovery=recovery,
+        rebuilt=rebuilt,
+        verdict=_verdict(study, found.meets, share),
+        depletion=found.depletion,
+        below_limit=found.below_limit,
+        overfishing=found.overfishing,
         **labels,
     )
 
 
-def _recovery_time(study: Study, outcome: Outcome) -> float | None:
-    """Return when, for good, valued states pass 90% of their long-run low and a lost nuisance is under 1%."""
+def _recovery_times(
+    study: Study, there: Study, unfished: Mapping[str, float | None]
+) -> tuple[float | None, float | None]:
+    """Return an option's `recovery` and `rebuilt`. `there` is the study at its levers."""
+    outcome, limits = there.outcome, limits_of(study)
     floor = np.where(study.valued, 0.9 * outcome.low, 0)
     ceiling = np.where((study.roles == "nuisance") & (outcome.high == 0), study.start / 100, np.inf)
 
     # By `outcome.t` the solution has settled, so nothing later can undo the recovery.
     end = min(max(outcome.t, study.model.horizon), 1000 * study.model.horizon)
     times = np.r_[0, np.geomspace(end * 1e-6, end, 3000)]
-    x = np.exp(log_trajectory(study.system, study.parameters, study.start, times, 1e-7).logs)
-    lapse = np.flatnonzero(~np.all((x >= floor) & (x <= ceiling), axis=1)).max(initial=-1)
-    return None if lapse == len(times) - 1 else float(f"{times[lapse + 1]:.3g}")
+    x = np.exp(log_trajectory(there.system, there.parameters, study.start, times, 1e-7).logs)
+
+    def since(holds: Flags) -> float | None:
+        lapse = np.flatnonzero(~holds.all(axis=1)).max(initial=-1)
+        return None if lapse == len(times) - 1 else float(f"{times[lapse + 1]:.3g}")
+
+    least = study.case.objective.limit * np.array([level or 0 for level in unfished.values()])
+    return since((x >= floor) & (x <= ceiling)), since(limits.totals(x) >= least) if least.any() else None

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from models_core.advice.study import Study, once_per_study
-from models_core.advice.sweep import Sweep, sweep
+from models_core.advice.sweep import Sweep, declared_sweep
 from models_core.definition.sections import Limit, Profile, Stretch, Swing, TippingPoint
 from models_core.dynamics.attractors import with_remnants
 from models_core.dynamics.classification import Outcome
@@ -28,7 +28,7 @@ _JUMP = 0.02
 def tipping_points(study: Study) -> dict[str, list[TippingPoint]]:
     if study.system.period:
         return {name: _at_limits(study, name, profile) for name, profile in profiles(study).items()}
-    return {name: sweep(study, name, None).points for name in _varied(study)}
+    return {name: declared_sweep(study, name).points for name in _varied(study)}
 
 
 def _at_limits(study: Study, name: str, profile: Profile) -> list[TippingPoint]:
@@ -47,7 +47,7 @@ def _at_limits(study: Study, name: str, profile: Profile) -> list[TippingPoint]:
 
 @once_per_study
 def profiles(study: Study) -> dict[str, Profile]:
-    return {name: _profile(study, sweep(study, name, None)) for name in _varied(study)}
+    return {name: _profile(study, declared_sweep(study, name)) for name in _varied(study)}
 
 
 def _varied(study: Study) -> list[str]:

@@ -1,15 +1,19 @@
-"""The recommendation: the smallest safe change of the levers, and the safe fishing with the most value.
+"""The recommendation: the smallest change of the levers that is safe.
 
-A setting is safe if it reaches the target region with the chosen probability.
+A setting is safe if it meets the objective at the scenario's own values, and keeps the wanted region and the
+limit in the chosen share of the draws.
 """
 
 from itertools import product
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models_core.advice.lever_space import LeverSpace, rounded
-from models_core.advice.options import option, probability, slump, value_of
+from models_core.advice.options import option, probability
+from models_core.advice.most_value import most_value
+from models_core.advice.objective import health_at
 from models_core.advice.study import Study, once_per_study
 from models_core.definition.sections import FrontierPoint, Option, Recommendation
 from models_core.dynamics.compiled.records import UNSETTLED
@@ -17,13 +21,15 @@ from models_core.dynamics.system import Floats
 
 Status = Literal["keep", "change", "unsure", "unreachable"]
 
-# These relative changes are tried along each direction. The last ones reach every corner of the ranges.
+# These relative changes are tried along each direction. No manager could hold a lever to less than the
+# first, and the last ones reach every corner of the ranges.
 _LENGTHS = np.r_[np.geomspace(0.02, 20, 25), 60, 1e3, 1e6]
 # Each round of the search for the likeliest row may take this many solver steps.
 _ROUND_STEPS = 5e5
 # A smaller gain in probability rests on the assumed CVs, and is no reason to change a fishery.
 _CLEAR_GAIN = 0.05
-_GRID_ROWS = 500
+# Where no setting is sure enough, the nearest one within this much of the best probability is advised.
+_NEAR_BEST = 0.03
 
 
 @once_per_study
@@ -34,32 +40,39 @@ def recommendation(study: Study) -> Recommendation | None:
     space = LeverSpace(study)
     status, row = _advise(space)
     safe = status in ("keep", "change")
-    best_value, frontier = _most_value(space, row) if safe and study.fished else (None, [])
+    best_value, frontier = most_value(space, row) if safe and space.is_fishing.any() else (None, [])
     return Recommendation(
         target=study.case.target,
-        confidence=space.confidence,
+        confidence=study.case.confidence,
         status=status,
         option=option(study, space.levers(row), checked=True, kind="recommended"),
         singles=_singles(space) if status == "change" and space.names[1:] else [],
         most_value=best_value,
         frontier=frontier,
+        harder=[name for name, x in zip(space.names, space.sign * (row - space.present), strict=True) if x > 0],
     )
 
 
 def _advise(space: LeverSpace) -> tuple[Status, Floats]:
     study, count = space.study, space.sample.for_checks
-    now = study.on_target(space.sample.present).mean() if study.is_on_target else -1
+    now = space.sample.present_hits.mean() if health_at(study, {}).meets else -1
     if now >= space.confidence:
         return "keep", space.present
+    if not space.names:
+        return "unreachable" if now < 0 else "unsure", space.present
     if (row := _nearest(space, space.directions())) is not None:
         return "change", row
     rows = _whole_range(space)
-    if (row := _likeliest(space, rows[space.on_target(rows)])) is None:
-        return "unreachable", _best_off_target(space, rows)
-    if (best := probability(study, space.levers(row), count)) < space.confidence:
-        return "unsure", row if best >= now + _CLEAR_GAIN else space.present
+    if (row := _likeliest(space, rows[space.holds(rows)])) is None:
+        return ("unreachable", _compromise(space, rows)) if now < 0 else ("unsure", space.present)
+    is_sure = (best := probability(study, space.levers(row), count)) >= space.confidence
+    if not is_sure and best < now + _CLEAR_GAIN:
+        return "unsure", space.present
+    if not is_sure:
+        # The likeliest setting is often a closure, which is not worth the last point or two of probability.
+        space.confidence = space.needed = max(best - _NEAR_BEST, 0)
     nearer = _nearest(space, space.offsets(row)[None] / space.distance(row))
-    return "change", row if nearer is None else nearer
+    return "change" if is_sure else "unsure", row if nearer is None else nearer
 
 
 def _singles(space: LeverSpace) -> list[Option]:
@@ -81,27 +94,27 @@ def _nearest(space: LeverSpace, directions: Floats) -> Floats | None:
     rows = space.moved(directions[:, None] * lengths[:, None])
     distances = space.distance(rows)
     promising = np.diff(distances, axis=1, prepend=0) > 0
-    promising[promising] = space.on_target(rows[promising]) if promising.any() else []
+    promising[promising] = space.holds(rows[promising]) if promising.any() else []
     candidates = sorted(np.argwhere(promising).tolist(), key=lambda at: distances[tuple(at)])
     first = next(((way, place) for way, place in candidates if space.passes_trial(rows[way, place])), None)
     if first is None:
         return None
     best = directions[first[0]]
-    length = _shorten(space, best, lengths[first[1] - 1] if first[1] else 0, lengths[first[1]])
+    length = _shorten(space, best, lengths[max(first[1] - 1, 0)], lengths[first[1]])
     for way in directions[np.argsort(-directions @ best, kind="stable")[1:]]:
         shorter = 0.98 * float(space.distance(space.moved(best * length)))
-        if _passes(space, way * shorter):
-            best, length = way, _shorten(space, way, 0.7 * shorter, shorter)
+        if shorter > lengths[0] and _passes(space, way * shorter):
+            best, length = way, _shorten(space, way, max(0.7 * shorter, lengths[0]), shorter)
     return _confirm(space, best, length)
 
 
 def _passes(space: LeverSpace, offsets: Floats) -> bool:
     row = space.moved(offsets)
-    return bool(space.on_target(row[None])[0]) and space.passes_trial(row)
+    return bool(space.holds(row[None])[0]) and space.passes_trial(row)
 
 
 def _shorten(space: LeverSpace, way: Floats, short: float, length: float) -> float:
-    while length - short > 0.02 * length + 1e-3:
+    while not space.are_close(way * length, way * short):
         middle = (short + length) / 2
         short, length = (short, middle) if _passes(space, way * middle) else (middle, length)
     return length
@@ -117,7 +130,8 @@ def _confirm(space: LeverSpace, way: Floats, length: float) -> Floats | None:
     else:
         return None
     short = short or (0.8 if 1 < space.trial_draws < space.sample.for_checks else 1)
-    while factor - short > 0.025 * factor:
+    short = max(short, min(_LENGTHS[0] / length, factor))
+    while not space.are_close(way * length * factor, way * length * short):
         middle = (short + factor) / 2
         safe = space.passes_check(space.moved(way * length * middle))
         short, factor = (short, middle) if safe else (middle, factor)
@@ -127,7 +141,7 @@ def _confirm(space: LeverSpace, way: Floats, length: float) -> Floats | None:
 def _whole_range(space: LeverSpace) -> Floats:
     """Return rows spread over the whole of the ranges, nearest first."""
     count = max(2, int(400 ** (1 / len(space.names))))
-    lines = [space.study.case.axis(name, count).values() for name in space.names]
+    lines = [axis.model_copy(update={"count": count}).values() for axis in space.axes]
     grid = np.clip(rounded(list(product(*lines)), up=False), space.low, space.high)
     rays = space.moved(space.directions()[:, None] * _LENGTHS[::2, None]).reshape(-1, len(space.names))
     rows = np.unique(np.vstack([space.present, grid, rays]), axis=0)
@@ -135,10 +149,11 @@ def _whole_range(space: LeverSpace) -> Floats:
 
 
 def _likeliest(space: LeverSpace, rows: Floats) -> Floats | None:
-    """Return the row likeliest to reach the target: each round gives the best quarter more draws."""
+    """Return the row likeliest to hold without overfishing. Each round gives the best quarter more draws."""
+    runs = _ROUND_STEPS / space.sample.cost
+    rows = rows[~space.overfishes(rows)] if len(rows) else rows
     if not len(rows):
         return None
-    runs = _ROUND_STEPS / space.sample.cost
     rows = rows[np.unique(np.linspace(0, len(rows) - 1, int(max(runs / 16, 30))).astype(int))]
     while len(rows) > 1:
         count = space.sample.affordable(_ROUND_STEPS, len(rows), least=16)
@@ -146,89 +161,32 @@ def _likeliest(space: LeverSpace, rows: Floats) -> Floats | None:
         keep = 1 if count == len(space.sample) else max(len(rows) // 4, 1)
         # A tie goes to the nearer row.
         rows = rows[np.sort(np.argsort(-shares, kind="stable")[:keep])]
-    return rows[0] if space.study.at(space.levers(rows[0])).is_on_target else None
+    return rows[0] if health_at(space.study, space.levers(rows[0])).meets else None
 
 
-def _best_off_target(space: LeverSpace, rows: Floats) -> Floats:
-    """Return the nearest row that keeps the most valued states and, within 5%, the least nuisance."""
-    study, found = space.study, space.outcomes(rows)
-    means = found["mean"][:, : study.size]
-    kept = np.where(found["ending"] <= UNSETTLED, (means[:, study.valued] > 0).sum(axis=1), -1)
-    nuisance = np.where(kept == kept.max(), means[:, study.roles == "nuisance"].sum(axis=1), np.inf)
-    return np.asarray(rows[np.argmax(nuisance <= 1.05 * nuisance.min())])
+def _compromise(space: LeverSpace, rows: Floats) -> Floats:
+    """Return the nearest of the rows that give up the least, when none meets the objective.
 
-
-def _most_value(space: LeverSpace, safe: Floats) -> tuple[Option | None, list[FrontierPoint]]:
-    """Return the safe option with the most value, and the frontier between two yields.
-
-    Only the fishing levers move, on ever finer grids. The others stay as in `safe`, a row known to be safe.
+    In order, it keeps the most valued species, keeps them nearest to their limit, reaches the wanted region,
+    does not overfish, and leaves the least nuisance.
     """
-    fishing = np.isin(space.names, list(space.study.fished))
-    low, high = np.where(fishing, space.low, safe), np.where(fishing, space.high, safe)
-    for _ in range(2):
-        rows, step = _grid(space, low, high, safe, _GRID_ROWS)
-        low, high = np.maximum(rows.min(axis=0) - step, low), np.minimum(rows.max(axis=0) + step, high)
-    rows, step = _grid(space, low, high, safe, _GRID_ROWS)
-    yields, values = _valuation(space, rows)
-    best = next((row for row in rows[np.argsort(-values)] if _is_robust(space, row)), safe)
-    low, high = np.maximum(best - 2 * step, low), np.minimum(best + 2 * step, high)
-    close = _grid(space, low, high, safe, _GRID_ROWS // 4)[0]
-    finalists = np.vstack([close, rows[values < _valuation(space, best[None])[1]]])
-    best_value = _first_safe(space, finalists[np.argsort(-_valuation(space, finalists)[1])], safe)
-    chosen = option(space.study, space.levers(best_value), checked=True, kind="most-value")
-    return chosen if chosen.value is not None else None, _frontier(space, rows, yields)
+    study, limits, found = space.study, space.limits, space.outcomes(rows)
+    means = found["mean"][:, : study.size]
 
+    def best_by(scores: Floats, among: NDArray[np.intp], margin: float = 0) -> NDArray[np.intp]:
+        return among[scores >= scores.max() - margin * abs(scores.max())]
 
-def _is_robust(space: LeverSpace, row: Floats) -> bool:
-    """Test a row quickly, and also for a slump: a collapse that leaves the region as it is."""
-    return space.passes_trial(row) and (slump(space.study, space.levers(row)) or 0) <= 1 - space.confidence
-
-
-def _grid(space: LeverSpace, low: Floats, high: Floats, safe: Floats, size: int) -> tuple[Floats, Floats]:
-    """Return the rows of an even grid that are on target, with `safe` among them, and its spacing."""
-    count = min(int(size ** (1 / max(int(np.sum(high > low)), 1))), 60)
-    lines = [
-        np.unique(np.clip(rounded(np.linspace(a, b, count), up=False), least, b)) if a < b else [a]
-        for a, b, least in zip(low, high, space.low, strict=True)
-    ]
-    rows = np.array(list(product(*lines)))
-    return np.vstack([safe, rows[space.on_target(rows)]]), (high - low) / (count - 1)
-
-
-def _valuation(space: LeverSpace, rows: Floats) -> tuple[dict[str, Floats], Floats]:
-    study, columns, found = space.study, space.columns(rows), space.outcomes(rows)
-    yields = {lever: study.yields(lever, found, columns) for lever in study.fished}
-    values = np.nan_to_num(value_of(study, columns, yields), nan=-np.inf)
-    # Two levers may give the same yield, so a closed one is opened only for a gain of 1%.
-    opened = np.count_nonzero((space.present == space.low) & (rows > space.low), axis=1)
-    return yields, values * (1 - 0.01 * opened * np.sign(values))
-
-
-def _first_safe(space: LeverSpace, rows: Floats, safe: Floats) -> Floats:
-    """Return the first row to pass the full check. As that is costly, each failure skips more rows."""
-    index, skip = 0, 1
-    floor = _valuation(space, safe[None])[1][0]
-    rows = rows[_valuation(space, rows)[1] > floor]
-    while index < len(rows):
-        if not _is_robust(space, rows[index]):
-            index += 1
-        elif space.passes_check(rows[index]):
-            return np.asarray(rows[index])
-        else:
-            index, skip = index + skip, skip + skip // 2 + 1
-    return safe
-
-
-def _frontier(space: LeverSpace, rows: Floats, yields: dict[str, Floats]) -> list[FrontierPoint]:
-    """Return the safe rows at which neither of two yields can rise without the other falling."""
-    distinct = {catch.formula: lever for lever, catch in space.study.fished.items()}
-    if len(distinct) != 2:
-        return []
-    first, second = (yields[lever] for lever in distinct.values())
-    points, most = [], -np.inf
-    for k in np.lexsort((-second, -first)):
-        if second[k] > most and np.isfinite(first[k]) and _is_robust(space, rows[k]):
-            most = second[k]
-            amounts = {lever: float(column[k]) for lever, column in yields.items()}
-            points.append(FrontierPoint(levers=space.levers(rows[k]), yields=amounts))
-    return points[::-1]
+    kept = np.where(found["ending"] <= UNSETTLED, np.count_nonzero(limits.totals(means), axis=1), -1)
+    best = best_by(kept, np.arange(len(rows)))
+    if limits.apply:
+        depletion = limits.depletion(means[best], space.columns(rows[best]))
+        best = best_by(np.fmin(depletion, study.case.objective.limit).sum(axis=1), best, 0.01)
+    best = best_by(1.0 * study.on_target(found[best]), best)
+    best = best[np.argsort(means[best][:, study.roles == "nuisance"].sum(axis=1), kind="stable")]
+    # Overfishing is costly to test, and so is tested only until some rows are free of it.
+    for part in np.array_split(best, len(best) // 64 + 1):
+        if not (overfished := space.overfishes(rows[part])).all():
+            best = best[~np.isin(best, part[overfished]) & np.isin(best, [*part, 0])]
+            break
+    best = np.sort(best_by(-means[best][:, study.roles == "nuisance"].sum(axis=1), best, 0.05))
+    return np.asarray(rows[best[0]])

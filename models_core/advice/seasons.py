@@ -1,4 +1,4 @@
-"""The shortest yearly closed season that reaches the wanted region."""
+"""The shortest yearly closed season that meets the objective."""
 
 from bisect import bisect_left
 from collections.abc import Callable
@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import cache
 
 from models_core.advice.draws import draws, share_needed
-from models_core.advice.lever_space import DEFAULT_CONFIDENCE
+from models_core.advice.fishing import open_levers
+from models_core.advice.objective import EXACTLY, ROUGHLY, health_at, limits_of, overfishes
 from models_core.advice.study import Study
 from models_core.definition.calendar import DAYS_IN_YEAR
 from models_core.definition.schedule import Change, long_run_timetable
@@ -21,7 +22,7 @@ _DRAWS, _DRAWS_IF_COSTLY = 300, 60
 
 def closed_seasons(study: Study) -> list[ClosedSeason] | None:
     """Return the closure for each fishery alone and for all together. Discrete time has no seasons."""
-    fished = [lever for lever in study.fished if study.case.parameters[lever] > study.closed(lever)]
+    fished = [lever for lever in open_levers(study, study.case.parameters) if lever in study.model.managed]
     if not study.model.year or study.model.is_discrete or not fished:
         return None
     groups = [[lever] for lever in fished] + ([fished] if fished[1:] else [])
@@ -48,28 +49,33 @@ def _shortest(study: Study, levers: list[str], year: float) -> ClosedSeason | No
         timetable = long_run_timetable(schedule(days), case.model, given)[0] if schedule(days) else None
         return Study(replace(case, timetable=timetable))
 
-    confidence = case.scenario.confidence or DEFAULT_CONFIDENCE
+    limits = limits_of(study)
     count = min(_DRAWS if sample.cost < 700 else _DRAWS_IF_COSTLY, len(sample))
     drawn = sample.values(sample.quantiles[:count], {})
-    needed = share_needed(confidence, count)
+    needed = share_needed(case.confidence, count)
 
-    def reaches(days: int) -> bool:
-        return bool(study.on_target(closed_for(days).explore({}))[0])
+    @cache
+    def keeps_limits(days: int) -> bool:
+        return bool(limits.hold(closed_for(days).explore({}), {})[0])
+
+    @cache
+    def meets(days: int) -> bool:
+        return keeps_limits(days) and not overfishes(closed_for(days), {}, ROUGHLY)[0]
 
     def is_sure(days: int) -> bool:
-        return study.on_target(closed_for(days).explore(drawn)).mean() >= needed and reaches(days)
+        return meets(days) and limits.hold(closed_for(days).explore(drawn), drawn).mean() >= needed
 
-    least = _fewest(reaches, _MONTHS)
+    least = _fewest(meets, _MONTHS)
     # The quick solves above can be wrong right at the threshold.
     tried = range(least, min(least + 3, DAYS_IN_YEAR) + 1) if least is not None else ()
-    least = next((days for days in tried if closed_for(days).is_on_target), None)
+    least = next((days for days in tried if health_at(closed_for(days), {}).meets), None)
     sure = None if least is None else _fewest(is_sure, [least, *(n for n in _MONTHS[::3] if n > least)])
     return ClosedSeason(
         levers=levers,
         start=start,
         share=None if least is None else least / DAYS_IN_YEAR,
         sure_share=None if sure is None else sure / DAYS_IN_YEAR,
-        confidence=confidence,
+        confidence=case.confidence,
         draws=count,
     )
 

@@ -165,12 +165,17 @@ class Study:
             if (closed := model.evaluate(catch.closed, values)) is not None and np.isfinite(closed)
         }
 
+    @cached_property
+    def fisheries(self) -> list[list[str]]:
+        """The model's fisheries whose yield can be computed."""
+        return [kept for levers in self.model.fisheries if (kept := [n for n in levers if n in self.fished])]
+
     def closed(self, lever: str) -> float:
         """Return a lever's value when there is no fishing."""
         return float(self.model.evaluate(self.fished[lever].closed, self.case.parameters))
 
     def effort(self, lever: str, values: ArrayLike) -> Floats:
-        fishing = np.asarray(values) - (self.closed(lever) if lever in self.fished else 0)
+        fishing = np.abs(np.subtract(values, self.closed(lever))) if lever in self.fished else np.asarray(values)
         return np.asarray(fishing / (self.case.catchability.get(lever) or 1))
 
     def yields(self, lever: str, found: Records, changes: Mapping[str, Floats]) -> Floats:

@@ -71,8 +71,12 @@ class Sweep:
 
 
 @once_per_study
-def sweep(study: Study, name: str, high: float | None) -> Sweep:
-    """Continue the equilibria over a parameter's range, or up to a higher end."""
-    axis = study.case.axis(name, _GRID_SIZE)
-    axis = axis.model_copy(update={"high": high or axis.high})
+def sweep(study: Study, axis: Axis) -> Sweep:
+    """Continue the equilibria over a range of a parameter."""
+    axis = axis.model_copy(update={"count": _GRID_SIZE})
     return Sweep(study, axis, *bifurcations(study.system, study.parameters, axis))
+
+
+def declared_sweep(study: Study, name: str) -> Sweep:
+    """Continue the equilibria over the range that the analyst or the model gives for a parameter."""
+    return sweep(study, study.case.axis(name, 2))

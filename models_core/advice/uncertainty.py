@@ -9,6 +9,8 @@ from collections import Counter
 
 import numpy as np
 
+from models_core.advice import fishing
+from models_core.advice.objective import Changes, limits_of
 from models_core.advice.description import horizon_solution
 from models_core.advice.draws import Draws, draws, standard_error
 from models_core.advice.msy import LongRunYield, bisect, find_msy, long_run_yield
@@ -77,7 +79,7 @@ def _bands(study: Study, sample: Draws) -> Bands:
 
 
 def risk(study: Study) -> Risk | None:
-    """Return how the probability of the target region varies along each lever and over the map."""
+    """Return how the probability of the wanted region and the limit varies along each lever and over the map."""
     sample = draws(study)
     if not sample.spreads:
         return None
@@ -86,20 +88,19 @@ def risk(study: Study) -> Risk | None:
 
 
 def _risk_curve(study: Study, sample: Draws, lever: str) -> RiskCurve:
-    """Bisect for where each draw enters and leaves the target, so that the curve is finer than its grid."""
+    """Bisect for where each draw starts and stops holding, so that the curve is finer than its grid."""
     count = sample.affordable(_CURVE_STEPS / len(study.model.levers), _GRID_SIZE + _HALVINGS, least=60)
-    grid = np.unique(np.r_[study.case.axis(lever, _GRID_SIZE).values(), study.case.parameters[lever]])
+    grid = np.unique(np.r_[fishing.search_axis(study, lever, _GRID_SIZE).values(), study.case.parameters[lever]])
     hits = sample.hits({lever: grid}, count).T
     draw, gap = np.nonzero(hits[:, 1:] != hits[:, :-1])
     entering = hits[draw, gap + 1]
 
     def unchanged(values: Floats) -> Flags:
-        found = study.explore(sample.values(sample.quantiles[draw], {lever: values}))
-        return np.asarray(study.on_target(found) != entering)
+        return np.asarray(limits_of(study).hold_at(sample.values(sample.quantiles[draw], {lever: values})) != entering)
 
     edges = bisect(unchanged, grid[gap], grid[gap + 1], _HALVINGS) if len(draw) else np.empty(0)
     steep = np.quantile(edges, np.linspace(0, 1, 41)) if len(edges) else edges
-    values = np.unique(drawable(np.r_[study.case.axis(lever, 61).values(), grid, steep]))
+    values = np.unique(drawable(np.r_[fishing.search_axis(study, lever, 61).values(), grid, steep]))
     passed = (edges <= values[:, None]) @ np.where(entering, 1, -1)
     lower, upper = np.full(count, np.nan), np.full(count, np.nan)
     np.fmin.at(lower, draw[entering], edges[entering])
@@ -119,22 +120,24 @@ def _reference_intervals(study: Study, sample: Draws, lever: str) -> dict[str, I
     if points is None or points.F_msy is None:
         return {}
     # The grid runs from no fishing to well past the scenario's own crash, and is finest near no fishing.
-    closed = study.closed(lever)
-    reach = (points.F_crash or points.curve.values[-1]) - closed
-    grid = closed + reach * np.r_[0, np.geomspace(0.03, 8 if points.F_crash else 1, _GRID_SIZE + 2)]
+    ends = [points.curve.values[0], points.curve.values[-1]] if points.F_crash is None else [points.F_crash]
+    reach = fishing.amount(study, lever, ends).max()
+    grid = reach * np.r_[0, np.geomspace(0.03, 1 if points.F_crash is None else 8, _GRID_SIZE + 2)]
     count = sample.affordable(_REFERENCE_STEPS / len(study.fished), len(grid) + 3 * _HALVINGS)
     drawn = {n: np.reshape(v, (-1, 1)) for n, v in sample.values(sample.quantiles[:count], {}).items()}
 
-    def yield_at(levels: Floats) -> LongRunYield:
-        return long_run_yield(study, lever, drawn | {lever: levels + np.zeros((count, 1))})
+    def yield_at(amounts: Floats) -> LongRunYield:
+        levels = fishing.level(study, lever, amounts + np.zeros((count, 1)))
+        return long_run_yield(study, lever, drawn | {lever: levels})
 
     msy, scan = find_msy(yield_at, grid, _HALVINGS)
     gone = (scan.biomass == 0) & (grid > msy.level[:, None])
     after = gone.argmax(axis=1)
     before = grid[np.maximum(after - 1, 0)]
-    crash = bisect(lambda levels: yield_at(levels[:, None]).biomass[:, 0] > 0, before, grid[after], _HALVINGS)
+    crash = bisect(lambda amounts: yield_at(amounts[:, None]).biomass[:, 0] > 0, before, grid[after], _HALVINGS)
     crash[~gone.any(axis=1)] = np.nan
-    found = {"F_msy": msy.level, "msy": msy.yields, "B_msy": msy.biomass, "F_crash": crash}
+    best, crash = fishing.level(study, lever, [msy.level, crash])
+    found = {"F_msy": best, "msy": msy.yields, "B_msy": msy.biomass, "F_crash": crash}
     intervals = {name: _interval(np.where(msy.yields > 0, x, np.nan)) for name, x in found.items()}
     return {name: interval for name, interval in intervals.items() if interval}
 
@@ -156,8 +159,8 @@ def _probability_map(study: Study, sample: Draws) -> ProbabilityMap | None:
     across, up = np.meshgrid(x.values(), y.values(), indexing="ij")
     # The map's own parameters are what the reader chooses, so they are not drawn.
     drawn = {n: v for n, v in sample.values(sample.quantiles[:count], {}).items() if n not in names}
-    found = study.explore(drawn | {x.name: across[..., None], y.name: up[..., None]})
-    shares = study.on_target(found).reshape(side, side, -1).mean(axis=2)
+    hits = limits_of(study).hold_at(drawn | {x.name: across[..., None], y.name: up[..., None]})
+    shares = hits.reshape(side, side, -1).mean(axis=2)
     return ProbabilityMap(draws=count, x=x, y=y, probability=drawable(shares))
 
 
@@ -176,7 +179,7 @@ def sensitivity(study: Study) -> Sensitivity:
     # SALib takes a seed of zero for no seed.
     seed = sample.settings.seed % (2**31 - 1) + 1
     quantiles = design.sample(problem, rows, calc_second_order=False, seed=seed)
-    state, outputs = _sobol_output(study, study.explore(sample.values(quantiles, {})))
+    state, outputs = _sobol_output(study, sample.values(quantiles, {}))
     if np.ptp(outputs) <= 1e-9 * np.abs(outputs).max():
         return Sensitivity(runs=len(outputs), state=None, influences=[])
     found = analysis.analyze(problem, outputs, calc_second_order=False, num_resamples=50, seed=seed)
@@ -191,15 +194,15 @@ def sensitivity(study: Study) -> Sensitivity:
     return Sensitivity(runs=len(outputs), state=state, influences=sorted(influences, key=lambda i: -i.total))
 
 
-def _sobol_output(study: Study, found: Records) -> tuple[str | None, Floats]:
+def _sobol_output(study: Study, drawn: Changes) -> tuple[str | None, Floats]:
     """Choose what the indices explain, and return its state (if it is an abundance) and its values.
 
-    It is the first of these that varies enough: reaching the target, the likeliest set of losses, and the
-    abundance of a fished or otherwise valued state.
+    It is the first of these that varies enough: keeping the wanted region and the limit, the likeliest set of
+    losses, and the abundance of a fished or otherwise valued state.
     """
-    masks = losses(found)
+    masks = losses(found := study.explore(drawn))
     kinds, counts = np.unique(masks, return_counts=True)
-    for event in (study.on_target(found), masks == kinds[counts.argmax()]):
+    for event in (limits_of(study).hold(found, drawn), masks == kinds[counts.argmax()]):
         if _MIN_SHARE < event.mean() < 1 - _MIN_SHARE:
             return None, event.astype(float)
     means = np.where((found["ending"] <= UNSETTLED)[:, None], found["mean"][:, : study.size], np.nan)
