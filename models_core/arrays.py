@@ -1,16 +1,18 @@
 """Simulates or classifies many variations of a scenario at once, as NumPy arrays."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from models_core.advice.fishing import study_of
 from models_core.advice.maps import RegionMap, map_regions
-from models_core.advice.study import Study
 from models_core.definition.case import Case
 from models_core.definition.errors import ComputationError, InvalidScenario, Problem
 from models_core.definition.model import Model
+from models_core.definition.regions import Region
 from models_core.definition.schedule import Change, timetable_of
 from models_core.dynamics.system import Floats, system_of
 from models_core.dynamics.trajectories import TOLERANCE, solve
@@ -89,13 +91,16 @@ def region_map(
     preset: str | None = None,
     forms: Mapping[str, str] | None = None,
     schedule: Changes | None = None,
+    limit: float | None = None,
+    target: Region | None = None,
 ) -> RegionMap:
     """Find the region that one start reaches for every pair of values of two parameters.
 
     Args:
         model: The name of a catalogue model, or a definition. It may not be in the real domain.
         axes: The values of the two parameters or efforts. After a lasting change, they are the final levels.
-        parameters, initial, preset, forms, schedule: As in a scenario.
+        parameters, initial, preset, forms, schedule, target: As in a scenario.
+        limit: If given, the map also marks where a valued species is under this share of its unfished level.
 
     Returns:
         The map. docs/methods/verdicts.md says how it is computed, and what it can miss.
@@ -113,7 +118,8 @@ def region_map(
     if len(grid) != 2:
         raise InvalidScenario([Problem("axes", say("Choose two different parameters."))])
     given = _arrays("parameters", parameters or {})
-    scenario: dict[str, Any] = {"model": model, "preset": preset, "forms": forms}
+    scenario: dict[str, Any] = {"model": model, "preset": preset, "forms": forms, "target": target}
+    scenario["objective"] = {"limit": limit or 0}
     starts = _arrays("initial", initial or {})
     case = _checked_case(scenario, given | grid, starts)
     if case.model.is_real:
@@ -122,8 +128,7 @@ def region_map(
     if len(named := mortalities[0] | mortalities[1]) != 2 or not named.keys() <= case.parameters.keys():
         raise InvalidScenario([Problem("axes", say("Choose two different parameters."))])
     case = _checked_case(scenario | {"schedule": schedule}, given, starts) if schedule else case
-    found = map_regions(Study(case), named)
-    return RegionMap(grid, found.codes, found.several)
+    return replace(map_regions(study_of(case), named, with_limit=True), axes=grid)
 
 
 def _arrays(field: str, given: Arrays) -> dict[str, Floats]:

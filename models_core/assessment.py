@@ -7,8 +7,11 @@ from itertools import product
 from typing import Any
 
 from models_core.advice import description
+from models_core.advice.fishing import study_of
 from models_core.advice.maps import basins, map_section
 from models_core.advice.notices import notices
+from models_core.advice.objective import ROUGHLY, health
+from models_core.advice.options import standing
 from models_core.advice.options_table import options
 from models_core.advice.profiles import profiles, tipping_points
 from models_core.advice.recommendation import recommendation
@@ -31,6 +34,7 @@ from models_core.validation import ScenarioLike, resolve
 
 # For each optional analysis, the sections of the result that it fills.
 _SECTIONS: dict[str, dict[str, Callable[[Study], Any]]] = {
+    "standing": {"standing": standing},
     "tipping_points": {"tipping_points": tipping_points, "profiles": profiles},
     "region_map": {"region_map": map_section},
     "basins": {"basins": basins},
@@ -71,7 +75,7 @@ def assess(scenario: ScenarioLike, *, progress: Progress | None = None) -> Resul
     References:
         docs/methods/verdicts.md and docs/methods/advice.md give the methods and their literature.
     """
-    study = Study(resolve(scenario))
+    study = study_of(resolve(scenario))
     case, outcome, system, trajectory = study.case, study.outcome, study.system, description.trajectory(study)
     result = Result(
         software=software(),
@@ -102,6 +106,7 @@ def assess(scenario: ScenarioLike, *, progress: Progress | None = None) -> Resul
         lowest=description.lowest(study),
         timeline=description.timeline(study),
         warnings=notices(study),
+        objective=None if case.model.is_real else case.objective,
     )
     _engine_ready.set()
     result = result.model_copy(update=future_sections(study, progress or (lambda share: None)))
@@ -130,15 +135,25 @@ def preview(scenario: ScenarioLike) -> Verdict:
     and does not test irregular motion for chaos, so near a threshold the two can differ.
 
     Example:
-        >>> preview({"model": "logistic", "parameters": {"F": 0.6}})
-        Verdict(region='extinction', lost=['x'], behaviour='steady', several=False)
+        >>> verdict = preview({"model": "logistic", "parameters": {"F": 0.45}})
+        >>> verdict.region, verdict.meets, verdict.below_limit, verdict.overfishing
+        ('persistence', False, ['x'], ['F'])
     """
-    study = Study(resolve(scenario))
+    study = study_of(resolve(scenario))
     parameters, start = study.parameters[None], study.start[None]
     found = solve_outcomes(study.system, parameters, start, MODERATE, count=MAX_OUTCOMES)
-    mask, behaviour = int(losses(found)[0, 0]), Outcome.of(found[0, 0], study.size).behaviour
-    several = bool(study.is_multistable(found)[0])
-    return Verdict(region=study.region(mask), lost=study.lost(mask), behaviour=behaviour, several=several)
+    mask, outcome = int(losses(found)[0, 0]), Outcome.of(found[0, 0], study.size)
+    judged = health(study, {}, lost=mask, means=outcome.mean, bounded=outcome.is_bounded, halvings=ROUGHLY)
+    return Verdict(
+        region=study.region(mask),
+        lost=study.lost(mask),
+        behaviour=outcome.behaviour,
+        several=bool(study.is_multistable(found)[0]),
+        meets=judged.meets,
+        depletion=judged.depletion,
+        below_limit=judged.below_limit,
+        overfishing=judged.overfishing,
+    )
 
 
 def prepare() -> None:

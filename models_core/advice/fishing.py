@@ -6,12 +6,13 @@ whether more of it means more fishing, as with effort, or less, as with a protec
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from models_core.advice.msy import bisect, long_run_yield
-from models_core.advice.study import Study, once_per_study
+from models_core.advice.study import Flags, Study, once_per_study
 from models_core.definition.case import Case
 from models_core.definition.expression import names_in
 from models_core.definition.record import Axis, Values
@@ -44,7 +45,7 @@ def _undeclared_closure(study: Study, lever: str) -> float | None:
         return None
     if lever in names_in(model.tree(catch.formula)):
         # The stock is made large, so that an escapement within the range leaves a catch at both ends.
-        values = study.case.parameters | {name: x or 1.0 for name, x in study.case.initial.items()}
+        values: dict[str, Any] = study.case.parameters | {n: x or 1.0 for n, x in study.case.initial.items()}
         values |= {catch.state: values[catch.state] + 2 * abs(axis.high), lever: np.array([0, axis.high])}
         at_zero, at_top = model.evaluate(catch.formula, values)
         if not at_top < at_zero:
@@ -53,7 +54,7 @@ def _undeclared_closure(study: Study, lever: str) -> float | None:
     scan = long_run_yield(study, lever, {lever: levels})
     most = np.nanmax(scan.yields, initial=0)
 
-    def is_fishing(levels: Floats) -> Floats:
+    def is_fishing(levels: Floats) -> Flags:
         found = long_run_yield(study, lever, {lever: levels})
         return ~((found.yields <= _NO_YIELD * most) & (found.biomass != 0))
 
@@ -99,7 +100,7 @@ def level(study: Study, lever: str, amounts: ArrayLike) -> Floats:
     return np.asarray(levels if study.model.is_signed(lever) else np.maximum(levels, 0))
 
 
-def scaled(study: Study, levers: Mapping[str, ArrayLike], factors: ArrayLike) -> dict[str, Floats]:
+def scaled(study: Study, levers: Mapping[str, ArrayLike], factors: float | Floats) -> dict[str, Floats]:
     """Return fishing levers with their fishing multiplied by the factors."""
     return {name: level(study, name, amount(study, name, x) * factors) for name, x in levers.items()}
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models_core.advice import fishing
-from models_core.advice.objective import ROUGHLY, health_at, limits_of, overfishes
 from models_core.advice.draws import draws, share_needed
+from models_core.advice.objective import ROUGHLY, health_at, limits_of, overfishes
 from models_core.advice.options import present_levers, probability
 from models_core.advice.study import Flags, Study
 from models_core.definition.record import Values
@@ -42,9 +42,15 @@ class LeverSpace:
         self.is_fishing = np.isin(self.names, list(study.fished))
         self.origin = np.array([fishing.origin(study, n) if n in study.fished else 0 for n in self.names])
         self.sign = np.array([fishing.direction(study, n) if n in study.fished else 0 for n in self.names])
-        self.low, self.high = (np.array([getattr(axis, end) for axis in self.axes]) for end in ("low", "high"))
-        self.low = np.where(self.sign > 0, np.maximum(self.low, self.origin), np.minimum(self.low, self.present))
-        self.high = np.where(self.sign < 0, np.minimum(self.high, self.origin), np.maximum(self.high, self.present))
+        self.low, self.high = (
+            np.array([getattr(axis, end) for axis in self.axes]) for end in ("low", "high")
+        )
+        self.low = np.where(
+            self.sign > 0, np.maximum(self.low, self.origin), np.minimum(self.low, self.present)
+        )
+        self.high = np.where(
+            self.sign < 0, np.minimum(self.high, self.origin), np.maximum(self.high, self.present)
+        )
         self.log = np.array([axis.log for axis in self.axes], bool) & (self.origin == 0)
         size = np.abs(self.present - self.origin)
         self.unit = np.where(size != 0, size, np.maximum(self.high - self.origin, self.origin - self.low) / 4)
@@ -133,7 +139,9 @@ class LeverSpace:
     def passes_check(self, row: Floats) -> bool:
         """Test a setting in full: a thorough solve must meet the objective, and enough draws must hold."""
         levers, count = self.levers(row), self.sample.for_checks
-        return probability(self.study, levers, count) >= self.needed and bool(health_at(self.study, levers).meets)
+        return probability(self.study, levers, count) >= self.needed and bool(
+            health_at(self.study, levers).meets
+        )
 
     def holds(self, rows: Floats) -> Flags:
         """Flag the rows that are in the wanted region and keep the limit, at the scenario's own values."""

@@ -21,7 +21,7 @@ from models_core.dynamics.trajectories import solve
 _MAP_CELLS, _BASIN_CELLS = 257, 65
 # A model that takes more solver steps than this for a cell gets half as many each way.
 _CHEAP = 200
-# A label holds the start's losses, flags for competing outcomes and for the limit, and a digest of the others.
+# A label holds the start's losses, flags for competing outcomes and the limit, and a digest of the others.
 _SEVERAL, _BELOW, _OTHERS = 1 << 9, 1 << 10, 1 << 11
 # A shock is tried at this many phases of a cycle.
 _PHASES = 8

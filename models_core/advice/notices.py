@@ -168,6 +168,14 @@ def _inputs(study: Study) -> Warnings:
     for check in model.checks:
         if not check.refuses and model.evaluate(check.when, case.parameters, condition=True):
             yield check.code, check.message
+    for lever, level in case.inferred_closed.items():
+        text = say(
+            "More of {lever} means less fishing, and the model does not say at what value the fishing stops. "
+            "It is taken to stop at {level}. If that is wrong, give the lever's value for no fishing.",
+            lever=lever,
+            level=level,
+        )
+        yield "closed-inferred", text
     region = study.region(study.outcome.lost)
     for name, value in indicators(case).items():
         claimed = next((c.region for c in model.indicators[name].cases if c.value == value), region)

@@ -21,7 +21,7 @@ from models_core.advice.msy import LongRunYield, find_msy, long_run_yield
 from models_core.advice.study import Flags, Study, once_per_study
 from models_core.definition.record import Values, finite
 from models_core.definition.regions import VALUED_ROLES
-from models_core.definition.schedule import around_long_run
+from models_core.definition.schedule import long_run_timetable
 from models_core.dynamics.outcomes import UNKNOWN, Records, losses
 from models_core.dynamics.system import Floats
 
@@ -57,20 +57,26 @@ class Limits:
     def apply(self) -> bool:
         """Whether there is a state of no fishing to measure against."""
         study = self.study
-        return bool(study.fished) and all(study.model.parameters[name].catch is None or name in study.fished for name in study.model.levers)
+        return bool(study.fished) and all(
+            study.model.parameters[name].catch is None or name in study.fished for name in study.model.levers
+        )
 
     @cached_property
     def unfished_study(self) -> Study:
         """The study with every fishing lever closed, and without the schedule's changes to them."""
         study, case = self.study, self.study.case
         changes = [change for change in case.changes if change.parameter not in study.fished]
-        timetable = around_long_run(changes, case.model, case.given)[0] if changes else None
+        timetable = long_run_timetable(changes, case.model, case.given)[0] if changes else None
         closed = {lever: study.closed(lever) for lever in study.fished}
         return Study(replace(case, parameters=case.parameters | closed, timetable=timetable))
 
     def totals(self, means: Floats) -> Floats:
         """Add up the stages of each species: [row, state] becomes [row, species]."""
-        return np.array([means[:, columns].sum(axis=1) for columns in self.species.values()]).reshape(-1, len(means)).T
+        return (
+            np.array([means[:, columns].sum(axis=1) for columns in self.species.values()])
+            .reshape(-1, len(means))
+            .T
+        )
 
     def unfished(self, changes: Mapping[str, Floats], count: int) -> Floats:
         """Return each species' long-run mean without fishing, for `count` rows of changes.
@@ -83,7 +89,9 @@ class Limits:
         if new := {key: row for row, key in enumerate(keys) if key not in known}:
             values: dict[str, Any] = dict(zip(names, table[list(new.values()), 1:].T, strict=True))
             given = self.study.case.parameters | values
-            values |= {v: self.study.model.evaluate(catch.closed, given) for v, catch in self.study.fished.items()}
+            values |= {
+                v: self.study.model.evaluate(catch.closed, given) for v, catch in self.study.fished.items()
+            }
             found = self.unfished_study.explore(values)
             levels = np.where((losses(found) == UNKNOWN)[:, None], np.nan, self.totals(found["mean"]))
             if names:
@@ -140,7 +148,9 @@ def harvest_ratios(study: Study, levers: Changes, halvings: int) -> dict[tuple[s
     return {tuple(group): _harvest_ratio(study, group, rows, own, halvings) for group in study.fisheries}
 
 
-def _harvest_ratio(study: Study, group: list[str], rows: dict[str, Floats], own: Records, halvings: int) -> Floats:
+def _harvest_ratio(
+    study: Study, group: list[str], rows: dict[str, Floats], own: Records, halvings: int
+) -> Floats:
     lever, catch = group[0], study.fished[group[0]]
     ratios = np.full(len(own), np.nan)
     is_open = np.any([fishing.amount(study, name, rows[name]) > 0 for name in group], axis=0)
@@ -161,7 +171,9 @@ def _harvest_ratio(study: Study, group: list[str], rows: dict[str, Floats], own:
     with np.errstate(all="ignore"):
         at_msy = msy.yields / msy.biomass
         last = study.model.evaluate(catch.formula, values | {catch.state: remnant}) / remnant / at_msy
-        ratio = np.where(stock > 0, study.yields(lever, own, rows) / stock / at_msy, np.fmax(last, 1 / msy.level))
+        ratio = np.where(
+            stock > 0, study.yields(lever, own, rows) / stock / at_msy, np.fmax(last, 1 / msy.level)
+        )
     ratios[is_open] = np.where((losses(own) == UNKNOWN) | msy.at_edge, np.nan, ratio)
     return ratios
 
@@ -175,7 +187,9 @@ def overfishes(study: Study, levers: Changes, halvings: int, count: int = 1) -> 
     limits = limits_of(study)
     if study.case.objective.allow_overfishing or not limits.apply or limits.gives_up_species:
         return np.zeros(count, bool)
-    return np.asarray(np.any([is_overfished(x) for x in harvest_ratios(study, levers, halvings).values()], axis=0))
+    return np.asarray(
+        np.any([is_overfished(x) for x in harvest_ratios(study, levers, halvings).values()], axis=0)
+    )
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from models_core.advice.sweep import declared_sweep
 from models_core.definition.expression import names_in
 from models_core.definition.record import Values, finite
 from models_core.definition.sections import Option, Standing, StandingVerdict
-from models_core.dynamics.classification import Outcome
 from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import log_trajectory
 

@@ -3,17 +3,16 @@
 import numpy as np
 
 from models_core.advice import fishing
+from models_core.advice.lever_space import rounded
 from models_core.advice.msy import bisect
 from models_core.advice.objective import limits_of
-from models_core.dynamics.outcomes import UNKNOWN, losses
-from models_core.advice.lever_space import rounded
 from models_core.advice.options import option, present_levers
-from models_core.advice.profiles import stretches
 from models_core.advice.recommendation import recommendation
 from models_core.advice.reference_points import reference_points
 from models_core.advice.study import Study
 from models_core.advice.sweep import sweep
 from models_core.definition.sections import Option
+from models_core.dynamics.outcomes import UNKNOWN, losses
 
 # These scale all the fishing together or, where nothing is fished, the first lever that is managed.
 _FACTORS = (0.75, 0.9, 1.1, 1.25)
@@ -53,7 +52,9 @@ def options(study: Study) -> list[Option] | None:
 def _limit(study: Study, lever: str) -> float | None:
     """Return the nearest level of a lever at which the wanted region or the limit ends, rounded inwards."""
     own, limits = study.case.parameters[lever], limits_of(study)
-    along = sweep(study, fishing.fishing_axis(study, lever) if lever in study.fished else study.case.axis(lever, 2))
+    along = sweep(
+        study, fishing.fishing_axis(study, lever) if lever in study.fished else study.case.axis(lever, 2)
+    )
     known = losses(along.outcomes[:, 0]) != UNKNOWN
     values = along.values[known]
     holds = limits.hold(along.outcomes[known, 0], {lever: values})

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models_core.advice.lever_space import LeverSpace, rounded
-from models_core.advice.options import option, probability
 from models_core.advice.most_value import most_value
 from models_core.advice.objective import health_at
+from models_core.advice.options import option, probability
 from models_core.advice.study import Study, once_per_study
-from models_core.definition.sections import FrontierPoint, Option, Recommendation
+from models_core.definition.sections import Option, Recommendation
 from models_core.dynamics.compiled.records import UNSETTLED
 from models_core.dynamics.system import Floats
 
@@ -49,7 +49,9 @@ def recommendation(study: Study) -> Recommendation | None:
         singles=_singles(space) if status == "change" and space.names[1:] else [],
         most_value=best_value,
         frontier=frontier,
-        harder=[name for name, x in zip(space.names, space.sign * (row - space.present), strict=True) if x > 0],
+        harder=[
+            name for name, x in zip(space.names, space.sign * (row - space.present), strict=True) if x > 0
+        ],
     )
 
 
@@ -181,7 +183,7 @@ def _compromise(space: LeverSpace, rows: Floats) -> Floats:
     if limits.apply:
         depletion = limits.depletion(means[best], space.columns(rows[best]))
         best = best_by(np.fmin(depletion, study.case.objective.limit).sum(axis=1), best, 0.01)
-    best = best_by(1.0 * study.on_target(found[best]), best)
+    best = best_by(study.on_target(found[best]).astype(float), best)
     best = best[np.argsort(means[best][:, study.roles == "nuisance"].sum(axis=1), kind="stable")]
     # Overfishing is costly to test, and so is tested only until some rows are free of it.
     for part in np.array_split(best, len(best) // 64 + 1):

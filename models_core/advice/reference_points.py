@@ -84,9 +84,7 @@ class _LeverAnalysis:
         if not len(going):
             return {}
         lost = int(self.scan.lost[going[0]] & kept[going[0]])
-        first = self._first(
-            lambda h: (h.lost != UNKNOWN) & (h.lost & lost > 0), self.grid[going[0] - 1]
-        )
+        first = self._first(lambda h: (h.lost != UNKNOWN) & (h.lost & lost > 0), self.grid[going[0] - 1])
         costs = first is not None and at_msy >= first * (1 - 1e-4)
         return {"F_loss": self.level(first), "lost_at_loss": self.study.lost(lost), "msy_costs": costs}
 

@@ -7,7 +7,7 @@ from functools import cache
 
 from models_core.advice.draws import draws, share_needed
 from models_core.advice.fishing import open_levers
-from models_core.advice.objective import EXACTLY, ROUGHLY, health_at, limits_of, overfishes
+from models_core.advice.objective import ROUGHLY, health_at, limits_of, overfishes
 from models_core.advice.study import Study
 from models_core.definition.calendar import DAYS_IN_YEAR
 from models_core.definition.schedule import Change, long_run_timetable

@@ -175,7 +175,9 @@ class Study:
         return float(self.model.evaluate(self.fished[lever].closed, self.case.parameters))
 
     def effort(self, lever: str, values: ArrayLike) -> Floats:
-        fishing = np.abs(np.subtract(values, self.closed(lever))) if lever in self.fished else np.asarray(values)
+        fishing = (
+            np.abs(np.subtract(values, self.closed(lever))) if lever in self.fished else np.asarray(values)
+        )
         return np.asarray(fishing / (self.case.catchability.get(lever) or 1))
 
     def yields(self, lever: str, found: Records, changes: Mapping[str, Floats]) -> Floats:

@@ -10,10 +10,10 @@ from collections import Counter
 import numpy as np
 
 from models_core.advice import fishing
-from models_core.advice.objective import Changes, limits_of
 from models_core.advice.description import horizon_solution
 from models_core.advice.draws import Draws, draws, standard_error
 from models_core.advice.msy import LongRunYield, bisect, find_msy, long_run_yield
+from models_core.advice.objective import Changes, limits_of
 from models_core.advice.reference_points import reference_points
 from models_core.advice.study import Flags, Study
 from models_core.definition.record import drawable
@@ -28,7 +28,7 @@ from models_core.definition.sections import (
     Uncertainty,
 )
 from models_core.dynamics.compiled.records import UNSETTLED
-from models_core.dynamics.outcomes import Records, losses
+from models_core.dynamics.outcomes import losses
 from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import solve
 
@@ -79,7 +79,7 @@ def _bands(study: Study, sample: Draws) -> Bands:
 
 
 def risk(study: Study) -> Risk | None:
-    """Return how the probability of the wanted region and the limit varies along each lever and over the map."""
+    """Return the probability of the wanted region with the limit kept, along each lever and over the map."""
     sample = draws(study)
     if not sample.spreads:
         return None
@@ -90,13 +90,17 @@ def risk(study: Study) -> Risk | None:
 def _risk_curve(study: Study, sample: Draws, lever: str) -> RiskCurve:
     """Bisect for where each draw starts and stops holding, so that the curve is finer than its grid."""
     count = sample.affordable(_CURVE_STEPS / len(study.model.levers), _GRID_SIZE + _HALVINGS, least=60)
-    grid = np.unique(np.r_[fishing.search_axis(study, lever, _GRID_SIZE).values(), study.case.parameters[lever]])
+    grid = np.unique(
+        np.r_[fishing.search_axis(study, lever, _GRID_SIZE).values(), study.case.parameters[lever]]
+    )
     hits = sample.hits({lever: grid}, count).T
     draw, gap = np.nonzero(hits[:, 1:] != hits[:, :-1])
     entering = hits[draw, gap + 1]
 
     def unchanged(values: Floats) -> Flags:
-        return np.asarray(limits_of(study).hold_at(sample.values(sample.quantiles[draw], {lever: values})) != entering)
+        return np.asarray(
+            limits_of(study).hold_at(sample.values(sample.quantiles[draw], {lever: values})) != entering
+        )
 
     edges = bisect(unchanged, grid[gap], grid[gap + 1], _HALVINGS) if len(draw) else np.empty(0)
     steep = np.quantile(edges, np.linspace(0, 1, 41)) if len(edges) else edges
@@ -134,7 +138,9 @@ def _reference_intervals(study: Study, sample: Draws, lever: str) -> dict[str, I
     gone = (scan.biomass == 0) & (grid > msy.level[:, None])
     after = gone.argmax(axis=1)
     before = grid[np.maximum(after - 1, 0)]
-    crash = bisect(lambda amounts: yield_at(amounts[:, None]).biomass[:, 0] > 0, before, grid[after], _HALVINGS)
+    crash = bisect(
+        lambda amounts: yield_at(amounts[:, None]).biomass[:, 0] > 0, before, grid[after], _HALVINGS
+    )
     crash[~gone.any(axis=1)] = np.nan
     best, crash = fishing.level(study, lever, [msy.level, crash])
     found = {"F_msy": best, "msy": msy.yields, "B_msy": msy.biomass, "F_crash": crash}

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from models_core.definition.model import Estimate, Model, Provenance, default_range
 from models_core.definition.record import Axis, Values
 from models_core.definition.regions import Region
-from models_core.definition.scenario import Scenario
+from models_core.definition.scenario import Objective, Scenario
 from models_core.definition.schedule import Change, Timetable, with_mortalities
+
+DEFAULT_CONFIDENCE = 0.9
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,7 @@ class Case:
 
     `parameters` are the long-run levels, which `timetable` varies over time; optional ones that were not
     given are left out. For a parameter that the schedule changes for good, `opening` has the value given.
+    `inferred_closed` has the no-fishing level of any lever for which it had to be found from the equations.
     """
 
     scenario: Scenario
@@ -27,10 +30,19 @@ class Case:
     horizon: float
     timetable: Timetable | None = None
     opening: Values = field(default_factory=dict)
+    inferred_closed: Values = field(default_factory=dict)
 
     @property
     def target(self) -> Region:
         return self.scenario.target or self.model.target
+
+    @property
+    def objective(self) -> Objective:
+        return self.scenario.objective or Objective()
+
+    @property
+    def confidence(self) -> float:
+        return self.scenario.confidence or DEFAULT_CONFIDENCE
 
     @property
     def estimate(self) -> Estimate | None:

@@ -75,7 +75,8 @@ class Catch(Part):
 class Parameter(Part):
     """A parameter. `label` says what it means, and `noun` names a lever in a sentence, with its article.
 
-    One without a `value` is optional: whatever needs it is computed only if a scenario gives it.
+    One without a `value` is optional: whatever needs it is computed only if a scenario gives it. A lever
+    that is not `managed`, such as the currents at a site, is explored but never advised.
     """
 
     value: Signed | None = None
@@ -85,6 +86,7 @@ class Parameter(Part):
     noun: Text = BLANK
     unit: Text = BLANK
     lever: bool = False
+    managed: bool = True
     range: tuple[Signed, Signed] | None = Field(None, validate_default=True)
     log: bool = False
     effort: Effort | None = None
@@ -232,6 +234,20 @@ class Model(Part):
         return [name for name, parameter in self.parameters.items() if parameter.lever]
 
     @property
+    def managed(self) -> list[str]:
+        """The levers that a manager can move."""
+        return [name for name in self.levers if self.parameters[name].managed]
+
+    @property
+    def fisheries(self) -> list[list[str]]:
+        """The fishing levers, grouped so that those which share a catch are one fishery."""
+        groups: dict[tuple[str, Node], list[str]] = {}
+        for name in self.levers:
+            if catch := self.parameters[name].catch:
+                groups.setdefault((catch.state, self.tree(catch.formula)), []).append(name)
+        return list(groups.values())
+
+    @property
     def valued(self) -> list[str]:
         """The parameters that have a value. The others are optional, and enter no equation."""
         return [name for name, parameter in self.parameters.items() if parameter.value is not None]
@@ -252,8 +268,10 @@ class Model(Part):
 
     @property
     def target(self) -> Region:
-        """The region that advice aims at: `wanted`, or else the one in which nothing is lost."""
-        return self.wanted or self.region(())
+        """The region that advice aims at: `wanted`, or else the one in which only nuisances are lost."""
+        return self.wanted or self.region(
+            [name for name, state in self.states.items() if state.role == "nuisance"]
+        )
 
     @property
     def regions(self) -> list[Region]:

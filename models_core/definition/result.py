@@ -7,7 +7,7 @@ from models_core.definition.futures import Ensemble, Evaluation
 from models_core.definition.model import Model, Provenance
 from models_core.definition.record import Behaviour, Record, Values
 from models_core.definition.regions import Region
-from models_core.definition.scenario import Scenario
+from models_core.definition.scenario import Objective, Scenario
 from models_core.language import Text
 
 FORMAT = 1
@@ -21,12 +21,19 @@ class Verdict(Record):
 
     `region` is one of `REGIONS`, or None if undetermined. `lost` names the states that tend to zero or hit
     it, `behaviour` is the kind of motion, and `several` says that other starts can end elsewhere.
+
+    `meets` says whether the objective is met at these values, with no allowance for uncertainty, and is None
+    if that cannot be told. The last three fields are those of a result's `standing`.
     """
 
     region: Region | None
     lost: list[str]
     behaviour: Behaviour
     several: bool
+    meets: bool | None = None
+    depletion: dict[str, float | None] = {}
+    below_limit: list[str] = []
+    overfishing: list[str] = []
 
 
 class Condition(Record):
@@ -114,6 +121,8 @@ class Result(Record):
     that could have stayed. If the behaviour is undetermined, `reason` says why and `region` is null.
     `collapse` dates the states that reach zero in finite time, even after the horizon. `yields` are long-run
     means, by lever. A null among the `lyapunov` exponents is minus infinity. Analyses not run are null.
+
+    `objective` is what the advice and its probabilities aim at. Where it is null, they aim at `target` alone.
     """
 
     format: int = FORMAT
@@ -144,7 +153,9 @@ class Result(Record):
     lowest: dict[str, Lowest]
     warnings: list[Notice]
     timeline: Timeline | None = None
+    objective: Objective | None = None
 
+    standing: sections.Standing | None = None
     tipping_points: dict[str, list[sections.TippingPoint]] | None = None
     profiles: dict[str, sections.Profile] | None = None
     region_map: sections.MapSection | None = None

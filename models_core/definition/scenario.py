@@ -13,6 +13,7 @@ from models_core.definition.schedule import Schedule
 MAX_DRAWS = 100_000
 
 Analysis = Literal[
+    "standing",
     "tipping_points",
     "region_map",
     "basins",
@@ -45,6 +46,17 @@ class UncertaintySettings(Input):
     seed: Seed = 1
 
 
+class Objective(Input):
+    """What advice aims at, besides the wanted region.
+
+    Each valued species must keep the share `limit` of its unfished level, and no fishery may be overfished.
+    With a limit of 0 and `allow_overfishing`, advice aims at the region alone.
+    """
+
+    limit: Annotated[float, Field(strict=True, ge=0, le=0.9)] = 0.2
+    allow_overfishing: Annotated[bool, Field(strict=True)] = False
+
+
 class Prices(Input):
     """The price of a unit of yield, and the cost of a unit of effort for a unit of time."""
 
@@ -57,7 +69,7 @@ class Scenario(Input):
 
     docs/reference/scenarios.md describes every key. Tipping points are sought along the levers and the
     parameters in `along`. `map` picks the two parameters of the region map, and `ranges` sets the extent of
-    both analyses. The recommendation aims at `target` with the probability `confidence`.
+    both analyses. Advice aims at the region `target` and the `objective`, with the probability `confidence`.
     """
 
     name: Annotated[str, Field(max_length=MAX_NAME)] = ""
@@ -76,5 +88,6 @@ class Scenario(Input):
     ranges: dict[str, tuple[Signed, Signed]] | None = None
     uncertainty: UncertaintySettings | None = None
     target: Region | None = None
+    objective: Objective | None = None
     confidence: Annotated[float, Field(strict=True, ge=0.5, le=0.99)] | None = None
     economics: dict[str, Prices] | None = None

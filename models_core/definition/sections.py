@@ -7,6 +7,7 @@ from models_core.definition.regions import Region
 from models_core.definition.scenario import Spread
 
 BifurcationKind = Literal["transcritical", "fold", "hopf", "flip", "torus", "pitchfork", "other"]
+StandingVerdict = Literal["safe", "at-risk", "unsafe"]
 
 
 class TippingPoint(Record):
@@ -85,13 +86,18 @@ class Profile(Record):
 
 
 class MapSection(Record):
-    """The region map. `codes` index `regions` for this start, and `several` marks competing outcomes."""
+    """The region map. `codes` index `regions` for this start, and `several` marks competing outcomes.
+
+    `below_limit` marks where, within the wanted region, a valued species is under the limit. It is null if
+    no limit applies.
+    """
 
     x: Axis
     y: Axis
     regions: list[Region | None]
     codes: Raster
     several: Raster
+    below_limit: Raster | None = None
 
 
 class Shock(Record):
@@ -193,7 +199,7 @@ class Interval(Record):
 
 
 class RiskCurve(Record):
-    """The probability of the target region along a lever.
+    """The probability of the wanted region with the limit kept, along a lever.
 
     `lower_limit` and `upper_limit` bound the values that reach it, where those lie inside the
     range. `reference_points` has intervals for F_msy, msy, B_msy and F_crash.
@@ -208,7 +214,7 @@ class RiskCurve(Record):
 
 
 class ProbabilityMap(Record):
-    """The probability of the target region, [i][j] for the i-th x and the j-th y."""
+    """The probability of the wanted region with the limit kept, [i][j] for the i-th x and the j-th y."""
 
     draws: int
     x: Axis
@@ -235,12 +241,43 @@ class Influence(Record):
 
 
 class Sensitivity(Record):
-    """The parameters that matter, most influential first, and none if nothing varies. They explain the region
-    or, if nearly every draw agrees on that, the long-run abundance of `state`."""
+    """The parameters that matter, most influential first, and none if nothing varies.
+
+    They explain whether the wanted region and the limit hold, or else which region is reached. If nearly
+    every draw agrees on both, they explain the long-run abundance of `state`.
+    """
 
     runs: int
     state: str | None
     influences: list[Influence]
+
+
+class Standing(Record):
+    """How a scenario stands against the objective.
+
+    The `verdict` is `unsafe` if the objective fails at the scenario's own values, and `at-risk` if it holds
+    there but in too few draws. `probability`, with its standard `error`, is the share of draws that are in
+    the wanted region and keep the limit.
+
+    `depletion` is each valued species' long-run mean over its `unfished` one. It is null for a species that
+    is absent even without fishing, which has no limit. `below_limit` lists the species under the limit.
+    `harvest_ratio` is, by open lever, its fishery's harvest rate over that at MSY, and `overfishing` lists
+    the levers for which it is too high.
+
+    With `region_only`, nothing is fished or no fishing is undefined, so only the region is judged. `missing`
+    then names any parameters whose values would define it.
+    """
+
+    verdict: StandingVerdict
+    probability: float
+    error: float
+    depletion: dict[str, float | None]
+    unfished: dict[str, float | None]
+    below_limit: list[str]
+    overfishing: list[str]
+    harvest_ratio: Values
+    region_only: bool
+    missing: list[str]
 
 
 class Option(Record):
@@ -248,12 +285,16 @@ class Option(Record):
 
     `scaled` multiplies the fishing by `factor`; `msy`, `limit` and `single` move one `lever`.
     `changes` are shares of the present value (-0.25 is a quarter less; null from zero).
-    `probability` is that of the target region, with its standard `error`. `value` sums the
-    yields, at the analyst's prices less costs if given. `recovery` is the time after which every
-    valued species stays above 90% of its long-run low and nuisances under 1% of their start;
-    null unless the option reaches the target. Where fishing can tip the system into a poorer state
-    of the same region, `slump` is the share of draws in which a valued state stays under a quarter
-    of its `abundance`. `probability` does not count those as a miss.
+    `probability`, `error`, `verdict`, `depletion`, `below_limit` and `overfishing` are as in a `Standing`.
+    `value` sums the yields, at the analyst's prices less costs if given.
+
+    Two times are null unless the option reaches the wanted region. After `recovery`, every valued species
+    stays above 90% of its long-run low, which may be under its start, and nuisances under 1% of their start.
+    After `rebuilt`, every one stays above its limit: it is 0 if none is ever under it, and null if some never
+    stays above it or no limit applies.
+
+    Where fishing can tip the system into a poorer state of the same region, `slump` is the share of draws in
+    which a valued state stays under a quarter of its `abundance`.
     """
 
     kind: Literal["no-fishing", "present", "scaled", "msy", "limit", "recommended", "single", "most-value"]
@@ -272,6 +313,11 @@ class Option(Record):
     error: float
     recovery: float | None
     slump: float | None = None
+    rebuilt: float | None = None
+    verdict: StandingVerdict | None = None
+    depletion: dict[str, float | None] = {}
+    below_limit: list[str] = []
+    overfishing: list[str] = []
 
 
 class FrontierPoint(Record):
@@ -280,13 +326,15 @@ class FrontierPoint(Record):
 
 
 class Recommendation(Record):
-    """What to do to reach `target` with the probability `confidence`.
+    """What to do to meet the objective with the probability `confidence`. Only managed levers are moved.
 
     `keep`: the present levers do. `change`: `option` is the smallest change that does.
-    `unsure`: no levers in range reach that probability, and `option` is the likeliest, or near it.
-    `unreachable`: no levers in range reach the target at the scenario's own values; `option`
-    is the best outcome there is. `singles` do it with one lever alone. `most_value` and the
-    `frontier` between two yields keep the probability too.
+    `unsure`: no levers reach that probability, and `option` is the nearest that comes close to the best.
+    `unreachable`: no levers meet the objective at the scenario's own values, and `option` is the best
+    compromise. `harder` lists the levers with which `option` fishes harder than now.
+
+    `singles` meet the objective with one lever alone. `most_value` and the `frontier` between two yields
+    meet it too.
     """
 
     target: Region
@@ -296,10 +344,11 @@ class Recommendation(Record):
     singles: list[Option]
     most_value: Option | None
     frontier: list[FrontierPoint]
+    harder: list[str] = []
 
 
 class ClosedSeason(Record):
-    """The shortest yearly closure of `levers`, from the time `start` in the year, that reaches the target.
+    """The shortest yearly closure of `levers`, from the time `start` in the year, that meets the objective.
 
     It replaces any repeating window on those levers, and assumes that no effort moves to the open months.
     Closing for `share` of the year is enough at the scenario's own values, and for `sure_share` in the
