@@ -32,6 +32,12 @@ class Badge:
         return cls(region or "undetermined", words.region(region))
 
     @classmethod
+    def standing(cls, verdict: str | None) -> "Badge":
+        """The badge for a standing against the objective, which is grey if none was judged."""
+        names = {"safe": _("Safe"), "at-risk": _("At risk"), "unsafe": _("Unsafe")}
+        return cls(verdict, names[verdict]) if verdict else cls("undetermined", _("Not judged"))
+
+    @classmethod
     def outcome(
         cls, model: Model, region: str | None, behaviour: str, codes: Collection[str] = ()
     ) -> "Badge":

@@ -1,4 +1,8 @@
-"""The colours of reports. Regions use the colour-blind-safe Okabe-Ito set, which report.css repeats."""
+"""The colours of reports, which report.css repeats.
+
+Green is kept for an objective that is met. A region alone may be unwanted or depleted, so regions take the
+other colours of the colour-blind-safe Okabe-Ito set, and a violet.
+"""
 
 from typing import Any
 
@@ -11,7 +15,7 @@ REGION_COLOURS = {
     "prey-loss": "#f0e442",
     "stock-loss": "#cc79a7",
     "algae-free": "#56b4e9",
-    "coexistence": "#009e73",
+    "coexistence": "#8c7ad1",
     "persistence": "#0072b2",
     "undetermined": "#bbbbbb",
 }
@@ -23,8 +27,14 @@ ACCENT = "#14506b"
 
 BAND, ARROW = "#c9dbe3", "#aab4bd"  # for an interval around a line, and for a vector field
 DANGER, DANGER_WASH = "#a3261b", "#fdf0ee"
-# These are for badges that show a behaviour, or how a policy stands against the risk limit.
-BADGE_COLOURS = {"neutral": ACCENT, "meets": "#2e7d32", "unsure": "#8a8a8a", "fails": DANGER}
+STANDING_COLOURS = {"safe": "#009e73", "at-risk": "#f2b701", "unsafe": "#b2182b"}
+# The others are for badges that show a behaviour, or how a policy stands against the risk limit.
+BADGE_COLOURS = STANDING_COLOURS | {
+    "neutral": ACCENT,
+    "meets": "#2e7d32",
+    "unsure": "#8a8a8a",
+    "fails": DANGER,
+}
 
 
 def colour(region: str | None) -> str:

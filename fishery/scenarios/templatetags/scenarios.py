@@ -3,6 +3,7 @@ from django.forms import BoundField
 from django.utils.formats import number_format
 from django.utils.html import format_html
 
+from fishery.reports.document import Badge
 from fishery.reports.words import fishery
 from fishery.scenarios.changes import changes, rounded
 from fishery.scenarios.models import Submission
@@ -17,6 +18,12 @@ register.filter(fishery)
 @register.simple_tag
 def region_badge(code: str) -> str:
     return format_html('<span class="region region-{}">{}</span>', code, localized(region_name(code)))
+
+
+@register.simple_tag
+def standing_badge(verdict: str | None) -> str:
+    badge = Badge.standing(verdict)
+    return format_html('<span class="region region-{}">{}</span>', badge.code, badge.text)
 
 
 @register.filter
