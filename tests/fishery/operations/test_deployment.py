@@ -6,11 +6,12 @@ import subprocess
 from contextlib import ExitStack
 from urllib.parse import urlsplit
 
+import pytest
 import yaml
 
 from tests.fishery.processes import ROOT, Installation, free_port, wait_for
 from tests.fishery.servers import Postgres, Redis
-from tests.fishery.visitor import Visitor, health
+from tests.fishery.visitor import VERDICT_ONLY, Visitor, health
 
 SERVICES = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
@@ -28,6 +29,7 @@ def test_only_the_web_server_is_published_and_only_on_loopback():
     assert published == {"web": ["127.0.0.1:8000:8000"]}
 
 
+@pytest.mark.slow
 def test_the_four_services_work_together_sharing_only_redis_and_postgres(tmp_path):
     account = SERVICES["postgres"]["environment"]
     postgres, redis, web_port = Postgres(account["POSTGRES_USER"]), Redis(), free_port()
@@ -69,7 +71,7 @@ def test_the_four_services_work_together_sharing_only_redis_and_postgres(tmp_pat
         subprocess.run([worker.command()[0], *native(probe)], check=True, env={})
 
         visitor.url = f"http://127.0.0.1:{other_port}"
-        page, _content = visitor.post("/scenarios/new/logistic/", {})
+        page, _content = visitor.post("/scenarios/new/logistic/", VERDICT_ONLY)
         assert visitor.ending(page) == "done"
         assert f"{urlsplit(page).path.split('/')[2]}: submission started" in worker.log.read_text()
     assert list(tmp_path.glob("*/data/*")) == []

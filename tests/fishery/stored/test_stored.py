@@ -16,7 +16,7 @@ from fishery.equations.models import Version
 from fishery.fits.models import Fit
 from fishery.maps.models import LargeMap
 from fishery.operations import archive
-from fishery.operations.schema import NOT_BACKED_UP
+from fishery.operations.backup import NOT_BACKED_UP
 from fishery.scenarios.models import Submission
 from fishery.teams.models import Project
 from fishery.work.models import Upload
@@ -68,6 +68,7 @@ def addresses():
     yield from (f"/api/v1/scenarios/{one.pk}" for one in Submission.objects.all())
 
 
+@pytest.mark.slow
 @pytest.mark.django_db(transaction=True)
 @pytest.mark.parametrize("backup", BACKUPS, ids=lambda path: path.name)
 def test_this_version_opens_what_an_earlier_one_stored(backup, settings):
