@@ -7,10 +7,10 @@ from babel.dates import format_date
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fishery.reports import words
+from fishery.reports import conditions, words
 from fishery.reports.rounding import NEAREST, Number, given, language, number
 from fishery.reports.words import fill
-from models_core import Model
+from models_core import Model, Result
 from models_core.definition import DAYS_IN_YEAR, date_containing, whole_months
 
 
@@ -52,6 +52,34 @@ def moment(model: Model, time: float) -> str:
     if date == [1, 1]:
         return fill(_("the start of year {year}"), year=year)
     return fill(_("{date} of year {year}"), date=day(time / model.year), year=year)
+
+
+def start_year(result: Result) -> int | None:
+    """The calendar year in which a scenario starts. It is known only for one that starts where a fit ends."""
+    fit = conditions.estimate(result)
+    return fit.start_year if fit and result.model.year and conditions.starts_from_fit(result) else None
+
+
+def decimal_year(result: Result, time: float) -> float | None:
+    """A result's time on the calendar, where 2017.5 is the middle of 2017, or None if that is not known."""
+    first = start_year(result)
+    return None if first is None else first + time / (result.model.year or 1)
+
+
+def calendar_year(result: Result, time: float) -> int | None:
+    """The calendar year in which a result's time falls, or None. Write it with `str`, not as a quantity."""
+    first = start_year(result)
+    return None if first is None else first - 1 + year_of(time / (result.model.year or 1))
+
+
+def dated_moment(result: Result, time: float) -> str:
+    """A point in a result's time, such as "1 July 2018", or as `moment` gives it without a calendar."""
+    if (year := calendar_year(result, time)) is None:
+        return moment(result.model, time)
+    years = time / (result.model.year or 1)
+    if date_containing(years)[1:] == (1, 1):
+        return fill(_("the start of {year}"), year=year)
+    return fill(_("{date} {year}"), date=day(years), year=year)
 
 
 def year_of(years: float) -> int:

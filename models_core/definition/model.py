@@ -27,6 +27,7 @@ MAX_STATES = 8
 MAX_PARAMETERS = 64
 MAX_LISTED = 32
 MAX_FIT_DRAWS = 20_000
+MAX_HISTORY = 1000
 BLANK = Text(en="", es="")
 
 Provenance = Literal["measured", "literature", "assumed", "proposed", "analyst", "estimated"]
@@ -34,6 +35,8 @@ Provenance = Literal["measured", "literature", "assumed", "proposed", "analyst",
 Listed = Field(max_length=MAX_LISTED)
 # A formula that is only a number may come without quotes.
 Formula = Annotated[str, Field(coerce_numbers_to_str=True)]
+CalendarYear = Annotated[int, Field(strict=True, ge=0, le=10_000)]
+Yearly = Annotated[list[Annotated[float, Field(ge=-1e100, le=1e100)]], Field(max_length=MAX_HISTORY)]
 
 
 def default_range(value: float) -> tuple[float, float]:
@@ -99,16 +102,67 @@ class Parameter(Part):
         return default_range(info.data["value"]) if needed else ends
 
 
+class PastLevels(Part):
+    """A state's fitted level as each year starts, and the ends of its 90% interval if it has one."""
+
+    value: Yearly
+    low: Yearly = []
+    high: Yearly = []
+
+
+class PastCatch(Part):
+    """A fishery's recorded catch in each year. `scale` is a unit of the fished state in its unit."""
+
+    value: Yearly
+    scale: Annotated[float, Field(ge=1e-100, le=1e100)] = 1
+
+
+class History(Part):
+    """The years that a fit covers, from `first_year`: `states` by name, and `catches` by lever.
+
+    The catches end with the year before the scenario starts. The states have one more entry: the start.
+    """
+
+    first_year: CalendarYear
+    states: dict[str, PastLevels]
+    catches: dict[str, PastCatch] = {}
+
+
 class Estimate(Part):
     """The fit from which a preset came. It should not be trusted if it has `faults`, which are failed checks.
 
-    `draws` is its joint uncertainty: equally long columns of parameters and starting states, in which each
-    row is one set of values that the data allow.
+    Attributes:
+        fatal_faults: Those of the `faults` that make the fit unusable, so that no advice may rest on it.
+        remedies: What would mend the fatal faults or, if there are none, the others.
+        draws: The joint uncertainty: equally long columns of parameters and starting states, in which each
+            row is one set of values that the data allow.
+        start_year: The calendar year at whose start the preset's states stand.
+        catch_unit: The unit of the catches in `history`, or empty if the series named none.
     """
 
     source: Text
     faults: Annotated[list[Text], Listed] = []
+    fatal_faults: Annotated[list[Text], Listed] = []
+    remedies: Annotated[list[Text], Listed] = []
     draws: dict[str, Annotated[list[float], Field(min_length=1, max_length=MAX_FIT_DRAWS)]] = {}
+    start_year: CalendarYear | None = None
+    catch_unit: Annotated[str, Field(max_length=MAX_NAME)] = ""
+    history: History | None = None
+
+    @property
+    def is_unusable(self) -> bool:
+        """Whether the fit did not converge, or its estimates mean nothing."""
+        return bool(self.fatal_faults)
+
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        """This estimate with its history under new names, less the states and levers that have none."""
+        if not self.history:
+            return self
+        parts = {
+            part: {names[old]: one for old, one in getattr(self.history, part).items() if old in names}
+            for part in ("states", "catches")
+        }
+        return self.model_copy(update={"history": self.history.model_copy(update=parts)})
 
 
 class Preset(Part):

@@ -14,7 +14,7 @@ from models_core.definition.tokens import MAX_SYMBOL, FormulaError, is_name
 from models_core.language import Text, say
 
 if TYPE_CHECKING:
-    from models_core.definition.model import Model, Parameter, Preset
+    from models_core.definition.model import Estimate, Model, Parameter, Preset
 
 MAX_COMBINATIONS = 64
 MAX_TERMS = 40
@@ -163,6 +163,24 @@ def _preset(field: str, preset: "Preset", model: "Model") -> Iterator[Problem]:
                 yield Problem(f"{field}.{part}.{name}", fault)
     if len({len(column) for column in draws.values()}) > 1:
         yield Problem(f"{field}.estimate.draws", say("The arrays must all have the same length."))
+    if preset.estimate:
+        yield from _history(f"{field}.estimate.history", preset.estimate, model)
+
+
+def _history(field: str, estimate: "Estimate", model: "Model") -> Iterator[Problem]:
+    if not (history := estimate.history):
+        return
+    yield from _unknown(f"{field}.states.{{}}", history.states, model.states)
+    yield from _unknown(f"{field}.catches.{{}}", history.catches, model.parameters)
+    years = (estimate.start_year or 0) - history.first_year
+    fits = [len(catch.value) == years for catch in history.catches.values()]
+    fits += [
+        len(levels.value) == years + 1 and len(levels.low) == len(levels.high) in (0, years + 1)
+        for levels in history.states.values()
+    ]
+    if years < 1 or not all(fits):
+        message = say("Give a catch for each year before “start_year”, and each state for that year too.")
+        yield Problem(field, message)
 
 
 def _unknown(field: str, names: Iterable[str], known: Collection[str]) -> Iterator[Problem]:

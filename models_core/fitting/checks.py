@@ -14,10 +14,9 @@ import numpy as np
 
 from models_core.dynamics.system import Floats
 from models_core.fitting.method import Estimation, FitProblem
-from models_core.fitting.result import CheckCode, Finding, Retrospective
+from models_core.fitting.result import MAX_SIGMA, MIN_EXPLAINED, CheckCode, Finding, Retrospective
 from models_core.language import Text, say
 
-_MIN_EXPLAINED, _MAX_SIGMA = 0.3, 0.5
 _MIN_VALUES_FOR_RUNS, _SIGNIFICANCE = 8, 0.05
 _MIN_RHO, _MAX_RHO = -0.15, 0.2
 # The factors that running means of an index must span in all, and in a fall and in a rise.
@@ -55,13 +54,13 @@ def explained_variance(problem: FitProblem, residuals: Floats) -> float:
 def _agreement(problem: FitProblem, residuals: Floats, sigma: Floats) -> Finding:
     explained = explained_variance(problem, residuals)
     share = int(explained * 100)
-    if explained < _MIN_EXPLAINED:
+    if explained < MIN_EXPLAINED:
         text = say(
             "The model explains only {share}% of the changes in abundance. Something other than fishing may "
             "drive this stock.",
             share=share,
         )
-    elif sigma.max() > _MAX_SIGMA:
+    elif sigma.max() > MAX_SIGMA:
         text = say(
             "In a typical year the model misses “{name}” by a factor of {times}. The index is very noisy, or "
             "something other than fishing drives this stock.",

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from models_core.advice.lever_space import rounded
-from models_core.definition.model import Model, Parameter, Preset
+from models_core.definition.model import History, Model, Parameter, PastCatch, PastLevels, Preset
 from models_core.definition.pydantic_errors import read_model
 from models_core.fitting.result import FitResult
 from models_core.fitting.scenario_model import factor_name
@@ -19,7 +19,7 @@ def fitted_model(result: FitResult) -> Model:
 
     Returns:
         A model whose one preset, `fitted`, has the estimates, the last year's fishing, a joint sample of the
-        uncertain values, and the checks that failed. It can be the `model` of any scenario.
+        uncertain values, the checks that failed and the history. It can be the `model` of any scenario.
 
     Raises:
         InvalidScenario: If a fitted value is one that no model may have.
@@ -35,13 +35,14 @@ def fitted_model(result: FitResult) -> Model:
     """
     model, plan, present = result.model, result.plan, result.present
     years = {"first": plan.series.years[0], "last": plan.series.years[-1]}
+    dated = {"start_year": present.year, "catch_unit": plan.series.unit, "history": _history(result)}
     preset = Preset(
         label=say("Fitted to {first}–{last}", **years),
         note=_note(result),
         parameters=present.parameters,
         initial=present.initial,
         provenance=present.provenance,
-        estimate=result.as_estimate(),
+        estimate=result.as_estimate().model_copy(update=dated),
     )
     # The engine takes a state's own start as its usual size.
     states = {
@@ -70,11 +71,30 @@ def unobserved_species(model: Model, observed: Iterable[list[str]]) -> Iterator[
         )
 
 
+def _history(result: FitResult) -> History:
+    series, first = result.plan.series, result.plan.series.years[0]
+    years = result.present.year - first
+    if result.plan.scenario is None:
+        catches = {"F": PastCatch(value=series.total_catch(list(series.catches))[:years])}
+    else:
+        catches = {
+            lever: PastCatch(value=series.catches[drive.column][:years], scale=1 / _factor(result, lever))
+            for lever, drive in result.plan.drives.items()
+            if drive.column in series.catches
+        }
+    states = {name: PastLevels(**dict(band)) for name, band in result.states.items()}
+    return History(first_year=first, states=states, catches=catches)
+
+
+def _factor(result: FitResult, lever: str) -> float:
+    return result.plan.drives[lever].factor or result.parameters[factor_name(lever)]
+
+
 def _note(result: FitResult) -> Text:
     year = result.present.year
     notes = [say("It starts in {year}, with the fishing of {last}.", year=year, last=year - 1)]
     for lever, drive in result.plan.drives.items():
-        factor = drive.factor or result.parameters[factor_name(lever)]
+        factor = _factor(result, lever)
         if drive.column in result.plan.series.catches and factor != 1:
             size = float(f"{1 / factor:.4g}")
             text = say(

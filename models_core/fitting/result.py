@@ -5,11 +5,16 @@ from typing import Literal
 from models_core.definition.model import Estimate, Model, Provenance
 from models_core.definition.record import Record, Values
 from models_core.fitting.plan import Plan
+from models_core.fitting.remedies import remedies
 from models_core.language import Text, say
 
 FORMAT = 1
 # This is the confidence level of every interval.
 LEVEL = 0.9
+# A fit must explain this share of the variance of the log indices, and miss none by a greater sigma.
+MIN_EXPLAINED, MAX_SIGMA = 0.3, 0.5
+# If one of these checks fails, the search or its limits set the estimates, not the data.
+_FATAL = ("convergence", "bounds", "identified", "catches")
 
 CheckCode = Literal[
     "convergence", "bounds", "identified", "catches", "agreement", "runs", "retrospective", "contrast",
@@ -154,6 +159,27 @@ class FitResult(Record):
         return [check.text for check in self.checks if check.outcome == "fail"]
 
     @property
+    def fatal_checks(self) -> list[Finding]:
+        """The failed checks that make the fit unusable: it did not converge, or its values mean nothing."""
+        is_noisy = any(index.sigma.value > MAX_SIGMA for index in self.indices.values())
+        # Agreement also fails when another start fits better, which alone leaves the fit usable.
+        return [
+            check
+            for check in self.checks
+            if check.outcome == "fail"
+            and (
+                check.code in _FATAL
+                or (check.code == "agreement" and (is_noisy or (check.value or 0) < MIN_EXPLAINED))
+            )
+        ]
+
+    @property
+    def remedies(self) -> list[Text]:
+        """What would mend the fatal checks or, if there are none, the other failed ones."""
+        failed = self.fatal_checks or [check for check in self.checks if check.outcome == "fail"]
+        return remedies(check.code for check in failed if self.fatal_checks or check.code != "agreement")
+
+    @property
     def title(self) -> Text | str:
         """The plan's name or, without one, the model's."""
         return self.plan.name or (self.model.label if self.model.label.en else self.model.name)
@@ -162,4 +188,10 @@ class FitResult(Record):
         """Return what a preset keeps of this fit: its source, its failed checks and its joint draws."""
         years = self.plan.series.years
         source = say("{name}, data of {first}–{last}", name=self.title, first=years[0], last=years[-1])
-        return Estimate(source=source, faults=self.faults, draws=self.present.draws)
+        return Estimate(
+            source=source,
+            faults=self.faults,
+            fatal_faults=[check.text for check in self.fatal_checks],
+            remedies=self.remedies,
+            draws=self.present.draws,
+        )

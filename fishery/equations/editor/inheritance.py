@@ -81,7 +81,9 @@ class Inheritance:
             if preset.estimate:
                 holds = self._estimate_holds(preset, changed)
                 self._record(holds, _("the estimate “%(name)s”") % {"name": localized(preset.label)})
-                if not holds:
+                if holds:
+                    presets[key]["estimate"] = preset.estimate.renamed(self.renamed)
+                else:
                     presets[key] |= {"estimate": None, "label": GENERIC_LABEL, "note": BLANK}
             else:
                 self.kept.append(_("the starting values “%(name)s”") % {"name": localized(preset.label)})
