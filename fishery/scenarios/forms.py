@@ -50,7 +50,12 @@ class ScenarioForm(PathForm):
         self._add_parameters()
         for key, start in self.preset_case.initial.items():
             self.fields[f"initial.{key}"] = NumberField(
-                label(model, key), start, symbol=key, unit=unit(model, key), signed=model.is_real
+                label(model, key),
+                start,
+                symbol=key,
+                unit=unit(model, key),
+                signed=model.is_real,
+                fitted=bool(self.preset.estimate),
             )
         self.fields["horizon"] = NumberField(_("Horizon"), model.horizon, unit=localized(model.time_unit))
         usual = {n: getattr(self.fields[f"parameters.{n}"], "usual", None) for n in self.model.parameters}
@@ -98,6 +103,7 @@ class ScenarioForm(PathForm):
                 provenance=self.preset.provenance.get(name, parameter.provenance),
                 usual=parameter.range,
                 signed=self.model.is_signed(name),
+                fitted=bool(self.preset.estimate),
             )
             if parameter.effort:
                 self._add_effort(name, parameter.effort)

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from fishery.site.numbers import Range, UnreadableNumber, read_number, write_number
+from fishery.site.numbers import Range, UnreadableNumber, read_number, shortened, write_number
 
 PROVENANCE = {
     "measured": _("measured"),
@@ -21,7 +21,8 @@ class NumberField(forms.CharField):
     """A number typed with a decimal comma or point. Left empty, it takes the value `default`.
 
     `hint` is the placeholder when there is no default. `usual` is the range that settles a number such as
-    1.250. `caption` is a short label for use within a row.
+    1.250. `caption` is a short label for use within a row. A `fitted` default with more digits than anyone
+    types is shown rounded, and that text stands for the default itself.
     """
 
     def __init__(
@@ -37,10 +38,12 @@ class NumberField(forms.CharField):
         hint: float | None = None,
         caption: str = "",
         signed: bool = False,
+        fitted: bool = False,
     ) -> None:
         self.default, self.symbol, self.unit, self.caption = default, symbol, unit, caption
         self.provenance = PROVENANCE.get(provenance, "")
         self.usual = usual or ((default / 4, default * 4) if default and default > 0 else None)
+        self.shown = shortened(default) if fitted and default else default
         self.default_text = self.prepare_value(default) or ""
         attributes = {
             # A phone's decimal keypad has no minus sign.
@@ -51,13 +54,16 @@ class NumberField(forms.CharField):
         super().__init__(label=label, initial=default, required=False, widget=widget, help_text=help_text)
 
     def prepare_value(self, value: Any) -> Any:
-        return write_number(value, self.usual) if isinstance(value, int | float) else value
+        if not isinstance(value, int | float):
+            return value
+        return write_number(self.shown if self.shown and value == self.default else value, self.usual)
 
     def to_python(self, value: Any) -> Any:
         try:
-            return read_number(text, self.usual) if (text := super().to_python(value)) else self.default
+            number = read_number(text, self.usual) if (text := super().to_python(value)) else self.default
         except UnreadableNumber as error:
             raise forms.ValidationError(str(error)) from error
+        return self.default if number == self.shown else number
 
 
 class WholeNumberField(NumberField):

@@ -58,5 +58,10 @@ def write_number(number: float, usual: Range | None = None) -> str:
     return text.replace(".", get_format("DECIMAL_SEPARATOR"))
 
 
+def shortened(number: float) -> float:
+    """A computed number to four significant digits. One with ten or fewer was typed, and stays as it is."""
+    return number if float(f"{number:.10g}") == number else float(f"{number:.4g}")
+
+
 def _surely_decimal(number: float, usual: Range | None) -> bool:
     return usual is not None and usual[0] <= number <= usual[1] < number * 100

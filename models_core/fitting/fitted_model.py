@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from statistics import pstdev
 
 from models_core.advice.lever_space import rounded
 from models_core.definition.model import History, Model, Parameter, PastCatch, PastLevels, Preset
 from models_core.definition.pydantic_errors import read_model
-from models_core.fitting.result import FitResult
+from models_core.fitting.result import FitResult, Present
 from models_core.fitting.scenario_model import factor_name
 from models_core.language import Text, joined, say
+
+# An estimate keeps the fewest of these significant digits that move it by under a share of its spread.
+_DIGITS, _SHARE_OF_SPREAD = (4, 5, 6), 0.02
 
 
 def fitted_model(result: FitResult) -> Model:
@@ -19,7 +23,8 @@ def fitted_model(result: FitResult) -> Model:
 
     Returns:
         A model whose one preset, `fitted`, has the estimates, the last year's fishing, a joint sample of the
-        uncertain values, the checks that failed and the history. It can be the `model` of any scenario.
+        uncertain values, the checks that failed and the history. The estimates are rounded, so that what a
+        form shows is what is used. It can be the `model` of any scenario.
 
     Raises:
         InvalidScenario: If a fitted value is one that no model may have.
@@ -33,7 +38,7 @@ def fitted_model(result: FitResult) -> Model:
         >>> preset.label.en, sorted(preset.estimate.draws)
         ('Fitted to 2001–2008', ['B', 'F', 'K', 'r'])
     """
-    model, plan, present = result.model, result.plan, result.present
+    model, plan, present = result.model, result.plan, _shortened(result)
     years = {"first": plan.series.years[0], "last": plan.series.years[-1]}
     dated = {"start_year": present.year, "catch_unit": plan.series.unit, "history": _history(result)}
     preset = Preset(
@@ -52,7 +57,7 @@ def fitted_model(result: FitResult) -> Model:
     changes = {
         "label": result.title,
         "states": states,
-        "parameters": {key: _parameter(result, key) for key in model.parameters},
+        "parameters": {key: _parameter(result, key, present.parameters.get(key)) for key in model.parameters},
         "presets": {"fitted": preset},
         "year": plan.year or model.year or 1,
     }
@@ -69,6 +74,27 @@ def unobserved_species(model: Model, observed: Iterable[list[str]]) -> Iterator[
             "series.",
             names=unseen,
         )
+
+
+def _shortened(result: FitResult) -> Present:
+    """Return the start of a projection with its estimates rounded. Values that were held stay as typed."""
+    model, present = result.model, result.present
+
+    def short(name: str, value: float) -> float:
+        slack = _SHARE_OF_SPREAD * pstdev(present.draws.get(name, [0]))
+        roundings = [float(f"{value:.{digits}g}") for digits in _DIGITS]
+        return next((one for one in roundings if abs(one - value) <= slack), roundings[-1])
+
+    parameters = dict(present.parameters)
+    refusals = [check.when for check in model.checks if check.refuses]
+    for name, value in present.parameters.items():
+        tried = parameters | {name: short(name, value)}
+        # Rounding must not land on a value that the model refuses, as a shape of exactly 1 would.
+        is_refused = any(model.evaluate(when, tried, condition=True) for when in refusals)
+        if present.provenance.get(name) == "estimated" and not is_refused:
+            parameters = tried
+    initial = {name: short(name, value) for name, value in present.initial.items()}
+    return present.model_copy(update={"parameters": parameters, "initial": initial})
 
 
 def _history(result: FitResult) -> History:
@@ -108,9 +134,9 @@ def _note(result: FitResult) -> Text:
     return joined(notes)
 
 
-def _parameter(result: FitResult, name: str) -> Parameter:
+def _parameter(result: FitResult, name: str, value: float | None) -> Parameter:
     """Return a parameter with its fitted value and a range that holds it, or that suits a fitted MSY."""
-    parameter, value = result.model.parameters[name], result.present.parameters.get(name)
+    parameter = result.model.parameters[name]
     if value is None or parameter.value is None:
         return parameter
     span = parameter.range
