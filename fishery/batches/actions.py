@@ -46,12 +46,12 @@ def submit(
     return actions.submit(batch, Action.SUBMIT_BATCH, submissions, members, count=len(submissions))
 
 
-def drafts(owner: User, scenarios: Sequence[Any], *, in_full: bool = False) -> list[Submission]:
+def drafts(owner: User, scenarios: Sequence[Any], analyses: Sequence[str] | None = ()) -> list[Submission]:
     """Validate every scenario, which is slow enough to keep out of a transaction. Raises `InvalidScenario`.
 
-    One that does not name its `analyses` gets the verdict alone, unless `in_full`.
+    One that does not name its own gets these `analyses`, where None stands for all.
     """
-    defaults: dict[str, Any] = {} if in_full else {"analyses": []}
+    defaults: dict[str, Any] = {} if analyses is None else {"analyses": list(analyses)}
     found, problems, now = [], [], timezone.now()
     find = cache(partial(families.find, owner))
     for index, data in enumerate(scenarios):

@@ -16,3 +16,15 @@ class BatchForm(forms.Form):
         help_text=_("Adds limits, risk and a recommendation, but takes seconds for each scenario."),
         required=False,
     )
+    region_only = forms.BooleanField(
+        label=_("Find only the stability region"),
+        help_text=_("This is quickest for thousands of scenarios, but does not say which are safe."),
+        required=False,
+    )
+
+    @property
+    def analyses(self) -> list[str] | None:
+        """The analyses for a scenario that names none, where None stands for all."""
+        if self.cleaned_data["in_full"]:
+            return None
+        return [] if self.cleaned_data["region_only"] else ["standing"]

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import cycle
 
 import numpy as np
 from django.utils.timezone import localdate
@@ -32,7 +33,7 @@ from models_core.fitting import format_ranges
 
 MAX_LISTED, MAX_WARNINGS, MAX_INPUTS = 200, 20, 4
 MIN_PLOTTED, BEST_PER_LEVER = 5, 3
-MARKERS = dict(zip(palette.REGION_COLOURS, "Xv^DPos*", strict=True))
+MARKERS = "oX^vDPs*<>"
 
 
 def batch_report(batch: Batch, all_lines: Iterable[SummaryRow]) -> Report:
@@ -72,9 +73,14 @@ def failed_fit_alerts(lines: Sequence[SummaryRow]) -> Iterator[Alert]:
 
 def _findings(lines: Sequence[SummaryRow]) -> Iterator[Block]:
     done = [line for line in lines if line.region]
-    wanted = sum(line.is_wanted for line in done)
-    lead = _("Scenarios that reach the wanted outcome: {wanted} of the {done} computed.")
-    if done or not any(line.is_done for line in lines):
+    counts = Counter(line.standing for line in done)
+    if any(line.judgement for line in done):
+        lead = _("Of the {done} scenarios computed, safe: {safe}; at risk: {risky}; unsafe: {unsafe}.")
+        safe, risky, unsafe = (given(counts[verdict]) for verdict in ("safe", "at-risk", "unsafe"))
+        yield Paragraph(words.fill(lead, done=given(len(done)), safe=safe, risky=risky, unsafe=unsafe))
+    elif done or not any(line.is_done for line in lines):
+        lead = _("Scenarios that reach the wanted region: {wanted} of the {done} computed.")
+        wanted = sum(line.is_wanted for line in done)
         yield Paragraph(words.fill(lead, wanted=given(wanted), done=given(len(done))))
     yield Bullets(list(_caveats(lines, done)))
 
@@ -92,24 +98,32 @@ def _caveats(lines: Sequence[SummaryRow], done: Sequence[SummaryRow]) -> Iterato
         yield words.fill(template, count=given(warned))
     if any(warning["code"] == ASSUMED for line in done for warning in line.warnings):
         yield _("Some parameters are assumed, not measured, so these are not estimates for a real stock.")
-    yield _("These outcomes take the parameters as exact. A scenario's full report gives its risk.")
+    if unjudged := sum(line.is_wanted and not line.judgement for line in done):
+        template = _(
+            "Scenarios judged by their region alone: {count}. In these a species may still be depleted or "
+            "overfished, and no risk was computed."
+        )
+        yield words.fill(template, count=given(unjudged))
+    if any(line.judgement.get("region_only") for line in done):
+        yield _("Where the model does not define a state without fishing, safe refers to the region alone.")
 
 
 def _counts(fisheries: Sequence[tuple[Model, Sequence[SummaryRow]]]) -> Iterator[Table]:
     rows: list[list[Cell]] = []
     strong: list[int] = []
     for model, lines in fisheries:
-        for (region, target), count in Counter((line.region, line.target) for line in lines).most_common():
+        groups = Counter((line.region, line.standing, line.target) for line in lines)
+        for (region, standing, target), count in groups.most_common():
             fishery = words.fishery(model) if len(fisheries) > 1 else None
-            strong += [len(rows)] * (region == target)
-            rows.append(
-                [fishery, Badge.of(region), words.region(target), given(count), percent(count / len(lines))]
-            )
+            strong += [len(rows)] * (standing == "safe")
+            badges = Badge.of(region), Badge.standing(standing)
+            rows.append([fishery, *badges, words.region(target), given(count), percent(count / len(lines))])
     if rows:
         header = [
             _("Fishery"),
             _("Outcome"),
-            _("Wanted outcome"),
+            _("Standing"),
+            _("Wanted region"),
             _("Scenarios"),
             _("Share of those computed"),
         ]
@@ -128,32 +142,41 @@ def _outcome_plot(model: Model, lines: Sequence[SummaryRow]) -> Iterator[Figure]
         return
     names = [path.partition(".")[2] for path in paths]
     labels = [words.axis(model, name) if name in model.parameters else name for name in names]
-    regions = [region for region in MARKERS if any(line.region == region for line in lines)]
-    styles: dict[str, Style] = {
-        r: {"marker": MARKERS[r], "color": palette.colour(r), "ls": "", "mew": 0} for r in regions
+    # Within the wanted region, what tells scenarios apart is their standing.
+    marks: dict[Badge, list[SummaryRow]] = defaultdict(list)
+    for line in lines:
+        badge = Badge.of(line.region)
+        if line.is_wanted and line.standing:
+            badge = Badge(line.standing, f"{badge}: {words.lower(str(Badge.standing(line.standing)))}")
+        marks[badge].append(line)
+    styles: dict[Badge, Style] = {
+        badge: {"marker": marker, "color": palette.colour(badge.code), "ls": "", "mew": 0}
+        for badge, marker in zip(sorted(marks, key=str), cycle(MARKERS))
     }
-    keys = [line_key(words.region(region), ms=5, **styles[region]) for region in regions]
+    keys = [line_key(str(badge), ms=5, **style) for badge, style in styles.items()]
     canvas = Canvas(labels[0], labels[1], keys) if names[1:] else Canvas(labels[0], "", keys, plot=50)
     size = min(5, max(1.2, 90 / len(lines) ** 0.5))
-    for level, region in enumerate(regions):
-        x, *y = np.array([[line.inputs[path] for line in lines if line.region == region] for path in paths])
-        canvas.axes.plot(x, y[0] if y else [level] * len(x), ms=size, clip_on=False, **styles[region])
+    for level, (badge, style) in enumerate(styles.items()):
+        x, *y = np.array([[line.inputs[path] for line in marks[badge]] for path in paths])
+        canvas.axes.plot(x, y[0] if y else [level] * len(x), ms=size, clip_on=False, **style)
     if not names[1:]:
-        canvas.axes.set(yticks=[], ylim=(-0.7, len(regions) - 0.3))
+        canvas.axes.set(yticks=[], ylim=(-0.7, len(marks) - 0.3))
     for name, path, make_log in zip(names, paths, (canvas.log_x, canvas.log_y), strict=False):
         parameter = model.parameters.get(name)
         if parameter and parameter.log and all(line.inputs[path] for line in lines):
             make_log()
     caption = _("Each mark is a scenario. Its shape and colour say where it ends.")
     title = _("Outcome of each scenario")
-    yield Figure(title, caption, f"{title}: {words.all_of(map(words.region, regions))}.", canvas.svg())
+    yield Figure(title, caption, f"{title}: {words.all_of(styles)}.", canvas.svg())
 
 
 def _best(model: Model, lines: Sequence[SummaryRow]) -> Iterator[Table]:
     titles = yield_titles(model)
     best: dict[int, SummaryRow] = {}
+    judged = any(line.judgement for line in lines)
+    good = [line for line in lines if (line.standing == "safe" if judged else line.is_wanted)]
     for lever in titles:
-        fished = [line for line in lines if line.is_wanted and line.yields.get(lever)]
+        fished = [line for line in good if line.yields.get(lever)]
         fished.sort(key=lambda line: line.yields[lever] or 0, reverse=True)
         best |= {line.position: line for line in fished[:BEST_PER_LEVER]}
     rows: list[list[Cell]] = [
@@ -163,7 +186,11 @@ def _best(model: Model, lines: Sequence[SummaryRow]) -> Iterator[Table]:
     if rows:
         header = [_("Scenario"), *titles.values(), _("Warnings")]
         note = _("A high yield often lies close to a limit. Assess a scenario in full before choosing it.")
-        yield Table(_("Highest long-run yields with the wanted outcome"), header, rows, note).trimmed()
+        title = _("Highest long-run yields among the safe scenarios")
+        if not judged:
+            title = _("Highest long-run yields in the wanted region")
+            note = _("These may deplete or overfish a species. Assess a scenario in full before choosing it.")
+        yield Table(title, header, rows, note).trimmed()
 
 
 def _listing(batch: Batch, lines: Sequence[SummaryRow]) -> Table:
@@ -175,11 +202,19 @@ def _listing(batch: Batch, lines: Sequence[SummaryRow]) -> Table:
             line.submission.fishery if "model" in batch.varied else None,
             *(given(value) if isinstance(value, float) else value for value in map(line.inputs.get, paths)),
             line.badge or line.submission.get_status_display(),
+            Badge.standing(line.standing) if line.standing else None,
             _warning_count(line),
         ]
         for line in lines[:MAX_LISTED]
     ]
-    header = [_("Scenario"), _("Fishery"), *map(input_title, paths), _("Outcome"), _("Warnings")]
+    header = [
+        _("Scenario"),
+        _("Fishery"),
+        *map(input_title, paths),
+        _("Outcome"),
+        _("Standing"),
+        _("Warnings"),
+    ]
     notes = [_("The summary table, in Excel or CSV, has every scenario with its figures and warnings.")]
     if len(lines) > MAX_LISTED:
         notes.insert(0, words.fill(_("Only the first {count} are listed."), count=MAX_LISTED))

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from fishery.batches.models import Batch
 from fishery.batches.summary_rows import SummaryRow
 from fishery.reports import words
+from fishery.reports.document import Badge
 from fishery.sheets.writing import Value
 from models_core import Model
 
@@ -46,11 +47,19 @@ def summary_table(batch: Batch, lines: Iterable[SummaryRow]) -> tuple[list[str],
         figures |= {title: line.yields.get(lever) for lever, title in yields.items()}
         inputs = map(line.inputs.get, paths)
         start = [line.position, str(submission), *inputs, submission.get_status_display()]
-        verdict = [str(line.badge) if line.badge else None, ", ".join(line.lost)]
+        depletions = [share for share in line.judgement.get("depletion", {}).values() if share is not None]
+        verdict: list[Value] = [str(line.badge) if line.badge else None, ", ".join(line.lost)]
+        verdict += [str(Badge.standing(line.standing)) if line.region else None]
+        verdict += [line.judgement.get("probability"), min(depletions, default=None)]
         remarks = " ".join(filter(None, [line.failed_fit, *line.cautions])) or submission.reason
         rows.append(([*start, *verdict], figures, [remarks, str(submission.pk)]))
     names = dict.fromkeys(title for both in titles.values() for group in both for title in group.values())
     header = ["#", _("Scenario"), *map(input_title, paths), _("Status"), _("Outcome"), _("Lost")]
+    header += [
+        _("Standing"),
+        _("Probability of the wanted region and the limit"),
+        _("Lowest share of the unfished level"),
+    ]
     header += [*names, _("Warnings"), "id"]
     return header, [[*start, *map(figures.get, names), *end] for start, figures, end in rows]
 

@@ -1,6 +1,5 @@
 """The summary of each scenario in a batch, read without fetching its whole result."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -68,9 +67,18 @@ class SummaryRow:
         found = (one for one in self.warnings if one["code"] == UNTRUSTED)
         return " ".join(localized(Text(**one["text"])) for one in found)
 
+    @property
+    def standing(self) -> str | None:
+        return self.submission.standing if self.is_done else None
+
+    @property
+    def judgement(self) -> dict[str, Any]:
+        """The whole of its `Standing`, or nothing if that analysis was not run."""
+        return self.submission.summary.get("standing") or {}
+
     @cached_property
     def target(self) -> str | None:
-        return self.submission.scenario.get("target") or (self.model.target if self.model else None)
+        return self.submission.target
 
     @cached_property
     def is_wanted(self) -> bool:
@@ -92,6 +100,6 @@ class SummaryRow:
 def summary_rows(submissions: QuerySet[Submission]) -> Iterator[SummaryRow]:
     rows = submissions.defer("result_json", "search_text").annotate(position=F("member__position"))
     for submission in rows.iterator(chunk_size=500):
-        summary = json.loads(submission.summary_json) if submission.status == Status.DONE else {}
+        summary = submission.summary
         outcome, yields = summary.get("outcome") or {}, summary.get("yields", {})
         yield SummaryRow(submission, submission.position, outcome, yields, summary.get("warnings", []))

@@ -47,7 +47,7 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
     form = BatchForm(data, initial={"name": PurePath(upload.name).stem[:MAX_NAME]})
     place = PlaceForm(user, data)
     if reading.is_sound and form.is_valid() and place.is_valid():
-        drafts = actions.drafts(user, list(reading.scenarios.values()), in_full=form.cleaned_data["in_full"])
+        drafts = actions.drafts(user, list(reading.scenarios.values()), form.analyses)
         with showing_refusal(form):
             return redirect(actions.submit(user, form.cleaned_data["name"], drafts, pk, place.project))
     return render(
@@ -64,7 +64,7 @@ def ranges(request: HttpRequest, model: str) -> HttpResponse:
     place = PlaceForm(user, data)
     if form.is_valid() and place.is_valid():
         with showing_refusal(form):
-            drafts = actions.drafts(user, form.scenarios(), in_full=form.cleaned_data["in_full"])
+            drafts = actions.drafts(user, form.scenarios(), form.analyses)
             return redirect(
                 actions.submit(user, form.cleaned_data["name"], drafts, form.batch_id(user.pk), place.project)
             )

@@ -30,7 +30,7 @@ class Scenarios(Kind[Submission]):
     model, title, noun, plural = Submission, _("Scenarios"), "scenario", "scenarios"
     downloads = {**Kind.downloads, "trajectory": ["csv"]}
     progress_label = _("Random futures computed: %(share)d\N{NO-BREAK SPACE}%%")
-    listed_json = ["scenario_json"]
+    listed_json = ["scenario_json", "summary_json"]
 
     body, example = models_core.Scenario, {"name": "Example", "model": next(iter(models_core.models()))}
     receipt, line, detail = Accepted, schemas.ScenarioLine, schemas.ScenarioDetail

@@ -16,7 +16,7 @@ from fishery.work.models import Work
 
 LISTED = ("owner", "project", "archived_at", "status", "model", "region", "search_text")
 FUTURES = ("noise", "evaluation")
-SUMMARY = ("outcome", "yields", "warnings")
+SUMMARY = ("outcome", "yields", "warnings", "standing")
 UNDETERMINED = "undetermined"
 
 
@@ -81,6 +81,25 @@ class Submission(Job, Work):
     def fishery(self) -> str:
         model = self.definition
         return (model.label.into(get_language()) or model.name) if model else self.model
+
+    @property
+    def target(self) -> str | None:
+        return self.scenario.get("target") or (self.definition.target if self.definition else None)
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The parts of the result that lists show, which are empty until it is done."""
+        return json.loads(self.summary_json) if self.status == Status.DONE else {}
+
+    @property
+    def standing(self) -> str | None:
+        """Its standing against the objective, as far as its analyses tell.
+
+        An unwanted region is unsafe whatever else holds. A wanted one says nothing without that analysis.
+        """
+        if found := self.summary.get("standing"):
+            return found["verdict"]
+        return None if self.region in ("", UNDETERMINED, self.target) else "unsafe"
 
     @property
     def stage(self) -> str:

@@ -9,6 +9,7 @@ from pydantic import WithJsonSchema
 from fishery.jobs.models import Status
 from fishery.scenarios.models import Submission
 from fishery.work.schemas import Window, WorkDetail, WorkFilters, WorkLine
+from models_core.definition import StandingVerdict
 
 StoredScenario = Annotated[Any, WithJsonSchema({"type": "object", "description": "See the schema Scenario."})]
 StoredResult = Annotated[Any, WithJsonSchema({"type": "object", "description": "See the schema Result."})]
@@ -18,6 +19,7 @@ class ScenarioLine(WorkLine):
     model: str
     preset: str
     region: str | None
+    standing: StandingVerdict | None
     batch: UUID | None
     finished_at: datetime | None
 

@@ -21,6 +21,7 @@ from fishery.scenarios.sheets.reading import read_sheet
 from fishery.sheets.limits import MAX_BYTES
 from fishery.work.models import Upload
 from fishery.work.uploads import keep_upload
+from tests.fishery.agency import client_of, finish_jobs
 from tests.fishery.processes import ROOT
 from tests.fishery.sheets.books import INPUTS, xlsx
 
@@ -58,8 +59,38 @@ def test_a_file_is_shown_as_read_and_submitted_once_however_often_it_is_confirme
     assert not Submission.objects.exists()
     first, second = (client.post(address(page), {"name": "2027"}) for _ in range(2))
     assert first.url == second.url == Batch.objects.get().get_absolute_url()
-    assert [s.scenario["analyses"] for s in Submission.objects.all()] == [[]] * 4
+    assert [s.scenario["analyses"] for s in Submission.objects.all()] == [["standing"]] * 4
     assert not Upload.objects.exists()
+
+
+def test_a_batch_tells_safe_scenarios_from_those_that_only_persist(client, analyst):
+    sheet = b"name,model,F\nLight,logistic,0.15\nHeavy,logistic,0.3\nRemnant,logistic,0.49\nGone,logistic,0.9"
+    page = client.post(address(upload(client, sheet))).url
+    finish_jobs()
+    listed = client_of(analyst).get(f"/api/v1{page}scenarios").json()["items"]
+    assert [row["standing"] for row in listed] == ["safe", "unsafe", "unsafe", "unsafe"]
+    for shown in (page, "/scenarios/"):
+        assert [client.get(shown).text.count(f"region-{code}") for code in ("safe", "unsafe")] == [1, 3]
+    rows = list(csv.DictReader(client.get(f"{page}summary.csv").getvalue().decode("utf-8-sig").splitlines()))
+    assert [float(row["Lowest share of the unfished level"]) for row in rows] == pytest.approx(
+        [0.7, 0.4, 0.02, 0]
+    )
+
+    blocks = batch_report(
+        Batch.objects.get(), summary_rows.summary_rows(Batch.objects.get().submissions(analyst))
+    ).blocks
+    assert "safe: 1; at risk: 0; unsafe: 3" in blocks[0].text
+    [best] = [block for block in blocks if getattr(block, "title", "").startswith("Highest")]
+    assert [row[0] for row in best.rows] == ["1. Light"]
+
+
+def test_a_batch_of_regions_alone_calls_nothing_safe(client, analyst):
+    sheet = b"model,F\nlogistic,0.49\nlogistic,0.9"
+    client.post(address(upload(client, sheet)), {"region_only": "on"})
+    finish_jobs()
+    rows = list(summary_rows.summary_rows(Batch.objects.get().submissions(analyst)))
+    assert [row.standing for row in rows] == [None, "unsafe"]
+    assert "may still be depleted" in " ".join(batch_report(Batch.objects.get(), rows).blocks[1].items)
 
 
 def test_every_analysis_can_be_asked_for(client, analyst):
@@ -187,7 +218,9 @@ def test_a_line_agrees_with_the_whole_result_for_every_model(analyst):
         take_turn()
     for line in summary_rows.summary_rows(batch.submissions(analyst)):
         whole = line.submission.result.model_dump(mode="json")
-        assert (line.outcome, line.yields, line.warnings) == tuple(whole[key] for key in SUMMARY)
+        assert (line.outcome, line.yields, line.warnings, line.judgement or None) == tuple(
+            whole[key] for key in SUMMARY
+        )
 
 
 @pytest.mark.slow
