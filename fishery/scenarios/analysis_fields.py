@@ -18,6 +18,7 @@ from models_core.definition import ANALYSES, MAX_CV, Case, Catch, UncertaintySet
 KEYS = ("uncertainty", "target", "confidence", "economics", "along", "map", "ranges", "analyses")
 ENDS = ("low", "high")
 ANALYSIS_LABELS = {
+    "standing": gettext_lazy("Standing against the objective"),
     "tipping_points": gettext_lazy("Tipping points and limits"),
     "region_map": gettext_lazy("Region map"),
     "basins": gettext_lazy("Outcomes from other starts"),

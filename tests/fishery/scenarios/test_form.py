@@ -2,7 +2,9 @@ import pytest
 
 import models_core
 from fishery.scenarios.actions import submit
+from fishery.scenarios.analysis_fields import ANALYSIS_LABELS
 from fishery.scenarios.models import Submission
+from models_core.definition import ANALYSES
 from models_core.validation import resolve
 from tests.fishery.processes import wait_for
 
@@ -184,3 +186,9 @@ def test_the_preview_follows_the_levers(client):
     assert "−40.0" in preview(F1="0,45")
     assert "region" not in preview(F1="-1")
     assert "zero or more" in preview(F1="-1")
+
+
+def test_every_analysis_has_a_name_and_can_be_left_out(client):
+    assert list(ANALYSIS_LABELS) == list(ANALYSES)
+    client.post(RIVER, {"omit": ["standing"]})
+    assert stored()["analyses"] == [name for name in ANALYSES if name != "standing"]
