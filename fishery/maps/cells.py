@@ -1,6 +1,7 @@
 """Reading a finished map's cells, a band of chunks at a time so that it is never whole in memory."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +11,15 @@ from fishery.scenarios.models import UNDETERMINED
 from models_core import REGIONS
 
 CODES = (*REGIONS, UNDETERMINED)
-# A cell's number indexes this list of its region and whether other starts end elsewhere.
-KINDS = [(code, several) for code in CODES for several in (False, True)]
+# A cell's number indexes this list of its region, whether other starts end elsewhere, and whether it is in
+# the wanted region with a species under the limit.
+KINDS = list(product(CODES, (False, True), (False, True)))
+
+
+def has_limit(large: LargeMap) -> bool:
+    """Whether the map judges the limit, which takes one above zero and a state of no fishing."""
+    chunk = large.chunks.first()
+    return chunk is not None and chunk.section.below_limit is not None
 
 
 def rows(large: LargeMap, *, downward: bool = False) -> Iterator[tuple[int, NDArray[np.uint8]]]:
@@ -25,5 +33,6 @@ def rows(large: LargeMap, *, downward: bool = False) -> Iterator[tuple[int, NDAr
 
 def _cells(chunk: Chunk) -> NDArray[np.uint8]:
     section = chunk.section
-    kinds = np.array([KINDS.index((region or UNDETERMINED, False)) for region in section.regions])
-    return (kinds[section.codes.cells()] + section.several.cells()).astype(np.uint8)
+    kinds = np.array([KINDS.index((region or UNDETERMINED, False, False)) for region in section.regions])
+    below = section.below_limit.cells() if section.below_limit else 0
+    return (kinds[section.codes.cells()] + 2 * section.several.cells() + below).astype(np.uint8)

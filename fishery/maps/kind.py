@@ -31,7 +31,7 @@ RECENT_SCENARIOS = 50
 
 class Maps(Kind[LargeMap]):
     model, title, noun, plural = LargeMap, _("Large maps"), "map", "maps"
-    downloads = {"picture": ["svg"], "grid": ["csv"], "cells": ["csv"]}
+    downloads = {"picture": ["svg"], "grid": ["csv"], "cells": ["csv"], "limit": ["csv"]}
     listed_json = ["plane_json"]
     unfinished_status = 404
 
@@ -76,6 +76,9 @@ class Maps(Kind[LargeMap]):
 
     def write_grid(self, request: HttpRequest, work: LargeMap, extension: str) -> Iterator[str]:
         return tables.grid(work, files.wants_decimal_comma(request))
+
+    def write_limit(self, request: HttpRequest, work: LargeMap, extension: str) -> Iterator[str]:
+        return tables.limit_grid(work, files.wants_decimal_comma(request))
 
     def write_cells(self, request: HttpRequest, work: LargeMap, extension: str) -> Iterator[str]:
         return tables.cells(work, files.wants_decimal_comma(request))

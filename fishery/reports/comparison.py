@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fishery.reports import conditions, schedule, words
+from fishery.reports import catches, conditions, criteria, populations, schedule, words
 from fishery.reports.advice.outcome import what_happens
-from fishery.reports.advice.warnings import cautions, failed_fit_alert
+from fishery.reports.advice.warnings import cautions
+from fishery.reports.comparison_summary import Group, numbered, objective_inputs, summary
 from fishery.reports.document import (
-    Badge,
     Block,
     Bullets,
     Cell,
@@ -23,18 +23,15 @@ from fishery.reports.document import (
     Table,
 )
 from fishery.reports.figures import maps, time_series
-from fishery.reports.margins import nearest_boundaries
+from fishery.reports.margins import start_level
 from fishery.reports.policies.conclusion import who_meets_the_limit
-from fishery.reports.rounding import given, optional
-from fishery.reports.sections.options import levels_header, risk, states_with_yield, units_note
+from fishery.reports.rounding import Number, given, given_percent, number, optional
+from fishery.reports.sections.options import levels_note
 from fishery.reports.words import fill
-from models_core import Model, Result, Text
+from models_core import Model, Result
 
 MIN_SCENARIOS, MAX_SCENARIOS = 2, 12
 MAX_COLUMNS = 6
-
-# A group holds results by their number in the report.
-Group = dict[int, Result]
 
 
 def compare(results: Sequence[Result], author: str = "", date: datetime.date | None = None) -> Report:
@@ -53,9 +50,10 @@ def compare(results: Sequence[Result], author: str = "", date: datetime.date | N
 
     Example:
         >>> import models_core
-        >>> scenarios = [{"model": "logistic", "parameters": {"F": F}, "analyses": []} for F in (0.1, 0.9)]
+        >>> stock = {"model": "logistic", "analyses": ["standing"]}
+        >>> scenarios = [stock | {"parameters": {"F": F}} for F in (0.1, 0.9)]
         >>> compare([models_core.assess(scenario) for scenario in scenarios]).blocks[0].text
-        'Only scenario 1 reaches its wanted outcome...'
+        'Scenario 1 is safe: it meets its objective. Scenario 2 is unsafe...'
     """
     if not MIN_SCENARIOS <= len(results) <= MAX_SCENARIOS:
         template = _("Compare from {low} to {high} scenarios.")
@@ -63,103 +61,28 @@ def compare(results: Sequence[Result], author: str = "", date: datetime.date | N
     by_number = dict(enumerate(results, start=1))
     groups: dict[tuple[object, ...], Group] = {}
     for index, result in by_number.items():
-        groups.setdefault(_grouping_key(result.model), {})[index] = result
-    sections = [Section("summary", _("Summary"), list(_summary(by_number, mixed=len(groups) > 1)))]
+        groups.setdefault(_grouping_key(result), {})[index] = result
+    sections = [Section("summary", _("Summary"), list(summary(by_number, mixed=len(groups) > 1)))]
     fisheries = [words.fishery(_first(group).model) for group in groups.values()]
     for place, (group, fishery) in enumerate(zip(groups.values(), fisheries, strict=True), start=1):
-        blocks: list[Block] = [*_differences(group), _long_run(group), *_figures(group)]
+        blocks: list[Block] = [*_differences(group), *_long_run(group), *_figures(group)]
         sections.append(Section(f"model-{place}", fishery if len(groups) > 1 else _("Side by side"), blocks))
     sections.append(Section("each", _("Each scenario"), list(_each_scenario(by_number))))
     title = fill(_("Comparison of {count} scenarios"), count=len(results))
     return Report.of(title, " · ".join(dict.fromkeys(fisheries)), sections, author, date)
 
 
-def _grouping_key(model: Model) -> tuple[object, ...]:
+def _grouping_key(result: Result) -> tuple[object, ...]:
     """What models must have in common to share tables and figures, as two own models can share a name."""
+    model = result.model
+    fished = [(catches.fishery_name(model, n), catches.unit(result, n)) for n in catches.fisheries(model)]
     units = [(name, state.unit) for name, state in model.states.items()]
-    return model.name, model.time, model.domain, model.time_unit, *units, *words.fished_states(model).items()
-
-
-def _summary(results: Group, *, mixed: bool) -> Iterator[Block]:
-    reaching = [
-        index
-        for index, result in results.items()
-        if not result.model.is_real and result.region == result.target and not conditions.breakdown(result)
-    ]
-    yield from _failed_fit_alerts(results)
-    yield Paragraph(words.sentences(_who_reaches(results, reaching), *_caveats(results, mixed=mixed)))
-    rows: list[list[Cell]] = [
-        [
-            _numbered(index, result),
-            words.fishery(result.model) if mixed else None,
-            Badge.verdict(result),
-            *_nearest_limit(result),
-            risk(result, result.uncertainty.regions.get(result.target or "", 0))
-            if result.uncertainty and not conditions.breakdown(result)
-            else None,
-        ]
-        for index, result in results.items()
-    ]
-    outcome = _("Outcome") if any(result.model.is_real for result in results.values()) else _("Region")
-    header = [_("Scenario"), _("Model"), outcome, _("Nearest limit"), _("Change to reach it"), _("Risk")]
-    limit_note = _(
-        "The nearest limit is where the wanted outcome ends or, for a scenario outside it, where it begins."
-    )
-    note = words.sentences(
-        limit_note if any(row[3] for row in rows) else "",
-        _("Risk is the probability of missing the wanted outcome.") if any(row[5] for row in rows) else "",
-    )
-    yield Table(_("Outcome, margin and risk"), header, rows, note, [i - 1 for i in reaching]).trimmed()
-
-
-def _who_reaches(results: Group, reaching: Sequence[int]) -> str:
-    if all(result.model.is_real for result in results.values()):
-        return _("These models have no wanted outcome, so only their behaviour is compared.")
-    if not reaching:
-        return _("None of these scenarios is shown to reach its wanted outcome.")
-    if len(reaching) == len(results):
-        return _("Every scenario reaches its wanted outcome.")
-    template = ngettext(
-        "Only scenario {numbers} reaches its wanted outcome.",
-        "Scenarios {numbers} reach their wanted outcome.",
-        len(reaching),
-    )
-    return fill(template, numbers=words.all_of(reaching))
-
-
-def _caveats(results: Group, *, mixed: bool) -> Iterator[str]:
-    if mixed:
-        yield _(
-            "The scenarios use different models, so levels and yields are compared only within each model."
-        )
-    if any("assumed" in one.provenance.values() for one in results.values() if not one.model.is_real):
-        yield _("Some parameters are assumed, not measured, so these are not estimates for a real stock.")
-    if any(result.ensemble or result.evaluation for result in results.values()):
-        yield _("Outcomes and risks here leave out noise and the policies tested.")
-
-
-def _failed_fit_alerts(results: Group) -> Iterator[Block]:
-    """One alert for each fit that failed its checks, naming the scenarios built on it."""
-    fits = {index: fit for index, result in results.items() if (fit := conditions.estimate(result))}
-    built: dict[tuple[Text, ...], list[int]] = {}
-    for index, fit in fits.items():
-        built.setdefault((fit.source, *fit.faults), []).append(index)
-    for numbers in built.values():
-        template = ngettext("scenario {numbers}", "scenarios {numbers}", len(numbers))
-        yield from failed_fit_alert(fits[numbers[0]], fill(template, numbers=words.all_of(numbers)))
-
-
-def _nearest_limit(result: Result) -> list[Cell]:
-    if conditions.breakdown(result):
-        return [None, None]
-    if not (limits := nearest_boundaries(result)):
-        return [_("None in range") if result.profiles and result.region else None, None]
-    return [f"{words.subject(result.model, limits[0].lever)}: {limits[0].level()}", limits[0].change()]
+    return model.name, model.time, model.domain, model.time_unit, *units, *fished
 
 
 def _each_scenario(results: Group) -> Iterator[Block]:
     for index, result in results.items():
-        yield Heading(_numbered(index, result))
+        yield Heading(numbered(index, result))
         texts = schedule.describe(result.model, conditions.changes(result))
         yield Paragraph(words.sentences(*texts, what_happens(result), schedule.how_to_read(result)))
         if result.evaluation:
@@ -171,23 +94,25 @@ def _first(group: Group) -> Result:
     return next(iter(group.values()))
 
 
-def _numbered(index: int, result: Result) -> str:
-    return f"{index}. {words.title(result)}"
-
-
 def _inputs(result: Result) -> dict[str, Cell]:
     model = result.model
     inputs: dict[str, Cell] = dict(words.chosen_forms(model))
     inputs |= {
-        words.axis(model, n): given(result.parameters[n]) for n in model.parameters if n in result.parameters
+        words.axis(model, n): _parameter(result, n) for n in model.parameters if n in result.parameters
     }
     inputs |= {
-        fill(_("Start: {state}"), state=words.label(model, n)): given(v) for n, v in result.initial.items()
+        fill(_("Start: {state}"), state=words.label(model, n)): start_level(result, n) for n in result.initial
     }
     inputs[words.with_time_unit(model, _("Horizon"))] = given(result.horizon)
     inputs[_("Schedule")] = words.sentences(*schedule.describe(model, conditions.changes(result))) or None
     inputs[_("Fit")] = words.read(fit.source) if (fit := conditions.estimate(result)) else None
-    return inputs | {_("Wanted outcome"): words.region(result.target)}
+    return inputs | objective_inputs(result)
+
+
+def _parameter(result: Result, name: str) -> Number:
+    """A parameter as it was typed, or to three digits if a fit estimated it."""
+    value = result.parameters[name]
+    return number(value) if result.provenance.get(name) == "estimated" else given(value)
 
 
 def _differences(group: Group) -> Iterator[Block]:
@@ -210,20 +135,35 @@ def _differences(group: Group) -> Iterator[Block]:
         yield Table(_("What differs"), header, rows)
 
 
-def _long_run(group: Group) -> Table:
+def _long_run(group: Group) -> Iterator[Table]:
     model = _first(group).model
-    catches = words.fished_states(model)
+    keys = criteria.valued_species(model)
+    shares: list[list[Cell]] = [
+        [
+            numbered(index, result),
+            *(criteria.share_of_unfished(result.standing.depletion.get(key)) for key in keys),
+        ]
+        for index, result in group.items()
+        if result.standing and result.standing.depletion and not conditions.breakdown(result)
+    ]
+    if shares and keys[1:]:
+        header = [_("Scenario"), *(populations.species_label(model, key) for key in keys)]
+        yield Table(_("Each species against its unfished level"), header, shares).trimmed()
     rows: list[list[Cell]] = [
         [
-            _numbered(index, result),
+            numbered(index, result),
             *(optional(conditions.long_run(result, state)) for state in model.states),
-            *(optional(result.yields.get(lever)) for lever in catches),
+            *catches.columns(result, result.yields).values(),
+            catches.total(result, result.yields),
         ]
         for index, result in group.items()
     ]
-    fished = states_with_yield(model, group.values())
-    header = [_("Scenario"), *levels_header(model)]
-    return Table(_("In the long run"), header, rows, units_note(model, fished)).trimmed()
+    header = [_("Scenario"), *(words.state_label(model, name) for name in model.states)]
+    header += [*catches.columns(_first(group), {}), _("Total catch")]
+    note = words.sentences(
+        levels_note(model), catches.note(group.values()) if any(one.yields for one in group.values()) else ""
+    )
+    yield Table(_("In the long run"), header, rows, note).trimmed()
 
 
 def _figures(group: Group) -> Iterator[Figure]:
@@ -235,18 +175,25 @@ def _figures(group: Group) -> Iterator[Figure]:
 
 
 def _map(group: Group) -> Iterator[Figure]:
-    """The first region map there is, with every scenario marked. It names those that it does not describe."""
+    """One region map, with the limit if any has it, and with every scenario marked.
+
+    Its caption names the scenarios that it does not describe.
+    """
     mapped = [(index, result, result.region_map) for index, result in group.items() if result.region_map]
     if not mapped:
         return
-    owner, base, section = mapped[0]
+    owner, base, section = max(mapped, key=lambda entry: entry[2].below_limit is not None)
     x, y = section.x, section.y
     marks = {
         index: maps.Mark(conditions.present(result)[x.name], conditions.present(result)[y.name], str(index))
         for index, result in group.items()
         if all(maps.within(axis, conditions.present(result).get(axis.name, math.nan)) for axis in (x, y))
     }
-    parts = [fill(_("The regions are those of scenario {number}."), number=owner)]
+    parts = [fill(_("The regions are those of scenario {number}."), number=owner), maps.limit_note(section)]
+    aim = base.target, criteria.limit(base)
+    if section.below_limit and any((one.target, criteria.limit(one)) != aim for one in group.values()):
+        template = _("The limit shown is that of scenario {number}, {limit} of the unfished level.")
+        parts.append(fill(template, number=owner, limit=given_percent(criteria.limit(base))))
     held = _off_the_axes(base, x.name, y.name)
     if others := [index for index in marks if _off_the_axes(group[index], x.name, y.name) != held]:
         template = ngettext(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import conditions, populations, words
+from fishery.reports import conditions, criteria, populations, words
 from fishery.reports.rounding import DOWN, NEAREST, UP, Number, given, number, percent
 from models_core import Result
 from models_core.definition import Option, Profile, Stretch
@@ -61,19 +61,37 @@ def level_now(result: Result, lever: str) -> Number:
     return number(present) if result.provenance.get(lever) == "estimated" else given(present)
 
 
+def start_level(result: Result, state: str) -> Number:
+    """A state's starting level: as it was typed, or to three digits if a fit estimated it."""
+    fitted = (
+        result.model.presets[result.preset].initial if result.preset and conditions.estimate(result) else {}
+    )
+    level = result.initial[state]
+    return number(level) if math.isclose(level, fitted.get(state, math.nan)) else given(level)
+
+
+def msy_level(result: Result, lever: str, level: float) -> Number:
+    """The level of a lever at MSY, rounded towards less fishing, or as the options table gives it."""
+    for option in result.options or ():
+        if option.kind == "msy" and option.lever == lever:
+            return option_setting(result, option, lever)[0]
+    return number(level, side=-criteria.harder(result, lever))
+
+
 def option_setting(result: Result, option: Option, lever: str) -> tuple[Number, Number | None]:
     """An option's value of a lever and its change, rounded so that following them is no less safe."""
     value, present = option.levers[lever], conditions.present(result)[lever]
     if value == present:
         return level_now(result, lever), None
-    if not value:
+    if not value or value == criteria.closed_level(result, lever):
         return given(value), limit_change(value, present, NEAREST)
+    harder = criteria.harder(result, lever)
     if option.kind == "msy" and option.region != result.target:
-        # MSY can lie on the limit itself, and must not print as the last safe value does.
-        return number(value, 4, UP), limit_change(value, present, UP)
+        # MSY can lie on the edge itself, and must not print as the last safe value does.
+        return number(value, 4, harder), limit_change(value, present, harder)
     away = UP if value > present else DOWN
-    sides = {"recommended": away, "single": away, "limit": -away if result.region == result.target else away}
-    side = sides.get(option.kind, DOWN if option.kind in ("msy", "most-value") else NEAREST)
+    sides = {"recommended": away, "single": away, "limit": -away if criteria.holds(result) else away}
+    side = sides.get(option.kind, -harder if option.kind in ("msy", "most-value") else NEAREST)
     return limit_level(value, present, side), limit_change(value, present, side)
 
 
@@ -111,7 +129,7 @@ def nearest_boundaries(result: Result) -> list[Boundary]:
     """The nearest boundary of each lever, leaving out parameters that a manager cannot set."""
     nearest: dict[str, Boundary] = {}
     for limit in boundaries(result):
-        if limit.lever in result.model.levers:
+        if limit.lever in result.model.managed:
             nearest.setdefault(limit.lever, limit)
     return list(nearest.values())
 

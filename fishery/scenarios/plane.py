@@ -8,7 +8,7 @@ import numpy as np
 
 import models_core
 from models_core import resolve
-from models_core.definition import Axis, Case, Change, MapSection, Raster, Record, Values
+from models_core.definition import Axis, Case, Change, MapSection, Raster, Record, Region, Values
 
 WHOLE = slice(None)
 
@@ -18,6 +18,9 @@ class Plane(Record):
 
     `parameters` omits the two on the axes. The exception is one with a lasting change: its axis is the level
     at which it ends, and `parameters` has the level at which it starts. `schedule` never names an effort.
+
+    With a `limit`, the map marks where a species is under it within the region `target`. A stored plane may
+    have neither, and then shows regions alone.
     """
 
     model: str | models_core.Model
@@ -28,11 +31,15 @@ class Plane(Record):
     x: Axis
     y: Axis
     schedule: list[Change] = []
+    limit: float | None = None
+    target: Region | None = None
 
     @classmethod
     def through(cls, case: Case, x: Axis, y: Axis) -> Self:
         """The plane with these axes that passes through a scenario."""
-        held = [name for name in case.model.valued if name not in (x.name, y.name) or name in case.opening]
+        # An optional parameter enters no equation, but may say what no fishing is.
+        given = [name for name in case.model.parameters if name in case.parameters]
+        held = [name for name in given if name not in (x.name, y.name) or name in case.opening]
         return cls(
             model=case.scenario.model,
             preset=case.preset,
@@ -42,6 +49,8 @@ class Plane(Record):
             x=x,
             y=y,
             schedule=case.changes,
+            limit=case.objective.limit,
+            target=case.target,
         )
 
     @property
@@ -59,6 +68,8 @@ class Plane(Record):
             preset=self.preset,
             forms=self.forms,
             schedule=[change.model_dump() for change in self.schedule],
+            limit=self.limit,
+            target=self.target,
         )
         shown, codes = np.unique(found.codes, return_inverse=True)
         regions = [found.regions[code] for code in shown]
@@ -68,7 +79,10 @@ class Plane(Record):
         )
         named: list[Any] = [region if region in models_core.REGIONS else None for region in regions]
         cells = Raster.of(codes.reshape(found.codes.shape))
-        return MapSection(x=x, y=y, regions=named, codes=cells, several=Raster.of(found.several))
+        below = None if found.below_limit is None else Raster.of(found.below_limit)
+        return MapSection(
+            x=x, y=y, regions=named, codes=cells, several=Raster.of(found.several), below_limit=below
+        )
 
 
 def has_maps(model: models_core.Model) -> bool:

@@ -36,7 +36,7 @@ from models_core.definition.model_checks import MAX_TERMS, FormulaProblem, name_
 from models_core.definition.policy import MAX_POLICIES, RULE_FIELDS, Noise, Policy, Rule, Trial
 from models_core.definition.pydantic_errors import read_model
 from models_core.definition.record import Axis, Behaviour, Raster, Record, Values
-from models_core.definition.regions import VALUED_ROLES
+from models_core.definition.regions import VALUED_ROLES, Region
 from models_core.definition.result import Attractor, Equilibrium, Notice, Timeline
 from models_core.definition.scenario import ANALYSES, MAX_NAME, Objective, UncertaintySettings
 from models_core.definition.schedule import (
@@ -80,9 +80,10 @@ __all__ = [
     "Form", "FormulaError", "FormulaProblem", "History", "Influence", "Interval", "Kobe", "Limit",
     "MapSection", "Measure", "Name", "Node", "Noise", "Notice", "Objective", "Operation", "Option",
     "Parameter", "PastCatch", "PastLevels", "Performance", "Policy", "Preset", "ProbabilityMap", "Profile",
-    "Provenance", "Raster", "Recommendation", "Record", "ReferencePoints", "Risk", "RiskCurve", "Rule",
-    "Sensitivity", "Standing", "StandingVerdict", "State", "Stretch", "Timeline", "Timetable", "TippingPoint",
-    "Trial", "Uncertainty", "UncertaintySettings", "Values", "date_containing", "days_in_month", "is_name",
-    "name_fault", "names_in", "nearest_date", "parse", "read_formula", "read_model", "settling_time",
-    "snap_to_day", "time_of_date", "timetable_of", "unknown", "whole_months", "windows", "with_mortalities",
+    "Provenance", "Raster", "Recommendation", "Record", "ReferencePoints", "Region", "Risk", "RiskCurve",
+    "Rule", "Sensitivity", "Standing", "StandingVerdict", "State", "Stretch", "Timeline", "Timetable",
+    "TippingPoint", "Trial", "Uncertainty", "UncertaintySettings", "Values", "date_containing",
+    "days_in_month", "is_name", "name_fault", "names_in", "nearest_date", "parse", "read_formula",
+    "read_model", "settling_time", "snap_to_day", "time_of_date", "timetable_of", "unknown", "whole_months",
+    "windows", "with_mortalities",
 ]  # fmt: skip

@@ -5,9 +5,9 @@ from itertools import groupby
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fishery.reports import conditions, words
+from fishery.reports import conditions, criteria, populations, words
 from fishery.reports.figures.canvas import GUIDE, Canvas, area_key, line_keys
-from fishery.reports.palette import ACCENT, INK, Style, colour
+from fishery.reports.palette import ACCENT, DANGER, INK, Style, colour
 from models_core import Result
 from models_core.definition import Profile
 
@@ -15,6 +15,7 @@ STABLE: Style = {"color": ACCENT, "lw": 1.8, "zorder": 4}
 UNSTABLE: Style = {"color": "#7d8891", "lw": 0.9, "ls": (0, (3, 2)), "zorder": 3}
 RANGE: Style = {"color": "#b5541c", "marker": ".", "ms": 2.5, "ls": "", "zorder": 3}
 TIPPING: Style = {"marker": "D", "ms": 3.8, "mfc": "white", "mec": INK, "ls": "", "zorder": 5}
+LIMIT: Style = {"color": DANGER, "lw": 0.9, "ls": (0, (5, 1.2, 1, 1.2)), "zorder": 2}
 STRIP_HEIGHT = 0.05
 
 
@@ -23,11 +24,13 @@ def diagram(result: Result, lever: str, state: str) -> str:
     profile = (result.profiles or {})[lever]
     points = [point for point in (result.tipping_points or {}).get(lever, []) if point.stable]
     stability = {branch.stable for branch in profile.branches}
+    floor = _level_at_limit(result, lever, state)
     keys = line_keys(
         (True in stability, _("Stable"), STABLE),
         (False in stability, _("Unstable"), UNSTABLE),
         (profile.swings, _("Long-run range"), RANGE),
         (points, _("Tipping point"), TIPPING),
+        (floor, _("Limit"), LIMIT),
         (True, _("Now"), GUIDE),
     )
     stretches = [] if result.model.is_real else profile.stretches
@@ -57,8 +60,21 @@ def diagram(result: Result, lever: str, state: str) -> str:
         axes.vlines(values, lows, highs, color="#f0d9c9", lw=1.5, zorder=1)
         axes.plot(values * 2, lows + highs, **RANGE)
     axes.plot([point.value for point in points], [point.state[state] for point in points], **TIPPING)
+    if floor:
+        axes.axhline(floor, **LIMIT)
     axes.axvline(conditions.present(result)[lever], clip_on=False, **GUIDE)
     return canvas.svg()
+
+
+def _level_at_limit(result: Result, lever: str, state: str) -> float:
+    """The limit as a level of the state, or 0 if it is no single line.
+
+    Only a fishing lever leaves the unfished level as it is, and a limit is on a species' stages together.
+    """
+    model, key = result.model, populations.species_of(result.model, state)
+    if not result.standing or not model.parameters[lever].catch or model.members[key][1:]:
+        return 0
+    return criteria.limit(result) * (result.standing.unfished.get(key) or 0)
 
 
 def _x_limit(profile: Profile, values: list[float]) -> float:

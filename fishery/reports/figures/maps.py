@@ -8,15 +8,15 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from fishery.reports import conditions, words
+from fishery.reports import conditions, criteria, words
 from fishery.reports.figures.canvas import ADVISED, PRESENT, Canvas, Frame, Key, Layout, area_key, line_key
-from fishery.reports.palette import INK, Style, colour
+from fishery.reports.palette import INK, Style, colour, tint
 from fishery.reports.rounding import percent
 from models_core import Model, Result
 from models_core.definition import Axis, Basins, MapSection, ProbabilityMap
 
 MAX_CELLS = 600
-HATCH = "/////"
+HATCH, BELOW_HATCH = "/////", "-----"
 _LABEL_BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
 
 
@@ -37,7 +37,8 @@ def map_svg(model: Model, map_section: MapSection, marks: Iterable[Mark | tuple]
         marks: Points to mark, each `(x, y)` or `(x, y, label)`. Those off the map are left out.
 
     Returns:
-        An `<svg>` element, with a legend of the regions.
+        An `<svg>` element, with a legend. Where a species is under its limit, the wanted region is pale
+        and ruled.
 
     Example:
         >>> import models_core
@@ -84,7 +85,20 @@ def map_alt(model: Model, section: MapSection) -> str:
     """The alt text of a region map."""
     x, y = words.inline(model, section.x.name), words.inline(model, section.y.name)
     regions = words.all_of(words.lower(words.region(region)) for region in _regions_present(section))
-    return words.fill(_("Map over {x} and {y}, with these regions: {regions}."), x=x, y=y, regions=regions)
+    text = words.fill(_("Map over {x} and {y}, with these regions: {regions}."), x=x, y=y, regions=regions)
+    return words.sentences(text, limit_note(section))
+
+
+def limit_note(section: MapSection) -> str:
+    """How to read the limit on a map; empty if the map judges none."""
+    if section.below_limit is None:
+        return ""
+    if not _below_limit(section).any():
+        return _("No part of the wanted region on this map has a species under its limit.")
+    return _(
+        "In the pale zone with horizontal lines the wanted region is reached, but a species is under its "
+        "limit. The map does not show overfishing."
+    )
 
 
 def has_several_outcomes(section: MapSection) -> bool:
@@ -148,7 +162,7 @@ def _scenario_marks(result: Result, x: Axis, y: Axis) -> list[tuple[Mark, Style]
     if advice and advice.status == "change":
         advised = present | advice.option.levers
         if set(conditions.moved_levers(result, advice.option)) <= {x.name, y.name}:
-            marks.append((Mark(advised[x.name], advised[y.name], _("Recommended")), ADVISED))
+            marks.append((Mark(advised[x.name], advised[y.name], criteria.advised_name(result)), ADVISED))
     return [(mark, style) for mark, style in marks if within(x, mark.x) and within(y, mark.y)]
 
 
@@ -175,11 +189,24 @@ def _regions_present(section: MapSection) -> list[str | None]:
     return [section.regions[code] for code in sorted({code for code, _length in section.codes.runs})]
 
 
+def _below_limit(section: MapSection) -> NDArray[np.bool_]:
+    shape = section.x.count, section.y.count
+    return section.below_limit.cells() > 0 if section.below_limit else np.zeros(shape, bool)
+
+
 def _region_keys(section: MapSection, wanted: str | None = "") -> list[Key]:
-    keys = []
-    for region in _regions_present(section):
-        template = _("{region} (wanted)") if region == wanted else "{region}"
-        keys.append(area_key(template.format(region=words.region(region)), colour(region)))
+    keys, codes, below = [], section.codes.cells(), _below_limit(section)
+    for code in sorted({code for code, _length in section.codes.runs}):
+        region, inside = section.regions[code], codes == code
+        name = words.region(region)
+        name = words.fill(_("{region} (wanted)"), region=name) if region == wanted else name
+        if not below[inside].any():
+            keys.append(area_key(name, colour(region)))
+            continue
+        if not below[inside].all():
+            keys.append(area_key(words.fill(_("{region}, limit kept"), region=name), colour(region)))
+        text = words.fill(_("{region}, under the limit"), region=name)
+        keys.append(area_key(text, tint(region), hatch=BELOW_HATCH))
     if has_several_outcomes(section):
         keys.append(area_key(_("Several outcomes"), "white", hatch=HATCH))
     return keys
@@ -188,12 +215,19 @@ def _region_keys(section: MapSection, wanted: str | None = "") -> list[Key]:
 def _regions(model: Model, section: MapSection, keys: list[Key], marks: Sequence[Mark]) -> Canvas:
     x, y = section.x, section.y
     canvas = _plane(model, x, y, keys)
-    rows, columns = (np.linspace(0, a.count - 1, min(a.count, MAX_CELLS)).round().astype(int) for a in (x, y))
-    codes = section.codes.cells()[np.ix_(rows, columns)]
+    drawn = np.ix_(
+        *(np.linspace(0, a.count - 1, min(a.count, MAX_CELLS)).round().astype(int) for a in (x, y))
+    )
+    codes, below = section.codes.cells()[drawn], _below_limit(section)[drawn]
     for code in np.unique(codes):
-        _fill_zone(canvas, x, y, codes == code, colour(section.regions[code]))
-        _label_zone(canvas, codes == code, words.region(section.regions[code]), marks)
-    if (several := section.several.cells()[np.ix_(rows, columns)] > 0).any():
+        region = section.regions[code]
+        if (kept := (codes == code) & ~below).any():
+            _fill_zone(canvas, x, y, kept, colour(region))
+            _label_zone(canvas, kept, words.region(region), marks)
+        if (depleted := (codes == code) & below).any():
+            _fill_zone(canvas, x, y, depleted, tint(region), BELOW_HATCH)
+            _label_zone(canvas, depleted, _("Under the limit"), marks)
+    if (several := section.several.cells()[drawn] > 0).any():
         _fill_zone(canvas, x, y, several, "none", HATCH)
     return canvas
 

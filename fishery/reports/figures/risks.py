@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import conditions, words
+from fishery.reports import conditions, criteria, words
 from fishery.reports.figures.canvas import GUIDE, Canvas, as_percent, line_key, series, time_canvas
 from fishery.reports.figures.time_series import LIMIT
 from fishery.reports.palette import ACCENT, INK, MUTED, Style, colour
@@ -23,9 +23,9 @@ _NEAR = (0.07, 0.06)
 def risk_curve(result: Result, lever: str, curve: RiskCurve) -> str:
     present, keys = conditions.present(result)[lever], [line_key(_("Now"), **GUIDE)]
     aim = series(1) | {"lw": 0.9}
-    if advice := result.recommendation:
+    if advice := result.recommendation if lever in result.model.managed else None:
         keys.append(line_key(words.fill(_("Aim: {wanted}"), wanted=percent(advice.confidence)), **aim))
-    title = words.fill(_("Probability of “{region}”"), region=words.region(result.target))
+    title = words.fill(_("Probability of {event}"), event=criteria.short_event(result))
     canvas = Canvas(words.axis(result.model, lever), title, keys, plot=96)
     if log := result.model.parameters[lever].log and min(curve.values) > 0:
         canvas.log_x()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import conditions, words
+from fishery.reports import conditions, criteria, words
 from fishery.reports.document import Block, Bullets, Cell, Equations, Heading, Paragraph, Section, Table
 from fishery.reports.formulas import equations
 from fishery.reports.rounding import exact, given, optional, percent
@@ -38,8 +38,9 @@ def _model(result: Result) -> Iterator[Block]:
     if text := words.sentences(words.read(model.summary), *chosen):
         yield Paragraph(text)
     yield Equations(list(equations(model)))
+    start = given if conditions.starts_from_fit(result) else exact
     states: list[list[Cell]] = [
-        [name, words.meaning(model, name), exact(result.initial[name]), words.unit(model, name)]
+        [name, words.meaning(model, name), start(result.initial[name]), words.unit(model, name)]
         for name in model.states
     ]
     yield Table(_("Components"), [_("Symbol"), _("Meaning"), _("At the start"), _("Unit")], states).trimmed()
@@ -87,7 +88,9 @@ def _parameters(result: Result) -> Table:
         [
             name,
             words.meaning(model, name),
-            exact(result.parameters[name]),
+            given(result.parameters[name])
+            if result.provenance[name] == "estimated"
+            else exact(result.parameters[name]),
             exact(lasting[name]) if name in lasting else None,
             words.unit(model, name),
             words.provenance(result.provenance[name]),
@@ -157,7 +160,26 @@ def _method(result: Result) -> Iterator[str]:
         parts = ["" if result.model.is_discrete else steps, noise if result.scenario.noise else ""]
         yield words.sentences(*parts) or _("Random futures advance by the model's own steps.")
     if not result.model.is_real:
-        yield _("Limits and recommendations are rounded to their safe side.")
+        yield _objective(result)
+        yield _("Edges and recommendations are rounded to their safe side.")
+
+
+def _objective(result: Result) -> str:
+    if criteria.is_region_only(result):
+        return fill(
+            _("Options and probabilities aim at the region alone: “{region}”."),
+            region=words.region(result.target),
+        )
+    template = (
+        _("The objective is that of {event}, and without overfishing.")
+        if criteria.forbids_overfishing(result)
+        else _("The objective is that of {event}; overfishing is allowed.")
+    )
+    method = _(
+        "Each draw is measured against its own unfished level. Overfishing is judged at the scenario's own "
+        "values only."
+    )
+    return words.sentences(fill(template, event=criteria.event(result)), method)
 
 
 def _record(result: Result, author: str, date: datetime.date) -> Table:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import conditions, words
+from fishery.reports import conditions, criteria, words
 from fishery.reports.advice.uncertainty import influence_name, most_influential, region_shares
 from fishery.reports.advice.warnings import RESTATED_WARNINGS
 from fishery.reports.document import Badge, Block, Bullets, Cell, Figure, Heading, Paragraph, Section, Table
@@ -62,6 +62,14 @@ def _draws(result: Result, uncertainty: Uncertainty) -> Iterator[Block]:
     header = [_("Region"), _("Probability"), _("Sampling error (± points)"), _("Draws")]
     note = _("The wanted outcome is rounded down and the others up.")
     yield Table(_("Probability of each region"), header, rows, note).trimmed()
+    if (standing := result.standing) and criteria.limit(result):
+        template = _(
+            "A region says only which species survive. The probability of {event} is {share}, so the risk is "
+            "{risk}."
+        )
+        chance = words.probability(result, standing.probability, error=standing.error)
+        risk = words.probability(result, 1 - standing.probability, None, standing.error)
+        yield Paragraph(fill(template, event=criteria.event(result), share=chance, risk=risk))
     for members in model.members.values():
         if model.states[state := members[-1]].role != "pressure" and uncertainty.bands.t:
             svg = time_series.band(result, uncertainty.bands, state)
@@ -69,32 +77,51 @@ def _draws(result: Result, uncertainty: Uncertainty) -> Iterator[Block]:
 
 
 def _risk(result: Result, risk: Risk) -> Iterator[Block]:
-    model, wanted = result.model, words.region(result.target)
+    model, event = result.model, criteria.event(result)
     if not risk.curves and not risk.map:
         return
     yield Heading(_("How the levers change the odds"))
+    yield Paragraph(
+        words.sentences(fill(_("Each probability here is that of {event}."), event=event), _scope(result))
+    )
     ends = [end for curve in risk.curves.values() for end in (curve.lower_limit, curve.upper_limit)]
     rows: list[list[Cell]] = [
         [words.named(model, lever), name, number(interval.median), *interval_cells(interval, ends)]
         for lever, curve in risk.curves.items()
-        for name, interval in ((_("Lower limit"), curve.lower_limit), (_("Upper limit"), curve.upper_limit))
+        for name, interval in ((_("Above"), curve.lower_limit), (_("Below"), curve.upper_limit))
         if interval
     ]
     if rows:
-        title = fill(_("Where the limits of “{region}” may lie"), region=wanted)
+        title = fill(_("Where the edges of {event} may lie"), event=criteria.short_event(result))
         note = _("9 draws in 10 fall between the low and the high value.")
-        yield Table(title, [_("Lever"), _("Limit"), _("Median"), *interval_header()], rows, note).trimmed()
+        yield Table(
+            title, [_("Lever"), _("It holds"), _("Median edge"), *interval_header()], rows, note
+        ).trimmed()
     for lever, curve in risk.curves.items():
-        caption = fill(_("Probability of “{region}”, with the other levers held."), region=wanted)
+        caption = words.sentences(
+            fill(
+                _("Probability of {event}, with the other levers held."), event=criteria.short_event(result)
+            ),
+            criteria.direction_note(result, lever),
+        )
         template = _("Along {lever} it ranges from {low} to {high}.")
         low, high = (words.probability(result, pick(curve.probability)) for pick in (min, max))
         alt = words.sentences(caption, fill(template, lever=lever, low=low, high=high))
-        title = fill(_("Risk along {lever}"), lever=lever)
+        title = fill(_("Probability along {lever}"), lever=lever)
         yield Figure(title, caption, alt, risks.risk_curve(result, lever, curve))
     if risk.map:
-        template = _("Probability of “{region}” over {x} and {y}, both taken as exact. Darker is safer.")
-        caption = fill(template, region=wanted, x=risk.map.x.name, y=risk.map.y.name)
+        template = _("Probability of {event} over {x} and {y}, both taken as exact. Darker is likelier.")
+        caption = fill(template, event=criteria.short_event(result), x=risk.map.x.name, y=risk.map.y.name)
         yield Figure(_("Probability map"), caption, caption, maps.probability_map(result, risk.map))
+
+
+def _scope(result: Result) -> str:
+    """What a high probability leaves out."""
+    if criteria.is_region_only(result):
+        return _("It judges the region alone, not how depleted a species is.")
+    if criteria.forbids_overfishing(result):
+        return _("Overfishing is judged apart, so a level with a high probability can still be unsafe.")
+    return ""
 
 
 def _influences(result: Result, sensitivity: Sensitivity) -> Iterator[Block]:
@@ -104,10 +131,16 @@ def _influences(result: Result, sensitivity: Sensitivity) -> Iterator[Block]:
     yield Heading(_("What to measure next"))
     if sensitivity.state:
         template = _(
-            "Nearly every draw gives the same region, so the parameters are ranked by their effect on the "
+            "Nearly every draw gives the same outcome, so the parameters are ranked by their effect on the "
             "long-run level of “{state}”."
         )
         subject = fill(template, state=words.label(model, sensitivity.state))
+    elif criteria.limit(result):
+        template = _(
+            "The parameters are ranked by their effect on {event} or, if nearly every draw agrees on that, "
+            "on which region is reached."
+        )
+        subject = fill(template, event=criteria.event(result))
     else:
         subject = _("The parameters are ranked by their effect on which region is reached.")
     if first := most_influential(result):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import conditions, populations, words
+from fishery.reports import conditions, criteria, populations, words
 from fishery.reports.advice import tipping
 from fishery.reports.document import Block, Cell, Figure, Section, Table
 from fishery.reports.figures.bifurcations import diagram
@@ -33,13 +33,21 @@ def _tipping(result: Result) -> Iterator[Block]:
         for limit in tipping.limits_along(result, lever, profile)
     ]
     if rows:
-        header = [_("Lever"), _("Limit"), _("Change"), _("Past the limit"), _("Does going back undo it?")]
+        header = [
+            _("Lever"),
+            _("Tipping point"),
+            _("Change"),
+            _("Past that point"),
+            _("Does going back undo it?"),
+        ]
         note = words.sentences(
             _("For a system that has settled, as one lever moves slowly within the range examined."),
             _(
                 "The figures under Status are for this scenario's start, and can differ where outcomes "
                 "compete."
             ),
+            _("A species can be under its limit well before it is lost.") if criteria.limit(result) else "",
+            *(criteria.direction_note(result, lever) for lever in profiles),
         )
         yield Table(_("Tipping points"), header, rows, note).trimmed()
 
@@ -69,20 +77,24 @@ def _diagrams(result: Result) -> Iterator[Figure]:
                 if profile.branches
                 else _("Each bar is the range of a long-run outcome."),
                 "" if model.is_real else _("The strip is the region that this start reaches."),
+                criteria.direction_note(result, lever),
             )
             template = _(
                 "Bifurcation diagram: the long-run levels of “{state}” as {lever} goes from {low} to {high}."
             )
-            alt = fill(template, state=label, lever=lever, low=given(profile.low), high=given(profile.high))
+            alt = fill(
+                template, state=label, lever=lever, low=given(profile.low, 3), high=given(profile.high, 3)
+            )
             yield Figure(title, caption, alt, diagram(result, lever, state))
 
 
 def _row(result: Result, lever: str, profile: Profile, limit: Limit) -> list[Cell]:
     present, side = conditions.present(result)[lever], tipping.rounding_side(result, limit)
+    movable = lever in result.model.managed or lever not in result.model.levers
     return [
         words.named(result.model, lever),
         limit_level(limit.value, present, side, least=tipping.DIGITS),
-        limit_change(limit.value, present, side),
+        limit_change(limit.value, present, side) if movable else None,
         words.capital(tipping.effect(result, profile, limit)),
         tipping.reversibility(limit),
     ]

@@ -58,8 +58,9 @@ def _figures(result: Result) -> Iterator[Figure]:
         caption = _("Where this start ends up under other settings.")
         if result.timeline:
             caption = _("Where this start ends up under other settings, with the same schedule.")
+        caption = words.sentences(caption, maps.limit_note(section))
         if maps.has_several_outcomes(section):
-            caption = words.sentences(caption, _("In the hatched zone another start can end differently."))
+            caption = words.sentences(caption, _("Under diagonal lines another start can end differently."))
         svg = maps.scenario_map(result, section)
         yield Figure(_("Region map"), caption, maps.map_alt(result.model, section), svg)
     if floor := time_series.log_floor(result):

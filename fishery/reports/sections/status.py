@@ -1,24 +1,111 @@
-"""The Status section: what becomes of each state, and each lever's margin."""
+"""The Status section: each species against its limit, each fishery against its MSY, and the margins."""
+
+from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fishery.reports import conditions, populations, words
-from fishery.reports.document import Cell, Section, Table
-from fishery.reports.margins import boundaries, level_now
-from fishery.reports.rounding import DOWN, NBSP, UP, Number, given, number, optional
+from fishery.reports import catches, conditions, criteria, populations, words
+from fishery.reports.document import Block, Cell, Section, Table
+from fishery.reports.edges import edge_note, edges
+from fishery.reports.margins import level_now, start_level
+from fishery.reports.rounding import DOWN, NBSP, UP, Number, given, given_percent, number, optional
 from fishery.reports.words import fill
 from models_core import Result
+from models_core.definition import Standing
 
 # A lost state under this share of its start is shown as zero.
 REMNANT = 1e-3
 
 
 def status(result: Result) -> Section:
-    tables = [_levels(result)]
+    blocks: list[Block] = []
+    if (standing := result.standing) and not standing.region_only and not conditions.breakdown(result):
+        blocks += [*_species(result, standing), *_fisheries(result, standing)]
+    blocks.append(_levels(result))
     if result.profiles and conditions.allows_advice(result):
-        tables.append(_margins(result))
-    return Section("status", _("Status"), tables)
+        blocks.append(_margins(result))
+    return Section("status", _("Status"), blocks)
+
+
+def _species(result: Result, standing: Standing) -> Iterator[Table]:
+    model, limit = result.model, criteria.limit(result)
+    rows: list[list[Cell]] = []
+    for key, depletion in standing.depletion.items():
+        unfished, start = standing.unfished[key], sum(result.initial[state] for state in model.members[key])
+        rows.append(
+            [
+                populations.species_label(model, key),
+                criteria.share_of_unfished(depletion),
+                _against_the_limit(result, standing, key) if limit else None,
+                criteria.share_of_unfished(start / unfished if unfished else None),
+                optional(unfished),
+                number(limit * unfished) if limit and unfished else None,
+            ]
+        )
+    if not rows:
+        return
+    unit = words.shared_unit(model)
+    header = [_("Species"), _("Long run, share of unfished"), _("Against the limit")]
+    header += [_("Start, share of unfished"), _("Unfished level"), _("Level at the limit")]
+    note = words.sentences(
+        _("The unfished level is a species' long-run mean with all fishing closed, its stages added up."),
+        fill(_("The limit is {limit} of it."), limit=given_percent(limit))
+        if limit
+        else _("This scenario sets no limit."),
+        fill(_("Levels: {units}."), units=unit) if unit else "",
+    )
+    yield Table(_("Each species against its unfished level"), header, rows, note).trimmed()
+
+
+def _against_the_limit(result: Result, standing: Standing, key: str) -> str:
+    if standing.depletion[key] is None:
+        return _("No limit: absent even unfished") if standing.unfished[key] == 0 else _("Not judged")
+    if key in standing.below_limit:
+        return _("Under the limit")
+    return _("Above the limit") if standing.depletion[key] else _("Given up by the wanted region")
+
+
+def _fisheries(result: Result, standing: Standing) -> Iterator[Table]:
+    model = result.model
+    rows: list[list[Cell]] = []
+    for levers in model.fisheries:
+        lever = next((name for name in levers if name in standing.harvest_ratio), None)
+        if lever:
+            answer = _("Yes") if lever in standing.overfishing else _("No")
+        elif all(_is_closed(result, name) for name in levers):
+            answer = _("No: it is closed")
+        else:
+            answer = _("Not judged: no MSY was found")
+        # The rate on a stock that is lost is only what its last remnant would bear.
+        is_lost = catches.by_lever(model)[levers[0]].state in result.lost
+        ratio = criteria.harvest_ratio(standing, lever) if lever and not is_lost else None
+        rows.append(
+            [
+                catches.fishery_name(model, levers[0]),
+                ratio,
+                answer,
+                catches.amount(result, levers[0], result.yields),
+            ]
+        )
+    header = [_("Fishery"), _("Harvest rate, times that at MSY"), _("Overfishing"), _("Long-run catch")]
+    allowed = standing.overfishing and not criteria.forbids_overfishing(result)
+    note = words.sentences(
+        _(
+            "The harvest rate is the catch over the fished stock, in the long run. There is overfishing when "
+            "it is above the rate that gives the maximum sustainable yield (MSY), with the other fisheries "
+            "as they are."
+        ),
+        _("This scenario's objective allows overfishing.") if allowed else "",
+        catches.note([result]),
+    )
+    if rows:
+        yield Table(_("Each fishery against its MSY"), header, rows, note).trimmed()
+
+
+def _is_closed(result: Result, lever: str) -> bool:
+    beyond = conditions.present(result)[lever] - (criteria.closed_level(result, lever) or 0)
+    return beyond * criteria.harder(result, lever) <= 0
 
 
 def _levels(result: Result) -> Table:
@@ -27,7 +114,7 @@ def _levels(result: Result) -> Table:
         [
             words.state_label(model, name),
             _state_outcome(result, name),
-            given(result.initial[name], 4),
+            start_level(result, name),
             _final(result, name),
             optional(conditions.long_run(result, name)),
         ]
@@ -40,24 +127,34 @@ def _levels(result: Result) -> Table:
 
 
 def _margins(result: Result) -> Table:
-    model, found, inside = result.model, boundaries(result), result.region == result.target
+    model, found, inside = result.model, edges(result), result.region == result.target
+    nearest = next((edge for edge in found if edge.lever in model.managed), None)
     rows: list[list[Cell]] = []
+    strong = []
     for lever, profile in (result.profiles or {}).items():
-        now: list[Cell] = [words.named(model, lever), level_now(result, lever)]
-        own = [limit for limit in found if limit.lever == lever]
-        rows += [[*now, limit.level(), limit.change(), words.capital(limit.outcome(result))] for limit in own]
+        name, now = words.named(model, lever), level_now(result, lever)
+        own = [edge for edge in found if edge.lever == lever]
+        # A per cent beside what nobody can move would read as a measure to take.
+        movable = lever in model.managed or lever not in model.levers
+        for edge in own:
+            strong += [len(rows)] if edge is nearest else []
+            rows.append([name, now, edge.level, edge.change if movable else None, words.capital(edge.effect)])
         if not own:
             template = (
                 _("The region holds from {low} to {high}")
                 if inside
-                else _("Not enough alone, from {low} to {high}")
+                else _("The wanted region is not reached from {low} to {high}")
             )
             text = fill(template, low=given(profile.low, 3), high=given(profile.high, 3))
-            rows.append([*now, None, None, text])
-    title = (
-        _("Margins, moving one lever at a time") if inside else _("Least changes, moving one lever at a time")
+            rows.append([name, now, None, None, text])
+    note = words.sentences(
+        _("The nearest edge is highlighted.") if strong and rows[1:] else "",
+        edge_note(result) if found else "",
+        *(criteria.direction_note(result, lever) for lever in result.profiles or ()),
     )
-    return Table(title, [_("Lever"), _("Now"), _("Limit"), _("Change"), _("Effect")], rows).trimmed()
+    header = [_("Lever"), _("Now"), _("Edge"), _("Change"), _("Past the edge")]
+    title = _("Margins, moving one lever at a time")
+    return Table(title, header, rows, note, strong if rows[1:] else ()).trimmed()
 
 
 def _final(result: Result, name: str) -> Number | None:

@@ -46,15 +46,18 @@ def test_chunks_join_into_the_map_that_the_core_computes_whole(client, river):
     assert Chunk.objects.count() == 4
     finish()
     xs, ys = np.linspace(0.001, 5, 300), np.linspace(0.001, 3, 258)
-    whole = models_core.region_map("river", {"F1": xs, "F2": ys})
+    whole = models_core.region_map("river", {"F1": xs, "F2": ys}, limit=0.2)
     regions = np.array(whole.regions)[whole.codes]
     assert len(set(regions.flat)) == 3
 
     header, *lines = table(client, f"{address}cells.csv")
-    assert header == ["F1", "F2", "region", "several_outcomes"]
-    cells = np.array(lines).reshape(258, 300, 4).transpose(2, 1, 0)
+    assert header == ["F1", "F2", "region", "several_outcomes", "below_limit"]
+    cells = np.array(lines).reshape(258, 300, 5).transpose(2, 1, 0)
     assert np.allclose(cells[:2].astype(float), np.meshgrid(xs, ys, indexing="ij"), rtol=1e-14)
     assert (cells[2] == regions).all()
+    flags = np.where(regions == "coexistence", whole.below_limit.astype(int).astype(str), "")
+    assert (cells[4] == flags).all() and set(flags.flat) == {"", "0", "1"}
+    assert (flags == np.array(table(client, f"{address}limit.csv"))[:0:-1, 1:].T).all()
 
     header, *lines = table(client, f"{address}grid.csv?decimal=comma", ";")
     assert (header[1], header[-1], lines[0][0], lines[-1][0]) == ("0,001", "5", "3", "0,001")
@@ -63,8 +66,29 @@ def test_chunks_join_into_the_map_that_the_core_computes_whole(client, river):
     page = client.get(address)
     counts = {region: count for region, count, _share in page.context["overview"].shares}
     assert counts == dict(zip(*np.unique(regions, return_counts=True), strict=True))
+    assert page.context["overview"].below[0] == whole.below_limit.sum()
+    assert "with a species under the limit" in page.text
     assert "<b>Río" not in page.text + client.get("/maps/").text
     assert "Coexistence" in client.get(f"{address}picture.svg").getvalue().decode()
+
+
+def test_a_stored_plane_without_a_limit_gives_regions_alone(client, river):
+    address = start(client, river, x_count=9).url
+    large = LargeMap.objects.get()
+    LargeMap.objects.update(plane_json=large.plane.model_dump_json(exclude={"limit", "target"}))
+    finish()
+    assert table(client, f"{address}cells.csv")[0] == ["F1", "F2", "region", "several_outcomes"]
+    assert "This map shows regions alone" in client.get(address).text
+
+
+def test_a_plane_takes_the_scenarios_limit_and_what_defines_no_fishing():
+    case = models_core.resolve({"model": "logistic", "objective": {"limit": 0.45}})
+    section = Plane.through(case, case.axis("F", 41), case.axis("H", 2)).section()
+    # Without a quota, the stock is at 1 − F/r of its unfished level.
+    left = 1 - section.x.values() / case.parameters["r"]
+    assert (section.below_limit.cells()[:, 0] == ((left > 1e-9) & (left < 0.45 - 1e-9))).all()
+    case = models_core.resolve({"model": "anchoveta", "parameters": {"M": 0.2}})
+    assert Plane.through(case, case.axis("mu3", 2), case.axis("r", 2)).parameters["M"] == 0.2
 
 
 def test_a_map_keeps_the_scenarios_other_values_and_marks_competing_outcomes(client, analyst):

@@ -33,6 +33,15 @@ def full_report(model, language="en"):
         return reports.build(full(model), author="analyst")
 
 
+def without_objective(result):
+    """A result as it is stored where there was no objective, with nothing judged but the region."""
+    unjudged = {"verdict", "depletion", "below_limit", "overfishing", "rebuilt"}
+    advice = {"option": unjudged, "most_value": unjudged, "singles": {"__all__": unjudged}}
+    left_out = {"objective": True, "standing": True, "region_map": {"below_limit"}}
+    left_out |= {"options": {"__all__": unjudged}, "recommendation": advice}
+    return models_core.Result.model_validate_json(result.model_dump_json(exclude=left_out, by_alias=True))
+
+
 def advised(result, language="en"):
     """The advice as one line of text."""
     with translation.override(language):

@@ -29,9 +29,9 @@ def test_the_orinoco_advice_names_the_loss_both_least_cuts_and_what_is_assumed()
 @pytest.mark.parametrize("lever", ["F1", "F2"])
 def test_the_least_change_as_printed_does_reach_the_wanted_region(lever):
     result = assessed("river", "tipping_points")
-    row = next(row for row in rows(status(result).blocks, "Least changes") if lever in row["Lever"])
+    row = next(row for row in rows(status(result).blocks, "Margins") if lever in row["Lever"])
     cut = float(row["Change"].strip("−%")) / 100
-    for value in (float(row["Limit"]), result.parameters[lever] * (1 - cut)):
+    for value in (float(row["Edge"]), result.parameters[lever] * (1 - cut)):
         assert assessed("river", parameters={lever: value}).region == "coexistence"
 
 
@@ -51,8 +51,8 @@ def test_a_cut_that_can_overshoot_is_given_with_both_ends():
 
 def test_a_fold_says_how_far_back_one_must_go():
     table = rows(limits(assessed("anchoveta", "tipping_points")).blocks, "Tipping points")
-    fold = next(row for row in table if row["Limit"] == "0.2808")
-    assert fold["Past the limit"] == "The anchoveta disappears abruptly"
+    fold = next(row for row in table if row["Tipping point"] == "0.2808")
+    assert fold["Past that point"] == "The anchoveta disappears abruptly"
     assert fold["Does going back undo it?"] == "Only by going back below 0.2682"
 
 
@@ -139,7 +139,7 @@ def test_a_fall_that_a_step_back_does_not_undo_is_on_page_one():
 
 def test_the_onset_of_cycles_is_a_tipping_point_in_both_directions():
     table = rows(limits(assessed("intraguild", "tipping_points", preset="baseline")).blocks, "Tipping points")
-    effects = {row["Limit"]: row["Past the limit"] for row in table}
+    effects = {row["Tipping point"]: row["Past that point"] for row in table}
     assert effects["27.37"] == "Abundance starts to swing in cycles"
     assert effects["8.334"] == "The cycles die down"
 
@@ -151,9 +151,11 @@ def test_overfishing_is_named_even_though_the_stock_persists(effort, overfishing
 
 
 def test_an_option_that_loses_a_species_does_not_print_as_the_safe_limit_does():
-    table = {row["Option"]: row for row in rows(options(full("river")).blocks, "Outcome and risk")}
-    assert (table["F1 at MSY"]["F1"], table["F1 at MSY"]["Region"]) == ("0.6403", "Predator loss")
-    assert (table["F1 at its limit"]["F1"], table["F1 at its limit"]["Region"]) == ("0.640", "Coexistence")
+    blocks = options(full("river")).blocks
+    regions = {row["Option"]: row["Region"] for row in rows(blocks, "Outcome and risk")}
+    levels = {row["Option"]: row["F1"] for row in rows(blocks, "Levers of each option")}
+    assert (levels["F1 at MSY"], regions["F1 at MSY"]) == ("0.6403", "Predator loss")
+    assert (levels["F1 at its edge"], regions["F1 at its edge"]) == ("0.398", "Coexistence")
 
 
 def test_an_aim_that_cannot_be_met_is_named_whole():

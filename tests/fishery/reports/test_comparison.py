@@ -2,7 +2,7 @@ import pytest
 
 from fishery import reports
 from fishery.reports.document import Figure
-from tests.fishery.reports.samples import assessed, full, pdf_pages, rows
+from tests.fishery.reports.samples import assessed, full, pdf_pages, rows, without_objective
 
 pytestmark = pytest.mark.slow
 
@@ -18,12 +18,43 @@ def test_a_comparison_shows_only_what_differs_and_each_outcome_margin_and_risk()
         ("0.75", "0.45"),
         ("0.4088", "0.25"),
     ]
-    first, second = rows(report.blocks, "Outcome, margin and risk")
+    first, second = rows(report.blocks, "Standing, risk and catch")
     assert (first["Region"], second["Region"]) == ("Predator loss", "Coexistence")
-    assert first["Change to reach it"] == "−15%" and second["Change to reach it"].startswith("+")
+    assert (first["Standing"], second["Standing"]) == ("Unsafe", "Not judged")
     assert first["Risk"].endswith("%") and second["Risk"] == "–"
-    assert "Only scenario 2 reaches its wanted outcome." in pdf_pages(report)[0]
+    first, second = rows(report.blocks, "Nearest edge")
+    assert (first["Change"], first["Past the edge"]) == ("−15%", "The catfish persists")
+    assert second["Change"].startswith("+")
+    assert "None of these scenarios is shown to be safe." in pdf_pages(report)[0]
     assert "do not show" not in map_of(report).caption
+
+
+def stock(mortality, **keys):
+    return assessed("logistic", "standing", parameters={"F": mortality}, uncertainty={"draws": 40}, **keys)
+
+
+def test_only_safe_scenarios_are_highlighted_or_ranked_however_much_another_catches():
+    report = reports.compare([stock(0.05), stock(0.1), stock(0.3)])
+    summary = report.sections[0].blocks
+    assert "Scenario 3 is unsafe" in summary[0].text
+    assert "Of the safe ones, scenario 2 has the greatest total catch." in summary[0].text
+    table = rows(summary, "Standing")
+    assert [row["Total catch"] for row in table] == ["45.0", "80.0", "120"]
+    assert [row["Most depleted species"] for row in table] == ["90%", "80%", "40%"]
+    assert table[2]["What fails"] == "Overfishing" and list(summary[-1].strong) == [0, 1]
+
+
+def test_scenarios_with_different_limits_are_said_to_and_not_ranked():
+    report = reports.compare([stock(0.05), stock(0.1, objective={"limit": 0.1})])
+    assert [row["Limit"] for row in rows(report.blocks, "Standing")] == ["20%", "10%"]
+    assert "do not all have the same objective" in report.blocks[1].text
+    assert "greatest" not in report.blocks[0].text
+
+
+def test_the_risk_of_a_result_without_an_objective_has_a_column_of_its_own():
+    new, old = rows(reports.compare([full("river"), without_objective(full("river"))]).blocks, "Standing")
+    assert (old["Standing"], old["Risk"], new["Risk, region alone"]) == ("Not judged", "–", "–")
+    assert int(old["Risk, region alone"].strip("%")) < int(new["Risk"].strip("%"))
 
 
 def test_the_map_names_the_scenarios_that_it_does_not_describe():

@@ -75,7 +75,7 @@ def test_a_fitted_lever_is_rounded_outside_the_annex_and_a_typed_one_is_not():
     for typed, shown in (({}, "0.0895"), ({"F": 0.0894915}, "0.0894915")):
         blocks = reports.build(assessed(model, *analyses, parameters=typed, uncertainty={"draws": 20})).blocks
         assert rows(blocks, "Margins")[0]["Now"] == shown
-        options = rows(blocks, "Outcome and risk of each option")
+        options = rows(blocks, "Levers of each option")
         assert next(row["F"] for row in options if row["Option"] == "As now") == shown
         exact = next(row["Value"] for row in rows(blocks, "Parameters") if row["Symbol"] == "F")
         assert exact.startswith("0.089491")

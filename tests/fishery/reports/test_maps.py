@@ -56,3 +56,16 @@ def test_regions_are_named_and_competing_outcomes_hatched_only_where_there_are_s
     assert "Coexistence" in plain and "Extinction" not in plain
     assert "<pattern" in hatched and "Several outcomes" in hatched
     assert "<pattern" not in plain and "Several outcomes" not in plain
+
+
+def test_a_depleted_part_of_the_wanted_region_is_ruled_and_named():
+    below = np.zeros((41, 41), int)
+    below[20:] = 1
+    regions = section(np.zeros_like(below)).model_copy(update={"below_limit": Raster.of(below)})
+    svg = reports.map_svg(RIVER, regions)
+    assert "<pattern" in svg and "Coexistence, limit kept" in svg and "Coexistence, under the limit" in svg
+    assert (
+        colour_at(regions, 0.05, 0.9)
+        == ImageColor.getrgb(colour("coexistence"))
+        != colour_at(regions, 0.95, 0.9)
+    )
