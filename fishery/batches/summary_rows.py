@@ -41,7 +41,10 @@ class SummaryRow:
     def region(self) -> str:
         """Its region. Unbounded growth counts as undetermined, not as a stock that persists."""
         region = self.submission.region if self.is_done else ""
-        return UNDETERMINED if region and self.behaviour == "unbounded" else region
+        # An unbounded outcome has figures only where what the other states do has been worked out.
+        measured = any(mean is not None for mean in self.outcome.get("mean", {}).values())
+        hides_growth = self.behaviour == "unbounded" and not (measured or self.outcome.get("lost"))
+        return UNDETERMINED if region and hides_growth else region
 
     @property
     def behaviour(self) -> str:

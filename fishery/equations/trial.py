@@ -10,7 +10,8 @@ from models_core.dynamics import system_of
 class Trial(BaseModel):
     """Where the model's own start ends up, with the warnings or the reason why that is not known.
 
-    `codes` are those of the warnings. A start that grows without limit has no `region`.
+    `codes` are those of the warnings. A population that grows without limit leaves no `region`, unless
+    another is lost.
     """
 
     region: str | None = None
@@ -30,6 +31,7 @@ def try_out(model: models_core.Model) -> Trial:
     remarks = [notice.text for notice in notices]
     if result.reason and not any(result.reason.en in remark.en for remark in remarks):
         remarks.insert(0, result.reason)
-    region = None if result.behaviour == "unbounded" else result.region
+    stands = result.behaviour != "unbounded" or model.region_stands(result.region, result.growing)
+    region = result.region if stands else None
     codes = [notice.code for notice in notices]
     return Trial(region=region, behaviour=result.behaviour, remarks=remarks, codes=codes)

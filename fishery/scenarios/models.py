@@ -129,9 +129,10 @@ class Submission(Job, Work):
 def region_code(model: models_core.Model, verdict: models_core.Result | models_core.Verdict) -> str:
     """The region that lists show. It is empty for a model without regions, unless nothing was determined.
 
-    Growth without limit loses nothing, but a list must not file it under the outcome that is wanted.
+    Growth without limit hides no loss, but a list must not file it under the outcome that is wanted.
     """
-    if verdict.behaviour == "unbounded" and not model.is_real:
+    unbounded = verdict.behaviour == "unbounded" and not model.is_real
+    if unbounded and not model.region_stands(verdict.region, verdict.growing):
         return UNDETERMINED
     return verdict.region or ("" if model.is_real and verdict.behaviour != UNDETERMINED else UNDETERMINED)
 

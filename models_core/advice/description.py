@@ -93,7 +93,8 @@ def _attractor(study: Study, outcome: Outcome, *, reached: bool) -> Attractor:
     system, mean = study.long_run.system, outcome.mean
 
     def figures(x: Floats) -> dict[str, float | None]:
-        return {name: value if outcome.is_bounded else None for name, value in system.values(x).items()}
+        known = outcome.is_bounded or outcome.growing
+        return {name: finite(value) if known else None for name, value in system.values(x).items()}
 
     if system.unit and outcome.behaviour in ("cycle", "irregular"):
         # The engine works on a positive transform of real states, whose mean is not theirs.

@@ -134,7 +134,8 @@ def _attractor_index(study: Study, found: Records) -> Integers:
     means, unbounded = found["mean"][:, : study.size], found["ending"] == UNBOUNDED
     for gap, outcome in zip(gaps, study.attractors, strict=True):
         same = (losses(found) == outcome.lost) & (unbounded != outcome.is_bounded)
-        gap[same] = (np.abs(means - outcome.mean) / (means + outcome.mean + 1e-300)).max(axis=1)[same]
+        mine, theirs = np.minimum(means, 1e300), np.minimum(outcome.mean, 1e300)
+        gap[same] = (np.abs(mine - theirs) / (mine + theirs + 1e-300)).max(axis=1)[same]
     return np.where(np.isfinite(gaps).any(axis=0), gaps.argmin(axis=0), -1)
 
 

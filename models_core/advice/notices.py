@@ -42,13 +42,21 @@ def _long_run(study: Study) -> Warnings:
         yield study.singularity.code, outcome.reason
     elif outcome.reason:
         yield "undetermined", say("The outcome could not be determined. {reason}", reason=outcome.reason)
-    if outcome.behaviour == "unbounded":
+    growing = study.system.names(outcome.growing)
+    if growing and all(study.model.states[name].role == "pressure" for name in growing):
+        text = say(
+            "Growing without limit: {states}. The verdict is about where the populations end up "
+            "if that goes on for ever.",
+            states=[label_of(study.model, name) for name in growing],
+        )
+        yield "unbounded", text
+    elif outcome.behaviour == "unbounded":
         text = say("A population grows without limit, so the model stops describing anything real.")
         yield "unbounded", say("A state grows without limit.") if study.model.is_real else text
         with np.errstate(all="ignore"):
             rates = study.system.log_jacobian(np.log(outcome.x), study.parameters)[0]
         fastest = np.abs(rates[outcome.x > 0]).max(initial=0)
-        if not study.system.is_discrete and not fastest * outcome.t < 1e10:
+        if not (study.system.is_discrete or growing) and not fastest * outcome.t < 1e10:
             text = say("The solution blows up: it becomes infinite at time {t}.", t=_rounded(outcome.t, 4))
             yield "blow-up", text
     for name, t in study.collapse.items():
@@ -111,9 +119,10 @@ def _transient(study: Study) -> Warnings:
     if not solution.is_reproducible:
         text = say("The trajectory is so sensitive that its later part shows a pattern, not a forecast.")
         yield "sensitive-trajectory", text
-    if not outcome.is_bounded or study.model.is_real:
+    if not (outcome.is_bounded or outcome.growing) or study.model.is_real:
         return
-    stays, lowest = outcome.high > 0, solution.check.lowest
+    bounded = np.isfinite(outcome.high)
+    stays, lowest = bounded & (outcome.high > 0), solution.check.lowest
     if outcome.t > study.case.horizon:
         later = np.array([min(outcome.t, 100 * study.model.horizon)])
         beyond = log_trajectory(study.system, study.parameters, study.start, later, 1e-7)
@@ -131,7 +140,7 @@ def _transient(study: Study) -> Warnings:
 
     final = solution.states[-1]
     outside = (final < (1 - _STILL_FAR) * outcome.low) | (final > (1 + _STILL_FAR) * outcome.high)
-    far = np.where(stays, outside, final > _STILL_FAR * solution.check.highest)
+    far = bounded & np.where(stays, outside, final > _STILL_FAR * solution.check.highest)
     if far.any():
         text = say(
             "Still far from the long-run outcome at the horizon: {states}. "

@@ -156,6 +156,7 @@ def _jumps(along: Sweep, before: Outcome, after: Outcome) -> bool:
     if not after.is_bounded:
         return True
     means = along.outcomes["mean"][..., : len(before.mean)].reshape(-1, len(before.mean))
+    means = np.where(np.isfinite(means), means, 0)
     # A quantile is used because one extreme value along the range would hide every jump.
     usual = np.array([np.quantile(column[column > 0], 0.8) if column.any() else 0 for column in means.T])
     return bool(np.any(np.abs(after.mean - before.mean) > _JUMP * np.maximum(usual, before.mean)))

@@ -18,8 +18,9 @@ from models_core.dynamics.equilibria import leading_rate
 from models_core.dynamics.equilibrium_search import find_equilibria
 from models_core.dynamics.outcomes import UNKNOWN, Records, VariationSolver, losses
 from models_core.dynamics.singularities import Singularity, singularity
-from models_core.dynamics.system import Floats, system_of
+from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import quadrature_rule, solve
+from models_core.dynamics.typical_sizes import system_for
 from models_core.language import Text
 
 Flags = NDArray[np.bool_]
@@ -35,7 +36,7 @@ class Study:
 
     def __init__(self, case: Case) -> None:
         self.case, self.model = case, case.model
-        self.system = system_of(case.model, case.timetable)
+        self.system = system_for(case)
         parameters, starts = self.system.rows(case.parameters, case.initial)
         self.parameters, self.start = parameters[0], starts[0]
         self.size, self.roles = (

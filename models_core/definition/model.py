@@ -339,6 +339,12 @@ class Model(Part):
         roles = {name: state.role for name, state in self.states.items()}
         return region_of(roles, lost, one_species=len(self.members) == 1)
 
+    def region_stands(self, region: Region | None, growing: Collection[str]) -> bool:
+        """Whether the region of an unbounded outcome may be shown alone: it is a loss, or only trends and
+        counters grow. A population that grows without limit must not pass for a good outcome."""
+        only_pressures = {self.states[name].role for name in growing} == {"pressure"}
+        return only_pressures or region not in (self.target, self.region(()), "algae-free")
+
     def choose(self, forms: Mapping[str, str]) -> Self:
         """This model with one choice left in each form, less the parameters that only other choices use."""
         if not self.forms:

@@ -21,6 +21,7 @@ class Verdict(Record):
 
     `region` is one of `REGIONS`, or None if undetermined. `lost` names the states that tend to zero or hit
     it, `behaviour` is the kind of motion, and `several` says that other starts can end elsewhere.
+    `growing` names the states that grow for ever.
 
     `meets` says whether the objective is met at these values, with no allowance for uncertainty, and is None
     if that cannot be told. The last three fields are those of a result's `standing`.
@@ -30,6 +31,7 @@ class Verdict(Record):
     lost: list[str]
     behaviour: Behaviour
     several: bool
+    growing: list[str] = []
     meets: bool | None = None
     depletion: dict[str, float | None] = {}
     below_limit: list[str] = []
@@ -140,6 +142,7 @@ class Result(Record):
     region: Region | None
     lost: list[str]
     behaviour: Behaviour
+    growing: list[str] = []
     reason: Text | None
     target: Region | None
     outcome: Attractor | None

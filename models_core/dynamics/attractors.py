@@ -63,7 +63,9 @@ def find_attractors(
     found = [outcome for outcome in found if (outcome.lost, outcome.behaviour) not in continuous]
     found += [firsts[family] for family in continuous]
     found.sort(key=lambda outcome: (outcome.lost.bit_count(), outcome.lost, -outcome.mean.sum()))
-    return Attractors(found, bool(continuous or summary["continuum"]))
+    # A counter rests at any value once nothing adds to it. While it grows, that is no choice of outcomes.
+    counting = all(outcome.growing for outcome in found) and bool(found)
+    return Attractors(found, bool(continuous or (summary["continuum"] and not counting)))
 
 
 def with_remnants(outcome: Outcome, scale: Floats) -> Floats:

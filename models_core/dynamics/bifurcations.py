@@ -18,6 +18,7 @@ from models_core.definition.record import Axis, drawable
 from models_core.definition.sections import Branch, TippingPoint
 from models_core.dynamics.continuation import LENGTH, Curve
 from models_core.dynamics.equilibrium_search import find_equilibria
+from models_core.dynamics.narrow_ranges import narrow_ranges
 from models_core.dynamics.system import Floats, System
 
 SEARCHES = 24
@@ -25,10 +26,32 @@ FOLD, HOPF, FLIP, FIRST_INVADER = range(4)
 
 
 def bifurcations(system: System, parameters: Floats, axis: Axis) -> tuple[list[Branch], list[TippingPoint]]:
-    """The branches and tipping points, from searches along the range and wherever a state enters."""
+    """The branches and tipping points over a range, however small a part of it they lie in."""
     if system.period:
         return [], []
-    own = axis.share(parameters[system.parameters.index(axis.name)])
+    branches, found = _along_axis(system, parameters, axis)
+    for narrow in narrow_ranges(system, parameters, axis):
+        closer, points = _along_axis(system, parameters, narrow)
+        if points:
+            found = [point for point in found if not narrow.low < point.value < narrow.high] + points
+            branches = [part for branch in branches for part in _parts_outside(branch, narrow)] + closer
+    return branches, sorted(found, key=lambda point: point.value)
+
+
+def _parts_outside(branch: Branch, axis: Axis) -> Iterator[Branch]:
+    """The stretches of a branch that reach outside the axis, each with its first point inside."""
+    outside = [not axis.low < value < axis.high for value in branch.values]
+    for kept, steps in groupby(range(len(outside) - 1), key=lambda k: outside[k] or outside[k + 1]):
+        if kept:
+            indices = list(steps)
+            part = slice(indices[0], indices[-1] + 2)
+            states = {name: values[part] for name, values in branch.states.items()}
+            yield Branch(stable=branch.stable, values=branch.values[part], states=states)
+
+
+def _along_axis(system: System, parameters: Floats, axis: Axis) -> tuple[list[Branch], list[TippingPoint]]:
+    """The branches and tipping points, from searches along the axis and wherever a state enters."""
+    own = axis.share(np.clip(parameters[system.parameters.index(axis.name)], axis.low, axis.high))
     shares = [*((np.arange(SEARCHES) + 0.382) / SEARCHES), 1e-4, 1 - 1e-4, own]
     curves: list[Curve] = []
     branches: list[Branch] = []
@@ -42,9 +65,7 @@ def bifurcations(system: System, parameters: Floats, axis: Axis) -> tuple[list[B
                     found.append(point)
                     shares += [axis.share(point.value) + side * 1e-6 for side in (-1, 1) if point.states]
             branches += tests.branches()
-    if system.unit:
-        found = _without_mirror_images(axis, found)
-    return branches, sorted(found, key=lambda point: point.value)
+    return branches, _without_mirror_images(axis, found) if system.unit else found
 
 
 def _new_curves(
@@ -73,7 +94,8 @@ def _without_mirror_images(axis: Axis, found: list[TippingPoint]) -> list[Tippin
 
 def _coincide(axis: Axis, one: TippingPoint, other: TippingPoint) -> bool:
     # A relative tolerance is useless around zero, so a range that spans it gets an absolute one.
-    return bool(np.isclose(one.value, other.value, 1e-5, 1e-7 * (axis.high - axis.low) * (axis.low < 0)))
+    margin = 1e-7 * (axis.high - axis.low) * (axis.low < 0 and not axis.log)
+    return bool(np.isclose(one.value, other.value, 1e-5, margin))
 
 
 def _same(axis: Axis, one: TippingPoint, other: TippingPoint) -> bool:
@@ -91,7 +113,11 @@ class _TestFunctions:
 
     def __init__(self, curve: Curve) -> None:
         self.curve = curve
-        self.invaders = self._invaders(curve.points[len(curve.points) // 2])
+        middle = curve.points[len(curve.points) // 2]
+        self.invaders = self._invaders(middle)
+        # Slow rates are measured in this, so that a short unit of time does not make them pass for rounding.
+        rates = np.r_[self._eigenvalues(middle), np.diag(self._jacobian(middle))]
+        self.pace = float(min(np.abs(rates).max(), 1)) or 1.0
         self.rows = [(point, *self._measure(point)) for point in curve.points]
 
     def _jacobian(self, point: Floats) -> Floats:
@@ -125,6 +151,8 @@ class _TestFunctions:
             np.linalg.eigvals(block).real.max() if len(block) > 1 else block[0, 0] for block in blocks
         ]
         tests = np.array([np.prod(values).real, np.prod(sums).real, flip, *invasion])
+        tests[FOLD] /= self.pace ** len(values)
+        tests[FIRST_INVADER:] /= self.pace
         return tests, max([*rates, *invasion]) < 0
 
     def _along(self, share: float, start: Floats, end: Floats, test: int, sign: float = 1.0) -> float:

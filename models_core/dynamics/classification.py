@@ -23,7 +23,8 @@ class Outcome:
 
     `t` is the time by which the outcome was known. `span` is a cycle's period, or else a time long enough to
     average over. `collapse` is the time at which each state hit zero, or NaN. `stopped` means that the
-    solution could not be followed past `x`.
+    solution could not be followed past `x`. `growing` masks the states that grow for ever, whose levels are
+    infinite. Where it is not zero, the levels of the others are those of the long run.
     """
 
     behaviour: Behaviour
@@ -37,6 +38,7 @@ class Outcome:
     collapse: Floats
     reason: Text | None = None
     stopped: bool = False
+    growing: int = 0
 
     @classmethod
     def of(cls, record: Any, size: int) -> "Outcome":
@@ -46,7 +48,8 @@ class Outcome:
         lost = int(record["lost"]) if ending <= UNBOUNDED else 0
         x, low, high, mean, collapse = (np.array(record[name][:size]) for name in _VECTORS)
         t, span = float(record["t"]), float(record["period"])
-        return cls(behaviour, lost, t, span, x, low, high, mean, collapse, stopped=ending >= UNBOUNDED)
+        stopped, growing = ending >= UNBOUNDED, int(record["growing"])
+        return cls(behaviour, lost, t, span, x, low, high, mean, collapse, stopped=stopped, growing=growing)
 
     @classmethod
     def at(cls, x: Floats, behaviour: Behaviour, lost: int = 0, t: float = 0.0) -> "Outcome":
@@ -59,7 +62,7 @@ class Outcome:
     def is_like(self, other: "Outcome") -> bool:
         """Whether two solves found the same attractor, though one may be rough."""
         if not (self.is_bounded and other.is_bounded):
-            return self.behaviour == other.behaviour
+            return self.behaviour == other.behaviour and self.lost == other.lost
         if self.lost != other.lost:
             return False
         kinds = {self.behaviour, other.behaviour}

@@ -7,9 +7,10 @@ import numpy as np
 from models_core.dynamics.compiled.equilibria import PRIME_ROOTS
 from models_core.dynamics.compiled.flow_outcomes import solve_flow_outcomes
 from models_core.dynamics.compiled.records import EQUILIBRIUM, OUTCOME, SEARCH_SUMMARY
+from models_core.dynamics.compiled.rounding import mark_false_roots
 from models_core.dynamics.newton import newton_from_starts
 from models_core.dynamics.outcomes import Records, workspace
-from models_core.dynamics.system import THOROUGH, Floats, System
+from models_core.dynamics.system import THOROUGH, Floats, SolverSettings, System
 
 _REAL_STARTS = 256
 _MAX_REAL = 27
@@ -20,15 +21,18 @@ _CONTINUUM = 8
 def find_equilibria(system: System, parameters: Floats) -> tuple[Any, Records]:
     """The SEARCH_SUMMARY and the EQUILIBRIUM records. A repeating schedule is replaced by its mean."""
     parameters = system.averaged(parameters) if system.period else parameters
-    summary, table = (_search_real if system.unit else _search_non_negative)(system, parameters)
+    summary, table = (_search_real if system.unit else search_non_negative)(system, parameters)
     if system.unit or system.is_discrete:
         for point in table:
             point["leading"] = _leading_growth(system, parameters, point)
     return summary, table
 
 
-def _search_non_negative(system: System, parameters: Floats) -> tuple[Any, Records]:
-    work = workspace(system, THOROUGH)
+def search_non_negative(
+    system: System, parameters: Floats, settings: SolverSettings = THOROUGH
+) -> tuple[Any, Records]:
+    """The SEARCH_SUMMARY and the EQUILIBRIUM records of a flow in the non-negative domain."""
+    work = workspace(system, settings)
     start, no_outcomes = np.ones((1, len(system.states))), np.zeros((1, 0), OUTCOME)
     solve_flow_outcomes(work, np.array([parameters]), start, False, no_outcomes)
     table = work[2][: work[1][0]["count"]]
@@ -55,11 +59,16 @@ def _search_real(system: System, parameters: Floats) -> tuple[Any, Records]:
     spread = 2 * (np.arange(1, _REAL_STARTS + 1)[:, None] * PRIME_ROOTS[:size] % 1) - 1
     x = unit * np.sinh(spread * np.resize([2, 4, 4, 7, 14], _REAL_STARTS)[:, None])
     x, degenerate = _real_roots(system, parameters, np.vstack([np.zeros(size), x]), unit)
+    if (steps := _balanced_steps(system, parameters, x)).any():
+        stuck = steps.any(axis=1)
+        further, singular = _real_roots(system, parameters, (x - steps)[stuck], unit)
+        x, degenerate = np.vstack([x[~stuck], further]), np.r_[degenerate[~stuck], singular]
     # Rounding leaves a small value where there should be a zero, and a larger one at a multiple root.
     noise = np.where(degenerate, 1e-7, 1e-13)[:, None] * (unit + np.abs(x).max(axis=1, keepdims=True))
     rounded = np.where(np.abs(x) < noise, 0, x)
     x = np.where(_are_roots(system, parameters, rounded)[:, None], rounded, x)
     true = _are_roots(system, parameters, x)
+    true[true] = ~_are_false(system, parameters, x[true])
     x, degenerate = x[true], degenerate[true]
     order = np.lexsort((np.linalg.norm(x, axis=1).round(6), degenerate))
     kept: list[int] = []
@@ -85,6 +94,26 @@ def _are_roots(system: System, parameters: Floats, x: Floats) -> Any:
     rates, jacobians = system.rates(x, parameters)
     terms = (np.abs(jacobians) * np.abs(x[:, None])).sum(axis=2)
     return np.all(np.abs(rates) <= 1e-7 * terms + 1e-14 * (system.unit or 1), axis=1)
+
+
+def _balanced_steps(system: System, parameters: Floats, x: Floats) -> Floats:
+    """The Newton step from each point, or zero where it is negligible, with the columns scaled as well as the
+    rows. An enormous slope in one state makes the rows look parallel, and hides the step that others need."""
+    unit, steps = system.unit or 1.0, np.zeros_like(x)
+    rates, jacobians = system.rates(x, parameters)
+    moving = (np.abs(rates) > 1e-10 * unit).any(axis=1) & np.isfinite(jacobians).all(axis=(1, 2))
+    columns = np.abs(jacobians[moving]).max(axis=1, keepdims=True) + 1e-300
+    rows = np.abs(jacobians[moving] / columns).max(axis=2, keepdims=True) + 1e-300
+    scaled = np.linalg.pinv(jacobians[moving] / columns / rows, 1e-10) @ (rates[moving, :, None] / rows)
+    steps[moving] = scaled[..., 0] / columns[:, 0]
+    return steps * np.any(np.abs(steps) > 1e-4 * (unit + np.abs(x)), axis=1, keepdims=True)
+
+
+def _are_false(system: System, parameters: Floats, x: Floats) -> Any:
+    """For each point, whether a rate has merely faded there, or is small only beside an enormous slope."""
+    faded = np.zeros(len(x), bool)
+    mark_false_roots(system.solver_record(THOROUGH, parameters), np.arcsinh(x / (system.unit or 1)), faded)
+    return faded | _balanced_steps(system, parameters, x).any(axis=1)
 
 
 def _real_roots(system: System, parameters: Floats, starts: Floats, unit: float) -> tuple[Floats, Any]:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from models_core.dynamics.compiled.flow_outcomes import solve_flow_outcomes
 from models_core.dynamics.compiled.map_outcomes import solve_map_outcomes
 from models_core.dynamics.system import QUICK, Floats, SolverSettings, System
 from models_core.dynamics.trajectories import solve_in_logs, states_from_logs
+from models_core.dynamics.trends import Solver, TrendSolver, are_alike
 from models_core.language import say
 
 Records = NDArray[Any]
@@ -101,9 +103,11 @@ def _after_transients(
 def _in_the_long_run(
     system: System, parameters: Floats, starts: Floats, settings: SolverSettings, count: int, shortcut: bool
 ) -> Records:
-    if system.map_period:
-        return _map_outcomes(system.long_run(), parameters, starts, settings, count)
-    return _flow_outcomes(system.long_run(), parameters, starts, settings, count, shortcut)
+    system = system.long_run()
+    solve: Solver = _map_outcomes if system.map_period else partial(_flow_outcomes, shortcut=shortcut)
+    if system.unit:
+        return solve(system, parameters, starts, settings, count)
+    return TrendSolver(solve, system, settings)(parameters, starts, count)
 
 
 def _flow_outcomes(
@@ -148,22 +152,16 @@ def _map_outcomes(
         others = follow(rows, np.where(x > 0, beside, REMNANT * np.array(system.typical)))
         found["work"][rows, 0] += others["work"]
         places = np.count_nonzero(found["ending"][rows], axis=1)
-        known = _are_alike(found[rows], others[:, None]).any(axis=1)
+        known = are_alike(found[rows], others[:, None]).any(axis=1)
         new = (losses(others) != UNKNOWN) & ~known & (places < count)
         found[rows[new], places[new]] = others[new]
     return found
 
 
-def _are_alike(one: Records, other: Records) -> NDArray[np.bool_]:
-    overlap = (one["low"] <= 1.01 * other["high"]) & (other["low"] <= 1.01 * one["high"])
-    unbounded = (one["ending"] == records.UNBOUNDED) & (other["ending"] == records.UNBOUNDED)
-    return np.asarray((losses(one) == losses(other)) & (overlap.all(axis=-1) | unbounded))
-
-
 def _in_real_domain(found: Records, settings: SolverSettings) -> Records:
     """Reinterpret outcomes: a lost state has gone to minus infinity, and a negligible cycle is steady."""
     found["ending"][(found["lost"] != 0) & (found["ending"] <= records.UNBOUNDED)] = records.UNBOUNDED
-    found["lost"] = 0
+    found["lost"] = found["growing"] = 0
     tiny = np.all(found["high"] <= found["low"] * (1 + 1000 * min(settings.tolerance, 1e-6)), axis=-1)
     found["ending"][tiny & np.isin(found["ending"], (records.CYCLE, records.UNSETTLED))] = records.STEADY
     return found

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from models_core.definition.model import Model
+from models_core.definition.model import Model, Parameter
 from models_core.definition.record import Floats
 from models_core.definition.schedule import Timetable
 from models_core.dynamics.compiled.equilibria import THOROUGH_STARTS
 from models_core.dynamics.compiled.records import RUN, call_kernel
 from models_core.dynamics.kernels import kernels_of, unit_of
+from models_core.dynamics.structure import Structure, structure_of
 
 
 @dataclass(frozen=True)
@@ -40,12 +41,16 @@ class System:
 
     The engine works only with positive states, so in the real domain it is given exp(asinh(x/unit)) for each
     x. `rows` and `to_internal` convert to that form, and `values` and `to_model` convert back.
+
+    `typical` is the size of each state around which equilibria are sought, and against which it is rare.
     """
 
+    model: Model
     states: tuple[str, ...]
     parameters: tuple[str, ...]
     typical: tuple[float, ...]
     kernels: Mapping[str, Any]
+    structure: Structure
     unit: float | None = None
     timetable: Timetable | None = None
 
@@ -66,6 +71,16 @@ class System:
     def long_run(self) -> "System":
         """The system from the time at which the schedule's one-off changes are over."""
         return replace(self, timetable=self.timetable.long_run() if self.timetable and self.period else None)
+
+    def holding(self, held: NDArray[np.bool_]) -> "System":
+        """The system of the other states, in which the `held` ones are further parameters, after the rest."""
+        names = [name for name, is_held in zip(self.states, held, strict=True) if is_held]
+        states = {name: state for name, state in self.model.states.items() if name not in names}
+        parameters = self.model.parameters | dict.fromkeys(names, Parameter(value=1.0))
+        system = system_of(self.model.model_copy(update={"states": states, "parameters": parameters}))
+        return replace(
+            system, typical=tuple(np.array(self.typical)[~held].tolist()), timetable=self.timetable
+        )
 
     def schedule_array(self, end: float = np.inf) -> Floats:
         """The timetable as rows of end time, scales and shifts; without one, a row ending at `end`."""
@@ -107,12 +122,14 @@ class System:
         for name, value in vars(settings).items():
             run[name] = value
         run["n"], run["real"] = len(self.states), bool(self.unit)
+        run["guarded"] = self.structure.guarded
         run["typical"][0, : len(self.states)] = self.typical
         run["p"][0, : len(self.parameters)] = parameters
         return run
 
     def rates(self, x: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-        """The rates and their Jacobian at each row of `x`, given as the model's own states."""
+        """The rates and their Jacobian at each row of `x`, given as the model's own states.
+        `parameters` is one set of values, or a row for each."""
         size, out = len(self.states), self._call("rates", x, parameters)
         return out[:, :size], out[:, size : size + size**2].reshape(-1, size, size)
 
@@ -139,12 +156,13 @@ class System:
 
     def _call(self, kernel: str, states: Floats, parameters: Floats) -> Floats:
         out = np.empty((len(states), states.shape[1] * (states.shape[1] + 2)))
-        call_kernel(self.kernels[kernel].address, np.ascontiguousarray(states), parameters, out)
+        rows = np.ascontiguousarray(parameters[None] if parameters.ndim == 1 else parameters)
+        call_kernel(self.kernels[kernel].address, np.ascontiguousarray(states), rows, out)
         return out
 
 
 def system_of(model: Model, timetable: Timetable | None = None) -> System:
     """The compiled system of a model returned by `Model.choose`, taken from the cache if it is there."""
     typical = tuple(1.0 if model.is_real else state.initial or 1.0 for state in model.states.values())
-    states, parameters = tuple(model.states), tuple(model.valued)
-    return System(states, parameters, typical, kernels_of(model), unit_of(model), timetable)
+    states, parameters, kernels = tuple(model.states), tuple(model.valued), kernels_of(model)
+    return System(model, states, parameters, typical, kernels, structure_of(model), unit_of(model), timetable)

@@ -11,9 +11,10 @@ import numpy as np
 
 from models_core.definition.model import MAX_STATES
 from models_core.dynamics.cache import jit
-from models_core.dynamics.compiled.integrator import falls_in_finite_time
+from models_core.dynamics.compiled.integrator import advance, falls_in_finite_time, restart
 from models_core.dynamics.compiled.linear_algebra import eigenvalues, gather, lu_factor, lu_solve
-from models_core.dynamics.compiled.records import ABSENT, MAX_EQUILIBRIA, Array, Record, call
+from models_core.dynamics.compiled.records import ABSENT, MAX_EQUILIBRIA, MOVING, Array, Record, call
+from models_core.dynamics.compiled.rounding import is_balanced, only_rounds_to_zero
 
 # A rate this small, relative to the sizes of its terms, is indistinguishable from zero.
 NEUTRAL = 1e-12
@@ -25,12 +26,6 @@ MAX_ISOLATED = 40
 
 # Multiples of these, modulo one, form a Kronecker sequence, which fills a box evenly.
 PRIME_ROOTS = np.sqrt(np.array([2.0, 3, 5, 7, 11, 13, 17, 19])[:MAX_STATES])
-
-
-@jit
-def is_balanced(run: Record, state: int) -> bool:
-    """Whether a state's gains and losses are equal to rounding, by the last call of `log_jacobian`."""
-    return bool(abs(run.out[state]) <= 1e-14 * run.out[run.n + state] + 1e-90 < math.inf)
 
 
 @jit
@@ -195,7 +190,7 @@ def _take_newton_step(run: Record, present: int, fed: int, times: float, streak:
 @jit
 def _newton(run: Record, present: int, fed: int, thorough: bool) -> int:
     """Move `run.u` to a root and return its kind. Several steps in a row that aim below zero end the try."""
-    previous, streak = math.inf, 0
+    previous, streak, setbacks = math.inf, 0, 0
     for iteration in range(80):
         call(run.log_jacobian, run.u, run.p, run.out)
         run.iterations += 1
@@ -207,7 +202,15 @@ def _newton(run: Record, present: int, fed: int, thorough: bool) -> int:
                 size += 1
         gather(run, 2 * run.n, present)
         if not lu_factor(run, size):
-            return CONTINUUM if balanced and previous == math.inf else NO_ROOT
+            if not (run.guarded and thorough and iteration and setbacks < 8):
+                return CONTINUUM if balanced and previous == math.inf else NO_ROOT
+            # The step went past a corner, to where a guard leaves no slope to follow.
+            for i in range(run.n):
+                run.u[i] = 0.5 * (run.u[i] + run.u_before[i])
+            setbacks += 1
+            continue
+        for i in range(run.n):
+            run.u_before[i] = run.u[i]
         lu_solve(run, size)
         length = 0.0
         for row in range(size):
@@ -230,10 +233,42 @@ def _newton(run: Record, present: int, fed: int, thorough: bool) -> int:
 
 
 @jit
-def _is_invariant(run: Record, present: int) -> bool:
-    """Whether the absent states stay at zero while only these states are present."""
+def _is_invariant(run: Record, present: int, factor: float) -> bool:
+    """Whether the absent states stay at zero while these are at about `factor` times their typical sizes."""
     for i in range(run.n):
-        run.vector[i] = run.typical[i] * PRIME_ROOTS[i] if present >> i & 1 else 0.0
+        run.vector[i] = factor * run.typical[i] * PRIME_ROOTS[i] if present >> i & 1 else 0.0
+    return _absent_stay_at_zero(run, present)
+
+
+@jit
+def _may_hold_equilibria(run: Record, present: int) -> bool:
+    """Whether these states can be present alone. A guard may stop them feeding others only at some sizes."""
+    return _is_invariant(run, present, 1.0) or bool(
+        run.guarded and (_is_invariant(run, present, 1e-4) or _is_invariant(run, present, 1e4))
+    )
+
+
+@jit
+def _is_true_root(run: Record, present: int) -> bool:
+    """Whether every rate is really zero at `run.u`, those of the absent states too."""
+    for i in range(run.n):
+        run.vector[i] = math.exp(run.u[i])
+    return (not run.guarded or _absent_stay_at_zero(run, present)) and not only_rounds_to_zero(run)
+
+
+@jit
+def _follow_solution(run: Record, steps: int) -> None:
+    """Move `run.u` roughly along its solution, which crosses corners that turn Newton's method away."""
+    tolerance, run.tolerance, run.t, run.steps = run.tolerance, 1e-4, 0.0, 0
+    restart(run)
+    while run.steps < steps and run.t < 1e30 and advance(run, 1e30) == MOVING:
+        run.iterations += 3
+    run.tolerance = tolerance
+
+
+@jit
+def _absent_stay_at_zero(run: Record, present: int) -> bool:
+    """Whether no absent state changes at the states in `run.vector`."""
     call(run.rates, run.vector, run.p, run.out)
     invariant = True
     for i in range(run.n):
@@ -266,28 +301,36 @@ def _search_subset(run: Record, summary: Record, table: Array, present: int, sta
     centre, fed, size, before = run.total, 0, 0, summary.count
     for i in range(run.n):
         size += present >> i & 1
-        if present >> i & 1 and not _is_invariant(run, present & ~(1 << i)):
+        if present >> i & 1 and not _is_invariant(run, present & ~(1 << i), 1.0):
             fed |= 1 << i
         largest = 0.0
         for k in range(summary.count):
             largest = max(largest, table[k].x[i])
         centre[i] = math.log(largest or run.typical[i])
     # Fewer states leave fewer places to look.
-    for number in range(1, starts * size // run.n + 2):
-        below, above = (18.0, 14.0) if thorough and number % 2 else (4.5, 1.0)
+    count = starts * size // run.n + 1
+    followed = 6 if run.guarded and thorough and present else 0
+    # A lone state is also tried from well above. Its top two roots could otherwise be missed as a pair.
+    first = 0 if size == 1 else 1
+    for number in range(first, count + followed + (1 if count < 5 else first)):
+        below, above = (18.0, 14.0) if thorough and number % 2 and number < count else (4.5, 1.0)
         for i in range(run.n):
-            offset = number * PRIME_ROOTS[i] % 1.0 * (below + above) - below
+            offset = number * PRIME_ROOTS[i] % 1.0 * (below + above) - below if number else 2.5
             run.u[i] = centre[i] + offset if present >> i & 1 else ABSENT
+        if followed and number >= count:
+            _follow_solution(run, 8 << min(number - count, 5))
         root = _newton(run, present, fed, thorough) if present else SIMPLE
-        if root == CONTINUUM or summary.count == before + MAX_ISOLATED:
+        if summary.count == before + MAX_ISOLATED or (root == CONTINUUM and _is_true_root(run, present)):
             summary.continuum = True
-            return
+            # Beside the stretch that a guard makes flat, there may be roots of the ordinary kind.
+            if summary.count == before + MAX_ISOLATED or not run.guarded:
+                return
         if summary.count == MAX_EQUILIBRIA:
             return
-        new = root != NO_ROOT
+        new = root in (SIMPLE, DOUBLE)
         for k in range(summary.count):
             new = new and not _is_known(run, present, table[k])
-        if new:
+        if new and _is_true_root(run, present):
             describe_root(run, table[summary.count], present, root == DOUBLE)
             summary.count += 1
 
@@ -319,7 +362,7 @@ def search_equilibria(run: Record, summary: Record, table: Array) -> None:
     while True:
         summary.count, summary.continuum = 0, False
         for present in range(1 << run.n):
-            if _is_invariant(run, present):
+            if _may_hold_equilibria(run, present):
                 _search_subset(run, summary, table, present, starts)
         summary.complete = _indices_agree(run, summary, table) and not summary.continuum
         if summary.complete or starts >= THOROUGH_STARTS:

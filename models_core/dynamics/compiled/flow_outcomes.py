@@ -5,7 +5,6 @@ import math
 from models_core.dynamics.cache import jit, jit_entry
 from models_core.dynamics.compiled.equilibria import (
     distance,
-    is_balanced,
     is_stable,
     resists_invasion,
     search_equilibria,
@@ -33,6 +32,7 @@ from models_core.dynamics.compiled.records import (
     Record,
     call,
 )
+from models_core.dynamics.compiled.rounding import ending_of_drift, is_balanced
 
 END_OF_TIME = 1e40
 # A state this many e-folds under its typical size is gone. Much deeper, ratios of states lose accuracy.
@@ -45,7 +45,7 @@ LOG_REMNANT = -150.0
 @jit
 def record_steady(run: Record, x: Array, lost: int, outcome: Record) -> None:
     outcome.ending, outcome.lost, outcome.period = STEADY, lost & ((1 << run.n) - 1), math.nan
-    outcome.t = run.t
+    outcome.t, outcome.growing = run.t, 0
     for i in range(run.n):
         value = 0.0 if lost >> i & 1 else x[i]
         outcome.x[i] = outcome.low[i] = outcome.high[i] = outcome.mean[i] = value
@@ -136,16 +136,23 @@ def _vanishing_at_rest(run: Record) -> int:
 
 @jit
 def _at_end_of_time(run: Record, monitor: Record) -> int:
-    """The ending of a solution that still moves at END_OF_TIME, and so changes as a power of time."""
-    monitor.lost = 0
+    """The ending of a solution that still moves at END_OF_TIME, and so changes as a power of time, or more
+    slowly still. A state that moves over ten times as long again has no limit but zero or infinity."""
+    monitor.lost, recovering = 0, False
     for i in range(run.n):
-        if run.u[i] > math.log(run.typical[i]) + 30.0 and run.g[i] > 0.0:
-            return UNBOUNDED
-        if ABSENT < run.u[i] < math.log(run.typical[i]) - 30.0:
-            if run.g[i] > 0.0:
-                return EXHAUSTED
+        monitor.mean[i] = run.u[i]
+    integrate(run, 10.0 * END_OF_TIME, run.steps + 1000)
+    for i in range(run.n):
+        change, height = run.u[i] - monitor.mean[i], run.u[i] - math.log(run.typical[i])
+        if run.u[i] == ABSENT:
+            continue
+        if height < -30.0 and change > 1e-3:
+            recovering = True
+        elif change > 1e-3 or (height > 30.0 and change > 1e-6):
+            monitor.growing |= 1 << i
+        elif change < -1e-3 or (height < -30.0 and change < -1e-6):
             monitor.lost |= 1 << i
-    return STEADY
+    return UNBOUNDED if monitor.growing else EXHAUSTED if recovering else STEADY
 
 
 @jit
@@ -177,7 +184,7 @@ def _run_window(run: Record, summary: Record, table: Array, monitor: Record, ste
 def follow_to_attractor(run: Record, summary: Record, table: Array, monitor: Record, outcome: Record) -> None:
     """Integrate onward in ever longer windows until the solve has an ending, and record the outcome."""
     first, window, ending = run.steps, FIRST_WINDOW, MOVING
-    monitor.section, monitor.equilibrium, monitor.span = -1, -1, 0.0
+    monitor.section, monitor.equilibrium, monitor.span, monitor.growing = -1, -1, 0.0, 0
     for i in range(run.n):
         monitor.mean[i] = math.nan
     while ending == MOVING:
@@ -194,7 +201,9 @@ def follow_to_attractor(run: Record, summary: Record, table: Array, monitor: Rec
     if ending == STEADY and monitor.equilibrium >= 0:
         record_steady(run, table[monitor.equilibrium].x, ~table[monitor.equilibrium].present, outcome)
     else:
+        ending = ending_of_drift(run, monitor, ending) if ending == STEADY else ending
         _record_outcome(run, ending, monitor.lost if ending <= UNSETTLED else 0, monitor.span, outcome)
+        outcome.growing = monitor.growing
 
 
 @jit

@@ -18,6 +18,7 @@ from models_core.dynamics.compiled.records import (
     Array,
     Record,
 )
+from models_core.dynamics.compiled.rounding import ending_of_drift
 from models_core.dynamics.compiled.variational import AVERAGES, EXTREMES, apply_map
 
 FIRST_WINDOW, LAST_WINDOW = 3, 16384
@@ -100,6 +101,10 @@ def _follow_to_attractor(
         elif ending == MOVING and run.steps >= run.max_steps:
             ending = EXHAUSTED
         window = min(window + window // 2, LAST_WINDOW)
+    monitor.growing = 0
+    if ending == CYCLE and iterates == 1 and run.step and len(schedule) == 1:
+        ending = ending_of_drift(run, monitor, ending)
+    outcome.growing = monitor.growing
     outcome.ending, work, run.steps = ending, run.steps + extra_steps, 0
     _record_outcome(run, schedule, orbit, monitor, iterates if ending <= UNSETTLED else 0, outcome)
     outcome.work = work + run.steps

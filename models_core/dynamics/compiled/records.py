@@ -40,6 +40,7 @@ RUN = np.dtype(
         ("log_jacobian", np.int64),
         ("step", np.int64),  # This is zero in continuous time.
         ("real", np.bool_),
+        ("guarded", np.bool_),  # Whether `max`, `min` or `abs` puts corners in the rates.
         ("n", np.int64),
         ("p", np.float64, (MAX_PARAMETERS,)),
         ("levels", np.float64, (MAX_PARAMETERS,)),  # A schedule computes `p` from these.
@@ -119,6 +120,8 @@ OUTCOME = np.dtype(
     [
         ("ending", np.int64),
         ("lost", np.int64),
+        # The states that grow for ever. Once they are named, the other fields hold the long run of the rest.
+        ("growing", np.int64),
         ("t", np.float64),
         ("period", np.float64),
         # The cost in solver steps. Three Newton iterations take about as long as one step.
@@ -141,8 +144,9 @@ MONITOR = np.dtype(
         ("count", np.int64),
         ("times", np.float64, (KEPT_RETURNS,)),
         ("returns", np.float64, (KEPT_RETURNS, _N)),
-        # The conclusions so far: the states lost, the period, and the capturing equilibrium's index.
+        # The conclusions so far: the states lost and growing, the period, and the capturing equilibrium.
         ("lost", np.int64),
+        ("growing", np.int64),
         ("span", np.float64),
         ("equilibrium", np.int64),
         # Each state's latest peak and trough, and its statistics over the current window of steps.
@@ -208,5 +212,6 @@ call: Any = intrinsic(_call)
 
 @jit_entry
 def call_kernel(address: int, states: Array, parameters: Array, out: Array) -> None:
+    """Call a kernel at each row of `states`. `parameters` has a row for each, or one for all."""
     for row in range(len(states)):
-        call(address, states[row], parameters, out[row])
+        call(address, states[row], parameters[row % len(parameters)], out[row])
