@@ -39,6 +39,7 @@ def recommendation(study: Study) -> Recommendation | None:
         return None
     space = LeverSpace(study)
     status, row = _advise(space)
+    row = _without_remnants(space, row) if status in ("change", "unsure") else row
     safe = status in ("keep", "change")
     best_value, frontier = most_value(space, row) if safe and space.is_fishing.any() else (None, [])
     return Recommendation(
@@ -72,9 +73,20 @@ def _advise(space: LeverSpace) -> tuple[Status, Floats]:
         return "unsure", space.present
     if not is_sure:
         # The likeliest setting is often a closure, which is not worth the last point or two of probability.
-        space.confidence = space.needed = max(best - _NEAR_BEST, 0)
+        space.confidence = space.needed = max(best - _NEAR_BEST, now + _CLEAR_GAIN, 0)
     nearer = _nearest(space, space.offsets(row)[None] / space.distance(row))
     return "change" if is_sure else "unsure", row if nearer is None else nearer
+
+
+def _without_remnants(space: LeverSpace, row: Floats) -> Floats:
+    """Close any fishery that the row leaves next to nothing of, if the result is no less safe.
+
+    A fishery that still yields a fair share of its MSY is not next to nothing, however deep its cut.
+    """
+    study, tiny = space.study, space.is_fishing & (np.abs(row - space.origin) < _LENGTHS[0] * space.unit)
+    ratios = health_at(study, space.levers(row)).harvest_ratio
+    closed = np.where(tiny & [ratios.get(name, 1) < 0.05 for name in space.names], space.origin, row)
+    return closed if np.any(closed != row) and space.passes_check(closed) else row
 
 
 def _singles(space: LeverSpace) -> list[Option]:
@@ -184,11 +196,14 @@ def _compromise(space: LeverSpace, rows: Floats) -> Floats:
         depletion = limits.depletion(means[best], space.columns(rows[best]))
         best = best_by(np.fmin(depletion, study.case.objective.limit).sum(axis=1), best, 0.01)
     best = best_by(study.on_target(found[best]).astype(float), best)
-    best = best[np.argsort(means[best][:, study.roles == "nuisance"].sum(axis=1), kind="stable")]
-    # Overfishing is costly to test, and so is tested only until some rows are free of it.
-    for part in np.array_split(best, len(best) // 64 + 1):
-        if not (overfished := space.overfishes(rows[part])).all():
-            best = best[~np.isin(best, part[overfished]) & np.isin(best, [*part, 0])]
-            break
-    best = np.sort(best_by(-means[best][:, study.roles == "nuisance"].sum(axis=1), best, 0.05))
-    return np.asarray(rows[best[0]])
+    nuisance = means[:, study.roles == "nuisance"].sum(axis=1)
+    least = _first_not_overfishing(space, rows, best[np.argsort(nuisance[best], kind="stable")])
+    return np.asarray(rows[_first_not_overfishing(space, rows, best[nuisance[best] <= 1.05 * nuisance[least]])])
+
+
+def _first_not_overfishing(space: LeverSpace, rows: Floats, order: NDArray[np.intp]) -> int:
+    """Return the first row in this order that does not overfish or, if all do, the first of all."""
+    for part in np.split(order, [4, 32, 256]):
+        if len(part) and not (overfishing := space.overfishes(rows[part])).all():
+            return int(part[overfishing.argmin()])
+    return int(order[0])
