@@ -150,7 +150,7 @@ def _least_shock(study: Study, species: str, states: list[str]) -> Shock | None:
     if outcome.behaviour != "steady":
         times = np.linspace(0, outcome.span, _PHASES, endpoint=False)
         # A new start is always at the beginning of a schedule's period.
-        times = np.unique(times // turn * turn) if (turn := study.system.map_period) else times
+        times = np.unique(times // period * period) if (period := study.system.map_period) else times
         phases = solve(study.long_run.system, study.parameters[None], phases, times)[0]
     phases = np.where(phases > 0, phases, with_remnants(outcome, study.scale) * (study.start > 0))
 

@@ -198,7 +198,9 @@ def _compromise(space: LeverSpace, rows: Floats) -> Floats:
     best = best_by(study.on_target(found[best]).astype(float), best)
     nuisance = means[:, study.roles == "nuisance"].sum(axis=1)
     least = _first_not_overfishing(space, rows, best[np.argsort(nuisance[best], kind="stable")])
-    return np.asarray(rows[_first_not_overfishing(space, rows, best[nuisance[best] <= 1.05 * nuisance[least]])])
+    return np.asarray(
+        rows[_first_not_overfishing(space, rows, best[nuisance[best] <= 1.05 * nuisance[least]])]
+    )
 
 
 def _first_not_overfishing(space: LeverSpace, rows: Floats, order: NDArray[np.intp]) -> int:

@@ -125,6 +125,12 @@ class Result(Record):
     means, by lever. A null among the `lyapunov` exponents is minus infinity. Analyses not run are null.
 
     `objective` is what the advice and its probabilities aim at. Where it is null, they aim at `target` alone.
+
+    Example:
+        >>> from models_core import assess
+        >>> stored = assess({"model": "logistic", "analyses": []}).model_dump_json()
+        >>> Result.model_validate_json(stored).behaviour
+        'steady'
     """
 
     format: int = FORMAT

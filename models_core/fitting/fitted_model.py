@@ -31,12 +31,10 @@ def fitted_model(result: FitResult) -> Model:
 
     Example:
         >>> from models_core import fit
-        >>> catches = {"landings": [100, 200, 250, 200, 100, 50, 50, 50]}
-        >>> indices = {"cpue": [10.1, 8.9, 7.4, 5.9, 5.0, 5.3, 6.1, 6.7]}
-        >>> result = fit({"series": {"years": [*range(2001, 2009)], "catches": catches, "indices": indices}})
-        >>> preset = fitted_model(result).presets["fitted"]
-        >>> preset.label.en, sorted(preset.estimate.draws)
-        ('Fitted to 2001–2008', ['B', 'F', 'K', 'r'])
+        >>> columns = {"catches": {"t": [100, 200, 250, 200, 100]}, "indices": {"cpue": [10, 9, 7.4, 6, 5]}}
+        >>> result = fit({"series": {"years": [*range(2001, 2006)], **columns}, "refits": 19})
+        >>> sorted(fitted_model(result).presets["fitted"].estimate.draws)
+        ['B', 'F', 'K', 'r']
     """
     model, plan, present = result.model, result.plan, _shortened(result)
     years = {"first": plan.series.years[0], "last": plan.series.years[-1]}
@@ -122,11 +120,10 @@ def _note(result: FitResult) -> Text:
     for lever, drive in result.plan.drives.items():
         factor = _factor(result, lever)
         if drive.column in result.plan.series.catches and factor != 1:
-            size = float(f"{1 / factor:.4g}")
             text = say(
                 "One unit of the catch of {lever} is {size} in “{name}”.",
                 lever=lever,
-                size=size,
+                size=float(f"{1 / factor:.4g}"),
                 name=drive.column,
             )
             notes.append(text)

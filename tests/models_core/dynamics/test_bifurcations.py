@@ -6,7 +6,7 @@ import pytest
 
 import models_core
 from models_core.advice.study import Study
-from models_core.advice.sweep import sweep
+from models_core.advice.sweep import declared_sweep
 from models_core.dynamics.equilibria import describe_equilibrium
 from models_core.validation import resolve
 
@@ -29,7 +29,7 @@ def check_against_full_searches(scenario, samples=5):
     """None missed: nothing changes between the points. None false: something changes at each."""
     study = Study(resolve(scenario))
     for name in study.model.levers:
-        along = sweep(study, name, None)
+        along = declared_sweep(study, name)
         edges = [along.axis.low, *sorted({float(f"{p.value:.9g}") for p in along.points}), along.axis.high]
         shares = np.linspace(1e-4, 1 - 1e-4, samples)
         stretches = [[portrait(study, name, a + s * (b - a)) for s in shares] for a, b in pairwise(edges)]
