@@ -42,6 +42,12 @@ class OptionsForm(forms.Form):
         self.token = self.add("token", forms.UUIDField(widget=forms.HiddenInput, required=False), uuid4())
         title = forms.CharField(label=_("Name of the fit"), required=False, max_length=MAX_NAME)
         self.main.append(self.add("name", title, name, "name"))
+        if series.catches:
+            text = _("Such as t or kg. It only labels the results: nothing is converted.")
+            unit = forms.CharField(
+                label=_("Unit of the catches"), required=False, max_length=40, help_text=text
+            )
+            self.main.append(self.add("unit", unit, series.unit, "series.unit"))
         text = _("More give steadier intervals, and take longer.")
         refits = WholeNumberField(_("Refits"), self.default_refits, text)
         seed = WholeNumberField(_("Seed"), 1, _("The same seed gives the same intervals."))
@@ -65,7 +71,8 @@ class OptionsForm(forms.Form):
         return self.add(name, field, prior and prior.cv, f"priors.{unknown}.cv")
 
     def plan(self) -> dict[str, Any]:
-        return {"series": self.series} | {key: self.cleaned_data[key] for key in ("name", "refits", "seed")}
+        series = self.series.model_copy(update={"unit": self.cleaned_data.get("unit") or self.series.unit})
+        return {"series": series} | {key: self.cleaned_data[key] for key in ("name", "refits", "seed")}
 
     def fit_id(self, user: int) -> UUID:
         """An id that repeats for a double click, but differs for other options sent from the same page."""

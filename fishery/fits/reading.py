@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from fishery.fits import columns
 from fishery.fits.columns import Entry, Variable
-from fishery.fits.roles import Role, units_differ
+from fishery.fits.roles import Role, unit_in, units_differ
 from fishery.sheets import numbers
 from fishery.sheets.cells import text_of
 from fishery.sheets.errors import BadCell, Fault, UnreadableFile
@@ -117,7 +117,8 @@ def _build_series(reading: SeriesReading, dates: Variable, used: list[Variable])
         values[kind][one.name] = [_number(reading, one.entries[place]) for place in places]
         entries |= {f"series.{kind}.{one.name}.{i}": one.entries[place] for i, place in enumerate(places)}
     # If the brackets in the catches' headers differ, they hold something other than a unit.
-    units = {fold(one.unit): one.unit for one in reading.having("catch") if one.unit}
+    named = [one.unit or unit_in(one.header) for one in reading.having("catch")]
+    units = {fold(unit): unit for unit in named if unit}
     unit = units.popitem()[1] if len(units) == 1 else ""
     series = Series.model_validate(values | {"years": [years[place] for place in places], "unit": unit})
     derived = series.catch_per_effort([one.name for one in reading.having("cpue")])

@@ -18,6 +18,13 @@ _UNITS = {
     "number": r"numbers?|numero|individu\w+|ejemplares",
 }
 _UNIT = "|".join(_UNITS.values())
+_ENDING_UNIT = re.compile(
+    r"[ ,;:-]((?:(?:miles|mil|millones|thousands?|millions?|'?000|1000) (?:de |of )?)?(?:metric )?"
+    rf"(?:kt|{_UNITS['kg']}|{_UNITS['t']}|{_UNITS['lb']})(?: m[eé]tricas)?)$",
+    re.IGNORECASE,
+)
+# One of these before a unit would change its size.
+_MULTIPLE = re.compile(r"\d|\b(mil|bill|thous|hundred|cient|short|long\b)", re.IGNORECASE)
 _YEAR = re.compile(r"((fishing|calendar) )?(years?|yrs?|a(n|ni|nh|gn)os?|seasons?|temporadas?)( de pesca)?")
 # These words rule a column out, even in brackets: "Index (CV)" is not an index.
 _EXCLUDED = re.compile(
@@ -75,6 +82,13 @@ def roles_of(headers: Sequence[str]) -> list[Role]:
     if any(re.search(r"standardi|estandari|\b(std|glm)", words) for words in indices.values()):
         unused |= {place for place, words in indices.items() if re.search(r"\b(nominal|raw)\b", words)}
     return ["none" if place in unused else role for place, role in enumerate(roles)]
+
+
+def unit_in(header: str) -> str:
+    """The unit with which a header ends, as in "Captura en miles de toneladas" or "catch_kg", or nothing."""
+    if not (match := _ENDING_UNIT.search(" ".join(header.replace("_", " ").split()).rstrip("."))):
+        return ""
+    return "" if _MULTIPLE.search(match.string[: match.start()]) else match[1]
 
 
 def units_differ(first: str, second: str) -> bool:

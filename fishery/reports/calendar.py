@@ -42,16 +42,18 @@ def days(years: float, side: int = NEAREST) -> Number:
     return given(round(count) if not side else side * math.ceil(side * count - 1e-9))
 
 
-def moment(model: Model, time: float) -> str:
-    """A point in time, such as "1 July of year 2". Time zero is 1 January of year 1."""
-    if not time:
+def moment(model: Model, time: float, first_year: int | None = None) -> str:
+    """A point in time, such as "1 July of year 2". Time zero is 1 January of year 1, or of `first_year`."""
+    if not time and first_year is None:
         return _("the start")
     if not model.year:
         return fill(_("time {time}"), time=given(time, 4))
     year, *date = date_containing(time / model.year)
-    if date == [1, 1]:
-        return fill(_("the start of year {year}"), year=year)
-    return fill(_("{date} of year {year}"), date=day(time / model.year), year=year)
+    if first_year is None:
+        template = _("the start of year {year}") if date == [1, 1] else _("{date} of year {year}")
+        return fill(template, date=day(time / model.year), year=year)
+    template = _("the start of {year}") if date == [1, 1] else _("{date} {year}")
+    return fill(template, date=day(time / model.year), year=first_year + year - 1)
 
 
 def start_year(result: Result) -> int | None:
@@ -74,12 +76,7 @@ def calendar_year(result: Result, time: float) -> int | None:
 
 def dated_moment(result: Result, time: float) -> str:
     """A point in a result's time, such as "1 July 2018", or as `moment` gives it without a calendar."""
-    if (year := calendar_year(result, time)) is None:
-        return moment(result.model, time)
-    years = time / (result.model.year or 1)
-    if date_containing(years)[1:] == (1, 1):
-        return fill(_("the start of {year}"), year=year)
-    return fill(_("{date} {year}"), date=day(years), year=year)
+    return moment(result.model, time, start_year(result))
 
 
 def year_of(years: float) -> int:

@@ -32,13 +32,15 @@ def fishery_name(model: Model, lever: str) -> str:
 
 def scale(result: Result, lever: str) -> float:
     """The factor that puts a lever's yield in `unit`."""
-    return past.scale * (result.model.year or 1) if (past := _recorded(result, lever)) else 1
+    return past.scale * (result.model.year or 1) if (past := recorded(result, lever)) else 1
 
 
 def unit(result: Result, lever: str) -> str:
-    if not (fit := conditions.estimate(result)) or not _recorded(result, lever):
-        return words.yield_unit(result.model, by_lever(result.model)[lever].state)
-    return words.sentences(words.read(fit.catch_unit) or _("units of the catch series"), _("per year"))
+    state = by_lever(result.model)[lever].state
+    if not (fit := conditions.estimate(result)) or not (past := recorded(result, lever)):
+        return words.yield_unit(result.model, state)
+    own = words.unit(result.model, state) if past.scale == 1 else ""
+    return words.sentences(words.read(fit.catch_unit) or own or _("catch units"), _("per year"))
 
 
 def axis(result: Result, lever: str) -> str:
@@ -78,7 +80,7 @@ def _fishery(model: Model, lever: str) -> list[str]:
     return next(levers for levers in model.fisheries if lever in levers)
 
 
-def _recorded(result: Result, lever: str) -> PastCatch | None:
+def recorded(result: Result, lever: str) -> PastCatch | None:
     """The catch series of a lever's fishery, if the scenario comes from a fit."""
     fit = conditions.estimate(result)
     series = fit.history.catches if fit and fit.history else {}

@@ -83,7 +83,7 @@ def _grouping_key(result: Result) -> tuple[object, ...]:
 def _each_scenario(results: Group) -> Iterator[Block]:
     for index, result in results.items():
         yield Heading(numbered(index, result))
-        texts = schedule.describe(result.model, conditions.changes(result))
+        texts = schedule.of_result(result)
         yield Paragraph(words.sentences(*texts, what_happens(result), schedule.how_to_read(result)))
         if result.evaluation:
             yield Paragraph(who_meets_the_limit(result.evaluation))
@@ -104,7 +104,7 @@ def _inputs(result: Result) -> dict[str, Cell]:
         fill(_("Start: {state}"), state=words.label(model, n)): start_level(result, n) for n in result.initial
     }
     inputs[words.with_time_unit(model, _("Horizon"))] = given(result.horizon)
-    inputs[_("Schedule")] = words.sentences(*schedule.describe(model, conditions.changes(result))) or None
+    inputs[_("Schedule")] = words.sentences(*schedule.of_result(result)) or None
     inputs[_("Fit")] = words.read(fit.source) if (fit := conditions.estimate(result)) else None
     return inputs | objective_inputs(result)
 

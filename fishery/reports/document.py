@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from fishery.reports import conditions, words
 from fishery.reports.formulas import Box
 from fishery.reports.rounding import Number, language
+from fishery.reports.trajectory import TrajectoryTable
 from models_core import Model, Result
 
 # So many letters fit across a page, and a column holds a word of so many letters unbroken.
@@ -220,6 +221,8 @@ class Section:
     title: str
     blocks: Sequence[Block]
     annex: bool = False
+    # These numbers are behind the section's charts, and only a workbook shows them.
+    trajectory: TrajectoryTable | None = None
 
     def layout(self) -> Iterator[Block | Gallery]:
         """The blocks, with each run of figures gathered into a gallery."""

@@ -14,9 +14,17 @@ from models_core.definition import Change
 MAX_ON_PAGE_ONE = 3
 
 
-def describe(model: Model, changes: Iterable[Change]) -> list[str]:
-    """A sentence for each change, which must be of a parameter and not of an effort."""
-    return [f"{_what(model, change)} {_when(model, change)}." for change in changes]
+def describe(model: Model, changes: Iterable[Change], first_year: int | None = None) -> list[str]:
+    """A sentence for each change, which must be of a parameter and not of an effort.
+
+    With the calendar year of time zero, `first_year`, its dates are in calendar years.
+    """
+    return [f"{_what(model, change)} {_when(model, change, first_year)}." for change in changes]
+
+
+def of_result(result: Result) -> list[str]:
+    """A sentence for each change in a result's schedule, in calendar years where they are known."""
+    return describe(result.model, conditions.changes(result), calendar.start_year(result))
 
 
 def closes(model: Model, change: Change) -> bool:
@@ -65,8 +73,8 @@ def _what(model: Model, change: Change) -> str:
     return fill(template, name=name, value=given(change.value or 0, 4), share=share, factor=given(factor, 4))
 
 
-def _when(model: Model, change: Change) -> str:
-    start = calendar.moment(model, change.start)
+def _when(model: Model, change: Change, first_year: int | None) -> str:
+    start = calendar.moment(model, change.start, first_year)
     if change.to is None and (change.steps or 1) > 1:
         template = _("for good, in {count} equal steps {gap} apart, from {start}")
         gap = calendar.span(model, (change.over or 0) / (change.steps or 1))
@@ -88,4 +96,6 @@ def _when(model: Model, change: Change) -> str:
     else:
         text = fill(_("for {length} every year, from {day}"), length=length, day=calendar.day(years))
     first = calendar.year_of(years)
+    if first_year is not None and first > 1:
+        return fill(_("{when}, starting in {year}"), when=text, year=first_year + first - 1)
     return fill(_("{when}, starting in year {year}"), when=text, year=first) if first > 1 else text

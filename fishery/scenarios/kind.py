@@ -14,6 +14,7 @@ from fishery import reports
 from fishery.accounts.access import analyst
 from fishery.accounts.models import User
 from fishery.jobs.models import Status
+from fishery.reports import trajectory
 from fishery.scenarios import actions, schemas
 from fishery.scenarios.advised import offers
 from fishery.scenarios.models import Submission
@@ -72,13 +73,17 @@ class Scenarios(Kind[Submission]):
         return reports.build(Result.model_validate_json(work.result_json), author=author, date=date)
 
     def write_trajectory(self, request: HttpRequest, work: Submission, extension: str) -> bytes:
-        """A row for each time. With decimal commas, semicolons part the columns, as Excel then expects."""
-        trajectory = Result.model_validate_json(work.result_json).trajectory
+        """A row for each time and, with `history=1`, for each fitted year before them.
+
+        With decimal commas, semicolons part the columns, as Excel then expects.
+        """
+        result = Result.model_validate_json(work.result_json)
+        columns = trajectory.table(result, with_history=request.GET.get("history") == "1").columns
         comma = files.wants_decimal_comma(request)
         writer = csv.writer(text := io.StringIO(), delimiter=";" if comma else ",")
-        writer.writerow(["t", *trajectory.states])
-        for row in zip(trajectory.t, *trajectory.states.values(), strict=True):
-            writer.writerow(repr(value).replace(".", "," if comma else ".") for value in row)
+        writer.writerow(column.key for column in columns)
+        for row in zip(*(column.values for column in columns), strict=True):
+            writer.writerow("" if x is None else repr(x).replace(".", "," if comma else ".") for x in row)
         return text.getvalue().encode()
 
 

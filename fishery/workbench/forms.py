@@ -198,6 +198,7 @@ def _value_groups(case: Case, analysis: str) -> Iterator[Group]:
             usual=model.parameters[name].range,
             help_text=words.unit(model, name),
             signed=model.is_signed(name),
+            fitted=bool(case.estimate),
         )
         for name, value in case.parameters.items()
     }
@@ -214,7 +215,11 @@ def _point_fields(case: Case, path: str, defaults: Mapping[str, float] | None = 
     model = case.model
     return {
         f"{path}.{name}": NumberField(
-            words.label(model, name), (defaults or {}).get(name), symbol=name, signed=model.is_real
+            words.label(model, name),
+            (defaults or {}).get(name),
+            symbol=name,
+            signed=model.is_real,
+            fitted=bool(case.estimate),
         )
         for name in model.states
     }

@@ -119,13 +119,13 @@ def _retrospective_bias(peeled: list[Retrospective]) -> Finding:
     elif worst > _MAX_RHO:
         text = say(
             "Without its last years, the fit puts abundance {share}% higher on average (Mohn's rho {rho}). "
-            "Today's estimate may be too high as well.",
+            "The latest estimate may be too high as well.",
             **figures,
         )
     elif worst < _MIN_RHO:
         text = say(
             "Without its last years, the fit puts abundance {share}% lower on average (Mohn's rho {rho}). "
-            "Today's estimate may be too low as well.",
+            "The latest estimate may be too low as well.",
             **figures,
         )
     else:
@@ -179,7 +179,7 @@ def _length(problem: FitProblem) -> Finding:
         )
     elif (unseen := problem.years - 1 - int(problem.year_of.max())) > _MAX_YEARS_AFTER_INDEX:
         text = say(
-            "The last {count} years have no index, so nothing confirms the model's figure for today's stock.",
+            "The last {count} years have no index, so nothing confirms the model's figure for the last year.",
             count=unseen,
         )
     else:

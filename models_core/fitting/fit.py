@@ -13,7 +13,7 @@ from models_core.fitting.observation_error.method import ObservationErrorFit
 from models_core.fitting.plan import Plan
 from models_core.fitting.result import FitResult, Retrospective
 from models_core.fitting.scenario_model import fishing_levers
-from models_core.fitting.validation import PlanLike, prepare, read_plan
+from models_core.fitting.validation import PlanLike, prepare, read_plan, refuse_reversed_drives
 from models_core.language import Text, say
 
 METHOD: type[FitMethod] = ObservationErrorFit
@@ -56,6 +56,7 @@ def fit(data: PlanLike, *, progress: Callable[[float], None] | None = None) -> F
     """
     given = read_plan(data)
     problem = prepare(given, METHOD.population_model)
+    refuse_reversed_drives(problem.plan)
     method, model = METHOD(problem, progress or (lambda share: None)), problem.population.model
     peeled = _retrospective(problem, method)
     found = method.estimation()

@@ -98,18 +98,12 @@ def _shortened(result: FitResult) -> Present:
 
 
 def _history(result: FitResult) -> History:
-    series, first = result.plan.series, result.plan.series.years[0]
-    years = result.present.year - first
-    if result.plan.scenario is None:
-        catches = {"F": PastCatch(value=series.total_catch(list(series.catches))[:years])}
-    else:
-        catches = {
-            lever: PastCatch(value=series.catches[drive.column][:years], scale=1 / _factor(result, lever))
-            for lever, drive in result.plan.drives.items()
-            if drive.column in series.catches
-        }
+    catches = {
+        lever: PastCatch(value=column, scale=1 / _factor(result, lever) if result.plan.drives else 1)
+        for lever, column in result.catches.items()
+    }
     states = {name: PastLevels(**dict(band)) for name, band in result.states.items()}
-    return History(first_year=first, states=states, catches=catches)
+    return History(first_year=result.plan.series.years[0], states=states, catches=catches)
 
 
 def _factor(result: FitResult, lever: str) -> float:

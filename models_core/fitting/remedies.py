@@ -6,10 +6,13 @@ from models_core.language import Text, say
 
 
 def remedies(codes: Iterable[str]) -> list[Text]:
-    """Return what would mend the failed checks with these codes, without repeating a remedy."""
+    """Return what would mend the failed checks with these codes, without repeating a remedy.
+
+    The code `start` stands for a check of agreement that failed because a lower start fits better.
+    """
     contrast = say(
-        "Add years in which fishing eased and the stock recovered, or bring in a value from other studies, "
-        "such as the growth rate."
+        "Fit again with a value from other studies, such as the growth rate. Data from years of lighter "
+        "fishing, in which the stock recovers, would also help."
     )
     by_code = {
         "convergence": say("Estimate fewer values, or bring in some of them from other studies."),
@@ -17,9 +20,10 @@ def remedies(codes: Iterable[str]) -> list[Text]:
         "identified": contrast,
         "catches": say("Check that the catches are all in the same unit and all come from this stock."),
         "agreement": say(
-            "Use an index that follows abundance more closely, such as a survey or a standardised catch per "
-            "unit effort. If climate drives the stock, set catches from a survey each season."
+            "If climate drives the stock, set catches from a survey each season. Otherwise, fit again with a "
+            "less noisy index, such as a standardised catch per unit effort."
         ),
+        "start": say("Fit again, estimating the size of the stock in the first year."),
         "runs": say("Check whether the gear, the fishing grounds or the sampling changed over the years."),
         "retrospective": say("Check the latest catches and indices, and fit again as each year is added."),
         "contrast": contrast,

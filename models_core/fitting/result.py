@@ -176,8 +176,27 @@ class FitResult(Record):
     @property
     def remedies(self) -> list[Text]:
         """What would mend the fatal checks or, if there are none, the other failed ones."""
-        failed = self.fatal_checks or [check for check in self.checks if check.outcome == "fail"]
-        return remedies(check.code for check in failed if self.fatal_checks or check.code != "agreement")
+        fatal = [check.code for check in self.fatal_checks]
+        if "agreement" in fatal:
+            # More years of an index that the model cannot follow would pin nothing down.
+            return remedies(code for code in fatal if code in ("catches", "agreement"))
+        lesser = [check.code for check in self.checks if check.outcome == "fail"]
+        return remedies(["start"] if self.rejects_its_start else fatal or lesser)
+
+    @property
+    def rejects_its_start(self) -> bool:
+        """Whether the stock was taken to start unfished, and fits well but clearly better if it did not."""
+        failed = [check for check in self.checks if check.code == "agreement" and check.outcome == "fail"]
+        return bool(failed) and failed[0] not in self.fatal_checks
+
+    @property
+    def catches(self) -> dict[str, list[float]]:
+        """The catch that each lever was given in each year of fishing, in the series' unit."""
+        series, years = self.plan.series, self.present.year - self.plan.series.years[0]
+        given = {lever: series.catches.get(drive.column) for lever, drive in self.plan.drives.items()}
+        if self.plan.scenario is None:
+            given = {"F": series.total_catch(list(series.catches))}
+        return {lever: [x or 0 for x in column[:years]] for lever, column in given.items() if column}
 
     @property
     def title(self) -> Text | str:

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from models_core.advice.fishing import direction, origin, study_of
 from models_core.advice.msy import LongRunYield, MsyPoint, find_msy, long_run_yield
 from models_core.advice.study import Study, label_of
 from models_core.definition.case import Case
 from models_core.definition.errors import ComputationError
-from models_core.definition.model import BLANK, Model
+from models_core.definition.model import BLANK, Model, default_range
 from models_core.dynamics.system import Floats
 from models_core.fitting.annual_step import AnnualStep
 from models_core.fitting.plan import Plan
@@ -37,10 +38,35 @@ def fishing_levers(model: Model) -> list[str]:
     return [name for name in model.levers if model.parameters[name].catch]
 
 
+def closes_at_top(model: Model, lever: str) -> bool:
+    """Return whether the definition shows that more of a lever is less fishing, as with a protected share.
+
+    It solves nothing, so it misses a lever that acts only through the equations and gives no `closed` value.
+    """
+    parameter, catch = model.parameters[lever], catch_of(model, lever)
+    high = (parameter.range or default_range(0))[1]
+    # A value of zero could hide the lever's effect, and so could a stock smaller than an escapement.
+    values = {name: one.value or 0.5 for name, one in model.parameters.items()}
+    values |= {name: state.initial or 0.5 for name, state in model.states.items()}
+    values[catch.state] += 2 * abs(high)
+    at_zero, at_top = (model.evaluate(catch.formula, values | {lever: level}) for level in (0.0, high))
+    if at_zero == at_top:
+        return bool(0 < high <= model.evaluate(catch.closed, values))
+    return bool(at_zero > 0 and at_top < at_zero)
+
+
 def idle_levers(model: Model, driven: list[str]) -> list[str]:
-    """Return the levers that would add to a driven lever's catch, and so must be closed in a fit."""
-    formulas = {catch_of(model, lever).formula for lever in driven}
-    return [n for n in fishing_levers(model) if n not in driven and catch_of(model, n).formula in formulas]
+    """Return the levers that would add to a driven lever's catch, and so must be closed in a fit.
+
+    One that only takes away from that catch keeps its value.
+    """
+    return [lever for lever in _companions(model, driven) if not closes_at_top(model, lever)]
+
+
+def _companions(model: Model, driven: list[str]) -> list[str]:
+    """Return the other levers of the driven levers' fisheries."""
+    shared = [levers for levers in model.fisheries if not set(levers).isdisjoint(driven)]
+    return [lever for levers in shared for lever in levers if lever not in driven]
 
 
 class ScenarioModel(PopulationModel):
@@ -131,10 +157,10 @@ class ScenarioModel(PopulationModel):
 
     def msy_points(self, parameters: Rows, start: Rows) -> dict[str, MsyPoint]:
         first = [{name: float(column[0]) for name, column in rows.items()} for rows in (parameters, start)]
-        study = Study(replace(self.case, parameters=first[0], initial=first[1]))
         changes = {name: column[:, None] for name, column in (*parameters.items(), *start.items())}
-        idle = idle_levers(self.model, list(self.columns))
+        idle = _companions(self.model, list(self.columns))
         try:
+            study = study_of(replace(self.case, parameters=first[0], initial=first[1]))
             return {lever: _msy(study, lever, changes) for lever in study.fished if lever not in idle}
         except ComputationError:
             return {}
@@ -152,6 +178,11 @@ def _unknown(name: str, label: Text, unit: Text, guess: float) -> Unknown:
 def _msy(study: Study, lever: str, changes: Rows) -> MsyPoint:
     closed = study.model.evaluate(study.fished[lever].closed, changes) + np.zeros_like(changes[lever])
     width = study.case.axis(lever, 2).high
+    if direction(study, lever) < 0:
+        # Fishing grows as the lever comes down, and the grid ends where the lever must.
+        closed = np.minimum(closed, origin(study, lever))
+        lowest = min(0, study.case.axis(lever, 2).low)
+        width = (lowest - closed.min()) / _MSY_GRID[-1]
 
     def yield_at(shares: Floats) -> LongRunYield:
         return long_run_yield(study, lever, {**changes, lever: closed + width * shares})

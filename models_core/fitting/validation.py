@@ -5,13 +5,15 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from models_core.advice.fishing import direction, study_of
 from models_core.definition.case import Case
 from models_core.definition.errors import InvalidScenario, Problem, unknown
+from models_core.definition.expression import names_in
 from models_core.definition.pydantic_errors import problem_of
 from models_core.fitting.method import MIN_DEGREES_OF_FREEDOM, FitMethod, FitProblem
 from models_core.fitting.plan import MAX_ESTIMATED, Plan
 from models_core.fitting.population import PopulationModel, catch_of
-from models_core.fitting.scenario_model import fishing_levers, idle_levers, start_name
+from models_core.fitting.scenario_model import closes_at_top, fishing_levers, idle_levers, start_name
 from models_core.fitting.series import format_ranges
 from models_core.language import say
 from models_core.validation import resolve
@@ -122,6 +124,8 @@ def _drive_problems(plan: Plan, case: Case) -> Iterator[Problem]:
         if None in (model.evaluate(catch.formula, values), model.evaluate(catch.closed, values)):
             lacking = [name for name in model.parameters if name not in case.parameters]
             yield Problem(field, say("This lever's catch needs a value for {names}.", names=lacking))
+        elif closes_at_top(model, lever):
+            yield _reversed_drive(lever)
         elif catch.formula in formulas:
             yield Problem(field, say("Another lever already takes this catch. Drive only one of them."))
         elif drive.column not in columns:
@@ -132,6 +136,29 @@ def _drive_problems(plan: Plan, case: Case) -> Iterator[Problem]:
             message = say("“{name}” has no value for {years}.", name=drive.column, years=format_ranges(gaps))
             yield Problem(field, message)
         formulas.add(catch.formula)
+
+
+def refuse_reversed_drives(plan: Plan) -> None:
+    """Refuse a driven lever that only the solved model shows to fish less as it rises, such as a tax.
+
+    This compiles the model, which `prepare` must not do. Raises `InvalidScenario`.
+    """
+    if plan.scenario is None:
+        return
+    case = _case(plan.scenario)
+    formulas = {lever: case.model.tree(catch_of(case.model, lever).formula) for lever in plan.drives}
+    if indirect := [lever for lever, formula in formulas.items() if lever not in names_in(formula)]:
+        study = study_of(case)
+        _refuse([_reversed_drive(lever) for lever in indirect if direction(study, lever) < 0])
+
+
+def _reversed_drive(lever: str) -> Problem:
+    message = say(
+        "More of {lever} means less fishing, so a column of catch or effort cannot set it. Give the column "
+        "to a lever that rises with the fishing, such as a fishing mortality.",
+        lever=lever,
+    )
+    return Problem(f"drives.{lever}", message)
 
 
 def _estimate_problems(plan: Plan, case: Case) -> Iterator[Problem]:

@@ -4,7 +4,7 @@ from django.utils.translation import gettext as _
 
 from fishery.equations.editor.draft import Draft
 from fishery.site.language import localized
-from fishery.site.numbers import write_number
+from fishery.site.numbers import shortened, write_number
 from models_core import Model, Text
 from models_core.definition import Preset
 
@@ -41,6 +41,10 @@ def filled(model: Model, *, as_copy: bool = False) -> Draft:
     }
     if as_copy and model.source:
         general["source"] = _("Adapted from: %(source)s") % {"source": model.source}
+    if preset.estimate:
+        parts = {"parameters": preset.parameters, "initial": preset.initial}
+        short = {part: {key: shortened(x) for key, x in values.items()} for part, values in parts.items()}
+        preset = preset.model_copy(update=short)
     draft = Draft(model, general)
     for name, state in model.states.items():
         draft.add(

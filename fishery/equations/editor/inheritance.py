@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from fishery.equations.editor.filling import first_preset
 from fishery.site.language import localized
+from fishery.site.numbers import shortened
 from models_core import Model, Text
 from models_core.definition import BLANK, FormulaError, Preset, State, parse
 
@@ -27,6 +28,7 @@ class Inheritance:
         self.kept: list[str] = []
         self.lost: list[str] = []
         self.same_equations = self._same_equations()
+        self._keep_fitted_digits()
         self._keep_efforts()
         self._keep_indicators()
         self._keep_presets()
@@ -45,6 +47,15 @@ class Inheritance:
             )
         except FormulaError:
             return False
+
+    def _keep_fitted_digits(self) -> None:
+        """Put back the exact values of a fit that the editor showed rounded, where they were left alone."""
+        first = first_preset(self.base)
+        parts = [("states", "initial", first.initial), ("parameters", "value", first.parameters)]
+        for kind, key, fitted in parts if first.estimate else ():
+            for old, exact in fitted.items():
+                if (now := self.data[kind].get(self.renamed.get(old))) and now[key] == shortened(exact):
+                    now[key] = exact
 
     def _keep_efforts(self) -> None:
         taken = {*self.data["states"], *self.data["parameters"], *self.data["terms"]}

@@ -24,7 +24,9 @@ YearlyValues = Sequence[float | None]
 
 
 def section(result: FitResult) -> Section:
-    blocks = [*_indices(result), *(one for f in result.fisheries.values() for one in _history(result, f))]
+    # An unusable fit must not draw its stock in the green corner of a Kobe plot.
+    fisheries = [] if result.fatal_checks else result.fisheries.values()
+    blocks = [*_indices(result), *(one for fishery in fisheries for one in _history(result, fishery))]
     blocks += [*_retrospective(result), *_fishing(result.plan.series)]
     return Section("figures", _("The fit in pictures"), blocks)
 
@@ -41,7 +43,9 @@ def _fishing(series: Series) -> Iterator[Figure]:
     kinds = {pgettext("fit", "Catch"): series.catches, pgettext("fit", "Effort"): series.efforts}
     for title, columns in kinds.items():
         for name, values in columns.items():
-            yield Figure.of(title, _("As given, year by year."), _bar_chart(series.years[0], values, name))
+            unit = series.unit if columns is series.catches and f"({series.unit})" not in name else ""
+            svg = _bar_chart(series.years[0], values, words.in_unit(name, words.read(unit)))
+            yield Figure.of(title, _("As given, year by year."), svg)
 
 
 def _indices(result: FitResult) -> Iterator[Figure]:

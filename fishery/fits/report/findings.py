@@ -7,12 +7,25 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from fishery.reports import words
-from fishery.reports.advice.warnings import failed_fit_alert
-from fishery.reports.document import Badge, Block, Bullets, Cell, Section, Statement, Table, Verdict
+from fishery.reports.document import (
+    Alert,
+    Badge,
+    Block,
+    Bullets,
+    Cell,
+    Paragraph,
+    Section,
+    Statement,
+    Table,
+    Verdict,
+)
 from fishery.reports.rounding import Number, given, number, optional
 from fishery.reports.words import fill
 from models_core import FitResult
 from models_core.fitting import Fishery, Interval
+
+# From this share of B_MSY up, the stock can give about its MSY.
+_NEAR_B_MSY = 0.95
 
 
 def summary(result: FitResult) -> Section:
@@ -23,15 +36,45 @@ def summary(result: FitResult) -> Section:
         _check_title(c.code) for c in result.checks if c.outcome == "not-applicable" and c.code != "catches"
     ]:
         remark += " " + fill(_("Not checked: {names}."), names=words.all_of(map(words.lower, unrun)))
-    statements = [one for fishery in result.fisheries.values() for one in _statements(result, fishery)]
-    if not statements:
-        text = _("This model gives no maximum sustainable yield (MSY) at the fitted values.")
-        statements = [Statement(_("Yield"), text)]
-    badge = Badge("neutral", _("Passes its checks") if result.trusted else _("Not to be trusted"))
-    blocks: list[Block] = [*failed_fit_alert(result.as_estimate()), Verdict(badge, remark, statements)]
+    if result.fatal_checks:
+        badge, statements = Badge("fails", pgettext("fit", "Unusable")), _no_figures()
+    else:
+        badge = Badge("neutral", _("Passes its checks") if result.trusted else _("Failed some checks"))
+        statements = _status(result)
+    if remedies := [words.read(text) for text in result.remedies]:
+        lead = _("What would mend it") if result.fatal_checks else _("What would improve it")
+        statements.append(Statement(lead, words.sentences(*remedies)))
+    blocks: list[Block] = [*_alert(result), Verdict(badge, remark, statements)]
     return Section(
         "result", pgettext("fit", "Result"), [*blocks, *Bullets.if_any(map(words.read, result.notes))]
     )
+
+
+def _alert(result: FitResult) -> Iterator[Alert]:
+    if fatal := result.fatal_checks:
+        text = _("This fit failed its checks and is unusable. Do not set catches or effort from it.")
+        yield Alert(text, [words.read(check.text) for check in fatal])
+    elif result.faults:
+        text = _("This fit failed some of its checks. Weigh its figures against other evidence.")
+        yield Alert(text, [words.read(fault) for fault in result.faults])
+
+
+def _no_figures() -> list[Statement]:
+    text = _("This fit cannot say whether the stock is overfished, or what catch it can sustain.")
+    return [
+        Statement(pgettext("fit", "Status"), text, _("That does not mean that the present catch is safe."))
+    ]
+
+
+def _status(result: FitResult) -> list[Statement]:
+    if not result.fisheries:
+        text = _("This model gives no maximum sustainable yield (MSY) at the fitted values.")
+        return [Statement(_("Yield"), text)]
+    text = _("This report sets no catch. For advice, use the fit in a scenario.")
+    if result.rejects_its_start:
+        text = _("This report sets no catch. Fit again as advised below before using it in a scenario.")
+    found = [one for lever in result.fisheries for one in _statements(result, lever)]
+    return [*found, Statement(_("Next step"), text)]
 
 
 def stock_name(result: FitResult, states: list[str]) -> str:
@@ -40,41 +83,61 @@ def stock_name(result: FitResult, states: list[str]) -> str:
 
 def _mass_unit(result: FitResult, fishery: Fishery) -> str:
     if fishery.in_catch_units:
-        return result.plan.series.unit or _("units of the catch")
+        return words.read(result.plan.series.unit) or _("catch units")
     return words.unit(result.model, fishery.state) or _("units of the model")
 
 
-def _statements(result: FitResult, fishery: Fishery) -> Iterator[Statement]:
+def _statements(result: FitResult, lever: str) -> Iterator[Statement]:
+    fishery = result.fisheries[lever]
     year, biomass, pressure = result.present.year, fishery.biomass, fishery.pressure
     whose = f"{stock_name(result, [fishery.state])}. " if len(result.model.states) > 1 else ""
+    # A fit that failed a check may warn, but not reassure.
     sides = [_("It is overfished."), _("It may or may not be overfished."), _("It is not overfished.")]
+    sides = sides if result.trusted else [_("That points to an overfished stock."), sides[1], ""]
     text = _("At the start of {year} the stock is {times} times the size that gives the greatest yield.")
     text = whose + fill(text, year=year, times=_rounded(biomass.value))
-    yield Statement(_("Abundance"), text, _interval_text(result, biomass, sides))
+    yield Statement(_("Abundance"), words.sentences(text, _side(biomass, sides)), _interval_text(biomass))
     sides = [
-        _("There is no overfishing."),
+        _("There is no overfishing.") if result.trusted else "",
         _("There may or may not be overfishing."),
-        _("There is overfishing."),
+        _("There is overfishing.") if result.trusted else _("That points to overfishing."),
     ]
     text = _("In {year} the harvest rate was {times} times the one that gives that yield.")
-    text = fill(text, year=year - 1, times=_rounded(pressure.value))
-    yield Statement(pgettext("fit", "Fishing"), text, _interval_text(result, pressure, sides))
+    text, unit = fill(text, year=year - 1, times=_rounded(pressure.value)), _mass_unit(result, fishery)
+    detail = _interval_text(pressure)
+    if caught := result.catches.get(lever):
+        detail += " " + fill(
+            _("That year's catch was {amount} {unit}."), amount=number(caught[-1]), unit=unit
+        )
+    yield Statement(pgettext("fit", "Fishing"), words.sentences(text, _side(pressure, sides)), detail)
     text = _("The maximum sustainable yield (MSY) is {amount} {unit} a year.")
-    text = fill(text, amount=number(fishery.msy.value), unit=_mass_unit(result, fishery))
-    yield Statement(_("Yield"), text, _interval_text(result, fishery.msy, []))
+    text, detail = fill(text, amount=number(fishery.msy.value), unit=unit), _interval_text(fishery.msy)
+    yield Statement(_("Yield"), text, detail)
+    if biomass.value < _NEAR_B_MSY:
+        template = _(
+            "The stock is too small to give the MSY now. In {year}, fishing at F_MSY would take about "
+            "{amount} {unit}."
+        )
+        amount = number(fishery.msy.value * biomass.value, 2)
+        yield Statement(pgettext("fit", "Caution"), fill(template, year=year, amount=amount, unit=unit))
 
 
 def _rounded(value: float) -> Number:
     return number(value, 3 if value >= 1 else 2)
 
 
-def _interval_text(result: FitResult, interval: Interval, sides: list[str]) -> str:
-    """An interval in words. A trusted fit adds one of `sides`, for being under, around or over 1."""
+def _side(interval: Interval, sides: list[str]) -> str:
+    """The one of three sentences that suits an interval under, around or over 1."""
+    if interval.low is None or interval.high is None:
+        return ""
+    return sides[(interval.low >= 1) + (interval.high > 1)]
+
+
+def _interval_text(interval: Interval) -> str:
     if interval.low is None or interval.high is None:
         return _("It has no interval, as many refits sustain no fishing or have no greatest yield.")
     ends = {"low": _rounded(interval.low), "high": _rounded(interval.high)}
-    side = sides[(interval.low >= 1) + (interval.high > 1)] if sides and result.trusted else ""
-    return words.sentences(fill(_("Its 90% interval runs from {low} to {high}."), **ends), side)
+    return fill(_("Its 90% interval runs from {low} to {high}."), **ends)
 
 
 def _check_title(code: str) -> str:
@@ -120,7 +183,10 @@ def estimates(result: FitResult) -> Section:
         title = fill(_("Reference points: {stock}"), stock=stock_name(result, [fishery.state]))
         held = _("The other levers stay at their last levels.") if len(result.fisheries) > 1 else ""
         tables.append(Table(title, [_("Quantity"), *header], _reference_points(result, lever, fishery), held))
-    return Section("estimates", _("Estimates"), tables)
+    caution = _("The fit is unusable. These figures are only for a reviewer who wants to see why.")
+    return Section(
+        "estimates", _("Estimates"), [Paragraph(caution), *tables] if result.fatal_checks else tables
+    )
 
 
 def _reference_points(result: FitResult, lever: str, fishery: Fishery) -> list[list[Cell]]:

@@ -1,4 +1,4 @@
-"""Levels over time: trajectories, schedules, bands of draws and fan charts of random futures."""
+"""Levels over time: trajectories, catches, schedules, bands of draws and fan charts of random futures."""
 
 from collections.abc import Mapping, Sequence
 
@@ -6,19 +6,31 @@ import numpy as np
 from django.utils.translation import gettext as _
 from matplotlib.ticker import MaxNLocator
 
-from fishery.reports import conditions, schedule, words
-from fishery.reports.figures.canvas import GUIDE, Canvas, Key, area_key, line_key, series, time_canvas
+from fishery.reports import calendar, catch_series, conditions, schedule, words
+from fishery.reports.figures.canvas import (
+    GUIDE,
+    PLOT_HEIGHT,
+    Canvas,
+    Key,
+    area_key,
+    line_key,
+    series,
+    time_canvas,
+)
 from fishery.reports.palette import ACCENT, BAND, DANGER, MUTED, Style
 from fishery.reports.rounding import tick
+from fishery.reports.trajectory import limit_name, limits, total_name
 from models_core import Model, Result
-from models_core.definition import Bands, Ensemble, Fan, Timeline, windows
+from models_core.definition import Bands, Ensemble, Fan, History, Timeline, windows
 
 HIDDEN_SHARE = 1e-3
 SHADE = "#e6e1d3"
-MAX_SHADED, MAX_JOINED = 30, 150
+MAX_SHADED, MAX_JOINED, MAX_PERIODS = 30, 150, 5000
 OUTER, INNER = "#d5e3ea", "#9dbdcc"
 MEDIAN: Style = {"color": ACCENT, "lw": 1.2}
 LIMIT: Style = {"color": DANGER, "lw": 0.8, "ls": (0, (4, 1.5))}
+LIMIT_DASHES = (LIMIT["ls"], (0, (8, 2)))
+PROJECTED = "#7fa9bd"
 # The height of a strip is in points, and a share of it is left for its name.
 STRIP_HEIGHT, NAME_SHARE = 50, 0.3
 
@@ -40,43 +52,149 @@ def log_floor(result: Result) -> float | None:
 
 
 def trajectory(result: Result, floor: float | None = None) -> str:
-    """Every state over time. With a `floor`, the axis is logarithmic and reaches down to it."""
-    model, courses = result.model, result.trajectory.states
-    keys = [line_key(words.state_label(model, name), **_style(result, k)) for k, name in enumerate(courses)]
-    changes = conditions.changes(result)
-    spans = _spans(result)
-    steps = sorted({c.start for c in changes if c.to is None and 0 < c.start < result.horizon})
-    if spans:
-        closed = all(schedule.closes(model, change) for change in changes if change.to)
-        keys.append(area_key(_("Closure") if closed else _("Scheduled period"), SHADE, edgecolor="none"))
-    keys += [line_key(_("A lasting change starts"), **GUIDE)] if steps else []
+    """Every state over time, after its history and with the limits.
+
+    With a `floor`, the axis is logarithmic and reaches down to it.
+    """
+    model, courses, history = result.model, result.trajectory.states, catch_series.history(result)
+    lines = [
+        (words.state_label(model, name), course, _style(result, k))
+        for k, (name, course) in enumerate(courses.items())
+    ]
+    marks = []
+    for key, level in limits(result).items():
+        stages = model.members[key]
+        index = len(lines) if stages[1:] else list(courses).index(stages[0])
+        if stages[1:]:
+            total = np.sum([courses[name] for name in stages], axis=0).tolist()
+            lines.append((total_name(result, key), total, _style(result, index)))
+        own = {"color": series(index)["color"]} if len(model.members) > 1 else {}
+        marks.append((limit_name(result, key), level, LIMIT | own | {"ls": LIMIT_DASHES[len(marks) % 2]}))
+    keys = [line_key(text, **style) for text, _level, style in (*lines, *marks)]
+    past = list(history.states.values()) if history else []
+    keys += [area_key(_("90% interval"), BAND, edgecolor="none")] if any(one.low for one in past) else []
     title = words.in_unit(_("Level"), words.shared_unit(model))
-    canvas = time_canvas(model, title, keys)
-    top = min(1e300, max(max(course) for course in courses.values()))
+    canvas = _dated_canvas(result, title, [*keys, *_schedule_keys(result)], history=history)
+    levels = [*(course for _text, course, _look in lines), *(one.value for one in past)]
+    top = max(*map(max, levels), 0, *(level for _text, level, _look in marks))
+    # A very wide interval runs off the top, or it would flatten the lines.
+    top = min(1e300, 2.5 * top, max(top, *(max(one.high, default=0) for one in past), 0))
     if floor:
         canvas.log_y()
         canvas.axes.set_ylim(max(floor, 1e-300) / 3, top * 3)
         canvas.axes.grid(axis="y")
     else:
-        canvas.spanning(min(min(course) for course in courses.values()), top)
-    whole = canvas.axes.get_xaxis_transform()
-    if spans:
-        canvas.axes.broken_barh(spans, (0, 1), transform=whole, color=SHADE, lw=0, zorder=0)
-    for step in steps:
-        canvas.axes.axvline(step, **GUIDE)
-    canvas.axes.set_xlim(0, result.trajectory.t[-1] or result.horizon)
-    for index, course in enumerate(courses.values()):
-        canvas.axes.plot(result.trajectory.t, course, **_style(result, index))
+        canvas.spanning(min(map(min, levels)), top)
+    _draw_schedule(canvas, result)
+    if history:
+        _draw_history(canvas, result, history)
+    for _text, level, style in marks:
+        canvas.axes.axhline(level, **style)
+    for _text, course, style in lines:
+        canvas.axes.plot(result.trajectory.t, course, **style)
     return canvas.svg()
+
+
+def catch_period(result: Result) -> float | None:
+    """The stretch of time over which a chart averages the catch: a calendar year, or a schedule's period."""
+    length = result.model.year if calendar.start_year(result) is not None else conditions.period(result)
+    return length if length and 1 <= result.trajectory.t[-1] / length <= MAX_PERIODS else None
+
+
+def catch(result: Result, fisheries: Sequence[catch_series.FisheryCatch]) -> str:
+    """The catches of some fisheries that share a unit, after those recorded."""
+    history = catch_series.history(result) if any(one.past for one in fisheries) else None
+    length, times = catch_period(result), result.trajectory.t
+    as_bars = bool(history and length and not fisheries[1:])
+    keys = [line_key(one.name, **series(k)) for k, one in enumerate(fisheries)] if fisheries[1:] else []
+    if as_bars:
+        names = {ACCENT: _("Recorded"), PROJECTED: _("This scenario")}
+        keys = [area_key(text, colour, edgecolor="none") for colour, text in names.items()]
+    title = words.in_unit(_("Catch") if fisheries[1:] else fisheries[0].name, fisheries[0].unit)
+    canvas, drawn = _dated_canvas(result, title, keys, history=history), [0.0]
+    for index, one in enumerate(fisheries):
+        stairs = [(_past_times(result, history), one.past, ACCENT)] if history and one.past else []
+        if length:
+            edges, means = catch_series.means(result, one, length)
+            stairs.append((edges, means.tolist(), PROJECTED))
+        else:
+            rates = catch_series.rates(result, one)
+            canvas.axes.plot(times, rates, **_style(result, index))
+            drawn += rates.tolist()
+        for edges, values, colour in stairs:
+            style = {"fill": True, "color": colour, "lw": 0} if as_bars else series(index) | {"lw": 1.4}
+            canvas.axes.stairs(values, edges, baseline=0 if as_bars else None, **style)
+            drawn += values
+    canvas.spanning(np.nanmin(drawn), np.nanmax(drawn))
+    return canvas.svg()
+
+
+def _dated_canvas(
+    result: Result,
+    title: str,
+    keys: Sequence[Key] = (),
+    *,
+    plot: float = PLOT_HEIGHT,
+    until: float | None = None,
+    history: History | None = None,
+) -> Canvas:
+    """A canvas in a result's time, labelled with calendar years if they are known."""
+    model, first = result.model, calendar.start_year(result)
+    since = _past_times(result, history)[0] if history else 0
+    until = until or result.trajectory.t[-1] or result.horizon
+    if first is None or not model.year or until - since < model.year:
+        canvas = time_canvas(model, title, keys, plot=plot)
+    else:
+        canvas = Canvas(_("Year"), title, keys, plot=plot)
+        locator = MaxNLocator(6, steps=[1, 2, 5, 10], integer=True)
+        years = locator.tick_values(first + since / model.year, first + until / model.year)
+        canvas.axes.set_xticks([(year - first) * model.year for year in years], [f"{y:.0f}" for y in years])
+    canvas.axes.set_xlim(since, until)
+    return canvas
+
+
+def _past_times(result: Result, history: History) -> catch_series.Floats:
+    """The start of each year of a history, up to time zero."""
+    years = (calendar.start_year(result) or 0) - history.first_year
+    return np.arange(-years, 1.0) * (result.model.year or 1)
+
+
+def _draw_history(canvas: Canvas, result: Result, history: History) -> None:
+    times, states = _past_times(result, history), list(result.model.states)
+    for name, levels in history.states.items():
+        if levels.low:
+            canvas.axes.fill_between(times, levels.low, levels.high, color=BAND, lw=0)
+        canvas.axes.plot(times, levels.value, **series(states.index(name)))
+    canvas.axes.axvline(0, color=MUTED, lw=0.6)
+
+
+def _lasting_starts(result: Result) -> list[float]:
+    changes = conditions.changes(result)
+    return sorted({c.start for c in changes if c.to is None and 0 < c.start < result.horizon})
+
+
+def _schedule_keys(result: Result) -> list[Key]:
+    keys = []
+    if _spans(result):
+        closed = all(schedule.closes(result.model, one) for one in conditions.changes(result) if one.to)
+        keys.append(area_key(_("Closure") if closed else _("Scheduled period"), SHADE, edgecolor="none"))
+    return [*keys, line_key(_("A lasting change starts"), **GUIDE)] if _lasting_starts(result) else keys
+
+
+def _draw_schedule(canvas: Canvas, result: Result) -> None:
+    if spans := _spans(result):
+        whole = canvas.axes.get_xaxis_transform()
+        canvas.axes.broken_barh(spans, (0, 1), transform=whole, color=SHADE, lw=0, zorder=0)
+    for start in _lasting_starts(result):
+        canvas.axes.axvline(start, **GUIDE)
 
 
 def timeline(result: Result, course: Timeline, name: str, until: float) -> str:
     """A scheduled parameter over time."""
-    canvas = time_canvas(result.model, words.axis(result.model, name), plot=64)
+    canvas = _dated_canvas(result, words.axis(result.model, name), plot=64, until=until)
     count = max(1, int(np.searchsorted(course.t, until)))
     values, edges = course.values[name][:count], course.t[: count + 1]
     canvas.spanning(min(values), max(values))
-    canvas.axes.set_xlim(0, until)
     canvas.axes.stairs(values, edges, baseline=None, zorder=3, lw=1.4, **series(0))
     return canvas.svg()
 
@@ -89,9 +207,8 @@ def band(result: Result, bands: Bands, state: str) -> str:
         line_key(_("Median of the draws"), **median),
         area_key(_("9 draws in 10"), BAND, edgecolor="none"),
     ]
-    canvas = time_canvas(result.model, words.axis(result.model, state), keys, plot=96)
+    canvas = _dated_canvas(result, words.axis(result.model, state), keys, plot=96, until=result.horizon)
     canvas.from_zero(min(1e300, max(*bands.high[state], *result.trajectory.states[state])))
-    canvas.axes.set_xlim(0, result.horizon)
     canvas.axes.fill_between(bands.t, bands.low[state], bands.high[state], color=BAND, lw=0)
     canvas.axes.plot(bands.t, bands.median[state], **median)
     canvas.axes.plot(result.trajectory.t, result.trajectory.states[state], **own)
@@ -100,15 +217,19 @@ def band(result: Result, bands: Bands, state: str) -> str:
 
 def overlay(results: Mapping[int, Result], state: str) -> str:
     """One state in several scenarios of one model, which are numbered from 1."""
-    model = next(iter(results.values())).model
+    first = next(iter(results.values()))
+    model, until = first.model, max(result.horizon for result in results.values())
     keys = [
         line_key(words.fill(_("Scenario {number}"), number=index), **_style(result, index - 1))
         for index, result in results.items()
     ]
-    canvas = time_canvas(model, words.axis(model, state), keys)
+    if len({calendar.start_year(result) for result in results.values()}) == 1:
+        canvas = _dated_canvas(first, words.axis(model, state), keys, until=until)
+    else:
+        canvas = time_canvas(model, words.axis(model, state), keys)
     levels = np.concatenate([result.trajectory.states[state] for result in results.values()])
     canvas.spanning(levels.min(), levels.max())
-    canvas.axes.set_xlim(0, max(result.horizon for result in results.values()))
+    canvas.axes.set_xlim(0, until)
     for index, result in results.items():
         canvas.axes.plot(result.trajectory.t, result.trajectory.states[state], **_style(result, index - 1))
     return canvas.svg()
@@ -134,9 +255,8 @@ def noise_fan(result: Result, ensemble: Ensemble, state: str) -> str:
     model, fan, course = result.model, ensemble.fans[state], result.trajectory.states[state]
     noiseless: Style = series(1) | {"lw": 1}
     keys = [*_fan_keys(), line_key(_("Without noise"), **noiseless)]
-    canvas = time_canvas(model, words.axis(model, state), keys, plot=96)
+    canvas = _dated_canvas(result, words.axis(model, state), keys, plot=96, until=result.horizon)
     canvas.spanning(min(*fan.low, *course), max(*fan.high, *course))
-    canvas.axes.set_xlim(0, result.horizon)
     _draw_fan(canvas, ensemble.t, fan)
     canvas.axes.plot(result.trajectory.t, course, **noiseless)
     return canvas.svg()

@@ -1,4 +1,4 @@
-"""A workbook with a sheet a section: its words and its tables, with numbers as numbers."""
+"""A workbook with a sheet for each section's words and tables, and one for the trajectory."""
 
 import io
 import math
@@ -23,6 +23,7 @@ from fishery.reports.document import (
     Verdict,
     cell_text,
 )
+from fishery.reports.formats.excel_trajectory import write_trajectory
 from fishery.reports.formats.logo import logo_file
 from fishery.reports.rounding import Number
 
@@ -37,7 +38,7 @@ def to_xlsx(report: Report) -> bytes:
         report: The report, which keeps the language that it was built in.
 
     Returns:
-        The contents of an .xlsx file. It has no figures.
+        The contents of an .xlsx file. Its only figures are the charts of a scenario's trajectory.
 
     Example:
         >>> from fishery.reports.document import Paragraph, Section
@@ -55,6 +56,8 @@ def to_xlsx(report: Report) -> bytes:
             if section is sections[0]:
                 sheet.head(report)
             sheet.section(section)
+        for table in filter(None, (section.trajectory for section in report.sections)):
+            write_trajectory(book, _sheet_name(table.title, book.sheetnames), table)
     return file.getvalue()
 
 

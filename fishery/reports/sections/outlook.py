@@ -1,4 +1,4 @@
-"""The Outlook section: levels over time, the region map, the schedule and competing outcomes."""
+"""The Outlook section: levels and catches over time, the region map, the schedule and competing outcomes."""
 
 import math
 from collections.abc import Iterator
@@ -6,11 +6,11 @@ from itertools import pairwise
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import conditions, populations, schedule, words
+from fishery.reports import calendar, catch_series, conditions, populations, schedule, trajectory, words
 from fishery.reports.advice.outcome import difference, species_outcomes, what_happens
 from fishery.reports.document import Badge, Block, Bullets, Cell, Figure, Heading, Section, Table
 from fishery.reports.figures import maps, phase, time_series
-from fishery.reports.rounding import DOWN, UP, number, optional, percent
+from fishery.reports.rounding import DOWN, UP, given_percent, number, optional, percent
 from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition import Attractor, Basins
@@ -19,7 +19,8 @@ PERIODS_DRAWN, MAX_SCHEDULES_DRAWN = 4, 8
 
 
 def outlook(result: Result) -> Section:
-    return Section("outlook", _("Outlook"), [*_figures(result), *_schedule(result), *_competing(result)])
+    blocks = [*_figures(result), *_schedule(result), *_competing(result)]
+    return Section("outlook", _("Outlook"), blocks, trajectory=trajectory.with_limits(result))
 
 
 def portraits(result: Result) -> Iterator[Figure]:
@@ -43,15 +44,44 @@ def outcome_name(index: int, attractor: Attractor) -> str:
     return fill(_("{letter} (this start)"), letter=_letter(index)) if attractor.reached else _letter(index)
 
 
-def _figures(result: Result) -> Iterator[Figure]:
-    alt = words.sentences(_("Line chart of each level over time."), what_happens(result))
+def _course_caption(result: Result) -> str:
     caption = _("With the schedule.") if result.timeline else _("With the settings held as they are.")
-    caption = _("From this start.") if result.model.is_real and not result.timeline else caption
+    parts = [_("From this start.") if result.model.is_real and not result.timeline else caption]
+    if catch_series.history(result):
+        template = _("The fit up to the start of {year}, then this scenario.")
+        parts = [fill(template, year=calendar.start_year(result))]
     if result.trajectory.t[-1] < result.horizon:
         template = _("It could be followed only for {time}.")
-        time = words.duration(result.model, result.trajectory.t[-1])
-        caption = words.sentences(caption, fill(template, time=time))
-    yield Figure(_("Course over time"), caption, alt, time_series.trajectory(result))
+        parts.append(fill(template, time=words.duration(result.model, result.trajectory.t[-1])))
+    if result.objective and trajectory.limits(result):
+        template = _("The limit is {share} of the unfished level, and applies to the long-run mean.")
+        parts.append(fill(template, share=given_percent(result.objective.limit)))
+    return words.sentences(*parts)
+
+
+def _catch_figures(result: Result) -> Iterator[Figure]:
+    """A chart for each unit of catch, without the fisheries that never take anything."""
+    fished = [
+        one
+        for one in catch_series.fisheries(result)
+        if one.past or (catch_series.rates(result, one) > 0).any()
+    ]
+    for unit in dict.fromkeys(one.unit for one in fished):
+        alike = [one for one in fished if one.unit == unit]
+        caption = _("With the schedule.") if result.timeline else _("With the settings held as they are.")
+        year, length = calendar.start_year(result), time_series.catch_period(result)
+        if year is not None and any(one.past for one in alike):
+            caption = fill(_("The catches recorded up to {year}, then this scenario's."), year=year - 1)
+        elif length and year is None:
+            template = _("With the schedule, averaged over each period of {length}.")
+            caption = fill(template, length=calendar.span(result.model, length))
+        yield Figure.of(_("Catch over time"), caption, time_series.catch(result, alike))
+
+
+def _figures(result: Result) -> Iterator[Figure]:
+    alt = words.sentences(_("Line chart of each level over time."), what_happens(result))
+    yield Figure(_("Course over time"), _course_caption(result), alt, time_series.trajectory(result))
+    yield from _catch_figures(result)
     if result.model.is_real:
         yield from portraits(result)
     if (section := result.region_map) and not conditions.breakdown(result):
@@ -71,7 +101,7 @@ def _figures(result: Result) -> Iterator[Figure]:
 def _schedule(result: Result) -> Iterator[Block]:
     if not (timeline := result.timeline):
         return
-    model, texts = result.model, schedule.describe(result.model, conditions.changes(result))
+    model, texts = result.model, schedule.of_result(result)
     until = min(result.horizon, timeline.settled + PERIODS_DRAWN * (timeline.period or math.inf))
     for name in list(timeline.values)[:MAX_SCHEDULES_DRAWN]:
         own = [change for change in conditions.changes(result) if change.parameter == name]
@@ -81,7 +111,7 @@ def _schedule(result: Result) -> Iterator[Block]:
             if until == result.horizon
             else _("Its value at first; it goes on in the same way.")
         )
-        alt = words.sentences(f"{title}.", *schedule.describe(model, own))
+        alt = words.sentences(f"{title}.", *schedule.describe(model, own, calendar.start_year(result)))
         yield Figure(title, caption, alt, time_series.timeline(result, timeline, name, until))
     if len(texts) > schedule.MAX_ON_PAGE_ONE:
         yield Heading(_("Schedule"))

@@ -135,7 +135,8 @@ def test_the_command_needs_no_database(capsys, tmp_path):
     assert (values["B0"], printed["msy"]) == pytest.approx((values["K"], values["r"] * values["K"] / 4))
     assert isinstance(printed["nll"], float) and not printed["trusted"]
     assert "failed its checks" in PdfReader(report).pages[0].extract_text()
-    assert models_core.validate(json.loads(scenario.read_text())).model.parameters["K"].value == values["K"]
+    written = models_core.validate(json.loads(scenario.read_text())).model
+    assert written.parameters["K"].value == float(f"{values['K']:.4g}")
 
 
 @pytest.mark.parametrize(

@@ -95,7 +95,7 @@ def test_the_json_download_is_the_cores_result(client, done):
 def test_the_csv_download_is_the_whole_trajectory(client, done, query, delimiter, mark):
     text = client.get(f"{done.get_absolute_url()}trajectory.csv{query}").getvalue().decode()
     header, *rows = csv.reader(io.StringIO(text), delimiter=delimiter)
-    assert header == ["t", "x", "y", "z"]
+    assert header == ["t", "x", "y", "z", "catch_F1", "catch_F2"]
     assert rows[0][1] == f"2{mark}0"
     assert [float(row[3].replace(mark, ".")) for row in rows] == done.result.trajectory.states["z"]
 

@@ -111,15 +111,85 @@ def test_a_projection_continues_the_fitted_dynamics(production):
     catch, r, K = production.plan.series.catches["catch"][-1], *map(production.parameters.get, "rK")
     last_year = {"model": model, "initial": {"B": biomass[-2]}, "horizon": 1, "analyses": []}
     for levers in ({}, {"F": 0, "H": catch}):
-        assert models_core.assess(last_year | {"parameters": levers}).final["B"] == pytest.approx(
+        exact = production.present.parameters | levers
+        assert models_core.assess(last_year | {"parameters": exact}).final["B"] == pytest.approx(
             biomass[-1], rel=1e-4
         )
     result = models_core.assess({"model": model, "horizon": 1, "analyses": ["reference_points"]})
-    now = biomass[-1]
-    assert result.final["B"] == pytest.approx(
-        now + r * now * (1 - now / K) - catch / biomass[-2] * now, rel=1e-4
-    )
-    assert result.reference_points["F"].msy == pytest.approx(production.msy, rel=1e-6)
+    used = [*map(result.parameters.get, "rKF"), result.initial["B"]]
+    assert used == [float(f"{x:.4g}") for x in (r, K, production.present.parameters["F"], biomass[-1])]
+    r, K, F, now = used
+    assert result.final["B"] == pytest.approx(now + r * now * (1 - now / K) - F * now, rel=1e-9)
+    assert result.reference_points["F"].msy == pytest.approx(r * K / 4, rel=1e-6)
+
+
+def test_rounding_never_lands_on_a_value_that_the_model_refuses():
+    result = fit({"series": simulated(law="fox")[0], "growth": "pella-tomlinson", "refits": 19})
+    present = result.present.model_copy(update={"parameters": result.present.parameters | {"n": 1.00002}})
+    model = fitted_model(result.model_copy(update={"present": present}))
+    assert models_core.resolve({"model": model}).parameters["n"] == 1.00002
+
+
+def test_a_fitted_model_carries_its_years_and_refuses_a_history_of_the_wrong_length(production):
+    model = fitted_model(production).model_dump(mode="json")
+    estimate = model["presets"]["fitted"]["estimate"]
+    assert (estimate["history"]["first_year"], estimate["start_year"]) == (1990, 2015)
+    assert estimate["history"]["catches"]["F"]["value"] == production.plan.series.catches["catch"]
+    assert estimate["history"]["states"]["B"] == production.states["B"].model_dump()
+    estimate["start_year"] += 1
+    with pytest.raises(models_core.InvalidScenario, match=r"estimate\.history"):
+        models_core.validate({"model": model})
+
+
+def with_a_reserve(drive, **reserve):
+    """A plan for a stock in annual steps, of which the share P is protected."""
+    catch = {"formula": "F*(1 - P)*B", "state": "B"}
+    parameters = {
+        "r": {"value": 0.3},
+        "K": {"value": 12e3},
+        "F": {"value": 0.4, "lever": True, "catch": catch},
+    }
+    parameters["P"] = {"value": 0.25, "lever": True, "range": [0, 1], "catch": catch | reserve}
+    states = {"B": {"rate": "B + r*B*(1 - B/K) - F*(1 - P)*B", "initial": 1e4}}
+    return {
+        "series": simulated(sigma=0.02)[0],
+        "scenario": {"model": {"time": "discrete", "states": states, "parameters": parameters}},
+        "estimate": ["r", "K"],
+        "drives": {drive: {"column": "catch", "factor": 1}} if drive else {},
+        "refits": 19,
+    }
+
+
+@pytest.mark.parametrize("reserve", [{}, {"closed": "1"}])
+def test_a_lever_that_closes_at_its_top_cannot_follow_a_column(reserve):
+    with pytest.raises(models_core.InvalidScenario, match="More of P means less fishing"):
+        validate_fit(with_a_reserve("P", **reserve))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("reserve", [{}, {"closed": "1"}])
+def test_a_lever_that_closes_at_its_top_is_held_and_has_its_msy(reserve):
+    result = fit(with_a_reserve("F", **reserve))
+    r, K = map(result.parameters.get, "rK")
+    assert (r, K, result.present.parameters["P"]) == pytest.approx((0.4, 1e4, 0.25), rel=0.05)
+    assert (result.msy, result.fisheries["F"].F_msy.value) == pytest.approx((r * K / 4, r / 1.5), rel=1e-3)
+    undriven = prepare(read_plan(with_a_reserve(None, **reserve))).population
+    values = {"r": 0.3, "K": 12e3, "F": 0.4, "P": 0.25}
+    point = undriven.msy_points({n: np.array([x]) for n, x in values.items()}, {"B": np.array([1e4])})["P"]
+    # The MSY is where F·(1 − P) = r/2.
+    assert (point.level[0], point.yields[0]) == pytest.approx((0.625, 900), rel=1e-3)
+
+
+@pytest.mark.slow
+def test_a_tax_that_acts_only_through_the_equations_cannot_follow_a_column():
+    plan = with_a_reserve("P")
+    model = plan["scenario"]["model"]
+    model["states"]["B"]["rate"] = "B + r*B*(1 - B/K) - E*B"
+    model["states"]["E"] = {"rate": "F*(1 - P)", "initial": 0.1, "role": "pressure"}
+    model["parameters"]["F"] = {"value": 0.2}
+    model["parameters"]["P"]["catch"] = {"formula": "E*B", "state": "B"}
+    with pytest.raises(models_core.InvalidScenario, match="More of P means less fishing"):
+        fit(plan | {"observes": {"index": "B"}})
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 
-from models_core import InvalidScenario
+from models_core import InvalidScenario, assess, fitted_model
 from models_core.fitting import validate_fit
 from models_core.fitting.fit import fit
 from models_core.fitting.observation_error.likelihood import Likelihood
@@ -53,6 +53,19 @@ def test_a_stock_that_climate_drives_is_not_trusted(name):
     result = fit({"series": published(name), "growth": "fox", "refits": 19})
     assert not result.trusted
     assert "agreement" in [check.code for check in result.checks if check.outcome == "fail"]
+    assert fitted_model(result).presets["fitted"].estimate.is_unusable
+
+
+@pytest.mark.published_data
+def test_advice_on_the_albacore_fit_stays_within_f_msy():
+    result = fit({"series": published("albacore"), "refits": 99})
+    model, f_msy = fitted_model(result), result.fisheries["F"].F_msy.value
+    assert not result.trusted and not model.presets["fitted"].estimate.is_unusable
+    assessed = assess({"model": model, "analyses": ["recommendation"], "uncertainty": {"draws": 200}})
+    advised = assessed.recommendation.option
+    assert assessed.parameters["F"] > 2 * f_msy and advised.levers["H"] == 0
+    # The objective counts a tenth of a per cent over F_MSY as at it.
+    assert 0.5 * f_msy < advised.levers["F"] <= 1.001 * f_msy
 
 
 @pytest.mark.slow

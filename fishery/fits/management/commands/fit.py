@@ -52,6 +52,7 @@ class Command(FileCommand):
         add("--seed", type=int, metavar="N", help="of the bootstrap; default: 1")
         for flag in FLAGS:
             add(f"--{flag}", action="append", metavar="COLUMN", help="its header or letter; default: guessed")
+        add("--unit", metavar="TEXT", help="of the catches, such as t; default: the one in their header")
         scenario = "also write a scenario that starts from the fit"
         add("--scenario", type=Path, metavar="OUT.json", help=scenario)
         super().add_arguments(parser)
@@ -90,7 +91,7 @@ class Command(FileCommand):
             header = _("row %(row)d") % {"row": reading.table.header.number}
             lines = [f"{path}, {header}: {message}" for message in reading.lacks]
             self.refuse(path, reading, *lines, *([_flags_hint()] if lines else []))
-        return reading.series
+        return reading.series.model_copy(update={"unit": (options["unit"] or reading.series.unit)[:MAX_NAME]})
 
     def _fit(self, path: Path, plan: dict[str, Any], source: Path | None) -> FitResult:
         try:
