@@ -56,7 +56,8 @@ def long_run_yield(study: Study, lever: str, changes: Mapping[str, ArrayLike]) -
     flat = {name: np.broadcast_to(values, shape).ravel() for name, values in changes.items()}
     # The other attractors hold species that a start without them cannot get.
     found = study.explore(flat, others=True)[:, : None if study.start.all() else 1]
-    yields = np.column_stack([study.yields(lever, column, flat) for column in found.T])
+    yields, there = np.full(found.shape, np.nan), np.nonzero(found["ending"])
+    yields[there] = study.yields(lever, found[there], {name: x[there[0]] for name, x in flat.items()})
     state = study.system.states.index(study.fished[lever].state)
     rank = np.nan_to_num(yields, nan=-np.inf) + 1e-12 * found["mean"][..., state]
     rows, best = np.arange(len(found)), rank.argmax(axis=1)
@@ -105,19 +106,36 @@ def maximize(function: Callable[[Floats], Floats], grid: Floats, heights: Floats
     since yield often peaks at a corner or a cliff.
     """
     heights = np.atleast_2d(np.nan_to_num(heights, nan=-np.inf))
-    rows, index = np.arange(len(heights)), heights.argmax(axis=1)
+    index = _peaks(heights)
     left, best, right = (grid[np.clip(index + side, 0, len(grid) - 1)] for side in (-1, 0, 1))
-    height = heights[rows, index]
+    height = np.take_along_axis(heights, index, axis=1)
     for _ in range(halvings):
-        points = np.column_stack([left, (left + best) / 2, best, (best + right) / 2, right])
-        tried = np.nan_to_num(function(points[:, [1, 3]]), nan=-np.inf)
+        below, above = (left + best) / 2, (best + right) / 2
+        tried = np.nan_to_num(function(np.hstack([below, above])), nan=-np.inf).reshape(len(best), 2, -1)
         # A gain within rounding is ignored, or a peak at an end of the range would drift off it.
-        tried[np.isclose(tried, height[:, None], rtol=1e-14, atol=0)] = -np.inf
-        choice = np.column_stack([height, tried]).argmax(axis=1)
+        gains = tried > height[:, None] * (1 + 1e-14 * np.sign(height[:, None]))
+        falls = gains[:, 0] & (tried[:, 0] >= tried[:, 1])
+        rises = gains[:, 1] & ~falls
+        left, best, right = np.where(
+            falls, [left, below, best], np.where(rises, [best, above, right], [below, best, above])
+        )
         height = np.maximum(height, tried.max(axis=1))
-        centre = np.array([2, 1, 3])[choice]
-        left, best, right = (points[rows, centre + side] for side in (-1, 0, 1))
-    return best
+    return np.take_along_axis(best, height.argmax(axis=1)[:, None], axis=1)[:, 0]
+
+
+def _peaks(heights: Floats) -> NDArray[np.intp]:
+    """Return the place of each row's highest point and, if any row has a second peak nearly as high, of that.
+
+    A grid cuts the top off a sharp peak, which may then look lower than a broad one.
+    """
+    first = heights.argmax(axis=1)[:, None]
+    rival = (heights[:, 1:-1] > heights[:, :-2]) & (heights[:, 1:-1] > heights[:, 2:])
+    rival = np.pad(rival, ((0, 0), (1, 1))) & (heights > 0.9 * heights.max(axis=1, keepdims=True))
+    np.put_along_axis(rival, first, False, axis=1)
+    if not rival.any():
+        return first
+    second = np.where(rival, heights, -np.inf).argmax(axis=1)[:, None]
+    return np.hstack([first, np.where(rival.any(axis=1, keepdims=True), second, first)])
 
 
 def bisect(holds: Callable[[Floats], Flags], inside: Floats, outside: Floats, halvings: int) -> Floats:

@@ -29,11 +29,15 @@ Changes = Mapping[str, ArrayLike]
 
 # A harvest rate within this share of that at MSY counts as being at it.
 AT_MSY = 1e-3
-# The multiples of a fishery's own fishing at which its MSY is looked for. With 1 and its neighbour among
-# them, the scan alone says on which side of a single peak the fishery is.
-_MULTIPLES = np.r_[0, 2.0 ** np.array([-20, -14, -9, -6, -4, -3, -2, -1.5, -1, -0.5]), 1 - 2 * AT_MSY]
-_MULTIPLES = np.r_[_MULTIPLES, 2.0 ** np.array([0, 0.5, 1, 2, 4])]
-EXACTLY, ROUGHLY = 10, 0
+# A fishery's MSY is looked for at these multiples of its own fishing. With 1 and its neighbour among them,
+# the scan alone says on which side of a single peak the fishery is.
+_MULTIPLES = np.r_[
+    0, 1 - 2 * AT_MSY, 2.0 ** np.array([-20, -14, -9, -6, -4, -3, -2, -1, -0.5, 0, 0.5, 1, 2, 4])
+]
+# The multiples to scan, and how many times to halve the gaps beside the best.
+Precision = tuple[Floats, int]
+ROUGHLY: Precision = np.sort(_MULTIPLES), 0
+EXACTLY: Precision = np.union1d(_MULTIPLES, 2.0 ** (np.arange(-18, 10) / 6)), 7
 
 
 @dataclass
@@ -136,7 +140,7 @@ def limits_of(study: Study) -> Limits:
     return Limits(study)
 
 
-def harvest_ratios(study: Study, levers: Changes, halvings: int) -> dict[tuple[str, ...], Floats]:
+def harvest_ratios(study: Study, levers: Changes, precision: Precision) -> dict[tuple[str, ...], Floats]:
     """Return each fishery's long-run harvest rate over that at its MSY, for each row of levers.
 
     The MSY is searched by scaling all the fishery's levers together, with the other levers as in that row.
@@ -145,11 +149,11 @@ def harvest_ratios(study: Study, levers: Changes, halvings: int) -> dict[tuple[s
     given = {name: study.case.parameters[name] for name in study.model.levers} | dict(levers)
     rows = dict(zip(given, np.broadcast_arrays(*map(np.atleast_1d, given.values())), strict=True))
     own = study.explore(rows)
-    return {tuple(group): _harvest_ratio(study, group, rows, own, halvings) for group in study.fisheries}
+    return {tuple(group): _harvest_ratio(study, group, rows, own, precision) for group in study.fisheries}
 
 
 def _harvest_ratio(
-    study: Study, group: list[str], rows: dict[str, Floats], own: Records, halvings: int
+    study: Study, group: list[str], rows: dict[str, Floats], own: Records, precision: Precision
 ) -> Floats:
     lever, catch = group[0], study.fished[group[0]]
     ratios = np.full(len(own), np.nan)
@@ -163,7 +167,7 @@ def _harvest_ratio(
         levels = fishing.scaled(study, {name: columns[name] for name in group}, multiples)
         return long_run_yield(study, lever, columns | levels)
 
-    msy, _scan = find_msy(yield_at, _MULTIPLES, halvings)
+    msy, _scan = find_msy(yield_at, *precision)
     stock = own["mean"][:, study.system.states.index(catch.state)]
     # The harvest rate of a stock that is lost is what its last remnant would bear.
     remnant = 1e-9 * msy.biomass
@@ -182,13 +186,13 @@ def is_overfished(ratios: Floats) -> Flags:
     return np.asarray(ratios > 1 + AT_MSY)
 
 
-def overfishes(study: Study, levers: Changes, halvings: int, count: int = 1) -> Flags:
+def overfishes(study: Study, levers: Changes, precision: Precision, count: int = 1) -> Flags:
     """Return which of `count` rows of levers fail the objective by overfishing."""
     limits = limits_of(study)
     if study.case.objective.allow_overfishing or not limits.apply or limits.gives_up_species:
         return np.zeros(count, bool)
     return np.asarray(
-        np.any([is_overfished(x) for x in harvest_ratios(study, levers, halvings).values()], axis=0)
+        np.any([is_overfished(x) for x in harvest_ratios(study, levers, precision).values()], axis=0)
     )
 
 
@@ -207,7 +211,9 @@ class Health:
     harvest_ratio: Values
 
 
-def health(study: Study, levers: Values, *, lost: int, means: Floats, bounded: bool, halvings: int) -> Health:
+def health(
+    study: Study, levers: Values, *, lost: int, means: Floats, bounded: bool, precision: Precision
+) -> Health:
     """Judge the outcome of some levers, which loses the mask `lost` and has these long-run means."""
     limits, in_region = limits_of(study), study.region(lost) == study.case.target
     if lost == UNKNOWN or not limits.apply:
@@ -219,7 +225,7 @@ def health(study: Study, levers: Values, *, lost: int, means: Floats, bounded: b
     is_open = fishing.open_levers(study, study.case.parameters | levers)
     ratios = {
         lever: float(ratio[0])
-        for group, ratio in harvest_ratios(study, levers, halvings).items()
+        for group, ratio in harvest_ratios(study, levers, precision).items()
         for lever in group
         if lever in is_open and np.isfinite(ratio[0])
     }
@@ -246,4 +252,4 @@ def _health_at(study: Study, row: tuple[float, ...]) -> Health:
     levers = dict(zip(study.model.levers, row, strict=True))
     outcome = study.at(levers).outcome
     lost = UNKNOWN if outcome.behaviour == "undetermined" else outcome.lost
-    return health(study, levers, lost=lost, means=outcome.mean, bounded=outcome.is_bounded, halvings=EXACTLY)
+    return health(study, levers, lost=lost, means=outcome.mean, bounded=outcome.is_bounded, precision=EXACTLY)

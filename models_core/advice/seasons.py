@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
 from models_core.advice.draws import draws, share_needed
 from models_core.advice.fishing import open_levers
 from models_core.advice.objective import ROUGHLY, health_at, limits_of, overfishes
@@ -51,25 +53,39 @@ def _shortest(study: Study, levers: list[str], year: float) -> ClosedSeason | No
 
     limits = limits_of(study)
     count = min(_DRAWS if sample.cost < 700 else _DRAWS_IF_COSTLY, len(sample))
-    drawn = sample.values(sample.quantiles[:count], {})
     needed = share_needed(case.confidence, count)
 
-    @cache
     def keeps_limits(days: int) -> bool:
         return bool(limits.hold(closed_for(days).explore({}), {})[0])
 
-    @cache
-    def meets(days: int) -> bool:
-        return keeps_limits(days) and not overfishes(closed_for(days), {}, ROUGHLY)[0]
-
     def is_sure(days: int) -> bool:
-        return meets(days) and limits.hold(closed_for(days).explore(drawn), drawn).mean() >= needed
+        """Try the draws in parts, and stop as soon as too many have failed."""
+        failures = 0
+        for part in np.split(sample.quantiles[:count], [count // 8, count // 3] if count > 99 else []):
+            drawn = sample.values(part, {})
+            held = limits.hold(closed_for(days).explore(drawn), drawn)
+            failures += len(part) * (1 - held.mean())
+            if failures > (1 - needed) * count + 1e-9:
+                return False
+        return keeps_limits(days)
 
-    least = _fewest(meets, _MONTHS)
+    @cache
+    def is_not_overfished(days: int) -> bool:
+        return not overfishes(closed_for(days), {}, ROUGHLY)[0]
+
+    def fewest(holds: Callable[[int], bool], grid: list[int]) -> int | None:
+        """Overfishing is costly to test, so it is tested first only on the answer without it."""
+        if (days := _fewest(holds, grid)) is None or is_not_overfished(days):
+            return days
+        return _fewest(
+            lambda n: is_not_overfished(n) and holds(n), [days, *(n for n in _MONTHS[::2] if n > days)]
+        )
+
+    least = fewest(keeps_limits, _MONTHS)
     # The quick solves above can be wrong right at the threshold.
     tried = range(least, min(least + 3, DAYS_IN_YEAR) + 1) if least is not None else ()
     least = next((days for days in tried if health_at(closed_for(days), {}).meets), None)
-    sure = None if least is None else _fewest(is_sure, [least, *(n for n in _MONTHS[::3] if n > least)])
+    sure = None if least is None else fewest(is_sure, [least, *(n for n in _MONTHS[::3] if n > least)])
     return ClosedSeason(
         levers=levers,
         start=start,

@@ -13,7 +13,7 @@ from models_core.definition.model import Model
 from models_core.definition.regions import VALUED_ROLES, Region
 from models_core.dynamics.attractors import Attractors, find_attractors
 from models_core.dynamics.classification import Outcome, classify_outcome, first_blow_up
-from models_core.dynamics.compiled.records import CYCLE, STEADY, UNSETTLED
+from models_core.dynamics.compiled.records import STEADY, UNSETTLED
 from models_core.dynamics.equilibria import leading_rate
 from models_core.dynamics.equilibrium_search import find_equilibria
 from models_core.dynamics.outcomes import UNKNOWN, Records, VariationSolver, losses
@@ -186,7 +186,7 @@ class Study:
         stock = found["high"][:, self.system.states.index(self.fished[lever].state)]
         # A state at rest may still be fished in season alone.
         spans = np.where(found["ending"] == STEADY, self.system.period or 0, found["period"])
-        known = np.isin(found["ending"], (STEADY, CYCLE, UNSETTLED))
+        known = (found["ending"] >= STEADY) & (found["ending"] <= UNSETTLED)
         yields = np.where(known, 0.0, np.nan)
         for span in np.unique(spans[known & (stock > 0)]):
             rows = np.flatnonzero(known & (stock > 0) & (spans == span))
@@ -207,7 +207,7 @@ class Study:
     def _mean_catch(self, lever: str, x: Floats, span: float, changes: dict[str, Any], count: int) -> Floats:
         """Average the catch at `count` times over a span, starting from each row of `x`."""
         system, given = self.long_run.system, self.case.parameters | changes
-        values = {name: np.reshape(value, (-1, 1)) for name, value in given.items()}
+        values = given | {name: np.reshape(value, (-1, 1)) for name, value in changes.items()}
         states, weights = x[:, None], np.ones(1)
         if span:
             times, weights = quadrature_rule(system, span, count)

@@ -110,7 +110,10 @@ class System:
     ) -> tuple[Floats, Floats]:
         """Arrays of parameters and of starts, one row a scenario, from numbers and arrays that broadcast."""
         columns = [parameters[name] for name in self.parameters] + [start[name] for name in self.states]
-        table = np.stack([column.ravel() for column in np.broadcast_arrays(*columns)], axis=1)
+        table = np.empty((*np.broadcast_shapes(*{np.shape(column) for column in columns}), len(columns)))
+        for place, column in enumerate(columns):
+            table[..., place] = column
+        table = table.reshape(-1, len(columns))
         split = len(self.parameters)
         return table[:, :split].astype(float), self.to_internal(table[:, split:].astype(float))
 
