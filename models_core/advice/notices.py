@@ -43,7 +43,7 @@ def _long_run(study: Study) -> Warnings:
     elif outcome.reason:
         yield "undetermined", say("The outcome could not be determined. {reason}", reason=outcome.reason)
     growing = study.system.names(outcome.growing)
-    if growing and all(study.model.states[name].role == "pressure" for name in growing):
+    if study.only_pressures(outcome.growing):
         text = say(
             "Growing without limit: {states}. The verdict is about where the populations end up "
             "if that goes on for ever.",

@@ -181,12 +181,17 @@ class Study:
         )
         return np.asarray(fishing / (self.case.catchability.get(lever) or 1))
 
+    def only_pressures(self, growing: Any) -> Flags:
+        """Return which masks of growing states hold only trends and counters, and so leave a long run."""
+        species = sum(1 << int(i) for i in np.flatnonzero(self.roles != "pressure"))
+        return np.asarray((growing != 0) & (growing & species == 0))
+
     def yields(self, lever: str, found: Records, changes: Mapping[str, Floats]) -> Floats:
         """Return the long-run mean yield of many outcomes, given the `changes` at which each was found."""
         stock = found["high"][:, self.system.states.index(self.fished[lever].state)]
         # A state at rest may still be fished in season alone.
-        spans = np.where(found["ending"] == STEADY, self.system.period or 0, found["period"])
-        known = np.isin(found["ending"], (STEADY, CYCLE, UNSETTLED))
+        spans = np.where(np.isnan(found["period"]), self.system.period or 0, found["period"])
+        known = np.isin(found["ending"], (STEADY, CYCLE, UNSETTLED)) | self.only_pressures(found["growing"])
         yields = np.where(known, 0.0, np.nan)
         for span in np.unique(spans[known & (stock > 0)]):
             rows = np.flatnonzero(known & (stock > 0) & (spans == span))
@@ -197,11 +202,11 @@ class Study:
 
     def mean_yield(self, lever: str, outcome: Outcome) -> float:
         """Return the long-run mean yield of one outcome, which is zero if the stock is lost."""
-        if not outcome.is_bounded:
+        if not (outcome.is_bounded or self.only_pressures(outcome.growing)):
             return np.nan
         if self.fished[lever].state in self.lost(outcome.lost):
             return 0.0
-        span = self.system.period or 0 if outcome.behaviour == "steady" else outcome.span
+        span = self.system.period or 0 if np.isnan(outcome.span) else outcome.span
         return float(self._mean_catch(lever, outcome.x[None], span, {}, 256)[0])
 
     def _mean_catch(self, lever: str, x: Floats, span: float, changes: dict[str, Any], count: int) -> Floats:

@@ -189,7 +189,9 @@ class _TestFunctions:
         """The bifurcations on the curve. Each is also added to `rows`, so that the branches meet there."""
         self._find_double_crossings()
         found, rows = [], self.rows[:1]
-        for (start, before, _), (end, after, stable) in pairwise(self.rows):
+        rises = np.diff([row[0][-1] for row in self.rows])
+        for k, ((start, before, _), (end, after, stable)) in enumerate(pairwise(self.rows)):
+            reverses = bool(rises[max(k - 1, 0)] * rises[min(k + 1, len(rises) - 1)] < 0)
             crossed = ((before > 0) != (after > 0)) & (np.maximum(abs(before), abs(after)) > 1e-13)
             tests = np.flatnonzero(crossed).tolist()
             shares = [brentq(self._along, 0, 1, (start, end, test), xtol=1e-13) for test in tests]
@@ -197,7 +199,10 @@ class _TestFunctions:
                 point = self._fold(start, end) if test == FOLD else self.curve.between(start, end, share)
                 sides = [self._measure(self.curve.between(start, end, share + d))[1] for d in (-1e-3, 1e-3)]
                 if 0 < point[-1] < LENGTH and (tip := self._describe(point, test, start, end, any(sides))):
-                    found.append(tip)
+                    # At the corner of a guard the tangents jump, and only the steps around it show the turn.
+                    cornered = test == FOLD and reverses and self.curve.system.structure.guarded
+                    folds = cornered and tip.kind == "transcritical"
+                    found.append(tip.model_copy(update={"kind": "fold"}) if folds else tip)
                 rows += [(point, before, side) for side in sides]
             rows.append((end, after, stable))
         self.rows = rows

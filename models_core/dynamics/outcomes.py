@@ -58,21 +58,25 @@ def solve_outcomes(
 
     `cost` is a guess of the steps that a row takes, and only decides how the rows are shared among threads.
     """
-    found = np.zeros((len(starts), count), records.OUTCOME)
     parameters, starts = np.ascontiguousarray(parameters), np.ascontiguousarray(starts)
     size = max(int(_STEPS_WORTH_A_THREAD / cost) + 1, len(starts) // (8 * _THREADS))
     method = _after_transients if system.timetable and system.timetable.settled else _in_the_long_run
 
-    def solve(first: int) -> None:
+    def solve(first: int) -> Records:
         rows = slice(first, first + size)
-        found[rows] = method(system, parameters[rows], starts[rows], settings, count, shortcut)
+        return method(system, parameters[rows], starts[rows], settings, count, shortcut)
 
     if len(starts) <= size:
-        solve(0)
+        found = solve(0)
     else:
         with ThreadPoolExecutor(_THREADS) as pool:
-            list(pool.map(solve, range(0, len(starts), size)))
+            found = _joined(list(pool.map(solve, range(0, len(starts), size))))
     return _in_real_domain(found, settings) if system.unit else found
+
+
+def _joined(parts: list[Records]) -> Records:
+    """The rows of all the parts. They are copied as bytes, since NumPy copies records field by field."""
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(records.OUTCOME)
 
 
 def losses(found: Records) -> NDArray[np.int64]:
@@ -190,7 +194,7 @@ class VariationSolver:
         parameters, starts = self.system.rows({**self.parameters, **changes}, {**self.start, **changes})
         cuts = [cut for cut in _FIRST_BATCH * 8 ** np.arange(4) if 2 * cut < len(starts)]
         batches = zip(np.split(parameters, cuts), np.split(starts, cuts), strict=True)
-        found = np.concatenate([self._solve(*batch, MAX_OUTCOMES if others else 1) for batch in batches])
+        found = _joined([self._solve(*batch, MAX_OUTCOMES if others else 1) for batch in batches])
         if self.shortcut and self.audits and not self._passes_audit(parameters, starts, found[:, 0]):
             self.shortcut = False
             return self(changes, others=others)

@@ -24,10 +24,11 @@ def structure_of(model: Model) -> Structure:
 def _structure(rates: tuple[tuple[str, Node], ...]) -> Structure:
     states = {name for name, _ in rates}
     inputs = {name: (names_in(tree) & states) - {name} for name, tree in rates}
-    counters = states.difference(*inputs.values())
+    # A lone state has nothing to be a trend or a counter of.
+    counters = states.difference(*inputs.values()) if len(states) > 1 else set()
     return Structure(
         guarded=any(_has_guard(tree, states) for _, tree in rates),
-        trends=sum(1 << i for i, name in enumerate(inputs) if not inputs[name]),
+        trends=sum(1 << i for i, name in enumerate(inputs) if not inputs[name] and len(states) > 1),
         counters=sum(1 << i for i, name in enumerate(inputs) if name in counters),
     )
 

@@ -62,38 +62,47 @@ class TrendSolver:
     settings: SolverSettings
 
     def __call__(self, parameters: Floats, starts: Floats, count: int) -> Records:
-        # A cycle beside a trend never repeats, so waiting for that would use up every step allowed.
-        hasty = self._rising(parameters, np.where(starts > 0, starts, self.system.typical), 1).any(axis=1)
-        if not hasty.any():
-            return self._outcomes(parameters, starts, count, self.settings)
+        structure = self.system.structure
+        if structure.trends or structure.counters:
+            x = np.where(starts > 0, starts, self.system.typical)
+            if (likely := self._rising(parameters, x, 1).any(axis=1)).any():
+                return self._growth_first(parameters, starts, count, likely)
+        return self._outcomes(parameters, starts, count)
+
+    def _growth_first(self, parameters: Floats, starts: Floats, count: int, likely: Flags) -> Records:
+        """Try briefly whether the `likely` rows grow for ever. Those have no equilibria worth a search, and a
+        cycle beside a trend never repeats, so waiting for that would use up every step allowed."""
         found = np.zeros((len(starts), count), OUTCOME)
-        brief = replace(self.settings, max_steps=self.settings.patience // 2)
-        found[hasty] = self._outcomes(parameters[hasty], starts[hasty], count, brief)
-        if (rest := ~hasty | (found["ending"][:, 0] == EXHAUSTED)).any():
+        brief = replace(self.settings, starts=0, max_steps=self.settings.patience // 2)
+        found[likely, :1] = self.solve(self.system, parameters[likely], starts[likely], brief, 1)
+        self._complete(parameters, starts, found)
+        if (rest := found["growing"][:, 0] == 0).any():
             spent = found["work"][rest, 0]
-            found[rest] = self._outcomes(parameters[rest], starts[rest], count, self.settings)
+            found[rest] = self._outcomes(parameters[rest], starts[rest], count)
             found["work"][rest, 0] += spent
         return found
 
-    def _outcomes(self, parameters: Floats, starts: Floats, count: int, settings: SolverSettings) -> Records:
-        found = self.solve(self.system, parameters, starts, settings, count)
+    def _outcomes(self, parameters: Floats, starts: Floats, count: int) -> Records:
+        found = self.solve(self.system, parameters, starts, self.settings, count)
+        self._complete(parameters, starts, found)
+        return found
+
+    def _complete(self, parameters: Floats, starts: Floats, found: Records) -> None:
         rows, columns = np.nonzero(found["ending"] >= UNBOUNDED)
         if len(rows):
-            ends = self._without_recoveries(parameters[rows], found[rows, columns])
-            found[rows, columns] = self._completed(
-                parameters[rows], ends, self._growing(parameters[rows], ends)
-            )
-            if count > 1:
-                self._add_other_attractors(parameters, starts, found)
-        return found
+            values = parameters[rows]
+            ends = self._without_recoveries(values, found[rows, columns])
+            found[rows, columns] = self._completed(values, ends, self._growing(values, ends))
+            if found.shape[1] > 1 and (grow := found["growing"].any(axis=1)).any():
+                found[grow] = self._with_other_attractors(parameters[grow], starts[grow], found[grow])
 
     @np.errstate(all="ignore")
     def _rising(self, parameters: Floats, x: Floats, heights: int = len(_HEIGHTS)) -> Flags:
         """Which trends and counters rise at `x`, and still do when they alone are far higher."""
         rising, structure = np.zeros(x.shape, bool), self.system.structure
         for i in np.flatnonzero(flags_of(structure.trends | structure.counters, x.shape[1])):
-            rising[:, i] = x.shape[1] > 1
-            for height in _HEIGHTS[: heights * (x.shape[1] > 1)]:
+            rising[:, i] = True
+            for height in _HEIGHTS[:heights]:
                 higher = x.copy()
                 higher[:, i] = np.minimum(x[:, i] * np.exp(height), 1e150)
                 rising[:, i] &= self.system.rates(higher, self.system.averaged(parameters))[0][:, i] > 0
@@ -125,7 +134,7 @@ class TrendSolver:
             far &= np.any(far & (paces < 1e10), axis=1, keepdims=True)
         unbounded = np.where(marked.any(axis=1, keepdims=True), marked, far)
         # A trend stalls the solver when it drives a rate out of the range of numbers, and its victim to zero.
-        overflowed = (ends["ending"] == STALLED) & np.any((x == 0) & ~flags_of(ends["lost"], size), axis=1)
+        overflowed = (ends["ending"] == STALLED) & np.any(x == 0, axis=1)
         cut_short = overflowed | (ends["ending"] == EXHAUSTED)
         rising = self._rising(parameters, x) & cut_short[:, None]
         return np.where((ends["ending"] == UNBOUNDED)[:, None], unbounded, rising)
@@ -162,6 +171,7 @@ class TrendSolver:
         ending, x = ends["ending"][:, None], ends["x"][:, :size]
         # A solve that was cut short may have stopped in a dip so deep that the state reads as zero.
         dipped = (ending == EXHAUSTED) & (x == 0) & ~flags_of(ends["lost"], size)
+        gone = (ending == EXHAUSTED) & (x < 1e-80 * typical)
         x = np.where(dipped, 1e-30 * typical, x)
         height = np.log(x / typical)
         height = np.where(ending == EXHAUSTED, np.maximum(height, _HEIGHTS[0]), height)
@@ -172,8 +182,12 @@ class TrendSolver:
             ]
 
         found = at(np.where(ending == STALLED, 0.95, 1.0))
-        if not held.all() and _masks_of(held) & ~self.system.structure.counters:
+        if x[:, ~held].any() and _masks_of(held) & ~self.system.structure.counters:
             found = _limit_of(at(np.where(ending == STALLED, 0.9, 0.75)), found, held)
+        # If a rate overflows at those levels, what it had already driven to nothing stays lost.
+        if (again := ~_is_known(found) & gone.any(axis=1)).any():
+            without = np.where(held, typical * np.exp(height), np.where(gone, 0, x))
+            found[again] = self._solve_held(parameters[again], without[again], held)[:, 0]
         rising = np.where(ending == UNBOUNDED, held, held & self._rising(parameters, found["x"][:, :size]))
         known = _is_known(found) & rising.any(axis=1)
         found["ending"], found["t"], found["collapse"] = UNBOUNDED, ends["t"], ends["collapse"]
@@ -190,7 +204,7 @@ class TrendSolver:
         ends[known] = found[known]
         return ends
 
-    def _add_other_attractors(self, parameters: Floats, starts: Floats, found: Records) -> None:
+    def _with_other_attractors(self, parameters: Floats, starts: Floats, found: Records) -> Records:
         """Add the attractors that the rest has beside trends and counters, and list each outcome once."""
         size, structure = len(self.system.states), self.system.structure
         masks = found["growing"][:, 0] & (structure.trends | structure.counters)
@@ -210,9 +224,12 @@ class TrendSolver:
         found[:, 1:] = np.zeros(1, OUTCOME)
         for candidate in candidates.T:
             places = np.count_nonzero(found["ending"] != EMPTY, axis=1)
-            new = _is_known(candidate) & ~are_alike(found, candidate[:, None]).any(axis=1)
+            # A cycle may surround an equilibrium, so that their ranges overlap.
+            same_motion = np.isnan(found["period"]) == np.isnan(candidate["period"])[:, None]
+            new = _is_known(candidate) & ~np.any(same_motion & are_alike(found, candidate[:, None]), axis=1)
             new &= places < found.shape[1]
             found[new, places[new]] = candidate[new]
+        return found
 
 
 def _limit_of(lower: Records, higher: Records, held: Flags) -> Records:

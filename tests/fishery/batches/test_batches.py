@@ -13,10 +13,11 @@ from fishery.accounts.models import User
 from fishery.batches import actions, summary_rows
 from fishery.batches.models import Batch
 from fishery.batches.report import batch_report
+from fishery.equations.trial import try_out
 from fishery.jobs.lease import claim_next
 from fishery.jobs.runner import take_turn
 from fishery.scenarios.actions import submit
-from fishery.scenarios.models import SUMMARY, Submission, result_columns
+from fishery.scenarios.models import SUMMARY, Submission, region_code, result_columns
 from fishery.scenarios.sheets.reading import read_sheet
 from fishery.sheets.limits import MAX_BYTES
 from fishery.work.models import Upload
@@ -193,6 +194,27 @@ def test_growth_without_limit_is_not_the_wanted_outcome():
         summary_rows.SummaryRow(submission, 1, {"behaviour": b}, {}, []) for b in ("steady", "unbounded")
     )
     assert (steady.is_wanted, unbounded.is_wanted, unbounded.badge.code) == (True, False, "undetermined")
+
+
+@pytest.mark.parametrize(
+    ("role", "impact", "shown"),
+    [
+        ("pressure", 0.1, "extinction"),
+        ("pressure", 0, "coexistence"),
+        ("stock", 0.1, "stock-loss"),
+        ("stock", 0, "undetermined"),
+    ],
+)
+def test_growth_without_limit_hides_no_loss(role, impact, shown):
+    states = {
+        "x": {"rate": "x*(1-x) - m*q*x", "initial": 1},
+        "q": {"rate": "q/50", "initial": 1, "role": role},
+    }
+    model = models_core.Model.model_validate({"states": states, "parameters": {"m": {"value": impact}}})
+    result = models_core.assess({"model": model, "analyses": []})
+    submission = Submission(status="done", region=region_code(model, result), scenario_json="{}")
+    line = summary_rows.SummaryRow(submission, 1, result.outcome.model_dump(), {}, [])
+    assert (submission.region, line.region, try_out(model).region or "undetermined") == (shown,) * 3
 
 
 def test_the_summary_has_each_outcome_and_figure_in_csv_and_excel(client, analyst):

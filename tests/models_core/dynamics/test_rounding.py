@@ -58,3 +58,9 @@ def test_a_state_that_a_guard_stops_feeding_can_be_absent(own):
     result = assess(model)
     stable = [point.state for point in result.equilibria if point.stability == "stable"]
     assert stable == [pytest.approx({"x": 0.4, "y": 0})] and result.lost == ["y"]
+
+
+def test_a_branch_that_turns_at_a_corner_has_a_fold(own):
+    model = own({"x": "min(x, R) - m*x - H*x/(0.01+x)"}, [5], R=10, m=0.5, H=(1, 0.1, 10))
+    (point,) = assess(model, analyses=["tipping_points"]).tipping_points["H"]
+    assert (point.kind, point.value) == ("fold", pytest.approx(5.005))

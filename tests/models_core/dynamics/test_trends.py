@@ -47,8 +47,9 @@ def test_variations_give_each_its_own_level(warming):
     assert np.all(found["mean"][:, 1] == np.inf)
 
 
-def test_a_rate_that_overflows_does_not_hide_the_loss(own):
-    rates = {"x": f"{LOGISTIC} - m*exp(b*T)*x", "T": "w"}
+@pytest.mark.parametrize("rate", [f"{LOGISTIC} - m*exp(b*T)*x", "r*x*(1-x/(K*exp(-b*T))) - m*x"])
+def test_a_rate_that_overflows_does_not_hide_the_loss(own, rate):
+    rates = {"x": rate, "T": "w"}
     model = own(rates, [800, 20], ["stock", "pressure"], r=0.5, K=1000, m=0.01, b=0.07, w=0.02)
     result = models_core.assess({"model": model, "analyses": []})
     assert (result.behaviour, result.region) == ("unbounded", "extinction")
@@ -63,6 +64,25 @@ def test_a_counter_leaves_the_outcomes_of_the_species_as_they_were(counted, own)
     for figure in ("low", "high", "mean"):
         assert found[figure][:, :2] == pytest.approx(alone[figure][:, :2], rel=0.01)
     assert found["high"][2, 0] > 5 * found["low"][2, 0]
+
+
+def test_a_counter_leaves_the_yield_as_it_was(counted):
+    scenario = counted()
+    catch = {"lever": True, "catch": {"formula": "F*y", "state": "y"}}
+    scenario["model"]["parameters"]["F"] |= catch
+    study = Study(resolve(scenario))
+    # At rest x = A·F/(1 - F) = 1, and y = r·(1 - x/K)·(A + x) = 1.
+    assert study.mean_yield("F", study.outcome) == pytest.approx(0.5)
+    changes = {"F": np.array([0.5, 0.7])}
+    assert study.yields("F", study.explore(changes), changes) == pytest.approx([0.5, 0])
+
+
+def test_a_counter_leaves_both_levels_of_a_stock(own):
+    catch = "h*x^2/(0.01+x^2)"
+    model = own({"x": f"x*(1-x) - {catch}", "C": catch}, [0.01, 0], ["stock", "pressure"], h=0.26)
+    (found,) = Study(resolve({"model": model})).explore({}, others=True)
+    low, high = found[found["ending"] == UNBOUNDED]["mean"][:, 0]
+    assert (low, high) == pytest.approx((np.roots([-1, 1, -0.27, 0.01]).min(), 0.5), rel=1e-4)
 
 
 def test_a_counter_of_a_catch_that_ends_does_not_grow(counted):
