@@ -161,6 +161,8 @@ def preview(scenario: ScenarioLike) -> Verdict:
         depletion=judged.depletion,
         below_limit=judged.below_limit,
         overfishing=judged.overfishing,
+        yields={lever: finite(study.yields(lever, found[:, 0], {})[0]) for lever in study.fished},
+        starting_yields=description.starting_yields(study),
     )
 
 

@@ -177,3 +177,16 @@ def indicators(case: Case) -> dict[str, float | str | None]:
             if value is not None:
                 values[name] = float(value)
     return found
+
+
+def starting_yields(study: Study) -> dict[str, float | None]:
+    """Return each lever's yield from the starting populations, averaged over the first year's schedule."""
+    case = study.case
+    values = case.parameters | case.initial
+    times = np.linspace(0, case.model.year or 0, 365, endpoint=False)
+    scheduled = case.timetable.values(values, times) if case.timetable else {}
+    with np.errstate(all="ignore"):
+        return {
+            lever: finite(np.mean(case.model.evaluate(catch.formula, values | scheduled)))
+            for lever, catch in study.fished.items()
+        }

@@ -1,12 +1,14 @@
 """The warnings of a result: what a reader must know before trusting its verdict."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from models_core.advice.description import horizon_solution, indicators
 from models_core.advice.study import Study, label_of
+from models_core.definition.fisheries import closed_value, rates_and_quotas
 from models_core.definition.regions import region_name
 from models_core.definition.result import Notice
 from models_core.dynamics.equilibria import leading_rate
@@ -22,7 +24,16 @@ Warnings = Iterator[tuple[str, Text]]
 
 
 def notices(study: Study) -> list[Notice]:
-    sources = (_untrusted_fit, _long_run, _multistability, _borderline, _transient, _completeness, _inputs)
+    sources = (
+        _untrusted_fit,
+        _rate_and_quota,
+        _long_run,
+        _multistability,
+        _borderline,
+        _transient,
+        _completeness,
+        _inputs,
+    )
     return [Notice(code=code, message=text.en, text=text) for s in sources for code, text in s(study)]
 
 
@@ -34,6 +45,31 @@ def _untrusted_fit(study: Study) -> Warnings:
     if (estimate := study.case.estimate) and estimate.faults:
         text = say("This rests on a fit that failed its checks. {faults}", faults=joined(estimate.faults))
         yield "untrusted-fit", text
+
+
+def _rate_and_quota(study: Study) -> Warnings:
+    case, model = study.case, study.model
+    levels = case.parameters | (case.timetable.values(case.parameters) if case.timetable else {})
+    named = {*case.scenario.parameters, *(change.parameter for change in case.changes)}
+    named |= {name for name, one in model.parameters.items() if one.effort and one.effort.effort in named}
+    for fishery in rates_and_quotas(case):
+        closed = {n: closed_value(model, n, case.given) or 0.0 for n in (*fishery.rates, *fishery.quotas)}
+        for rate, quota in product(fishery.rates, fishery.quotas):
+            if not np.any((levels[rate] != closed[rate]) & (levels[quota] != closed[quota])):
+                continue
+            both = say(
+                "The quota ({quota}) is caught on top of what the fishing rate ({rate}) takes, so the total "
+                "catch is more than the quota.",
+                quota=quota,
+                rate=rate,
+            )
+            kept = say(
+                "The scenario does not give {rate}, which therefore keeps its starting value of {value}.",
+                rate=rate,
+                value=_rounded(case.given[rate]),
+            )
+            remedy = say("To fish by quota alone, set {rate} to {closed}.", rate=rate, closed=closed[rate])
+            yield "rate-and-quota", joined([both, remedy] if rate in named else [both, kept, remedy])
 
 
 def _long_run(study: Study) -> Warnings:

@@ -13,6 +13,7 @@ from models_core.definition.calendar import (
 from models_core.definition.case import DEFAULT_CONFIDENCE, Case
 from models_core.definition.errors import unknown
 from models_core.definition.expression import PI, Name, Node, Operation, names_in, parse
+from models_core.definition.fisheries import RateOrQuota, catch_direction, closed_value, rates_and_quotas
 from models_core.definition.formula_checks import read_formula
 from models_core.definition.futures import Catches, Ensemble, Evaluation, Fan, Measure, Performance
 from models_core.definition.inputs import MAX_CV, MAX_VALUE
@@ -38,7 +39,7 @@ from models_core.definition.pydantic_errors import read_model
 from models_core.definition.record import Axis, Behaviour, Raster, Record, Values
 from models_core.definition.regions import VALUED_ROLES, Region
 from models_core.definition.result import Attractor, Equilibrium, Notice, Timeline
-from models_core.definition.scenario import ANALYSES, MAX_NAME, Objective, UncertaintySettings
+from models_core.definition.scenario import ANALYSES, MAX_LIMIT, MAX_NAME, Objective, UncertaintySettings
 from models_core.definition.schedule import (
     Change,
     Timetable,
@@ -73,17 +74,17 @@ from models_core.definition.sections import (
 from models_core.definition.tokens import FUNCTIONS, FormulaError, is_name
 
 __all__ = [
-    "ANALYSES", "BLANK", "DAYS_IN_YEAR", "DEFAULT_CONFIDENCE", "FUNCTIONS", "MAX_CV", "MAX_NAME",
+    "ANALYSES", "BLANK", "DAYS_IN_YEAR", "DEFAULT_CONFIDENCE", "FUNCTIONS", "MAX_CV", "MAX_LIMIT", "MAX_NAME",
     "MAX_PARAMETERS", "MAX_POLICIES", "MAX_STATES", "MAX_TERMS", "MAX_VALUE", "MONTHS_PER_UNIT", "PI",
     "RULE_FIELDS", "VALUED_ROLES", "Attractor", "Axis", "Bands", "Basins", "Behaviour", "Case", "Catch",
     "Catches", "Change", "ClosedSeason", "Effort", "Ensemble", "Equilibrium", "Estimate", "Evaluation", "Fan",
     "Form", "FormulaError", "FormulaProblem", "History", "Influence", "Interval", "Kobe", "Limit",
     "MapSection", "Measure", "Name", "Node", "Noise", "Notice", "Objective", "Operation", "Option",
     "Parameter", "PastCatch", "PastLevels", "Performance", "Policy", "Preset", "ProbabilityMap", "Profile",
-    "Provenance", "Raster", "Recommendation", "Record", "ReferencePoints", "Region", "Risk", "RiskCurve",
-    "Rule", "Sensitivity", "Standing", "StandingVerdict", "State", "Stretch", "Timeline", "Timetable",
-    "TippingPoint", "Trial", "Uncertainty", "UncertaintySettings", "Values", "date_containing",
-    "days_in_month", "is_name", "name_fault", "names_in", "nearest_date", "parse", "read_formula",
-    "read_model", "settling_time", "snap_to_day", "time_of_date", "timetable_of", "unknown", "whole_months",
-    "windows", "with_mortalities",
+    "Provenance", "Raster", "RateOrQuota", "Recommendation", "Record", "ReferencePoints", "Region", "Risk",
+    "RiskCurve", "Rule", "Sensitivity", "Standing", "StandingVerdict", "State", "Stretch", "Timeline",
+    "Timetable", "TippingPoint", "Trial", "Uncertainty", "UncertaintySettings", "Values", "catch_direction",
+    "closed_value", "date_containing", "days_in_month", "is_name", "name_fault", "names_in", "nearest_date",
+    "parse", "rates_and_quotas", "read_formula", "read_model", "settling_time", "snap_to_day", "time_of_date",
+    "timetable_of", "unknown", "whole_months", "windows", "with_mortalities",
 ]  # fmt: skip

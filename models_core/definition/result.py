@@ -24,7 +24,10 @@ class Verdict(Record):
     `growing` names the states that grow for ever.
 
     `meets` says whether the objective is met at these values, with no allowance for uncertainty, and is None
-    if that cannot be told. The last three fields are those of a result's `standing`.
+    if that cannot be told. `depletion`, `below_limit` and `overfishing` are those of a result's `standing`.
+
+    `yields` are long-run means, by lever, and `starting_yields` those of the starting populations. Levers
+    that share a catch each have the whole of it.
     """
 
     region: Region | None
@@ -36,6 +39,8 @@ class Verdict(Record):
     depletion: dict[str, float | None] = {}
     below_limit: list[str] = []
     overfishing: list[str] = []
+    yields: dict[str, float | None] = {}
+    starting_yields: dict[str, float | None] = {}
 
 
 class Condition(Record):

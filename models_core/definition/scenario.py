@@ -11,6 +11,7 @@ from models_core.definition.regions import Region
 from models_core.definition.schedule import Schedule
 
 MAX_DRAWS = 100_000
+MAX_LIMIT = 0.9
 
 Analysis = Literal[
     "standing",
@@ -53,7 +54,7 @@ class Objective(Input):
     With a limit of 0 and `allow_overfishing`, advice aims at the region alone.
     """
 
-    limit: Annotated[float, Field(strict=True, ge=0, le=0.9)] = 0.2
+    limit: Annotated[float, Field(strict=True, ge=0, le=MAX_LIMIT)] = 0.2
     allow_overfishing: Annotated[bool, Field(strict=True)] = False
 
 
