@@ -7,12 +7,14 @@ from django.utils.translation import gettext as _
 
 from fishery.equations import library
 from fishery.equations.editor.draft import Draft, names_used
-from fishery.equations.editor.filling import NO_UNIT, YEAR_IN, one_line, species_name, title
+from fishery.equations.editor.filling import DECLARED_ZERO, NO_UNIT, YEAR_IN, one_line, species_name, title
 from fishery.equations.editor.inheritance import Inheritance
-from fishery.equations.editor.rows import EditorRow
+from fishery.equations.editor.rows import DEFAULT_TARGET, EditorRow
 from fishery.reports.formats.html import mathml
 from fishery.reports.formulas import Box, equations, layout
+from fishery.reports.words import all_of, quoted, region
 from fishery.site.language import localized
+from fishery.site.numbers import UnreadableNumber, read_number
 from models_core import InvalidScenario, Model, Problem, Text
 from models_core.definition import (
     FormulaError,
@@ -48,6 +50,7 @@ class Build:
             "forms": draft.forms,
         }
         data |= self._species(data["states"])
+        data["wanted"] = self._wanted(data)
         rows = (*self.named["states"].items(), *self.named["parameters"].items())
         origins = {row.typed("origin"): name for name, row in rows}
         self.inheritance = Inheritance(self.base, data, origins, draft.fixed)
@@ -97,6 +100,9 @@ class Build:
         data = _label_and_unit(row, before) | {name: row.read(name) for name in ("lever", "positive")}
         is_needed = row.typed("name") in self.in_use
         data["value"] = _required(row, "value", 1) if is_needed else row.read("value", 1)
+        # A page that has no field for the target has none for this either.
+        is_offered = self.draft.settings.typed("wanted")
+        data["managed"] = not (data["lever"] and row.read("unmanaged")) if is_offered else before.managed
         data["provenance"] = row.read("provenance", "assumed")
         if data["lever"] or row.typed("low") or row.typed("high"):
             low, high = _required(row, "low", None), _required(row, "high", None)
@@ -107,7 +113,7 @@ class Build:
             data["catch"] = {
                 "formula": row.read("formula", "1"),
                 "state": row.typed("state") or (next(iter(states)) if len(states) == 1 else ""),
-                "closed": row.read("closed") or "0",
+                "closed": _closed(row.read("closed") or ""),
             }
         return data | ({"noun": before.noun} if data["label"] is before.label else {})
 
@@ -129,6 +135,20 @@ class Build:
             for name in members:
                 states[name]["species"] = None if members == [key] else key
         return {"species": species, "plural": plural}
+
+    def _wanted(self, data: Data) -> str | None:
+        """The region that advice aims at, if one is chosen and the states' roles allow it."""
+        row = self.draft.settings
+        wanted = row.read("wanted") or self.base.wanted
+        if wanted in (None, DEFAULT_TARGET) or data["domain"] == "real" or not data["states"]:
+            return None
+        states = {name: State.model_construct(**state) for name, state in data["states"].items()}
+        if wanted in (regions := Model.model_construct(states=states).regions):
+            return str(wanted)
+        if row.typed("wanted"):
+            message = _("The roles of the states allow only %(regions)s.")
+            row.add_error("wanted", message % {"regions": all_of(quoted(region(code)) for code in regions)})
+        return None
 
     def _checked(self, data: Data) -> Model | None:
         if not data["states"]:
@@ -185,6 +205,13 @@ def _required(row: EditorRow, name: str, fallback: Any) -> Any:
     if not row.typed(name):
         row.add_error(name, _("Fill this in."))
     return row.read(name, fallback)
+
+
+def _closed(text: str) -> str:
+    """The formula for a lever's value with no fishing. A plain number may have a decimal comma."""
+    with suppress(UnreadableNumber):
+        text = repr(read_number(text)) if "," in text else text
+    return {"": "0", "0": DECLARED_ZERO}.get(text, text)
 
 
 def _label_and_unit(row: EditorRow, before: State | Parameter) -> Data:

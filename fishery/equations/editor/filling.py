@@ -3,12 +3,15 @@
 from django.utils.translation import gettext as _
 
 from fishery.equations.editor.draft import Draft
+from fishery.equations.editor.rows import DEFAULT_TARGET
 from fishery.site.language import localized
 from fishery.site.numbers import shortened, write_number
 from models_core import Model, Text
 from models_core.definition import Preset
 
 NO_UNIT: Text = Model.model_fields["time_unit"].default
+# A `catch.closed` of "0" is also the default, so a zero that the author typed is stored in another spelling.
+DECLARED_ZERO = "0.0"
 # The editor offers these units of time, and knows the length of a year in each.
 YEAR_IN = {
     Text(en="years", es="años"): 1,
@@ -21,7 +24,7 @@ YEAR_IN = {
 def blank() -> Draft:
     years = localized(next(iter(YEAR_IN)))
     general = {"time": "continuous", "domain": "non-negative", "horizon": "100", "time_unit": years}
-    draft = Draft(None, general)
+    draft = Draft(None, general | {"wanted": DEFAULT_TARGET})
     draft.add("states")
     return draft
 
@@ -36,6 +39,7 @@ def filled(model: Model, *, as_copy: bool = False) -> Draft:
         "horizon": _number_text(model.horizon),
         "time_unit": "" if model.time_unit == NO_UNIT else localized(model.time_unit),
         "year": "" if model.year == YEAR_IN.get(model.time_unit) else _number_text(model.year),
+        "wanted": model.wanted or DEFAULT_TARGET,
         "summary": localized(model.summary),
         "source": model.source,
     }
@@ -70,11 +74,12 @@ def filled(model: Model, *, as_copy: bool = False) -> Draft:
             label=localized(parameter.label),
             unit=localized(parameter.unit),
             lever=parameter.lever,
+            unmanaged=not parameter.managed,
             positive=parameter.positive,
             provenance=preset.provenance.get(name, parameter.provenance),
             formula=one_line(catch.formula) if catch else "",
             state=catch.state if catch else "",
-            closed=one_line(catch.closed) if catch and catch.closed != "0" else "",
+            closed=_closed_text(catch.closed) if catch else "",
         )
     for name, text in model.terms.items():
         draft.add("terms", name=name, formula=one_line(text))
@@ -97,6 +102,10 @@ def species_name(model: Model, key: str) -> Text:
 
 def one_line(text: str) -> str:
     return " ".join(text.split())
+
+
+def _closed_text(closed: str) -> str:
+    return {"0": "", DECLARED_ZERO: "0"}.get(closed, one_line(closed))
 
 
 def _number_text(number: float | None) -> str:

@@ -9,7 +9,7 @@ from fishery.equations.editor.filling import first_preset
 from fishery.site.language import localized
 from fishery.site.numbers import shortened
 from models_core import Model, Text
-from models_core.definition import BLANK, FormulaError, Preset, State, parse
+from models_core.definition import BLANK, FormulaError, Preset, parse
 
 Data = dict[str, Any]
 GENERIC_LABEL = Text(en="Starting values", es="Valores de partida")
@@ -32,7 +32,7 @@ class Inheritance:
         self._keep_efforts()
         self._keep_indicators()
         self._keep_presets()
-        self._keep_map_and_target()
+        self._keep_map()
 
     def _same_equations(self) -> bool:
         base, data = self.base, self.data
@@ -155,15 +155,11 @@ class Inheritance:
                 if is_stale and place[key] == "estimated":
                     place[key] = "assumed"
 
-    def _keep_map_and_target(self) -> None:
+    def _keep_map(self) -> None:
         base, data = self.base, self.data
         names = [self.renamed.get(name) for name in base.map or ()]
         if names and all(data["parameters"].get(name, {}).get("value") is not None for name in names):
             data["map"] = names
-        if base.wanted and data["domain"] != "real":
-            states = {name: State.model_construct(**state) for name, state in data["states"].items()}
-            if base.wanted in Model.model_construct(states=states).regions:
-                data["wanted"] = base.wanted
 
     def _rekeyed(self, named: Mapping[str, Any], kind: str) -> Data:
         left = {old: new for old, new in self.renamed.items() if new in self.data[kind]}

@@ -6,8 +6,9 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from fishery.reports.words import provenance
+from fishery.reports.words import provenance, region
 from fishery.site.fields import NumberField
+from models_core import REGIONS
 from models_core.definition import MAX_NAME, MAX_PARAMETERS, MAX_STATES, MAX_TERMS, Provenance
 
 ROLES = {
@@ -19,16 +20,21 @@ ROLES = {
 }
 TIMES = {"continuous": _("Continuous: rates of change"), "discrete": _("Discrete: next values")}
 DOMAINS = {"non-negative": _("Populations, never negative"), "real": _("Any real number")}
+DEFAULT_TARGET = "default"
+
+
+def _targets() -> list[tuple[str, Any]]:
+    return [(DEFAULT_TARGET, _("Only nuisances disappear")), *((code, region(code)) for code in REGIONS)]
 
 
 def _text(label: Any, help_text: Any = "", **options: Any) -> forms.CharField:
     return forms.CharField(label=label, required=False, help_text=help_text, **options)
 
 
-def _code(label: Any, example: Any = "") -> forms.CharField:
+def _code(label: Any, example: Any = "", help_text: Any = "") -> forms.CharField:
     """A field for a name or a formula, which a phone must not capitalise or correct."""
     plain = {"class": "code", "spellcheck": "false", "autocapitalize": "none", "placeholder": example}
-    return _text(label, widget=forms.TextInput(plain))
+    return _text(label, help_text, widget=forms.TextInput(plain))
 
 
 def _number(label: Any, help_text: Any = "") -> NumberField:
@@ -86,6 +92,12 @@ class SettingsRow(EditorRow):
     horizon = _number(_("Usual horizon"))
     time_unit = _text(_("Unit of time"), widget=forms.TextInput({"list": "time-units"}))
     year = _number(_("Length of a year"), _("In that unit. Needed only if it is not one of those offered."))
+    wanted = forms.ChoiceField(
+        label=_("Outcome to aim for"),
+        choices=_targets,
+        required=False,
+        help_text=_("Advice aims at this region. By default every species stays, except the nuisances."),
+    )
     summary = _text(_("What it describes"), widget=forms.Textarea({"rows": 2}))
     source = _text(_("Where it comes from"), widget=forms.Textarea({"rows": 2}))
     note = _text(_("What you changed"), max_length=MAX_NAME)
@@ -118,7 +130,20 @@ class ParameterRow(EditorRow):
     lever = forms.BooleanField(label=_("Lever"), required=False)
     formula = _code(_("Yield formula"), "F*x")
     state = _code(_("Fished state"), "x")
-    closed = _code(_("Value with no fishing"), "0")
+    closed = _code(
+        _("Value with no fishing"),
+        "0",
+        _(
+            "Leave it empty for an effort or a quota. Fill it in where more of the lever means less fishing: "
+            "1 for a protected share, a level that the stock never reaches for an escapement, or the tax at "
+            "which fishing no longer pays."
+        ),
+    )
+    unmanaged = forms.BooleanField(
+        label=_("Nobody manages it"),
+        required=False,
+        help_text=_("Such as a current or a temperature. Its effect is shown, but no advice moves it."),
+    )
     unit = _text(_("Unit"))
     provenance = forms.ChoiceField(
         label=_("Provenance"), choices=lambda: [(code, provenance(code)) for code in get_args(Provenance)]

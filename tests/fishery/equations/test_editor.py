@@ -190,3 +190,23 @@ def test_an_estimate_lasts_only_while_what_it_rests_on_does(
     assert (model.presets["fit"] == first.model.presets["fit"]) == (provenance == "estimated")
     assert (model.presets["fit"].estimate is None) == (provenance != "estimated")
     assert Version.objects.get(number=1).definition_json == first.definition_json
+
+
+def test_the_target_is_chosen_among_the_regions_that_the_roles_allow(analyst, client):
+    editor = Editor(client, "/models/new/?from=river")
+    editor.data["model-wanted"] = "algae-free"
+    assert editor.save() is None
+    assert "allow only “Extinction”, “Predator loss”" in editor.text
+    editor.data["model-wanted"] = "predator-loss"
+    assert editor.save().target == "predator-loss"
+
+
+@pytest.mark.parametrize(
+    ("typed", "closed"), [("", "0"), ("0", "0.0"), ("0,5", "0.5"), ("min(K, 2)", "min(K, 2)")]
+)
+def test_a_lever_takes_its_value_with_no_fishing_and_may_be_unmanaged(analyst, client, typed, closed):
+    editor = Editor(client, "/models/new/?from=logistic")
+    editor.type("parameters", "H", closed=typed, unmanaged="on")
+    model = editor.save()
+    assert (model.parameters["H"].catch.closed, model.managed) == (closed, ["F"])
+    assert Build(filling.filled(model)).model.parameters == model.parameters
