@@ -80,6 +80,7 @@ def _varied(submissions: Sequence[Submission]) -> list[str]:
     return [
         path
         for path, values in seen.items()
-        if path.partition(".")[0] in ("model", "preset", "horizon", "schedule", *headers.SECTIONS)
+        if path.partition(".")[0]
+        in ("model", "preset", "horizon", "schedule", "objective", *headers.SECTIONS)
         and (len(values) < len(submissions) or len(set(values)) > 1)
     ]

@@ -20,6 +20,7 @@ def input_title(path: str) -> str:
         "horizon": _("Horizon"),
         "schedule": _("Changes over time"),
         "initial": f"{name}(0)",
+        "objective": _("Limit") if name == "limit" else _("Allow overfishing"),
     }
     return titles.get(section, name)
 

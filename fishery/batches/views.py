@@ -39,7 +39,10 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
     context: dict[str, object] = {"upload": upload, "again": UploadForm()}
     try:
         reading = read_sheet(
-            bytes(upload.content), find=partial(families.find, user), **uploads.answers_in(request)
+            bytes(upload.content),
+            find=partial(families.find, user),
+            own=families.own(user),
+            **uploads.answers_in(request),
         )
     except UnreadableFile as error:
         return render(request, "batches/check.html", context | uploads.unreadable(error))

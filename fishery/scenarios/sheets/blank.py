@@ -12,6 +12,7 @@ from fishery.scenarios.families import Family
 from fishery.scenarios.sheets import headers
 from fishery.sheets.writing import Value, add_sheet
 from models_core import Model
+from models_core.definition import Objective
 
 ROWS_WITH_LISTS = 1000
 
@@ -48,6 +49,8 @@ def _header(path: str, family: Family) -> str:
         "model": pgettext("column", "model"),
         "horizon": pgettext("column", "horizon"),
     }
+    plain = {headers.LIMIT: _("limit"), headers.ALLOW_OVERFISHING: _("allow overfishing")}
+    names |= {key: name for key, name in plain.items() if headers.paths_of(name, family) == [key]}
     return names.get(path) or headers.header_of(path, family)
 
 
@@ -71,11 +74,15 @@ def _meanings(model: Model) -> Iterator[tuple[str, str]]:
     for name, state in model.states.items():
         yield f"initial.{name}", _("At the start: %(state)s") % {"state": read(state.label)}
     yield "horizon", _("Horizon")
+    if model.fisheries and not model.is_real:
+        yield headers.LIMIT, _("Share of its unfished level that each species must keep, such as 30%")
+        yield headers.ALLOW_OVERFISHING, _("Whether advice may fish harder than at MSY: yes or no")
 
 
 def _choices(path: str, family: Family) -> list[str]:
     model = family.model
     lists = {f"forms.{name}": list(form.choices) for name, form in model.forms.items()}
+    lists[headers.ALLOW_OVERFISHING] = [_("yes"), _("no")]
     return (lists | {"model": [family.key], "preset": list(model.presets)}).get(path, [])
 
 
@@ -86,6 +93,7 @@ def _unit(path: str, model: Model) -> str:
 def _defaults(path: str, model: Model) -> list[Value]:
     """The value that an empty cell takes under each preset."""
     shared: dict[str, Value] = {"horizon": model.horizon}
+    shared |= {headers.LIMIT: Objective().limit, headers.ALLOW_OVERFISHING: _("no")}
     shared |= {f"initial.{name}": state.initial for name, state in model.states.items()}
     shared |= {f"forms.{name}": next(iter(form.choices)) for name, form in model.forms.items()}
     shared |= {f"parameters.{name}": parameter.value for name, parameter in model.parameters.items()}

@@ -5,26 +5,32 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from fishery.scenarios.families import catalogue
 from fishery.scenarios.sheets import headers
 from fishery.scenarios.sheets.reading import EVERY_ANALYSIS, NO_ANALYSIS, Finder
 from fishery.sheets.writing import Value
 
-ORDER = ["name", "model", "preset", *headers.SECTIONS, "horizon"]
+ORDER = ["name", "model", "preset", *headers.SECTIONS, "horizon", "objective"]
 
 
 def flatten(scenario: Mapping[str, Any]) -> dict[str, Value]:
     """A scenario's values by path. Whatever has no column of its own is JSON under its key."""
     values: dict[str, Value] = {}
     for key, value in scenario.items():
-        if key in headers.SECTIONS:
-            values |= {f"{key}.{name}": inner for name, inner in value.items()}
+        if key in (*headers.SECTIONS, "objective"):
+            values |= {f"{key}.{name}": _cell(inner) for name, inner in value.items()}
         else:
             values[key] = json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
     # The analyses are always written, because a batch takes an empty cell to mean the verdict alone.
     analyses = scenario.get("analyses")
     values["analyses"] = EVERY_ANALYSIS[0] if analyses is None else " ".join(analyses) or NO_ANALYSIS[0]
     return values
+
+
+def _cell(value: Value | bool) -> Value:
+    return (_("yes") if value else _("no")) if isinstance(value, bool) else value
 
 
 def tabulate(

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from django.utils.translation import gettext as _
@@ -28,6 +28,12 @@ ALIASES = {
     "confidence": "confianza",
     REMARKS: "nota, notas, note, notes, comentario, comentarios, comment, comments, observación, "
     "observaciones, remarks, descripción, description, id, #, n°, nº, nro",
+}
+LIMIT, ALLOW_OVERFISHING = "objective.limit", "objective.allow_overfishing"
+# These give way to a model's own names, since a parameter may well be called `limit`.
+OBJECTIVE_ALIASES = {
+    LIMIT: "limit, límite, límite de agotamiento, depletion limit",
+    ALLOW_OVERFISHING: "allow_overfishing, permitir sobrepesca, permitir la sobrepesca, permite sobrepesca",
 }
 BRACKETS = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]")
 GREEK = re.compile("[Α-Ωα-ω]")
@@ -102,21 +108,16 @@ def paths(model: Model) -> list[str]:
         *(f"forms.{name}" for name in model.forms),
         *(f"parameters.{name}" for name in (*model.parameters, *model.efforts)),
         *(f"initial.{name}" for name in model.states),
+        *OBJECTIVE_ALIASES,
     ]
-
-
-def match_name(text: str, labels: Mapping[str, Text]) -> str:
-    """The name that a cell gives by name or label. Other text comes back as it is, to fail validation."""
-    if text in labels:
-        return text
-    found = [n for n, label in labels.items() if caseless(text) in map(caseless, (n, label.en, label.es))]
-    return found[0] if len(found) == 1 else text
 
 
 def unit_of(path: str, model: Model) -> Text | None:
     section, _dot, name = path.partition(".")
     if path == "horizon":
         return model.time_unit
+    if section == "objective":
+        return None
     part = model.states.get(name) if section == "initial" else model.parameters.get(name)
     return part.unit if part else None
 
@@ -155,11 +156,14 @@ def _vocabulary(family: Family) -> tuple[dict[str, str], dict[str, list[str]]]:
     for text, path in (*exact.items(), *_labels(model)):
         if path not in (same := folded.setdefault(caseless(text), [])):
             same.append(path)
+    for path, aliases in OBJECTIVE_ALIASES.items():
+        for text in (path, *aliases.split(",")):
+            folded.setdefault(caseless(text), [path])
     return exact, folded
 
 
 def _symbols(model: Model) -> Iterator[tuple[str, str]]:
-    for path in paths(model):
+    for path in (path for path in paths(model) if path not in OBJECTIVE_ALIASES):
         section, _dot, name = path.partition(".")
         patterns: Iterable[str] = INITIAL_PATTERNS if section == "initial" else ["{}"]
         yield from ((text, path) for text in (path, *(pattern.format(name) for pattern in patterns)))

@@ -1,25 +1,30 @@
 """Reading scenarios from a table, one a row, and reporting all of its faults at once."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
+from functools import cache, partial
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+from fishery.reports.words import quoted, read
 from fishery.scenarios.families import Family, catalogue
-from fishery.scenarios.sheets import headers
+from fishery.scenarios.sheets import headers, names, row_model
 from fishery.sheets import numbers
 from fishery.sheets.cells import Cell, Uncomputed, text_of
 from fishery.sheets.errors import BadCell, UnreadableFile
 from fishery.sheets.files import parse_json
 from fishery.sheets.table import Column, DataTable, NoHeader, Reading, Row, read_table
+from fishery.site.folding import fold
 from fishery.site.language import localized
 from models_core import InvalidScenario, Model, region_name, validate
-from models_core.definition import unknown
+from models_core.definition import MAX_LIMIT
 
 TEXT_KEYS = ("name", "model", "preset", headers.REMARKS)
 EVERY_ANALYSIS, NO_ANALYSIS = ("all", "todos"), ("none", "ninguno")
+ANSWERS = dict.fromkeys(("yes", "si", "true", "verdadero", "1"), True)
+ANSWERS |= dict.fromkeys(("no", "false", "falso", "0"), False)
 
 Finder = Callable[[str], Family | None]
 
@@ -27,12 +32,15 @@ Finder = Callable[[str], Family | None]
 class ScenarioReading(Reading):
     """The scenarios in a table, by row number. They may be used only if the reading `is_sound`.
 
-    `sources` has the column behind each path of each scenario. `families` are the models that a row may name.
+    `sources` has the column behind each path of each scenario. `families` are the models that a row may name
+    by key, and `own` those of the user's that it may name in words.
     """
 
-    def __init__(self, table: DataTable, decimal: numbers.Mark | None) -> None:
+    def __init__(self, table: DataTable, decimal: numbers.Mark | None, own: Sequence[Family] = ()) -> None:
         super().__init__(table, decimal)
-        self.families = catalogue()
+        self.families, self.own = catalogue(), own
+        # Most rows of a long table repeat a name, and need not search for it again.
+        self.identify = cache(partial(row_model.identify, own=own))
         self.columns: list[Column] = []
         self.scenarios: dict[int, dict[str, Any]] = {}
         self.sources: dict[int, dict[str, Column]] = {}
@@ -47,7 +55,12 @@ class ScenarioReading(Reading):
 
 
 def read_sheet(
-    data: bytes, *, sheet: str | None = None, decimal: numbers.Mark | None = None, find: Finder | None = None
+    data: bytes,
+    *,
+    sheet: str | None = None,
+    decimal: numbers.Mark | None = None,
+    find: Finder | None = None,
+    own: Sequence[Family] = (),
 ) -> ScenarioReading:
     """Read a scenario from each row of a CSV, TSV, XLSX or ODS file.
 
@@ -56,6 +69,7 @@ def read_sheet(
         sheet: The sheet to read, where a workbook has several tables.
         decimal: The decimal mark. By default it is the one that the file's numbers prove.
         find: Looks up a model that is not in the catalogue, by its key.
+        own: The models outside the catalogue that a row may give by name.
 
     Raises:
         UnreadableFile: The file has no table of scenarios. Faults in its rows are in the result instead.
@@ -70,9 +84,10 @@ def read_sheet(
     if not table.rows:
         raise UnreadableFile(_("The file holds no scenario."))
     numeric = [column for column in table.columns if headers.key_of(column.header) not in TEXT_KEYS]
-    reading = ScenarioReading(table, decimal or table.decimal_mark(numeric))
+    reading = ScenarioReading(table, decimal or table.decimal_mark(numeric), own)
     keys = dict.fromkeys(text_of(row[_model_column(table)]) for row in table.rows)
     reading.families |= {key: family for key in keys if find and (family := find(key))}
+    reading.families |= {m.family.key: m.family for key in keys if own for m in names.fisheries(key, (), own)}
     reading.columns = [column for column in table.columns if _is_input(column, reading)]
     shifted = {fault.row for fault in table.faults}
     for row in table.rows:
@@ -133,14 +148,11 @@ class _RowReader:
 
     def read(self) -> None:
         column = _model_column(self.reading.table)
-        families, cell = self.reading.families, self.row[column]
-        labels = {key: family.model.label for key, family in catalogue().items()}
-        name = headers.match_name(text_of(cell), labels)
-        if name not in families:
-            message = localized(unknown("model", name, families).message)
-            self._refuse(column, _("The model is missing.") if numbers.is_missing(cell) else message)
+        try:
+            self.family = self._family(self.row[column])
+        except BadCell as error:
+            self._refuse(column, str(error))
             return
-        self.family = families[name]
         for column in self.reading.columns:
             try:
                 self._read_cell(column, self.family.model)
@@ -148,16 +160,34 @@ class _RowReader:
                 self.reading.add_error(self.row, column, error)
         self._validate()
 
+    def _family(self, cell: Cell) -> Family:
+        """The model that the row is about. A preset that its name implies goes into the scenario."""
+        reading, text = self.reading, text_of(cell)
+        if text in reading.families:
+            return reading.families[text]
+        if numbers.is_missing(cell):
+            raise BadCell(_("The model is missing."))
+        numbers.check_usable(cell)
+        cells = {c.header: self.row[c] for c in reading.columns if not numbers.is_missing(self.row[c])}
+        given = next((text_of(x) for header, x in cells.items() if headers.key_of(header) == "preset"), "")
+        family, preset, note = reading.identify(text, given, tuple(cells))
+        reading.note(note)
+        self.scenario |= {"preset": preset} if preset else {}
+        return family
+
     def _read_cell(self, column: Column, model: Model) -> None:
         cell, key = self.row[column], headers.key_of(column.header)
-        # Words such as "none" and "NA" mark an empty cell, except as a name or as no analyses.
+        # Words such as "none" and "si" mark an empty cell, except as a name, as no analyses or as a yes.
         is_literal = key == "name" or (key == "analyses" and text_of(cell).lower() in NO_ANALYSIS)
+        if headers.paths_of(column.header, self.family) == [headers.ALLOW_OVERFISHING]:
+            is_literal = fold(text_of(cell)) in ANSWERS
         if cell == "" or (not text_of(cell) if is_literal else numbers.is_missing(cell)):
             return
         path = self._path(column)
-        if path in self.sources:
-            message = _("Column %(column)s gives the same thing. Keep one of the two.")
-            raise BadCell(message % {"column": self.sources[path].letter})
+        for other, source in self.sources.items():
+            if path in (other, other.partition(".")[0]) or other == path.partition(".")[0]:
+                message = _("Column %(column)s gives the same thing. Keep one of the two.")
+                raise BadCell(message % {"column": source.letter})
         self.sources[path] = column
         self.unread.add(path)
         if path != "name" or isinstance(cell, Uncomputed):
@@ -170,8 +200,8 @@ class _RowReader:
     def _path(self, column: Column) -> str:
         paths = headers.paths_of(column.header, self.family)
         if len(paths) > 1:
-            names = ", ".join(headers.header_of(path, self.family) for path in paths)
-            raise BadCell(_("The header could mean any of %(names)s. Write one exactly.") % {"names": names})
+            meant = ", ".join(headers.header_of(path, self.family) for path in paths)
+            raise BadCell(_("The header could mean any of %(names)s. Write one exactly.") % {"names": meant})
         if not paths:
             message = _("The model “%(model)s” has no “%(header)s”. Leave the cell empty.")
             raise BadCell(message % {"model": self.family.model.name, "header": column.header})
@@ -186,12 +216,18 @@ class _RowReader:
             case "model":
                 return self.family.key
             case "preset":
-                return headers.match_name(text, {key: preset.label for key, preset in model.presets.items()})
+                return self._preset(text, model)
             case "forms":
                 choices = model.forms[name].choices
-                return headers.match_name(text, {key: choice.label for key, choice in choices.items()})
+                return names.choose(text, {key: choice.label for key, choice in choices.items()})
             case "parameters" | "initial" | "horizon":
                 return self._number(column, cell, path, model)
+            case "objective" if path == headers.LIMIT:
+                return self._limit(column, cell)
+            case "objective" if path == headers.ALLOW_OVERFISHING:
+                if fold(text) not in ANSWERS:
+                    raise BadCell(_("Write yes or no."))
+                return ANSWERS[fold(text)]
             case _ if text.startswith(("[", "{")):
                 try:
                     return parse_json(text)
@@ -202,8 +238,29 @@ class _RowReader:
             case "analyses":
                 return [] if text.lower() in NO_ANALYSIS else re.findall(r"[^\s,;]+", text)
             case "target":
-                return headers.match_name(text, {code: region_name(code) for code in model.regions})
+                return names.choose(text, {code: region_name(code) for code in model.regions})
         return self._number(column, cell, path, model) if numbers.is_number(cell) else text
+
+    def _preset(self, text: str, model: Model) -> str:
+        labels = {key: preset.label for key, preset in model.presets.items()}
+        if (key := names.choose(text, labels, by_words=True)) != text:
+            name = f"{quoted(read(labels[key]))} ({key})"
+            self.reading.note(_("“%(text)s” was taken as %(name)s.") % {"text": text, "name": name})
+        return key
+
+    def _limit(self, column: Column, cell: Cell) -> float:
+        """The limit as a share. A bare number above 1 can only be in per cent."""
+        share = numbers.number_in(cell, self.reading.decimal, per_cent=column.per_cent) or 0.0
+        if share > 1 and not (column.per_cent or numbers.is_percent(cell)):
+            share = round(share / 100, 12)
+            self.reading.note(
+                _("Numbers above 1 in “%(header)s” were taken as per cents.") % {"header": column.header}
+            )
+        if not 0 <= share <= MAX_LIMIT:
+            raise BadCell(
+                _("Write a percentage from %(low)d to %(high)d.") % {"low": 0, "high": round(100 * MAX_LIMIT)}
+            )
+        return share
 
     def _number(self, column: Column, cell: Cell, path: str, model: Model) -> float | None:
         headers.check_unit(column, path, model)
