@@ -12,10 +12,18 @@ from fishery.reports.advice.seasons import advised_share, relevant_seasons
 from fishery.reports.rounding import UP, percent
 from fishery.scenarios.changes import setting
 from fishery.scenarios.models import Submission
-from fishery.scenarios.schedule.effects import closed_value, effort_levers
+from fishery.scenarios.schedule.effects import effort_levers
 from fishery.scenarios.schedule.remainder import remaining_schedule
 from models_core import Result
-from models_core.definition import MAX_NAME, Change, Values, nearest_date, settling_time, time_of_date
+from models_core.definition import (
+    MAX_NAME,
+    Change,
+    Values,
+    closed_value,
+    nearest_date,
+    settling_time,
+    time_of_date,
+)
 
 
 @dataclass(frozen=True)

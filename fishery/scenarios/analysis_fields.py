@@ -1,4 +1,4 @@
-"""The scenario form's fields for its analyses: uncertainty, target, prices, axes and what to leave out."""
+"""The scenario form's fields for its analyses: uncertainty, objective, prices, axes and what to leave out."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -13,9 +13,18 @@ from fishery.scenarios.plane import map_names
 from fishery.site.fields import NumberField, PerCentField, WholeNumberField
 from fishery.site.language import localized
 from models_core import Model, region_name
-from models_core.definition import ANALYSES, MAX_CV, Case, Catch, UncertaintySettings, names_in
+from models_core.definition import (
+    ANALYSES,
+    MAX_CV,
+    MAX_LIMIT,
+    Case,
+    Catch,
+    Objective,
+    UncertaintySettings,
+    names_in,
+)
 
-KEYS = ("uncertainty", "target", "confidence", "economics", "along", "map", "ranges", "analyses")
+KEYS = ("uncertainty", "target", "objective", "confidence", "economics", "along", "map", "ranges", "analyses")
 ENDS = ("low", "high")
 ANALYSIS_LABELS = {
     "standing": gettext_lazy("Standing against the objective"),
@@ -33,6 +42,21 @@ ANALYSIS_LABELS = {
 }
 
 Fields = Iterator[tuple[str, forms.Field]]
+
+
+class LimitField(PerCentField):
+    """The limit, in per cent. A bare 0.2 is refused, because whoever types it probably means a fifth."""
+
+    def prepare_value(self, value: Any) -> Any:
+        text = super().prepare_value(value)
+        return f"{text} %" if isinstance(value, float) and 0 < value < 0.01 else text
+
+    def to_python(self, value: Any) -> Any:
+        share = super().to_python(value)
+        if share and share < 0.01 and "%" not in value:
+            message = _("Write it in per cent, such as 20. For less than 1 per cent, add the sign.")
+            raise forms.ValidationError(message)
+        return share
 
 
 def fields(preset: Case, usual: Mapping[str, Any]) -> dict[str, forms.Field]:
@@ -63,7 +87,15 @@ def _target(model: Model) -> Fields:
     regions = [(region, localized(region_name(region))) for region in model.regions if region != model.target]
     choices = [("", localized(region_name(model.target))), *regions]
     yield "target", forms.ChoiceField(label=_("Outcome to aim for"), choices=choices, required=False)
-    sure = _("The recommendation must reach that outcome at least this often.")
+    if model.fisheries:
+        title = _("Limit, in per cent of the unfished level")
+        text = _("In the long run, each species must keep at least this share of its level without fishing.")
+        usual, most = round(100 * Objective().limit), round(100 * MAX_LIMIT)
+        yield "objective.limit", LimitField(title, usual, (0, most), text)
+        text = _("Advice may then fish harder than at the maximum sustainable yield.")
+        allowed = forms.BooleanField(label=_("Allow overfishing"), required=False, help_text=text)
+        yield "objective.allow_overfishing", allowed
+    sure = _("The wanted outcome and the limit must hold at least this often.")
     yield "confidence", PerCentField(_("Probability required, in per cent"), 90, (50, 99), sure)
     for name in _catches(model):
         yield f"economics.{name}.price", _table_field(model, name, _("Price"))
@@ -129,7 +161,8 @@ def folds(model: Model) -> Iterator[dict[str, Any]]:
         "section": "uncertainty.parameters",
         "rows": list(model.parameters),
     }
-    yield {"title": _("Aim of the recommendation"), "fields": ["target", "confidence"]}
+    objective = ["target", "objective.limit", "objective.allow_overfishing", "confidence"]
+    yield {"title": _("Management objective"), "fields": objective}
     if catches := _catches(model):
         yield {
             "title": _("Prices and costs"),
@@ -175,6 +208,8 @@ def _flattened(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 def from_fields(scenario: dict[str, Any], preset: Case) -> Iterator[tuple[str, str]]:
     """Convert the nested fields to the scenario's keys, in place. Yields (field, message) for each fault."""
+    if scenario.get("objective") == {"allow_overfishing": False}:
+        del scenario["objective"]
     if omitted := scenario.pop("omit", None):
         scenario["analyses"] = [name for name in ANALYSES if name not in omitted]
     if (axes := scenario.get("map")) and (names := preset.map_names()):

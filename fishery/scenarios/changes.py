@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from fishery.reports.rounding import given_percent
 from fishery.reports.schedule import describe
+from fishery.reports.words import region
 from fishery.scenarios.fields import preset_of
 from fishery.scenarios.models import Submission
 from fishery.site.language import localized
 from fishery.site.numbers import write_number
 from models_core import InvalidScenario, resolve
+from models_core.definition import Objective
 
 MAX_SCHEDULED = 3
 
@@ -32,6 +35,13 @@ def changes(submission: Submission) -> Iterator[str]:
     start = {name: state.initial for name, state in model.states.items()} | own.initial
     if start | scenario["initial"] != start:
         yield _("other starting populations")
+    if scenario.get("target", model.target) != model.target:
+        yield _("aiming at “%(region)s”") % {"region": region(scenario["target"])}
+    objective = Objective(**scenario.get("objective", {}))
+    if objective.limit != Objective().limit:
+        yield _("limit of %(share)s") % {"share": given_percent(objective.limit)}
+    if objective.allow_overfishing:
+        yield _("overfishing allowed")
     sentences = [sentence.removesuffix(".") for sentence in scheduled(submission)]
     yield from sentences[:MAX_SCHEDULED]
     if more := len(sentences[MAX_SCHEDULED:]):

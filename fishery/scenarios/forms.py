@@ -11,12 +11,13 @@ from fishery.reports.words import fishery, label, unit
 from fishery.scenarios import analysis_fields, noise_fields
 from fishery.scenarios.families import Family
 from fishery.scenarios.fields import preset_of, slider
+from fishery.scenarios.fishing_fields import FishingChoice
 from fishery.scenarios.paths import PathForm, list_data
 from fishery.scenarios.schedule.rows import ScheduleRows, to_rows
 from fishery.site.fields import NumberField
 from fishery.site.language import localized
 from models_core import resolve
-from models_core.definition import MAX_NAME, Effort
+from models_core.definition import MAX_NAME, Effort, Values, rates_and_quotas
 
 SECTIONS = ("forms", "parameters", "initial")
 
@@ -48,6 +49,10 @@ class ScenarioForm(PathForm):
         self.preset_case = resolve({"model": family.reference, "preset": preset or None, "forms": chosen})
         self.model = model = self.preset_case.model
         self._add_parameters()
+        self.fishing = [
+            FishingChoice(self, model, fishery, self.preset_case.parameters)
+            for fishery in rates_and_quotas(self.preset_case)
+        ]
         for key, start in self.preset_case.initial.items():
             self.fields[f"initial.{key}"] = NumberField(
                 label(model, key),
@@ -129,13 +134,14 @@ class ScenarioForm(PathForm):
 
     def clean(self) -> None:
         self._drop_hidden_fields()
-        typed = {name: self.cleaned_data.get(f"parameters.{name}") for name in self.model.parameters}
-        given = {name: value for name, value in typed.items() if value is not None}
-        schedule = self.over_time.pop_changes("schedule", self.preset_case.parameters | given)
+        for choice in self.fishing:
+            choice.close(self._values())
+        schedule = self.over_time.pop_changes("schedule", self._values())
         evaluation = self.base["evaluation"] if self.cleaned_data.pop("policies", False) else None
         start = {"model": self.family.reference, "preset": self.preset_name or None, "name": ""}
         scenario = start | self.nested() | {"schedule": schedule or None, "evaluation": evaluation}
         scenario.pop("mode", None)
+        scenario.pop("fishing", None)
         unreadable = set(self.errors)
         faults = [*analysis_fields.from_fields(scenario, self.preset_case)]
         faults += noise_fields.drop_incomplete(scenario, self.model)
@@ -144,6 +150,11 @@ class ScenarioForm(PathForm):
                 self.add_error(path, message)
         self.over_time.timeline_scenario = scenario
         self.validate_scenario(scenario, unreadable)
+
+    def _values(self) -> Values:
+        """The parameters as typed, or as in the preset where they cannot be read."""
+        typed = {name: self.cleaned_data.get(f"parameters.{name}") for name in self.model.parameters}
+        return self.preset_case.parameters | {name: x for name, x in typed.items() if x is not None}
 
     def _drop_hidden_fields(self) -> None:
         """Drop each lever's mortality or its effort, whichever the page is not showing."""
@@ -157,17 +168,31 @@ class ScenarioForm(PathForm):
             if as_effort and self.cleaned_data.get(f"parameters.{names.effort}", 0) is None:
                 self.add_error(f"parameters.{names.effort}", _("Write the effort, or give it as mortality."))
 
-    def levers(self) -> Iterator[dict[str, object]]:
+    @property
+    def closed_levers(self) -> list[str]:
+        """The levers that fishing by rate or by quota closes."""
+        return [name for choice in self.fishing for name in choice.closed]
+
+    def lever_groups(self) -> Iterator[dict[str, object]]:
+        """The levers in their order. A rate and a quota come together, under the `choice` between them."""
         for name in self.model.levers:
-            parameter = self.model.parameters[name]
-            lever: dict[str, object] = {"field": self[f"parameters.{name}"], "slider": slider(parameter)}
-            if names := parameter.effort:
-                lever |= {
-                    "mode": self[f"mode.{name}"],
-                    "effort": self[f"parameters.{names.effort}"],
-                    "catchability": self[f"parameters.{names.catchability}"],
-                }
-            yield lever
+            if (choice := next((one for one in self.fishing if name in one.levers), None)) is None:
+                yield {"levers": [self._lever(name)]}
+            elif name == choice.levers[0]:
+                ways = {"rate": choice.fishery.rates, "quota": choice.fishery.quotas}
+                levers = [self._lever(one) | {"way": way} for way, names in ways.items() for one in names]
+                yield {"choice": choice.field, "levers": levers}
+
+    def _lever(self, name: str) -> dict[str, object]:
+        parameter, field = self.model.parameters[name], self[f"parameters.{name}"]
+        lever = {"field": field, "slider": slider(parameter), "managed": parameter.managed}
+        if names := parameter.effort:
+            lever |= {
+                "mode": self[f"mode.{name}"],
+                "effort": self[f"parameters.{names.effort}"],
+                "catchability": self[f"parameters.{names.catchability}"],
+            }
+        return lever
 
     def equations(self) -> list[forms.BoundField]:
         return [self[f"forms.{name}"] for name in self.family.model.forms]

@@ -3,7 +3,7 @@
 import logging
 import threading
 from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from django.core.cache import cache
@@ -12,7 +12,7 @@ from django.utils.translation import get_language
 import models_core
 from fishery import reports
 from fishery.jobs import confined
-from fishery.reports.words import label
+from fishery.scenarios import standing
 from fishery.scenarios.models import region_code
 from fishery.scenarios.plane import Plane, fixed_axis, map_names, preset_scenario
 from fishery.site.language import localized
@@ -30,8 +30,11 @@ _compile_lock = threading.Lock()
 _map_slots = threading.BoundedSemaphore(2)
 
 
-def outlook(scenario: Mapping[str, Any]) -> dict[str, object]:
-    """The template context for a valid scenario's verdict, with its map's plane and its place on it."""
+def outlook(scenario: Mapping[str, Any], closed: Collection[str] = ()) -> dict[str, object]:
+    """The template context for a valid scenario's verdict, with its map's plane and its place on it.
+
+    `closed` are the levers that the form is not showing.
+    """
     case = resolve(scenario)
     if not _is_ready(case):
         return {"preparing": True}
@@ -45,10 +48,13 @@ def outlook(scenario: Mapping[str, Any]) -> dict[str, object]:
         "region": region_code(case.model, verdict),
         "is_seasonal": _is_seasonal(case),
         "lasting": list(case.opening),
-        "lost": [label(case.model, name) for name in verdict.lost],
+        "standing": standing.badge(case, verdict),
+        "reasons": standing.sentences(case, verdict),
+        "catches": list(standing.catches(case, verdict)),
         "levers": [
             {"name": name, "value": case.parameters[name], "preset": preset[name]}
             for name in dict.fromkeys([*case.model.levers, *(map_names(case) or ())])
+            if name not in closed or name in case.opening
         ],
         "plane": plane,
         "place": plane and [axis.share(case.parameters[axis.name]) for axis in (plane.x, plane.y)],

@@ -65,7 +65,7 @@ def follow(request: HttpRequest, pk: UUID, kind: str) -> HttpResponse:
 @require_POST
 def preview(request: HttpRequest, model: str) -> HttpResponse:
     form = _previewed(request, model)
-    context = outlook(form.scenario) if form.is_valid() else {"form": form}
+    context = outlook(form.scenario, form.closed_levers) if form.is_valid() else {"form": form}
     return render(request, "scenarios/outlook.html", context)
 
 
@@ -74,7 +74,7 @@ def chart(request: HttpRequest, model: str) -> HttpResponse:
     form = _previewed(request, model)
     if not form.is_valid():
         return HttpResponse(status=204)
-    return render(request, "scenarios/chart.html", draw_chart(form.scenario))
+    return render(request, "scenarios/chart.html", draw_chart(form.scenario) | {"has_choice": form.fishing})
 
 
 def _previewed(request: HttpRequest, model: str) -> ScenarioForm:

@@ -49,12 +49,13 @@ def new_rows(case: Case) -> dict[str, RowData]:
 def to_rows(changes: Changes, case: Case, values: Values) -> list[RowData]:
     """The rows that give exactly this schedule. The same change to every fishing lever is one row."""
     rows: list[RowData] = []
-    fishing = fishing_levers(case.model)
+    fishing, unfit = fishing_levers(case.model), effects.unfit_for_cuts(case.model, values)
     for change in changes:
         effect = effects.to_row(change, case.model, values)
         times = {key: value for key, value in change.items() if key not in ("parameter", "value", "factor")}
         rows.append(effect | timing.to_row(times, effect["how"] == "closed", case))
-        if fishing[1:] and rows[-len(fishing) :] == [rows[-1] | {"parameter": name} for name in fishing]:
+        may_join = fishing[1:] and (effect["how"] == "closed" or not unfit)
+        if may_join and rows[-len(fishing) :] == [rows[-1] | {"parameter": name} for name in fishing]:
             rows[-len(fishing) :] = [rows[-1] | {"parameter": effects.ALL_FISHING}]
     return rows
 
@@ -77,7 +78,7 @@ class ScheduleRows:
         typed = self.form.typed
         kind, plain = typed[f"{path}.kind"], self._is_plain(path)
         row = FieldRow(self.form, path, f"{number}. {titles(plain)[kind]}", within)
-        caution = effects.caution(self.case.model, typed.get(f"{path}.parameter", ""))
+        caution = effects.caution(self.case.model, typed.get(f"{path}.parameter", ""), self.case.given)
         row.help = sentences(_help(kind, plain, self.case), caution)
         row.add_hidden("plain")
         row.add_line(effects.fields(self.case.model, typed.get(f"{path}.how")))

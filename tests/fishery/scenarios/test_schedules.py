@@ -156,7 +156,7 @@ def test_a_continued_scenario_takes_up_the_schedule_where_it_stopped(scenario):
 
 def test_the_timeline_shows_the_closed_months():
     [panel] = draw(resolve({"model": "river", "schedule": CLOSED[:1]})).panels
-    [(_title, bars)] = panel.lanes
+    [(_title, bars)] = panel.tracks
     assert [(bar.x, bar.width, bar.text) for bar in bars if bar.is_changed] == [
         (12.5, 25, "closed"),
         (62.5, 25, "closed"),

@@ -87,6 +87,8 @@ export function connectLevers() {
 
 export function setParameter(name, value) {
   const field = document.getElementById(`id_parameters.${name}`);
+  // A hidden lever is the rate of a fishery under quota, or the reverse, and stays closed.
+  if (field.closest(".lever")?.offsetParent === null) return;
   const effort = effortOf(field.closest(".lever"));
   if (effort?.chosen.checked && effort.scale() > 0) {
     fill(effort.field, value / effort.scale(), 4);
