@@ -4,7 +4,16 @@ import math
 
 from fishery.reports import populations
 from models_core import Result
-from models_core.definition import Attractor, Change, Estimate, Notice, Option, Values, with_mortalities
+from models_core.definition import (
+    Attractor,
+    Change,
+    Estimate,
+    Notice,
+    Option,
+    Values,
+    names_in,
+    with_mortalities,
+)
 
 # Warnings with these codes mean that the equations stop making sense, whatever the region says.
 BREAKDOWNS = ("blow-up", "division-by-zero", "undefined")
@@ -54,8 +63,37 @@ def breakdown(result: Result) -> Notice | None:
 
 
 def allows_advice(result: Result) -> bool:
-    """Whether levers can matter: the region is known, the equations hold and no species starts absent."""
-    return bool(result.region and not breakdown(result) and not populations.absent_species(result))
+    """Whether levers can matter: the region is known, the model holds and no species starts absent."""
+    is_sound = not breakdown(result) and not is_unusable(result)
+    return bool(result.region and is_sound and not populations.absent_species(result))
+
+
+def is_unusable(result: Result) -> bool:
+    """Whether the scenario rests on a fit so poor that nothing may be prescribed from it."""
+    return bool((fit := estimate(result)) and fit.is_unusable)
+
+
+def advised_option(result: Result) -> Option | None:
+    """The option that page one advises. One that was aimed at the region alone is no advice."""
+    advice = result.recommendation
+    return advice.option if advice and result.objective and allows_advice(result) else None
+
+
+def closed_level(result: Result, lever: str) -> float | None:
+    """The level at which a lever stops fishing, or None if it does not fish or that level has no value."""
+    model, values = result.model, present(result)
+    catch = model.parameters[lever].catch
+    if not catch or not set(names_in(model.tree(catch.closed))) <= values.keys():
+        return None
+    return float(model.evaluate(catch.closed, values))
+
+
+def has_limit(result: Result) -> bool:
+    """Whether more than the region is judged, which takes a state of no fishing to measure against."""
+    if result.standing:
+        return not result.standing.region_only
+    levers = [lever for group in result.model.fisheries for lever in group]
+    return bool(result.objective and levers) and all(closed_level(result, n) is not None for n in levers)
 
 
 def long_run(result: Result, state: str) -> float | None:

@@ -202,7 +202,28 @@ class Equations:
     lines: Sequence[Box]
 
 
-Block = Heading | Paragraph | Bullets | Alert | Verdict | Table | Figure | Equations
+@dataclass(frozen=True)
+class Signatures:
+    """Who answers for a report, as pairs of a label and a value. An empty value is a line to sign on."""
+
+    kind: ClassVar = "signatures"
+    fields: Sequence[tuple[str, str]]
+
+    @classmethod
+    def of(cls, author: str, date: datetime.date, record: str) -> "Signatures":
+        """Prepared by, approved by, the date and, if the report is of a stored record, its id."""
+        fields = [
+            (_("Prepared by"), author),
+            (_("Approved by"), ""),
+            (_("Date"), long_date(date, language())),
+        ]
+        return cls([*fields, (_("Record id"), record)] if record else fields)
+
+    def __str__(self) -> str:
+        return " · ".join(f"{label}: {value or '_' * 16}" for label, value in self.fields)
+
+
+Block = Heading | Paragraph | Bullets | Alert | Verdict | Table | Figure | Equations | Signatures
 
 
 @dataclass(frozen=True)
@@ -235,7 +256,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Report:
-    """A finished report, which any format can write. `Report.of` makes one."""
+    """A finished report, which any format can write. `Report.of` makes one.
+
+    A `caveat` is set beside the title at full size.
+    """
 
     title: str
     subtitle: str
@@ -245,6 +269,7 @@ class Report:
     institution: str
     logo: str
     sections: Sequence[Section]
+    caveat: str = ""
 
     @classmethod
     def of(
@@ -279,12 +304,15 @@ class Report:
 
     @property
     def byline(self) -> str:
-        date = format_date(self.date, "d MMMM y" if self.language == "en" else "long", self.language)
-        return " · ".join(filter(None, [self.author, date]))
+        return " · ".join(filter(None, [self.author, long_date(self.date, self.language)]))
 
     @property
     def blocks(self) -> list[Block]:
         return [block for section in self.sections for block in section.blocks]
+
+
+def long_date(date: datetime.date, language: str) -> str:
+    return format_date(date, "d MMMM y" if language == "en" else "long", language)
 
 
 def cell_text(cell: Cell) -> str:

@@ -43,6 +43,9 @@ class Offer:
 
 def offers(result: Result) -> dict[str, Offer]:
     """The recommendation, most valuable option and shortest closed seasons that change anything, by key."""
+    if not result.objective or conditions.is_unusable(result):
+        # Advice that was aimed at the region alone, or that rests on an unusable fit, is not to be followed.
+        return {}
     return dict([*_lever_offers(result), *_season_offers(result)])
 
 

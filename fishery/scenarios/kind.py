@@ -63,14 +63,18 @@ class Scenarios(Kind[Submission]):
         context = {"has_maps": model and has_maps(model), "may_compare": model and not model.is_real}
         if (result := work.result) is None:
             return context
+        alternatives = offers(result)
+        advised = {key: alternatives.pop(key) for key in ["recommended"] if key in alternatives}
         return context | {
             "report": reports.to_html(self.report(work)),
-            "offers": offers(result),
+            "advised": advised,
+            "alternatives": alternatives,
             "has_final_state": None not in result.final.values(),
         }
 
     def build_report(self, work: Submission, author: str, date: date) -> reports.Report:
-        return reports.build(Result.model_validate_json(work.result_json), author=author, date=date)
+        result = Result.model_validate_json(work.result_json)
+        return reports.build(result, author=author, date=date, record=str(work.pk))
 
     def write_trajectory(self, request: HttpRequest, work: Submission, extension: str) -> bytes:
         """A row for each time and, with `history=1`, for each fitted year before them.

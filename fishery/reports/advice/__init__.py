@@ -1,59 +1,83 @@
-"""The words that head a report: what happens, what to change, and how sure that is."""
+"""Page one: the standing, what happens, the one change advised, what it does to the catch, and how sure."""
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports import conditions, schedule, words
 from fishery.reports.advice.action import what_to_change
-from fishery.reports.advice.outcome import what_happens
-from fishery.reports.advice.seasons import shortest_season
+from fishery.reports.advice.catch import catch_table, what_it_yields
+from fishery.reports.advice.standing import headline, not_judged, prospects
 from fishery.reports.advice.tipping import where_it_changes
 from fishery.reports.advice.uncertainty import how_sure, with_noise
-from fishery.reports.advice.warnings import cautions, failed_fit_alert
-from fishery.reports.document import Badge, Block, Bullets, Section, Verdict, statements
+from fishery.reports.advice.warnings import page_one_cautions
+from fishery.reports.document import Alert, Badge, Block, Bullets, Section, Verdict, statements
 from fishery.reports.policies.conclusion import conclusion
 from models_core import Result
+from models_core.definition import Estimate
+
+MAX_WORDS = 120
 
 
 def advice(result: Result) -> Section:
-    """The first section: the verdict on the scenario or, if policies were tested, on those."""
-    lead = conclusion(result, result.evaluation) if result.evaluation else _verdict(result)
-    title = _("Summary") if result.model.is_real else _("Advice")
-    return Section("advice", title, [*failed_fit_alert(conditions.estimate(result)), *lead])
+    """The first section: the decision on the scenario or, if policies were tested, on those."""
+    title, fit = _("Summary") if result.model.is_real else _("Advice"), conditions.estimate(result)
+    if fit and fit.is_unusable:
+        return Section("advice", title, _no_advice(fit))
+    lead = conclusion(result, result.evaluation) if result.evaluation else _decision(result)
+    if not fit or not fit.faults:
+        return Section("advice", title, lead)
+    # The failed checks follow the decision, which they would push off a small screen.
+    alert = Alert(_("The fit behind this report failed its checks. Weigh this advice with other evidence."))
+    checks = [words.fill(_("Failed check: {fault}"), fault=words.read(fault)) for fault in fit.faults]
+    return Section("advice", title, [alert, lead[0], Bullets(checks), *lead[1:]])
 
 
 def without_policies(result: Result) -> Section:
-    """The verdict on the scenario itself, which follows that on any policies."""
-    title = _("The long run, without these policies")
-    return Section("long-run", title, _verdict(result) if result.evaluation else [])
+    """The decision on the scenario itself, which follows that on any policies."""
+    shown = result.evaluation and not conditions.is_unusable(result)
+    return Section("long-run", _("The long run, without these policies"), _decision(result) if shown else [])
 
 
-def _verdict(result: Result) -> list[Block]:
-    parts = {_("Schedule"): _schedule_summary(result), _("What happens"): [what_happens(result)]}
+def _decision(result: Result) -> list[Block]:
+    parts = {_("What happens"): prospects(result)}
     if result.model.is_real:
         parts[_("Tipping points")] = where_it_changes(result)
     else:
-        parts |= {_("What to change"): what_to_change(result), _("Closed season"): shortest_season(result)}
-    parts |= {_("How sure"): how_sure(result), _("Noise"): with_noise(result)}
+        parts[_("What to do")] = what_to_change(result)
+        parts[_("Catch")] = [what_it_yields(result)]
+    parts |= {_("How sure"): how_sure(result), _("Scope"): [not_judged(result)]}
+    notes = [_schedule_summary(result), words.sentences(*with_noise(result)), *page_one_cautions(result)]
     return [
-        Verdict(Badge.verdict(result), _remark(result), statements(parts)),
-        *Bullets.if_any(cautions(result)),
+        _within_words(Verdict(*headline(result), statements(parts))),
+        *Bullets.if_any(filter(None, notes)),
+        *catch_table(result),
     ]
 
 
-def _remark(result: Result) -> str:
-    if conditions.breakdown(result):
-        return _("The model breaks down from this start.")
-    if result.model.is_real:
-        return (
-            _("This is the long-run behaviour from this start.") if conditions.is_determined(result) else ""
-        )
-    remarks = {None: _("The wanted outcome is “{region}”."), result.target: _("This is the wanted outcome.")}
-    template = remarks.get(result.region) or _("This is not the wanted outcome, which is “{region}”.")
-    return words.fill(template, region=words.region(result.target))
+def _within_words(verdict: Verdict) -> Verdict:
+    """A verdict that sheds its small print, last first, until it is short. Later sections repeat that print."""
+    kept = list(verdict.statements)
+    for index, statement in reversed(list(enumerate(kept))):
+        text = words.sentences(verdict.badge.text, verdict.remark, *map(str, kept))
+        if len(text.split()) >= MAX_WORDS:
+            kept[index] = statement._replace(detail="")
+    return Verdict(verdict.badge, verdict.remark, kept)
 
 
-def _schedule_summary(result: Result) -> list[str]:
+def _no_advice(fit: Estimate) -> list[Block]:
+    """What stands in for the decision when the fit is unusable."""
+    parts = {
+        _("Why"): [words.sentences(*map(words.read, fit.fatal_faults))],
+        _("What would mend it"): [words.sentences(*map(words.read, fit.remedies))],
+    }
+    remark = _("Do not set catches or effort from this report.")
+    return [
+        Alert(_("The fit behind this report failed its checks, and is unusable.")),
+        Verdict(Badge("undetermined", _("No advice")), remark, statements(parts)),
+    ]
+
+
+def _schedule_summary(result: Result) -> str:
     texts = schedule.describe(result.model, conditions.changes(result))
     if rest := len(texts[schedule.MAX_ON_PAGE_ONE :]):
         template = ngettext(
@@ -62,4 +86,4 @@ def _schedule_summary(result: Result) -> list[str]:
             rest,
         )
         texts[schedule.MAX_ON_PAGE_ONE :] = [words.fill(template, count=rest)]
-    return [words.sentences(*texts), schedule.how_to_read(result)]
+    return words.sentences(*texts, schedule.how_to_read(result))

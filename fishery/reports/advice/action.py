@@ -1,65 +1,54 @@
-"""What to change: the recommendation, and the limits that it keeps clear of."""
+"""What to do: the one change advised, or the best compromise and what it gives up."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from django.utils.translation import gettext as _
 
 from fishery.reports import calendar, conditions, populations, words
-from fishery.reports.advice.warnings import overfishing
-from fishery.reports.margins import (
-    ON_THE_LIMIT,
-    Boundary,
-    limit_change,
-    limit_level,
-    nearest_boundaries,
-    option_setting,
-)
-from fishery.reports.rounding import DOWN, UP, Number, given, number, percent
+from fishery.reports.advice.catch import unsigned
+from fishery.reports.advice.standing import lowest_level, shortfalls, surviving_levels
+from fishery.reports.margins import boundaries, level_now, option_setting
+from fishery.reports.rounding import DOWN, NBSP, UP, number, percent
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition import Option, Recommendation, settling_time
+from models_core.definition import Option, Recommendation, RiskCurve, settling_time
 
-# A recovery shorter than this share of the horizon means that the start was not depleted.
-MIN_RECOVERY = 0.02
+# A rebuilding shorter than this share of the horizon is too brief to mention.
+MIN_REBUILDING = 0.005
 
 
 def what_to_change(result: Result) -> list[str]:
-    """The sentence to act on, then any that qualify it."""
-    if conditions.breakdown(result):
-        return [_("Do not set effort from this scenario."), _("Check the equations and their values.")]
-    if result.region is None:
-        return [
-            _("Do not set effort from this scenario."),
-            _("Try slightly different values, and compare the results."),
-        ]
-    if result.region != result.target and (absent := populations.absent_species(result)):
-        template = _("No change of the levers brings back {species}.")
-        text = fill(template, species=populations.names(result.model, absent))
-        return [text, _("Give a starting level above zero to see whether persistence is possible.")]
-    if not result.model.levers:
-        return [
-            _("The model names no lever that a manager can set, so there is no advice on what to change.")
-        ]
-    limits = _margin(result) if result.region == result.target else _least_changes(result)
-    if advice := result.recommendation:
-        if advice.status == "unreachable":
-            first, *rest = _unreachable(result, advice.option)
-            return [words.sentences(first, *_timing(result, result.model.levers, sooner=True)), *rest]
-        moved = conditions.moved_levers(result, advice.option)
-        action = words.sentences(
-            _recommended(result, advice),
-            *_timing(result, moved, sooner=advice.status == "unsure"),
-            *(overfishing(result) if conditions.is_safe(result) else ()),
-        )
-        return [action, _recovery(result, advice.option), limits]
-    if result.profiles and not limits:
-        template = _("No single lever, within the range examined, is enough to {goal}.")
-        return [fill(template, goal=goal(result, whole=True))]
-    return [limits]
+    """The sentences to act on, and then small print."""
+    if refusal := _refusal(result):
+        return [refusal]
+    if not (advice := result.recommendation):
+        return [_("This result has no recommendation, so it advises no level of fishing.")]
+    option, rebuilding = advice.option, _rebuilding(result, advice.option)
+    if advice.status == "keep":
+        text = _("Nothing beyond the schedule is needed.") if result.timeline else _("No change is needed.")
+        return [words.sentences(text, rebuilding)]
+    if not result.model.managed:
+        return [words.sentences(_("No measure in the model changes this."), _site_needed(result, advice))]
+    moved = conditions.moved_levers(result, option)
+    timed = result.model.managed if advice.status == "unreachable" else moved
+    terms = [_harder(result, advice), *_timing(result, timed, sooner=advice.status != "change")]
+    if advice.status == "change":
+        action = words.capital(_actions(result, option)) + "."
+        return [words.sentences(action, *terms), _outcome(result, option), rebuilding]
+    text = words.sentences(*_compromise(result, advice), *terms)
+    if advice.status == "unsure":
+        return [text, _outcome(result, option) if moved else ""]
+    return [text, *_gains(result, option)] if moved else [text]
 
 
 def goal(result: Result, *, whole: bool = False) -> str:
+    """What advice aims at, in the infinitive: the objective, or the region where only that is judged."""
+    judged = result.objective and conditions.has_limit(result)
+    return _("meet the objective") if judged else _region_goal(result, whole=whole)
+
+
+def _region_goal(result: Result, *, whole: bool) -> str:
     """The wanted region as an aim in the infinitive, such as "keep the catfish".
 
     It usually names only the species that are lost at present. To say that the aim cannot be met takes
@@ -82,6 +71,130 @@ def goal(result: Result, *, whole: bool = False) -> str:
     return words.all_of(aims) or by_region
 
 
+def _refusal(result: Result) -> str:
+    """Why there is no advice, whatever the levers could do; empty if there can be some."""
+    refused = _("Do not set effort from this scenario.")
+    if conditions.breakdown(result):
+        return words.sentences(refused, _("Check the equations and their values."))
+    if result.region is None:
+        return words.sentences(refused, _("Try slightly different values, and compare the results."))
+    if result.region != result.target and (absent := populations.absent_species(result)):
+        template = _("No change of the levers brings back {species}.")
+        text = fill(template, species=populations.names(result.model, absent))
+        return words.sentences(
+            text, _("Give a starting level above zero to see whether persistence is possible.")
+        )
+    if not result.model.levers:
+        return _("The model names no lever that a manager can set, so there is no advice on what to change.")
+    if result.behaviour == "unbounded":
+        return words.sentences(refused, _("Use a model in which growth has a limit."))
+    if not result.objective:
+        return _(
+            "This result judged only who survives, not whether the stocks are healthy. For advice, copy the "
+            "scenario and assess it again."
+        )
+    return ""
+
+
+def _outcome(result: Result, option: Option) -> str:
+    """Where an option leaves the most depleted species or, without a limit, what it saves."""
+    levels = surviving_levels(result.model, option.depletion, option.lost)
+    clause = populations.change_clause(result.model, result.lost, option.lost)
+    clause = lowest_level(result, levels) if levels else clause
+    return fill(_("Then {outcome}."), outcome=clause) if clause else ""
+
+
+def _rebuilding(result: Result, option: Option) -> str:
+    """How long some species is under its limit, even with the advice followed."""
+    if (time := option.rebuilt or 0) < MIN_REBUILDING * result.model.horizon:
+        return ""
+    if (year := calendar.decimal_year(result, time)) is not None:
+        return fill(_("Abundance stays above the limit only from {year}."), year=math.ceil(year - 1e-9))
+    return fill(
+        _("Abundance stays above the limit only after {time}."), time=words.duration(result.model, time, UP)
+    )
+
+
+def _compromise(result: Result, advice: Recommendation) -> list[str]:
+    """What to do when no setting meets the objective, or none surely enough, and what that gives up."""
+    option, aim = advice.option, goal(result, whole=True)
+    actions = _actions(result, option) if option.region else ""
+    if advice.status == "unsure":
+        template = _("No setting was found to {goal} with a probability of {wanted}.")
+        lead = fill(template, goal=aim, wanted=percent(advice.confidence))
+        if not actions:
+            return [lead, _("None does clearly better than the present one.")]
+        return [lead, fill(_("The best available is to {actions}."), actions=actions)]
+    lead = fill(_("No setting was found to {goal}."), goal=aim)
+    if not actions:
+        return [lead, _("None does clearly better than the present one."), _site_needed(result, advice)]
+    costs = words.all_of(shortfalls(result, option, option.lost))
+    return [
+        lead,
+        fill(_("The best compromise is to {actions}. Even so, {costs}."), actions=actions, costs=costs),
+    ]
+
+
+def _gains(result: Result, option: Option) -> Iterator[str]:
+    """What a compromise saves, and how far it lowers each nuisance."""
+    model = result.model
+    saved = set(populations.species(model, result.lost)) - set(populations.species(model, option.lost))
+    if saved:
+        species = populations.names(model, [key for key in model.members if key in saved])
+        yield fill(_("It saves {species}."), species=species)
+    for name, state in model.states.items():
+        now, then = result.outcome.mean[name] if result.outcome else None, option.abundance[name]
+        if state.role == "nuisance" and now and then is not None and then < now:
+            template = _("The level of {species} falls from {now} to {then}.")
+            species = populations.names(model, [state.species or name])
+            yield fill(template, species=species, now=number(now), then=number(then))
+
+
+def _harder(result: Result, advice: Recommendation) -> str:
+    """A warning that the advice fishes something harder than now."""
+    model = result.model
+    catches = [model.parameters[lever].catch for lever in advice.harder]
+    keys = list(dict.fromkeys(populations.species_of(model, catch.state) for catch in catches if catch))
+    template = _("This means more fishing of {species} than now.")
+    return fill(template, species=populations.names(model, keys)) if keys else ""
+
+
+def _site_needed(result: Result, advice: Recommendation) -> str:
+    """The conditions, which no manager sets, under which the scenario would be safe."""
+    model, curves = result.model, result.risk.curves if result.risk else {}
+    unmanaged = [lever for lever in model.levers if lever not in model.managed]
+    sure = {
+        lever: number(level, 2, UP if level > conditions.present(result)[lever] else DOWN)
+        for lever in unmanaged
+        if lever in curves and (level := _nearest_sure(result, lever, curves[lever], advice)) is not None
+    }
+    limits = reversed(boundaries(result)) if result.region != result.target else ()
+    needs = sure or {limit.lever: limit.level() for limit in limits if limit.lever in unmanaged}
+    clauses = [
+        fill(
+            _("{lever} is at least {level} (here, {now})")
+            if level.value > conditions.present(result)[lever]
+            else _("{lever} is at most {level} (here, {now})"),
+            lever=words.noun(model, lever),
+            level=level,
+            now=level_now(result, lever),
+        )
+        for lever, level in needs.items()
+    ]
+    template = (
+        _("To be safe would take a site where {conditions}.")
+        if sure
+        else _("It would take a site where {conditions}, and that leaves no room for error.")
+    )
+    return fill(template, conditions=words.one_of(clauses)) if clauses else ""
+
+
+def _nearest_sure(result: Result, lever: str, curve: RiskCurve, advice: Recommendation) -> float | None:
+    """The nearest level on a risk curve that has the probability required."""
+    sure = [x for x, share in zip(curve.values, curve.probability, strict=True) if share >= advice.confidence]
+    return min(sure, key=lambda level: abs(level - conditions.present(result)[lever]), default=None)
+
+
 def _timing(result: Result, levers: Iterable[str], *, sooner: bool) -> list[str]:
     """When advice on these levers applies. It replaces the last step of their lasting changes."""
     model, by_start = result.model, dict[float, list[str]]()
@@ -91,7 +204,7 @@ def _timing(result: Result, levers: Iterable[str], *, sooner: bool) -> list[str]
             by_start.setdefault(last, []).append(words.noun(model, lever))
     template = _("For {lever}, this applies from {start}; until then it follows the schedule.")
     texts = [
-        fill(template, lever=words.all_of(nouns), start=calendar.moment(model, last))
+        fill(template, lever=words.all_of(nouns), start=calendar.dated_moment(result, last))
         for last, nouns in by_start.items()
     ]
     return [*texts, _("Acting sooner may do better.")] if texts and sooner else texts
@@ -99,162 +212,32 @@ def _timing(result: Result, levers: Iterable[str], *, sooner: bool) -> list[str]
 
 def _actions(result: Result, option: Option) -> str:
     """An option as things to do; empty if it changes nothing."""
-    actions = []
+    by_verb: dict[str, list[str]] = {}
     for lever in conditions.moved_levers(result, option):
-        value, noun = option.levers[lever], words.noun(result.model, lever)
-        level, change = option_setting(result, option, lever)
-        down = value < conditions.present(result)[lever]
-        if down and not value:
-            template = _("reduce {lever} to zero")
-        elif change is None:
-            template = _("reduce {lever} to {level}") if down else _("increase {lever} to {level}")
-        elif down:
-            template = _("reduce {lever} by {share} (to {symbol} = {level})")
-        else:
-            template = _("increase {lever} by {share} (to {symbol} = {level})")
-        actions.append(fill(template, lever=noun, share=_unsigned(change), symbol=lever, level=level))
-    return words.all_of(actions)
+        verb, change = _action(result, option, lever)
+        by_verb.setdefault(verb, []).append(change)
+    return words.all_of(fill(verb, changes=words.all_of(changes)) for verb, changes in by_verb.items())
 
 
-def _recommended(result: Result, advice: Recommendation) -> str:
-    actions = _actions(result, advice.option)
-    if advice.status == "keep":
-        template = (
-            _("Nothing beyond the schedule is needed to {goal}.")
-            if result.timeline
-            else _("No change is needed to {goal}.")
+def _action(result: Result, option: Option, lever: str) -> tuple[str, str]:
+    """The template of the verb for a lever's change, and the change itself."""
+    value, present = option.levers[lever], conditions.present(result)
+    level, change = option_setting(result, option, lever)
+    down = value < present[lever]
+    closed = conditions.closed_level(result, lever)
+    verb = _("reduce {changes}") if down else _("increase {changes}")
+    template = _("{lever} from {now} to {level}")
+    if closed is not None and closed > present[lever] and not down:
+        # More of this lever means less fishing, so a per cent of it would mislead.
+        verb = (
+            _("stop the fishing by raising {changes}")
+            if value >= closed
+            else _("fish less by raising {changes}")
         )
-    elif advice.status == "unsure" and actions:
-        template = _(
-            "No setting was found to {goal} with a probability of {wanted}. The best gives {best}: {actions}."
-        )
-    elif advice.status == "unsure":
-        template = _(
-            "No setting was found to {goal} with a probability of {wanted}. None does clearly better "
-            "than the present one, with {best}."
-        )
-    elif not conditions.has_uncertainty(result):
-        template = _("To {goal}, {actions}.")
-    elif result.region == result.target:
-        template = _("It is not yet safe enough. To {goal} with a probability of {wanted}, {actions}.")
-    else:
-        template = _("To {goal} with a probability of {wanted}, {actions}.")
-    best = words.probability(result, advice.option.probability)
-    aim = goal(result, whole=advice.status == "unsure")
-    return fill(template, goal=aim, actions=actions, wanted=percent(advice.confidence), best=best)
-
-
-def _unreachable(result: Result, option: Option) -> list[str]:
-    model, actions = result.model, _actions(result, option)
-    template = _("No setting of the levers, within the ranges examined, can {goal}.")
-    texts = [fill(template, goal=goal(result, whole=True))]
-    if not actions or option.region is None:
-        return texts
-    gains = [populations.change_clause(model, result.lost, option.lost)]
-    for name, state in model.states.items():
-        now, then = result.outcome.mean[name] if result.outcome else None, option.abundance[name]
-        if state.role == "nuisance" and now and then and then < now:
-            template = _("the level of {species} falls from {now} to {then}")
-            species = populations.names(model, [state.species or name])
-            gains.append(fill(template, species=species, now=number(now), then=number(then)))
-    if gain := words.all_of(filter(None, gains)):
-        template = _("The best that can be done is to {actions}; then {gain}.")
-        texts.append(fill(template, actions=actions, gain=gain))
-    return texts
-
-
-def _recovery(result: Result, option: Option) -> str:
-    """How long recovery would take under an option; empty if there is nothing to recover from."""
-    if result.region == result.target or (option.recovery or 0) < MIN_RECOVERY * result.model.horizon:
-        return ""
-    time = words.duration(result.model, option.recovery or 0, UP)
-    return fill(_("From this scenario's start, recovery would take about {time}."), time=time)
-
-
-def _least_changes(result: Result) -> str:
-    ways = words.one_of(_least_change(result, limit) for limit in nearest_boundaries(result))
-    if result.recommendation and conditions.has_uncertainty(result):
-        template = _("If the parameters were exact, it would be enough to {actions}.")
-    elif result.recommendation:
-        template = _("With a single lever, it is enough to {actions}.")
-    else:
-        template = _("To {goal}, {actions}. That leaves no room for error.")
-    return fill(template, goal=goal(result), actions=ways) if ways else ""
-
-
-def _least_change(result: Result, limit: Boundary) -> str:
-    """What one lever must do alone to enter the wanted region, and not overshoot it."""
-    down = limit.direction == DOWN
-    lever, change = words.noun(result.model, limit.lever), limit.change()
-    if change is None or limit.distance < ON_THE_LIMIT or (limit.end or 0) < 0:
-        if limit.end is not None:
-            ends = [limit.level(), limit_level(limit.end, limit.value, -limit.direction)]
-            low, high = sorted(ends, key=lambda end: end.value)
-            return fill(_("set {lever} between {low} and {high}"), lever=lever, low=low, high=high)
-        template = _("reduce {lever} below {level}") if down else _("increase {lever} above {level}")
-        return fill(template, lever=lever, level=limit.level())
-    if limit.end is None:
-        template = (
-            _("reduce {lever} by more than {share}") if down else _("increase {lever} by more than {share}")
-        )
-        return fill(template, lever=lever, share=_unsigned(change))
-    template = (
-        _("reduce {lever} by between {share} and {most}")
-        if down
-        else _("increase {lever} by between {share} and {most}")
-    )
-    most = limit_change(limit.end, limit.present, -limit.direction, limit.value)
-    return fill(template, lever=lever, share=_unsigned(change), most=_unsigned(most))
-
-
-def _margin(result: Result) -> str:
-    """The nearest limit of a scenario that is in the wanted region."""
-    if not (found := nearest_boundaries(result)):
-        examined = result.profiles and result.model.levers
-        return _("No single lever, within the range examined, changes the region.") if examined else ""
-    limit = found[0]
-    up = limit.direction == UP
-    if limit.distance < ON_THE_LIMIT:
-        template = (
-            _("The scenario is right on a limit: with any rise in {lever}, {outcome}.")
-            if up
-            else _("The scenario is right on a limit: with any fall in {lever}, {outcome}.")
-        )
-    elif limit.change() is None and not up:
-        template = _(
-            "If the parameters are exact, the nearest limit is a fall in {lever} to {level}; past it, "
-            "{outcome}."
-        )
-    elif limit.change() is None:
-        template = _(
-            "If the parameters are exact, the nearest limit is a rise in {lever} to {level}; past it, "
-            "{outcome}."
-        )
-    elif up:
-        template = _(
-            "If the parameters are exact, the nearest limit is a rise of {share} in {lever}; past it, "
-            "{outcome}."
-        )
-    else:
-        template = _(
-            "If the parameters are exact, the nearest limit is a fall of {share} in {lever}; past it, "
-            "{outcome}."
-        )
-    lever, share = words.noun(result.model, limit.lever), _unsigned(limit.change())
-    text = fill(template, lever=lever, share=share, level=limit.level(), outcome=limit.outcome(result))
-    return words.sentences(text, _unexamined(result, limit))
-
-
-def _unexamined(result: Result, nearest: Boundary) -> str:
-    """The ranges that end before the nearest limit, and so may hide a nearer one."""
-    ends = [
-        f"{lever} = {given(profile.high, 3)}"
-        for lever, profile in (result.profiles or {}).items()
-        if lever in result.model.levers and (now := conditions.present(result)[lever]) > 0
-        if profile.high / now - 1 < nearest.distance < math.inf
-    ]
-    return fill(_("Nothing was examined above {ends}."), ends=words.one_of(ends)) if ends else ""
-
-
-def _unsigned(change: Number | None) -> str:
-    return change.text.lstrip("+−") if change else ""
+    elif down and not value:
+        template = _("{lever} to zero")
+    elif change is not None and change.value <= 1:
+        template = _("{lever} by {share} ({setting})")
+    noun, now = words.noun(result.model, lever), level_now(result, lever)
+    setting = f"{lever}{NBSP}={NBSP}{level}"
+    return verb, fill(template, lever=noun, share=unsigned(change), setting=setting, level=level, now=now)

@@ -10,7 +10,7 @@ from fishery.reports import calendar, conditions, populations, words
 from fishery.reports.rounding import DOWN, number, percent
 from fishery.reports.words import fill
 from models_core import Model, Result
-from models_core.definition import Attractor, Values
+from models_core.definition import Attractor
 
 MAX_NAMED = 3
 
@@ -24,27 +24,38 @@ def what_happens(result: Result) -> str:
     model = result.model
     if model.is_real:
         return words.sentences(_real_behaviour(result), _chaos(result))
-    fishing = any(model.parameters[n].catch and conditions.present(result)[n] > 0 for n in model.levers)
+    clause = species_outcomes(model, result.lost, populations.absent_states(result), result)
+    return words.sentences(premise(result, clause), _absence(result), population_behaviour(result))
+
+
+def premise(result: Result, clause: str) -> str:
+    """A clause on the long run as a sentence, which starts with what it supposes."""
+    present = conditions.present(result)
+    levers = [lever for group in result.model.fisheries for lever in group]
+    fishing = any(present[lever] != conditions.closed_level(result, lever) for lever in levers)
     template = _("If fishing stays as it is, {fates}.") if fishing else _("Under these conditions, {fates}.")
     template = _("With this schedule, {fates}.") if result.timeline else template
-    clause = species_outcomes(model, result.lost, populations.absent_states(result), result.collapse)
-    lead = fill(template, fates=clause) if clause else ""
-    return words.sentences(lead, _absence(result), _population_behaviour(result), _chaos(result))
+    return fill(template, fates=clause) if clause else ""
+
+
+def population_behaviour(result: Result) -> str:
+    """The sentences on how abundance moves; empty if it settles."""
+    return words.sentences(_population_behaviour(result), _chaos(result))
 
 
 def species_outcomes(
-    model: Model, lost: Collection[str], absent: Collection[str] = (), collapse: Values | None = None
+    model: Model, lost: Collection[str], absent: Collection[str] = (), result: Result | None = None
 ) -> str:
-    """The clause that says what becomes of each valued species and nuisance that starts present."""
+    """The clause that says what becomes of each species that starts present. A `result` dates collapses."""
     present = [state for state in model.states if state not in absent]
     gone = [state for state in present if state in lost]
     losses = populations.species(model, gone)
     dates = {
-        key: max(collapse[state] for state in model.members[key])
+        key: _runs_out(result, key)
         for key in losses
-        if collapse and all(state in collapse for state in model.members[key])
+        if result and all(state in result.collapse for state in model.members[key])
     }
-    clauses = [_runs_out(model, key, time) for key, time in dates.items()]
+    clauses = list(dates.values())
     clauses.append(populations.disappear(model, [key for key in losses if key not in dates]))
     cleared = populations.species(model, gone, ["nuisance"])
     clauses.append(populations.disappear(model, cleared))
@@ -104,8 +115,12 @@ def difference(result: Result, attractor: Attractor) -> str:
     return _("the populations settle at other levels") if resting else _("the populations swing")
 
 
-def _runs_out(model: Model, key: str, time: float) -> str:
-    count = populations.plural_count(model, [key])
+def _runs_out(result: Result, key: str) -> str:
+    model = result.model
+    count, time = populations.plural_count(model, [key]), max(result.collapse[s] for s in model.members[key])
+    if (year := calendar.calendar_year(result, time)) is not None:
+        template = ngettext("{species} runs out by {year}", "{species} run out by {year}", count)
+        return fill(template, species=populations.names(model, [key]), year=year)
     template = ngettext("{species} runs out after {time}", "{species} run out after {time}", count)
     return fill(template, species=populations.names(model, [key]), time=words.duration(model, time, DOWN))
 

@@ -6,26 +6,78 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports import conditions, words
-from fishery.reports.rounding import DOWN, UP, number, percent
+from fishery.reports.rounding import DOWN, UP, given_percent, number, percent
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition import Influence, Uncertainty
+from models_core.definition import DEFAULT_CONFIDENCE, Influence, Uncertainty
 
 MIN_QUOTED_SHARE = 0.05
 MAX_RANGES = 4
 
 
 def how_sure(result: Result) -> list[str]:
-    """The probabilities of the regions, if there are any, and then what they rest on."""
-    texts = [parameter_sources(result)]
-    if conditions.breakdown(result):
-        return texts
-    if (uncertainty := result.uncertainty) and conditions.has_uncertainty(result):
-        texts = [_probabilities(result, uncertainty), _assumptions(uncertainty), *texts]
-    if result.sensitivity and not result.sensitivity.state and (first := most_influential(result)):
-        name = influence_name(result, first)
-        texts.append(fill(_("Measure this next: {parameter}."), parameter=name))
-    return texts
+    """The probability of the aim, now and as advised, and then what it rests on."""
+    uncertainty = result.uncertainty
+    if conditions.breakdown(result) or result.model.is_real:
+        return [parameter_sources(result)]
+    if not conditions.has_uncertainty(result):
+        return [_("No parameter was given an uncertainty, so the risk is not known.")]
+    odds = _chances(result) or (_probabilities(result, uncertainty) if uncertainty else "")
+    if not odds:
+        return [_("The uncertainty was not analysed.")]
+    return [odds, _assumptions(uncertainty) if uncertainty else ""]
+
+
+def caveat(result: Result) -> str:
+    """What must be said beside the title of a result that was not measured on the stock itself."""
+    origins, total = Counter(result.provenance.values()), len(result.provenance)
+    if result.model.is_real or not (origins["assumed"] or origins["literature"]):
+        return ""
+    if origins["estimated"] or not (count := origins["assumed"]):
+        return _provenance(result)
+    template = ngettext(
+        "This is an illustration, not an estimate: {count} of its {total} parameters is assumed.",
+        "This is an illustration, not an estimate: {count} of its {total} parameters are assumed.",
+        count,
+    )
+    if count == total:
+        template = _("This is an illustration, not an estimate: every parameter is assumed.")
+    return fill(template, count=count, total=total)
+
+
+def _chances(result: Result) -> str:
+    """The probability that the wanted region and the limit hold, if the objective was judged."""
+    standing, option = result.standing, conditions.advised_option(result)
+    moved = option if option and conditions.moved_levers(result, option) else None
+    present = standing or (None if moved else option)
+    values = {
+        "now": present and words.probability(result, present.probability, error=present.error),
+        "then": moved and words.probability(result, moved.probability, error=moved.error),
+    }
+    if present and moved and str(values["now"]) == str(values["then"]):
+        template = _("The probability of {aim} is {now}, with or without this change.")
+    elif present and moved:
+        template = _(
+            "The probability of {aim} is {now} now, and {then} with this change ({wanted} is required)."
+        )
+    elif moved:
+        template = _("The probability of {aim} is {then} with this change ({wanted} is required).")
+    elif present:
+        template = _("The probability of {aim} is {now} ({wanted} is required).")
+    else:
+        return ""
+    wanted = result.scenario.confidence or DEFAULT_CONFIDENCE
+    return fill(template, aim=_aim(result), wanted=given_percent(wanted), **values)
+
+
+def _aim(result: Result) -> str:
+    """What the probabilities are of. Overfishing is judged only at the scenario's own values."""
+    region = words.quoted(words.region(result.target))
+    if not (conditions.has_limit(result) and result.objective and result.objective.limit):
+        return region
+    if result.target in ("coexistence", "persistence"):
+        return _("ending above the limit")
+    return fill(_("{region} with the limit kept"), region=region)
 
 
 def with_noise(result: Result) -> list[str]:
@@ -35,15 +87,17 @@ def with_noise(result: Result) -> list[str]:
     model, ranges = result.model, []
     for name, fan in ensemble.fans.items():
         low, high = number(fan.low[-1], 2, DOWN), number(fan.high[-1], 2, UP)
-        ranges.append(fill(_("{state}: {low} to {high}"), state=words.label(model, name), low=low, high=high))
+        ranges.append(
+            fill(_("from {low} to {high} for “{state}”"), state=words.label(model, name), low=low, high=high)
+        )
     caution = _(
         "The outcome above is worked out without noise, which can lose a species that would otherwise "
         "persist."
     )
     if model.is_real:
         caution = _("The outcome above is worked out without noise.")
-    template = _("With noise, after {time}, 9 runs in 10 lie in these ranges: {ranges}.")
-    spread = fill(template, time=words.horizon(result), ranges="; ".join(ranges))
+    template = _("With noise, after {time}, 9 runs in 10 lie {ranges}.")
+    spread = fill(template, time=words.horizon(result), ranges=words.all_of(ranges))
     quotable = ensemble.runs >= 20 and len(ranges) <= MAX_RANGES
     return [caution, spread if quotable else "", *map(words.read, ensemble.notes)]
 
@@ -85,19 +139,17 @@ def _probabilities(result: Result, uncertainty: Uncertainty) -> str:
 def _assumptions(uncertainty: Uncertainty) -> str:
     if not uncertainty.defaulted:
         if not uncertainty.estimated:
-            return _("They rest on the uncertainty set for this scenario.")
+            return _("This rests on the uncertainty set for this scenario.")
         if uncertainty.parameters.keys() <= set(uncertainty.estimated):
-            return _("They rest on the uncertainty of the fit.")
-        return _("They rest on the uncertainty of the fit, and on that set for this scenario.")
+            return _("This rests on the uncertainty of the fit.")
+        return _("This rests on the uncertainty of the fit, and on that set for this scenario.")
     cv = percent(uncertainty.parameters[uncertainty.defaulted[0]].cv or 0)
     if uncertainty.estimated:
-        template = _("They rest on the uncertainty of the fit, and suppose one of {cv} (CV) in {names}.")
+        template = _("This rests on the uncertainty of the fit, and supposes one of {cv} (CV) in {names}.")
         return fill(template, cv=cv, names=words.all_of(uncertainty.defaulted))
     if len(uncertainty.defaulted) == len(uncertainty.parameters):
-        return fill(_("They suppose an uncertainty of {cv} (CV) in the unmeasured parameters."), cv=cv)
-    template = _(
-        "They suppose an uncertainty of {cv} (CV) in the unmeasured parameters that were given none."
-    )
+        return fill(_("The uncertainty is supposed (CV of {cv})."), cv=cv)
+    template = _("Part of the uncertainty is supposed (CV of {cv}).")
     return fill(template, cv=cv)
 
 

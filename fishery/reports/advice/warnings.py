@@ -16,7 +16,7 @@ from models_core.definition import Estimate, ReferencePoints
 # Within this share of a reference point, a stock is at it.
 TOLERANCE = 0.02
 # The advice makes the points of these warnings in its own words.
-RESTATED_WARNINGS = (
+_IN_THE_ADVICE = (
     "assumed-parameters",
     "multistable",
     "undetermined",
@@ -26,15 +26,29 @@ RESTATED_WARNINGS = (
     "untrusted-fit",
     *conditions.BREAKDOWNS,
 )
+# These concern a reviewer, and change no decision.
+_TECHNICAL = ("sensitive-trajectory", "incomplete-equilibria", "indicator-disagrees")
+# The Confidence section lists these, as page one does not.
+RESTATED_WARNINGS = (*_IN_THE_ADVICE, *_TECHNICAL)
+
+
+def page_one_cautions(result: Result) -> list[str]:
+    """What could undo the decision, for the bullets that follow it."""
+    # The real domain has no Confidence section, and a standing speaks of overfishing itself.
+    elsewhere = _IN_THE_ADVICE if result.model.is_real else RESTATED_WARNINGS
+    texts = [competing_outcomes(result), *_slumps(result), *(() if result.standing else overfishing(result))]
+    texts += [words.read(notice.text) for notice in result.warnings if notice.code not in elsewhere]
+    return [text for text in texts if text]
+
+
+def pitfalls(result: Result) -> list[str]:
+    """The settings to keep clear of: a collapse that a step back does not undo, and a costly MSY."""
+    return [text for text in (nearest_collapse(result), *_msy_costs(result)) if text]
 
 
 def cautions(result: Result) -> list[str]:
-    """The bullets that follow the verdict."""
-    texts = [competing_outcomes(result), *_slumps(result), nearest_collapse(result)]
-    texts += [words.read(notice.text) for notice in result.warnings if notice.code not in RESTATED_WARNINGS]
-    # Where nothing else must change, overfishing is in the advice itself.
-    texts += [] if conditions.is_safe(result) else overfishing(result)
-    return [text for text in (*texts, *_msy_costs(result)) if text]
+    """Every caution on a scenario, for a report that has no other place for them."""
+    return [*page_one_cautions(result), *pitfalls(result)]
 
 
 def failed_fit_alert(estimate: Estimate | None, scenarios: str = "") -> Iterator[Alert]:

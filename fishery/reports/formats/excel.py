@@ -19,6 +19,7 @@ from fishery.reports.document import (
     Paragraph,
     Report,
     Section,
+    Signatures,
     Table,
     Verdict,
     cell_text,
@@ -88,6 +89,7 @@ class _Sheet:
         self.line(report.institution, bold=True, font_color=palette.ACCENT)
         self.line(report.title, bold=True, font_size=15)
         self.line(report.subtitle)
+        self.line(report.caveat, bold=True, font_size=12)
         self.line(report.byline, font_color=palette.MUTED)
         self.row += 1
 
@@ -106,6 +108,8 @@ class _Sheet:
                         self.line(f"• {item}", bg_color=palette.DANGER_WASH)
                 case Paragraph():
                     self.line(block.text)
+                case Signatures():
+                    self.line(str(block), font_color=palette.MUTED)
                 case Bullets():
                     for item in block.items:
                         self.line(f"• {item}")

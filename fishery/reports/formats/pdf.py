@@ -40,6 +40,7 @@ def to_pdf(report: Report) -> bytes:
     data = {
         "title": report.title,
         "subtitle": report.subtitle,
+        "caveat": report.caveat,
         "author": report.author,
         "byline": report.byline,
         "language": report.language,

@@ -48,7 +48,7 @@
     block(sticky: true, below: 0.8em, {
       sans(size: 12pt, weight: "bold", item.badge.text)
       h(1em)
-      text(fill: muted, item.remark)
+      text(size: 11.5pt, weight: "semibold", item.remark)
     })
     grid(
       columns: (auto, 1fr),
@@ -60,6 +60,16 @@
     )
   },
 )
+
+#let signatures(item) = block(above: 1.1em, breakable: false, grid(
+  columns: item.fields.enumerate().map(((index, _)) => if index < 2 { 1fr } else { auto }),
+  column-gutter: 14pt,
+  row-gutter: 0.75em,
+  ..item.fields.map(((label, _)) => small(label)),
+  ..item.fields.map(((_, value)) => if value == "" {
+    align(bottom, line(length: 100%, stroke: 0.5pt + muted))
+  } else { text(size: 9.5pt, value) }),
+))
 
 #let tabulate(item) = block(above: 1.1em, below: 1.1em, breakable: item.rows.len() > 14, {
   block(sticky: true, below: 0.4em, strong(item.title))
@@ -127,6 +137,7 @@
 #block(above: 0.7em, below: 0.9em, line(length: 100%, stroke: 0.8pt + accent))
 #block(below: 0.7em, sans(size: if report.title.len() > 90 { 11pt } else { 15pt }, weight: "bold", report.title))
 #text(fill: muted, report.subtitle)
+#if report.caveat != "" { block(above: 0.7em, text(size: 11.5pt, weight: "bold", report.caveat)) }
 
 #for section in report.sections {
   if section.annex { pagebreak(weak: true) }
@@ -139,6 +150,7 @@
     else if item.kind == "bullets" { list(..item.items) }
     else if item.kind == "alert" { alert(item) }
     else if item.kind == "verdict" { verdict(item) }
+    else if item.kind == "signatures" { signatures(item) }
     else if item.kind == "table" { tabulate(item) }
     else if item.kind == "gallery" { gallery(item, width) }
     else if item.kind == "equations" { equations(item) }

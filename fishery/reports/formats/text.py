@@ -15,7 +15,7 @@ def plain_text(title: str, subtitle: str, blocks: Iterable[Block]) -> str:
 def _lines(block: Block) -> Iterator[str]:
     match block:
         case Verdict():
-            yield f"{block.badge.text}. {block.remark}"
+            yield from textwrap.wrap(f"{block.badge.text}. {block.remark}", PAGE_LETTERS)
             for statement in block.statements:
                 yield from textwrap.wrap(str(statement), PAGE_LETTERS, subsequent_indent="  ")
         case Alert():

@@ -25,6 +25,7 @@ from fishery.reports.document import (
     Heading,
     Paragraph,
     Report,
+    Signatures,
     Table,
     Verdict,
     cell_text,
@@ -76,6 +77,10 @@ def to_docx(report: Report) -> bytes:
     _set_page(document, report)
     document.add_heading(report.title, 0)
     document.add_paragraph(report.subtitle, "Subtitle")
+    if report.caveat:
+        document.add_paragraph(style="Subtitle").add_run(report.caveat, "Strong").font.color.rgb = _rgb(
+            palette.INK
+        )
     document.add_paragraph(report.byline, "Note")
     pictures = iter(rasterise([block.svg for block in report.blocks if isinstance(block, Figure)]))
     for section in report.sections:
@@ -99,6 +104,8 @@ def _add(document: Document, block: Block | Gallery, pictures: Iterator[bytes]) 
             _add_alert(document, block)
         case Verdict():
             _add_verdict(document, block)
+        case Signatures():
+            document.add_paragraph(str(block), "Note").paragraph_format.space_before = Pt(10)
         case Table():
             _add_table(document, block)
         case Gallery():
@@ -130,7 +137,7 @@ def _add_verdict(document: Document, verdict: Verdict) -> None:
     cell = _add_box(document, palette.colour(verdict.badge.code), palette.WASH)
     name = cell.paragraphs[0].add_run(verdict.badge.text)
     name.bold, name.font.size = True, Pt(14)
-    cell.paragraphs[0].add_run(f"   {verdict.remark}")
+    cell.paragraphs[0].add_run(f"   {verdict.remark}").bold = True
     for lead, text, detail in verdict.statements:
         paragraph = cell.add_paragraph()
         paragraph.add_run(f"{lead}. ").bold = True
