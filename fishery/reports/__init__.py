@@ -1,6 +1,7 @@
 """Reports: build one from results, in the active language, then write it in any format."""
 
 from fishery.reports.assessment import build, to_text
+from fishery.reports.brief import brief
 from fishery.reports.comparison import compare
 from fishery.reports.document import Report
 from fishery.reports.figures.maps import map_frame, map_svg
@@ -14,6 +15,7 @@ FORMATS = {"pdf": to_pdf, "docx": to_docx, "xlsx": to_xlsx}
 
 __all__ = [
     "Report",
+    "brief",
     "build",
     "compare",
     "map_frame",

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 from django.http import HttpRequest
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 import models_core
@@ -29,7 +30,7 @@ from models_core import Result
 
 class Scenarios(Kind[Submission]):
     model, title, noun, plural = Submission, _("Scenarios"), "scenario", "scenarios"
-    downloads = {**Kind.downloads, "trajectory": ["csv"]}
+    downloads = {"brief": ["pdf", "docx"], **Kind.downloads, "trajectory": ["csv"]}
     progress_label = _("Random futures computed: %(share)d\N{NO-BREAK SPACE}%%")
     listed_json = ["scenario_json", "summary_json"]
 
@@ -75,6 +76,12 @@ class Scenarios(Kind[Submission]):
     def build_report(self, work: Submission, author: str, date: date) -> reports.Report:
         result = Result.model_validate_json(work.result_json)
         return reports.build(result, author=author, date=date, record=str(work.pk))
+
+    def file_name(self, work: Submission, download: str) -> str:
+        return super().file_name(work, download) + ("-" + gettext("brief") if download == "brief" else "")
+
+    def write_brief(self, request: HttpRequest, work: Submission, extension: str) -> bytes:
+        return files.write_report(request, extension, lambda: reports.brief(self.report(work)))
 
     def write_trajectory(self, request: HttpRequest, work: Submission, extension: str) -> bytes:
         """A row for each time and, with `history=1`, for each fitted year before them.

@@ -41,6 +41,10 @@ def _rounded(value: float, digits: int = 3) -> float:
     return float(f"{value:.{digits}g}")
 
 
+def _quoted(study: Study, state: str) -> Text:
+    return say("“{name}”", name=label_of(study.model, state))
+
+
 def _untrusted_fit(study: Study) -> Warnings:
     if (estimate := study.case.estimate) and estimate.faults:
         text = say("This rests on a fit that failed its checks. {faults}", faults=joined(estimate.faults))
@@ -98,15 +102,15 @@ def _long_run(study: Study) -> Warnings:
     for name, t in study.collapse.items():
         state, unit = label_of(study.model, name), study.model.time_unit
         when: dict[str, Any] = {"state": state, "t": _rounded(t), "unit": unit}
-        text = say("{state}: reaches zero after {t} {unit} and stays there.", **when)
+        text = say("“{state}” reaches zero after {t} {unit} and stays there.", **when)
         if any(catch.state == name for catch in study.fished.values()):
-            text = say("{state}: reaches zero after {t} {unit} and stays there; its catch stops.", **when)
+            text = say("“{state}” reaches zero after {t} {unit}, and its catch stops.", **when)
         yield "collapse", text
     if absent := [s for s in study.lost(outcome.lost) if study.case.initial[s] == 0]:
         text = say(
-            "Absent from the start, and so from the outcome: {states}. "
+            "The start, and so the outcome, lacks {states}. "
             "The verdict does not say whether it could live here.",
-            states=[label_of(study.model, name) for name in absent],
+            states=[_quoted(study, name) for name in absent],
         )
         yield "absent-at-start", text
 
@@ -167,7 +171,7 @@ def _transient(study: Study) -> Warnings:
     lowest = np.where(lowest < study.start / 2, np.minimum(lowest, outcome.low), outcome.low)
     for i in np.flatnonzero(stays & study.valued & (lowest < _DEEP_DIP * outcome.mean)):
         text = say(
-            "{state}: falls to {share} of its long-run level before it recovers. "
+            "On the way, “{state}” falls to {share} of its long-run level. "
             "A real population might not come back from so low.",
             state=label_of(study.model, study.system.states[i]),
             share=_share(lowest[i] / outcome.mean[i]),
@@ -179,9 +183,9 @@ def _transient(study: Study) -> Warnings:
     far = bounded & np.where(stays, outside, final > _STILL_FAR * solution.check.highest)
     if far.any():
         text = say(
-            "Still far from the long-run outcome at the horizon: {states}. "
+            "The chart ends before {states} can settle. "
             "The verdict is about where the populations end up, not where the chart ends.",
-            states=[label_of(study.model, study.system.states[i]) for i in np.flatnonzero(far)],
+            states=[_quoted(study, study.system.states[i]) for i in np.flatnonzero(far)],
         )
         yield "slow-transient", text
 

@@ -109,4 +109,4 @@ def _download(of: Kind[Any], name: str) -> View:
         """Its report, in the language given or else in the request's."""
         return file(request, id, kind)
 
-    return report if name == "report" else file
+    return report if name in ("report", "brief") else file

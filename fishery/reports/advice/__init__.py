@@ -46,22 +46,19 @@ def _decision(result: Result) -> list[Block]:
         parts[_("What to do")] = what_to_change(result)
         parts[_("Catch")] = [what_it_yields(result)]
     parts |= {_("How sure"): how_sure(result), _("Scope"): [not_judged(result)]}
+    badge, remark = headline(result)
     notes = [_schedule_summary(result), words.sentences(*with_noise(result)), *page_one_cautions(result)]
+    # A long decision sheds its small print. Later sections repeat it, all but that on the change advised.
+    for lead in (_("How sure"), _("What happens"), _("What to do")):
+        if len(words.sentences(badge.text, remark, *map(str, statements(parts))).split()) >= MAX_WORDS:
+            texts = parts.get(lead, [])
+            notes = [words.sentences(*texts[1:]), *notes] if lead == _("What to do") else notes
+            del texts[1:]
     return [
-        _within_words(Verdict(*headline(result), statements(parts))),
+        Verdict(badge, remark, statements(parts)),
         *Bullets.if_any(filter(None, notes)),
         *catch_table(result),
     ]
-
-
-def _within_words(verdict: Verdict) -> Verdict:
-    """A verdict that sheds its small print, last first, until it is short. Later sections repeat that print."""
-    kept = list(verdict.statements)
-    for index, statement in reversed(list(enumerate(kept))):
-        text = words.sentences(verdict.badge.text, verdict.remark, *map(str, kept))
-        if len(text.split()) >= MAX_WORDS:
-            kept[index] = statement._replace(detail="")
-    return Verdict(verdict.badge, verdict.remark, kept)
 
 
 def _no_advice(fit: Estimate) -> list[Block]:

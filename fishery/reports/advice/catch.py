@@ -140,7 +140,7 @@ def _in_per_cents(species: str, fishery: Fishery) -> str:
     first, later = fishery.first, fishery.long_run
     if first and not first.advised and not later.advised:
         return fill(_("The catch of {species} stops."), species=species)
-    trend = _trend(later, from_none=_("is saved") if not first or first.now else _("continues"))
+    trend = _trend(later, from_none=_("is no longer lost") if not first or first.now else _("continues"))
     if not first:
         return fill(_("In the long run, the catch of {species} {later}."), species=species, later=trend)
     if first.now > first.advised > 0 and (1 - SAME) * later.now > later.advised > 0:

@@ -66,16 +66,16 @@ def prospects(result: Result) -> list[str]:
         return [what_happens(result)]
     levels = surviving_levels(result.model, standing.depletion, result.lost)
     level = lowest_level(result, levels, with_limit=True) if levels else ""
-    today, overfishing = _today(result, standing), _overfishing(result, standing)
+    today = _today(result, standing)
     if result.region != result.target:
         # What is lost comes first, and the Status section has the state of the rest.
         depleted = words.capital(level) + "." if levels.keys() & standing.below_limit else ""
-        return [words.sentences(today, what_happens(result)), depleted, overfishing]
+        return [words.sentences(today, what_happens(result)), depleted]
     if level and not result.lost:
         texts = [premise(result, level), population_behaviour(result)]
     else:
         texts = [what_happens(result), words.capital(level) + "." if level else ""]
-    return [words.sentences(today, *texts, overfishing)]
+    return [words.sentences(today, *texts, _overfishing(result, standing))]
 
 
 def surviving_levels(

@@ -22,13 +22,17 @@ class Command(FileCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, XLSX, ODS, JSON or TOML")
         super().add_arguments(parser)
+        parser.add_argument("--brief", action="store_true", help="make the report a two-page brief")
 
     def run(self, options: dict[str, Any]) -> None:
+        if options["brief"] and not options["report"]:
+            self.stop(BAD_INPUT, _("With --brief, name the file to write with --report."))
         scenarios, target = self._read(options["file"], options), options["report"]
         results = [self._assess(place, scenario) for place, scenario in scenarios.items()]
         for number, result in enumerate(results if target else (), 1):
             path = target.with_stem(f"{target.stem}-{number}") if len(results) > 1 else target
-            self.write_report(path, reports.build(result, date=localdate()))
+            report = reports.build(result, date=localdate())
+            self.write_report(path, reports.brief(report) if options["brief"] else report)
         if options["json"]:
             self.stdout.write(json.dumps([r.model_dump(mode="json") for r in results], allow_nan=False))
         else:
