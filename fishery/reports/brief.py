@@ -44,7 +44,7 @@ def brief(report: Report) -> Report:
 
 
 def _main_options(blocks: Sequence[Block]) -> list[Block]:
-    """The first rows of the table of outcomes, and the levers of each, with any warning that precedes them."""
+    """The first rows of the tables of outcomes and of levers, with any warning that precedes them."""
     titles = _("Outcome and risk of each option"), _("Levers of each option")
     outcomes, levers = ([b for b in blocks if isinstance(b, Table) and b.title == title] for title in titles)
     warning = [block for block in blocks[:1] if isinstance(block, Paragraph)]

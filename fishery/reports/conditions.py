@@ -11,7 +11,6 @@ from models_core.definition import (
     Notice,
     Option,
     Values,
-    names_in,
     with_mortalities,
 )
 
@@ -77,23 +76,6 @@ def advised_option(result: Result) -> Option | None:
     """The option that page one advises. One that was aimed at the region alone is no advice."""
     advice = result.recommendation
     return advice.option if advice and result.objective and allows_advice(result) else None
-
-
-def closed_level(result: Result, lever: str) -> float | None:
-    """The level at which a lever stops fishing, or None if it does not fish or that level has no value."""
-    model, values = result.model, present(result)
-    catch = model.parameters[lever].catch
-    if not catch or not set(names_in(model.tree(catch.closed))) <= values.keys():
-        return None
-    return float(model.evaluate(catch.closed, values))
-
-
-def has_limit(result: Result) -> bool:
-    """Whether more than the region is judged, which takes a state of no fishing to measure against."""
-    if result.standing:
-        return not result.standing.region_only
-    levers = [lever for group in result.model.fisheries for lever in group]
-    return bool(result.objective and levers) and all(closed_level(result, n) is not None for n in levers)
 
 
 def long_run(result: Result, state: str) -> float | None:

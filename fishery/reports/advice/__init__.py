@@ -75,7 +75,7 @@ def _no_advice(fit: Estimate) -> list[Block]:
 
 
 def _schedule_summary(result: Result) -> str:
-    texts = schedule.describe(result.model, conditions.changes(result))
+    texts = schedule.describe(result.model, conditions.changes(result), result)
     if rest := len(texts[schedule.MAX_ON_PAGE_ONE :]):
         template = ngettext(
             "{count} more change is listed under Outlook.",

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import calendar, conditions, populations, words
+from fishery.reports import calendar, conditions, criteria, populations, words
 from fishery.reports.advice.catch import unsigned
 from fishery.reports.advice.standing import lowest_level, shortfalls, surviving_levels
 from fishery.reports.margins import boundaries, level_now, option_setting
@@ -42,33 +42,15 @@ def what_to_change(result: Result) -> list[str]:
     return [text, *_gains(result, option)] if moved else [text]
 
 
-def goal(result: Result, *, whole: bool = False) -> str:
+def _goal(result: Result) -> str:
     """What advice aims at, in the infinitive: the objective, or the region where only that is judged."""
-    judged = result.objective and conditions.has_limit(result)
-    return _("meet the objective") if judged else _region_goal(result, whole=whole)
-
-
-def _region_goal(result: Result, *, whole: bool) -> str:
-    """The wanted region as an aim in the infinitive, such as "keep the catfish".
-
-    It usually names only the species that are lost at present. To say that the aim cannot be met takes
-    the `whole` of it, since one of those might be kept at the cost of another.
-    """
-    model, everything = result.model, list(result.model.states)
-    pests = populations.species(model, everything, ["nuisance"])
-    by_region = fill(_("reach “{region}”"), region=words.region(result.target))
-    if result.target != "algae-free" and (pests or result.target not in ("coexistence", "persistence")):
-        return by_region
-    aims = []
-    valued, lost = populations.species(model, everything), populations.species(model, result.lost)
-    if keep := valued if whole and (lost or not pests) else lost or ([] if pests else valued):
-        template = _("keep every species") if len(keep) > 2 and keep == valued else _("keep {species}")
-        aims.append(fill(template, species=populations.names(model, keep)))
-    if pests:
-        free = result.region == result.target
-        template = _("stay free of {species}") if free else _("get rid of {species}")
-        aims.append(fill(template, species=populations.names(model, pests)))
-    return words.all_of(aims) or by_region
+    if not criteria.is_region_only(result):
+        return _("meet the objective")
+    if result.target not in ("coexistence", "persistence"):
+        return fill(_("reach “{region}”"), region=words.region(result.target))
+    valued = criteria.valued_species(result.model)
+    template = _("keep every species") if len(valued) > 2 else _("keep {species}")
+    return fill(template, species=populations.names(result.model, valued))
 
 
 def _refusal(result: Result) -> str:
@@ -117,7 +99,7 @@ def _rebuilding(result: Result, option: Option) -> str:
 
 def _compromise(result: Result, advice: Recommendation) -> list[str]:
     """What to do when no setting meets the objective, or none surely enough, and what that gives up."""
-    option, aim = advice.option, goal(result, whole=True)
+    option, aim = advice.option, _goal(result)
     actions = _actions(result, option) if option.region else ""
     if advice.status == "unsure":
         template = _("No setting was found to {goal} with a probability of {wanted}.")
@@ -224,7 +206,7 @@ def _action(result: Result, option: Option, lever: str) -> tuple[str, str]:
     value, present = option.levers[lever], conditions.present(result)
     level, change = option_setting(result, option, lever)
     down = value < present[lever]
-    closed = conditions.closed_level(result, lever)
+    closed = criteria.closed_level(result, lever)
     verb = _("reduce {changes}") if down else _("increase {changes}")
     template = _("{lever} from {now} to {level}")
     if closed is not None and closed > present[lever] and not down:

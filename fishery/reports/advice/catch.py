@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import calendar, conditions, populations, words
+from fishery.reports import calendar, catches, conditions, populations, words
 from fishery.reports.document import Cell, Table
 from fishery.reports.margins import limit_change
 from fishery.reports.rounding import DOWN, NEAREST, UP, Number, number, optional
@@ -26,10 +26,10 @@ class Catches(NamedTuple):
 
 
 class Fishery(NamedTuple):
-    """The catch of one state, over all its levers. `first` is None where a schedule leaves it undefined."""
+    """A fishery, known by its first lever. `first` is None where a schedule leaves it undefined."""
 
+    lever: str
     state: str
-    unit: str
     first: Catches | None
     long_run: Catches
 
@@ -42,7 +42,7 @@ def what_it_yields(result: Result) -> str:
         populations.names(result.model, [populations.species_of(result.model, one.state)]) for one in found
     ]
     if len(set(names)) < len(names):
-        names = [words.quoted(words.label(result.model, one.state)) for one in found]
+        names = [words.quoted(catches.fishery_name(result.model, one.lever)) for one in found]
     return words.sentences(*map(_in_per_cents, names, found)) if _is_change(result) else ""
 
 
@@ -53,7 +53,7 @@ def catch_table(result: Result) -> Iterator[Table]:
     moves, year = _is_change(result), calendar.start_year(result)
     rows: list[list[Cell]] = [
         [
-            words.in_unit(words.label(result.model, one.state), one.unit),
+            catches.fishery_name(result.model, one.lever),
             optional(one.first.now if one.first else None),
             optional(one.first.advised if one.first and moves else None),
             number(one.long_run.now),
@@ -67,26 +67,21 @@ def catch_table(result: Result) -> Iterator[Table]:
         for when in (first, _("Long run"))
         for template in (_("{when}, as now"), _("{when}, as advised"))
     ]
-    yield Table(_("Catch of each fishery"), header, rows).trimmed()
+    yield Table(_("Catch of each fishery"), header, rows, catches.note([result])).trimmed()
 
 
 def fisheries(result: Result) -> list[Fishery]:
     """Each fishery that has a catch, now or as advised. Levers that share a catch count once."""
     if not (option := conditions.advised_option(result)):
         return []
-    model, found = result.model, []
-    for lever, *_others in model.fisheries:
-        catch, now, advised = (
-            model.parameters[lever].catch,
-            result.yields.get(lever),
-            option.yields.get(lever),
-        )
-        if catch is None or now is None or advised is None:
+    found = []
+    for lever, state in catches.fisheries(result.model).items():
+        now, advised = result.yields.get(lever), option.yields.get(lever)
+        if now is None or advised is None:
             continue
-        scale, unit = _unit(result, lever, catch.state)
-        first = _at_first(result, option, catch.formula, scale)
+        scale, first = catches.scale(result, lever), _at_first(result, option, lever)
         if now or advised or (first and any(first)):
-            found.append(Fishery(catch.state, unit, first, Catches(scale * now, scale * advised)))
+            found.append(Fishery(lever, state, first, Catches(scale * now, scale * advised)))
     return found
 
 
@@ -95,10 +90,12 @@ def _is_change(result: Result) -> bool:
     return bool(option and conditions.moved_levers(result, option))
 
 
-def _at_first(result: Result, option: Option, formula: str, scale: float) -> Catches | None:
+def _at_first(result: Result, option: Option, lever: str) -> Catches | None:
     """The catch from the starting populations, before they respond."""
     if result.timeline:
         return None
+
+    formula, scale = catches.by_lever(result.model)[lever].formula, catches.scale(result, lever)
 
     def catch(levers: Values) -> float:
         return scale * float(result.model.evaluate(formula, result.parameters | levers | result.initial))
@@ -107,22 +104,11 @@ def _at_first(result: Result, option: Option, formula: str, scale: float) -> Cat
     return both if all(math.isfinite(amount) and amount >= 0 for amount in both) else None
 
 
-def _unit(result: Result, lever: str, state: str) -> tuple[float, str]:
-    """The factor that puts a yield in the unit shown, and that unit: for a fit, that of its catch series."""
-    model, fit = result.model, conditions.estimate(result)
-    if fit and fit.history and (past := fit.history.catches.get(lever)):
-        unit = words.sentences(words.read(fit.catch_unit), _("per year"))
-        return past.scale * (model.year or 1), unit if fit.catch_unit else _(
-            "per year, in the unit of the data"
-        )
-    return 1, words.yield_unit(model, state)
-
-
 def _in_amounts(result: Result, fishery: Fishery) -> str:
     year, moves, first = calendar.start_year(result), _is_change(result), fishery.first
 
-    def amount(catches: Catches) -> str:
-        advised, now = number(catches.advised), number(catches.now)
+    def amount(pair: Catches) -> str:
+        advised, now = number(pair.advised), number(pair.now)
         is_same = not moves or advised.text == now.text
         return advised.text if is_same else fill(_("{advised} instead of {now}"), advised=advised, now=now)
 
@@ -133,7 +119,7 @@ def _in_amounts(result: Result, fishery: Fishery) -> str:
     else:
         template = _("In {year} it is {first}; in the long run, {later} ({unit}).")
     amounts = {"first": amount(first) if first else "", "later": amount(fishery.long_run)}
-    return fill(template, year=year, unit=fishery.unit, **amounts)
+    return fill(template, year=year, unit=catches.unit(result, fishery.lever), **amounts)
 
 
 def _in_per_cents(species: str, fishery: Fishery) -> str:
@@ -150,22 +136,22 @@ def _in_per_cents(species: str, fishery: Fishery) -> str:
     return fill(template, species=species, first=_trend(first, from_none=_("opens"), away=True), later=trend)
 
 
-def _trend(catches: Catches, *, from_none: str, away: bool = False) -> str:
+def _trend(pair: Catches, *, from_none: str, away: bool = False) -> str:
     """The verb for a change of catch."""
-    now, advised = catches
+    now, advised = pair
     if abs(advised - now) <= SAME * now:
         return _("stays the same") if now else _("is nil")
     if not now or not advised:
         return from_none if advised else _("stops")
     return fill(
-        _("rises by {share}") if advised > now else _("falls by {share}"), share=_share(catches, away=away)
+        _("rises by {share}") if advised > now else _("falls by {share}"), share=_share(pair, away=away)
     )
 
 
-def _share(catches: Catches, *, away: bool = False) -> str:
+def _share(pair: Catches, *, away: bool = False) -> str:
     """The size of a change. With `away`, it is rounded as that of a lever is, so that the two agree."""
-    side = (UP if catches.advised > catches.now else DOWN) if away else NEAREST
-    return unsigned(limit_change(catches.advised, catches.now, side))
+    side = (UP if pair.advised > pair.now else DOWN) if away else NEAREST
+    return unsigned(limit_change(pair.advised, pair.now, side))
 
 
 def unsigned(change: Number | None) -> str:

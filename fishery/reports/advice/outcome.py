@@ -6,7 +6,7 @@ from collections.abc import Collection
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fishery.reports import calendar, conditions, populations, words
+from fishery.reports import calendar, conditions, criteria, populations, words
 from fishery.reports.rounding import DOWN, number, percent
 from fishery.reports.words import fill
 from models_core import Model, Result
@@ -32,7 +32,7 @@ def premise(result: Result, clause: str) -> str:
     """A clause on the long run as a sentence, which starts with what it supposes."""
     present = conditions.present(result)
     levers = [lever for group in result.model.fisheries for lever in group]
-    fishing = any(present[lever] != conditions.closed_level(result, lever) for lever in levers)
+    fishing = any(present[lever] != criteria.closed_level(result, lever) for lever in levers)
     template = _("If fishing stays as it is, {fates}.") if fishing else _("Under these conditions, {fates}.")
     template = _("With this schedule, {fates}.") if result.timeline else template
     return fill(template, fates=clause) if clause else ""

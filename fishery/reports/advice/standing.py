@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fishery.reports import calendar, conditions, populations, words
+from fishery.reports import calendar, conditions, criteria, populations, words
 from fishery.reports.advice.outcome import population_behaviour, premise, what_happens
 from fishery.reports.document import Badge
-from fishery.reports.rounding import DOWN, UP, Number, given_percent, number, percent
+from fishery.reports.rounding import given_percent
 from fishery.reports.words import fill
 from models_core import Model, Result
 from models_core.definition import Option, Standing
@@ -52,7 +52,7 @@ def shortfalls(result: Result, health: Standing | Option, lost: Sequence[str]) -
             populations.plural_count(model, under),
         )
         clauses.append(fill(template, species=populations.names(model, under)))
-    if result.objective and not result.objective.allow_overfishing:
+    if criteria.forbids_overfishing(result):
         clauses.append(
             _overfishing_of(model, [k for k in _fished(model, health.overfishing) if k not in gone])
         )
@@ -95,7 +95,11 @@ def lowest_level(result: Result, levels: Mapping[str, float], *, with_limit: boo
         "{species} end at {share} of their unfished level",
         count,
     )
-    text = fill(template, species=populations.names(result.model, [key]), share=percent(levels[key], DOWN))
+    text = fill(
+        template,
+        species=populations.names(result.model, [key]),
+        share=criteria.share_of_unfished(levels[key]),
+    )
     if with_limit and result.objective and result.objective.limit:
         return fill(_("{level} (limit: {limit})"), level=text, limit=given_percent(result.objective.limit))
     return text
@@ -143,30 +147,26 @@ def _today(result: Result, standing: Standing) -> str:
         return ""
     share = sum(result.initial[state] for state in result.model.members[key]) / unfished
     template = _("Abundance in {year} is {share} of the unfished level.")
-    return fill(template, year=year, share=percent(share, DOWN))
+    return fill(template, year=year, share=criteria.share_of_unfished(share))
 
 
 def _overfishing(result: Result, standing: Standing) -> str:
     """How hard the surviving species are overfished. The rate on a stock that is lost says nothing."""
     model, gone = result.model, populations.species(result.model, result.lost)
     ratios = {
-        key: standing.harvest_ratio[lever]
+        key: criteria.harvest_ratio(standing, lever)
         for lever in standing.overfishing
         if (key := _fished(model, [lever])[0]) not in gone
     }
     if not ratios:
         return ""
-    times = words.all_of(map(_times, ratios.values()))
+    times = words.all_of(ratios.values())
     template = (
-        _("The harvest rate of {species} is {times} times that at MSY, which this scenario allows.")
-        if result.objective and result.objective.allow_overfishing
-        else _("The harvest rate of {species} is {times} times that at MSY.")
+        _("The harvest rate of {species} is {times} times that at MSY.")
+        if criteria.forbids_overfishing(result)
+        else _("The harvest rate of {species} is {times} times that at MSY, which this scenario allows.")
     )
     return fill(template, species=populations.names(model, list(ratios)), times=times)
-
-
-def _times(ratio: float) -> Number:
-    return number(ratio, 3, UP)
 
 
 def _fished(model: Model, levers: Sequence[str]) -> list[str]:

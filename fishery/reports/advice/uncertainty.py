@@ -5,7 +5,7 @@ from collections import Counter
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fishery.reports import conditions, words
+from fishery.reports import conditions, criteria, words
 from fishery.reports.rounding import DOWN, UP, given_percent, number, percent
 from fishery.reports.words import fill
 from models_core import Result
@@ -47,7 +47,7 @@ def caveat(result: Result) -> str:
 
 def _chances(result: Result) -> str:
     """The probability that the wanted region and the limit hold, if the objective was judged."""
-    standing, option = result.standing, conditions.advised_option(result)
+    standing, option = criteria.present(result), conditions.advised_option(result)
     moved = option if option and conditions.moved_levers(result, option) else None
     present = standing or (None if moved else option)
     values = {
@@ -72,12 +72,9 @@ def _chances(result: Result) -> str:
 
 def _aim(result: Result) -> str:
     """What the probabilities are of. Overfishing is judged only at the scenario's own values."""
-    region = words.quoted(words.region(result.target))
-    if not (conditions.has_limit(result) and result.objective and result.objective.limit):
-        return region
-    if result.target in ("coexistence", "persistence"):
+    if criteria.limit(result) and result.target in ("coexistence", "persistence"):
         return _("ending above the limit")
-    return fill(_("{region} with the limit kept"), region=region)
+    return criteria.short_event(result)
 
 
 def with_noise(result: Result) -> list[str]:

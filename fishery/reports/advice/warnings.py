@@ -41,14 +41,11 @@ def page_one_cautions(result: Result) -> list[str]:
     return [text for text in texts if text]
 
 
-def pitfalls(result: Result) -> list[str]:
-    """The settings to keep clear of: a collapse that a step back does not undo, and a costly MSY."""
-    return [text for text in (nearest_collapse(result), *_msy_costs(result)) if text]
-
-
 def cautions(result: Result) -> list[str]:
     """Every caution on a scenario, for a report that has no other place for them."""
-    return [*page_one_cautions(result), *pitfalls(result)]
+    return [
+        text for text in (*page_one_cautions(result), nearest_collapse(result), *_msy_costs(result)) if text
+    ]
 
 
 def failed_fit_alert(estimate: Estimate | None, scenarios: str = "") -> Iterator[Alert]:

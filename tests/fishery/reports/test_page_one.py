@@ -160,7 +160,8 @@ def test_a_fit_is_advised_in_its_own_years_and_unit():
     assert "Abundance in 2017 is 11% of the unfished level." in said(result, "What happens")
     assert "is 1.50 times that at MSY" in said(result, "What happens")
     # The catch is F·x at first, and F·K·(1 − F/r) in the long run.
-    catch = r"In 2017 it is (19\.\d|20\.0) instead of 30\.0; in the long run, 90\.0 instead of 67\.5 \(t per year\)"
+    catch = r"In 2017 it is (19\.\d|20\.0) instead of 30\.0; "
+    catch += r"in the long run, 90\.0 instead of 67\.5 \(t per year\)"
     assert re.search(catch, said(result, "Catch"))
     assert re.search(r"stays above the limit only from 202[12]\.", advised(result))
 
