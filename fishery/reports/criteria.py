@@ -112,7 +112,7 @@ def share_of_unfished(depletion: float | None) -> Number | None:
 def harvest_ratio(standing: Standing, lever: str) -> Number:
     """A harvest rate over that at MSY, which never reads as 1 where there is overfishing."""
     ratio = standing.harvest_ratio[lever]
-    return number(ratio, side=UP if lever in standing.overfishing else NEAREST)
+    return number(ratio, side=UP if lever in standing.overfishing and ratio < 1.01 else NEAREST)
 
 
 def most_depleted(depletion: Mapping[str, float | None]) -> str | None:

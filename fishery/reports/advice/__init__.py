@@ -8,7 +8,7 @@ from fishery.reports.advice.action import what_to_change
 from fishery.reports.advice.catch import catch_table, what_it_yields
 from fishery.reports.advice.standing import headline, not_judged, prospects
 from fishery.reports.advice.tipping import where_it_changes
-from fishery.reports.advice.uncertainty import how_sure, with_noise
+from fishery.reports.advice.uncertainty import fit_source, how_sure, with_noise
 from fishery.reports.advice.warnings import page_one_cautions
 from fishery.reports.document import Alert, Badge, Block, Bullets, Section, Verdict, statements
 from fishery.reports.policies.conclusion import conclusion
@@ -48,6 +48,7 @@ def _decision(result: Result) -> list[Block]:
     parts |= {_("How sure"): how_sure(result), _("Scope"): [not_judged(result)]}
     badge, remark = headline(result)
     notes = [_schedule_summary(result), words.sentences(*with_noise(result)), *page_one_cautions(result)]
+    notes.append(fit_source(result))
     # A long decision sheds its small print. Later sections repeat it, all but that on the change advised.
     for lead in (_("How sure"), _("What happens"), _("What to do")):
         if len(words.sentences(badge.text, remark, *map(str, statements(parts))).split()) >= MAX_WORDS:
@@ -75,7 +76,7 @@ def _no_advice(fit: Estimate) -> list[Block]:
 
 
 def _schedule_summary(result: Result) -> str:
-    texts = schedule.describe(result.model, conditions.changes(result), result)
+    texts = schedule.of_result(result)
     if rest := len(texts[schedule.MAX_ON_PAGE_ONE :]):
         template = ngettext(
             "{count} more change is listed under Outlook.",

@@ -152,10 +152,10 @@ def _assumptions(uncertainty: Uncertainty) -> str:
 
 def parameter_sources(result: Result) -> str:
     """The sentences that say where the parameters come from."""
-    return words.sentences(_estimated(result), _provenance(result))
+    return words.sentences(fit_source(result), _provenance(result))
 
 
-def _estimated(result: Result) -> str:
+def fit_source(result: Result) -> str:
     """How many parameters were estimated, and from what."""
     count, fit = list(result.provenance.values()).count("estimated"), conditions.estimate(result)
     if not count:

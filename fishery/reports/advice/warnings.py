@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import conditions, populations, words
+from fishery.reports import conditions, criteria, populations, words
 from fishery.reports.advice.outcome import competing_outcomes
 from fishery.reports.advice.tipping import nearest_collapse
 from fishery.reports.document import Alert
@@ -34,9 +34,11 @@ RESTATED_WARNINGS = (*_IN_THE_ADVICE, *_TECHNICAL)
 
 def page_one_cautions(result: Result) -> list[str]:
     """What could undo the decision, for the bullets that follow it."""
-    # The real domain has no Confidence section, and a standing speaks of overfishing itself.
+    # The real domain has no Confidence section.
     elsewhere = _IN_THE_ADVICE if result.model.is_real else RESTATED_WARNINGS
-    texts = [competing_outcomes(result), *_slumps(result), *(() if result.standing else overfishing(result))]
+    texts = [competing_outcomes(result), *_slumps(result)]
+    # A standing or a recommendation deals with overfishing itself.
+    texts += [] if result.standing or conditions.advised_option(result) else overfishing(result)
     texts += [words.read(notice.text) for notice in result.warnings if notice.code not in elsewhere]
     return [text for text in texts if text]
 
@@ -65,6 +67,7 @@ def overfishing(result: Result) -> Iterator[str]:
     for lever, points in (result.reference_points or {}).items():
         sound = result.region == result.target and points.from_start and not points.msy_costs
         present = conditions.present(result)[lever]
+        sound = sound and criteria.harder(result, lever) == UP
         if not sound or points.at_edge or not points.F_msy or present <= (1 + TOLERANCE) * points.F_msy:
             continue
         template = _(
@@ -95,7 +98,8 @@ def _overfished(result: Result, points: ReferencePoints) -> str:
 
 def _slumps(result: Result) -> Iterator[str]:
     """The risk of falling to a poorer state of the same region, which no region's probability shows."""
-    if not (advice := result.recommendation) or not conditions.has_uncertainty(result):
+    advice = result.recommendation
+    if not advice or not conditions.advised_option(result) or not conditions.has_uncertainty(result):
         return
     as_now = _(
         "As things are, a population may persist at under a quarter of its expected level: the probability "

@@ -4,26 +4,24 @@ import pytest
 from django.utils import translation
 
 from fishery import reports
+from fishery.reports.advice.warnings import cautions
 from fishery.reports.sections.limits import limits
 from fishery.reports.sections.options import options
 from fishery.reports.sections.status import status
 from models_core import Text, models
-from tests.fishery.reports.samples import advised, assessed, full, pdf_pages, rows
+from tests.fishery.reports.samples import advised, assessed, full, full_report, pdf_pages, rows
 
 pytestmark = pytest.mark.slow
 
 PRESETS = [(name, preset) for name, model in models().items() for preset in model.presets]
 
 
-def test_the_orinoco_advice_names_the_loss_both_least_cuts_and_what_is_assumed():
+def test_the_orinoco_advice_names_the_loss_and_no_cut_that_only_saves_a_remnant():
     english, spanish = (advised(full("river"), language) for language in ("en", "es"))
     assert "the catfish disappears, while Prochilodus persists" in english
-    assert "fishing on Prochilodus by more than 15% or reduce fishing on catfish by more than 28%" in english
-    assert "To keep the catfish with a probability of 90%" in english
-    assert "Of the 9 parameters, 5 are assumed, not measured" in english
-    assert "Do not aim at the maximum sustainable yield (MSY) of Prochilodus" in english
+    assert "15%" not in english and "28%" not in english
+    assert "5 of its 9 parameters are assumed" in full_report("river").caveat
     assert "el bagre desaparece, mientras que el bocachico persiste" in spanish
-    assert "(RMS) del bocachico" in spanish
 
 
 @pytest.mark.parametrize("lever", ["F1", "F2"])
@@ -44,9 +42,9 @@ def test_a_margin_as_printed_can_be_used_up_without_loss():
         assert assessed("river", preset="orinoco-reduced", parameters={lever: raised}).region == "coexistence"
 
 
-def test_a_cut_that_can_overshoot_is_given_with_both_ends():
+def test_without_a_recommendation_no_edge_is_passed_off_as_advice():
     text = advised(assessed("anchoveta", "tipping_points", parameters={"mu3": 0.3}))
-    assert "To keep the anchoveta, reduce anchoveta mortality by between 11% and 39%" in text
+    assert "it advises no level of fishing" in text and "educe" not in text
 
 
 def test_a_fold_says_how_far_back_one_must_go():
@@ -99,21 +97,19 @@ def test_an_undetermined_outcome_gives_its_reason_and_no_advice_on_effort():
 
 def test_a_target_out_of_reach_is_said_to_be_and_nothing_is_recommended():
     result = assessed("reef", "recommendation", preset="algae-persist", uncertainty={"draws": 100})
-    assert "No setting of the levers, within the ranges examined, can get rid of the algae." in advised(
-        result
-    )
-    assert "the level of the algae falls from 192 to" in advised(result)
+    assert "No setting was found to meet the objective." in advised(result)
+    assert "The level of the algae falls from 192 to" in advised(result)
     assert "Recommended" not in str(options(result))
 
 
 def test_a_probability_out_of_reach_is_said_to_be():
     result = assessed("river", "recommendation", confidence=0.99, uncertainty={"draws": 200, "default_cv": 2})
-    assert "found to keep Prochilodus and the catfish with a probability of 99%" in advised(result)
+    assert "found to meet the objective with a probability of 99%" in advised(result)
 
 
 def test_no_probability_is_quoted_when_nothing_is_uncertain():
     text = advised(assessed("river", "uncertainty", "recommendation", uncertainty={"default_cv": 0}))
-    assert "To keep the catfish, reduce" in text
+    assert "What to do. Reduce fishing on Prochilodus" in text
     assert "robabilit" not in text
 
 
@@ -127,12 +123,12 @@ def test_a_modified_scenario_does_not_pass_for_its_preset():
 def test_every_preset_reads_as_finished_spanish_with_decimal_commas(model, preset):
     with translation.override("es"):
         text = reports.to_text(assessed(model, "tipping_points", preset=preset))
-    assert "Qué cambiar" in text
+    assert "Qué hacer" in text
     assert not re.search(r"[{}]|\bNone\b|\bnan\b|\b(de|a) el\b|\bthe\b|\d\.\d", text)
 
 
-def test_a_fall_that_a_step_back_does_not_undo_is_on_page_one():
-    text = advised(assessed("anchoveta", "tipping_points", preset="baseline"))
+def test_a_fall_that_a_step_back_does_not_undo_is_among_the_cautions():
+    text = " ".join(cautions(assessed("anchoveta", "tipping_points", preset="baseline")))
     assert "rises above 0.2808: the anchoveta disappears abruptly" in text
     assert "Undoing that takes a return to below 0.2682." in text
 
@@ -166,7 +162,7 @@ def test_an_aim_that_cannot_be_met_is_named_whole():
 
 def test_a_range_that_ends_before_the_nearest_limit_is_said_to():
     result = assessed("river", "tipping_points", preset="orinoco-reduced", ranges={"F1": [0, 0.5]})
-    assert "Nothing was examined above F1 = 0.5." in advised(result)
+    assert "The region holds from 0 to 0.5" in str(rows(status(result).blocks, "Margins"))
 
 
 def test_a_quota_on_top_of_overfishing_is_given_no_msy_of_its_own():

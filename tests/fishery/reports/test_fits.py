@@ -30,12 +30,12 @@ def test_a_failed_fit_is_the_first_thing_said_in_every_format():
     texts = [
         pdf_pages(report)[0],
         html.fromstring(reports.to_html(report)).text_content(),
-        " ".join(table.cell(0, 0).text for table in word(report).tables),
+        " ".join(word(report).element.body.itertext()),
         " ".join(str(cell.value) for cell in cells(report)),
         reports.to_text(fitted(FAULTS)),
     ]
     for text in texts:
-        places = [text.index(part) for part in ("failed its checks", *FAULTS, "What happens")]
+        places = [text.index(part) for part in ("failed its checks", "What happens", *FAULTS)]
         assert places == sorted(places)
 
 
@@ -50,7 +50,7 @@ def test_a_sound_fit_says_what_it_was_fitted_to_and_that_its_draws_are_joint():
     result = fitted([], "uncertainty", uncertainty={"draws": 20})
     text, report = advised(result), reports.build(result)
     assert "2 parameters were estimated from data. Fit: Schaefer, on hake.xlsx." in text
-    assert "They rest on the uncertainty of the fit" in text
+    assert "This rests on the uncertainty of the fit" in text
     assert "failed" not in text and "not an estimate" not in text
     growth = next(row for row in rows(report.blocks, "Parameters") if row["Symbol"] == "r")
     assert growth["Provenance"] == "Estimated from data" and growth["Uncertainty"].endswith("from the fit")
@@ -59,13 +59,19 @@ def test_a_sound_fit_says_what_it_was_fitted_to_and_that_its_draws_are_joint():
 
 def test_overfishing_of_a_stock_that_persists_is_in_the_advice_itself():
     keys = {"parameters": {"F": 0.25}, "uncertainty": {"draws": 20}}
-    result = fitted([], "recommendation", "reference_points", "options", **keys)
+    result = fitted([], "standing", "recommendation", "options", **keys)
     text = advised(result)
     # F_MSY is r/2, MSY is r·K/4, and the present yield is F·K·(1 − F/r).
-    assert re.search(r"A cut of 2[01]% would raise that yield from 84\.4 to 90\.0\..*How sure", text)
-    assert "it starts at 88% of B_MSY" in text and "It starts in 2017." in text
+    assert text.startswith("Unsafe. Persistence: there is overfishing of the stock.")
+    assert re.search(
+        r"Reduce fishing effort by 2[01]%.*in the long run, 90\.0 instead of 84\.4.*How sure", text
+    )
+    assert "It starts in 2017." in text
     options = rows(reports.build(result).blocks, "Outcome and risk of each option")
     assert "As now" in [row["Option"] for row in options]
+    unjudged = advised(fitted([], "reference_points", **keys))
+    assert re.search(r"A cut of 2[01]% would raise that yield from 84\.4 to 90\.0", unjudged)
+    assert "it starts at 88% of B_MSY" in unjudged
     assert "It starts in 2017." not in advised(fitted([], initial={"x": 100}))
 
 

@@ -95,4 +95,7 @@ def test_a_breakdown_is_named_and_never_passes_for_the_wanted_outcome(a, b, name
     text = advised(result)
     assert text.startswith(f"{name}. The model breaks down") and "Do not set effort" in text
     assert "persists" not in text
-    assert "Only scenario 2 reaches" in reports.compare([result, assessed("logistic")]).blocks[0].text
+    assert (
+        "None of these scenarios is shown to be safe"
+        in reports.compare([result, assessed("logistic")]).blocks[0].text
+    )

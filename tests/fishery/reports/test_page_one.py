@@ -150,7 +150,7 @@ def test_a_lever_that_protects_is_raised_to_fish_less():
     model = {"states": {"x": {"rate": "x*(1-x) - 0.9*(1-p)*x", "initial": 0.5}}, "parameters": {"p": lever}}
     result = decided(model)
     level = re.search(r"Fish less by raising the protected share from 0.1 to ([\d.]+)\.", advised(result))[1]
-    assert float(level) >= 1 - 0.5 / 0.9
+    assert float(level) == pytest.approx(1 - 0.5 / 0.9, abs=0.005)
     assert "If fishing stays as it is" in advised(result)
 
 

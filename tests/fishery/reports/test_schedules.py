@@ -1,5 +1,3 @@
-import re
-
 import pytest
 from django.utils import translation
 
@@ -7,9 +5,10 @@ from fishery import reports
 from fishery.reports import calendar, schedule
 from fishery.reports.document import Figure
 from fishery.reports.rounding import UP
+from fishery.reports.sections.options import options
 from fishery.reports.sections.status import status
 from fishery.scenarios.advised import offers
-from models_core import models
+from models_core import models, preview
 from models_core.definition.schedule import Change
 from tests.fishery.reports.samples import advised, assessed, rows
 
@@ -89,14 +88,14 @@ def test_after_a_lasting_change_margins_start_from_where_it_ends():
     assert (given["Value"], given["After the schedule"]) == ("0.75", "0.45")
 
 
-def test_the_shortest_closed_season_as_printed_keeps_the_catfish_and_a_shorter_one_does_not():
-    text = advised(assessed("river", "closed_seasons", uncertainty={"draws": 20}))
-    assert "It starts on 1 January; effort in the open months stays as now." in text
-    assert re.search(r"probability of 90%, the shortest yearly closure is [\d.]+ months.*were exact", text)
-    days = int(re.search(r"If the parameters were exact, (\d+) days for fishing on Proch", text)[1])
-    for length, region in ((days, "coexistence"), (days - 2, "predator-loss")):
+def test_the_shortest_closed_season_as_printed_meets_the_objective_and_a_shorter_one_does_not():
+    result = assessed("river", "closed_seasons", uncertainty={"draws": 20})
+    row = rows(options(result).blocks, "Shortest yearly closure")[0]
+    assert (row["What is closed"], row["From"]) == ("Fishing on Prochilodus", "1 January")
+    days = int(row["Days, if the parameters are exact"])
+    for length, meets in ((days, True), (days - 2, False)):
         closure = SEASON | {"from": 0, "to": length / 365}
-        assert assessed("river", schedule=[closure], horizon=2).region == region
+        assert preview({"model": "river", "schedule": [closure]}).meets == meets
 
 
 def test_a_comparison_shows_a_schedule_as_a_difference():
@@ -112,10 +111,10 @@ def test_a_season_that_is_safe_enough_is_not_told_to_be_longer():
     keys = {"parameters": {"F": 0, "H": 140}, "schedule": [closure], "uncertainty": {"draws": 20}}
     result = assessed("logistic", "closed_seasons", "recommendation", **keys)
     assert result.recommendation.status == "keep"
-    for share, expected in ((0.55, "The scheduled season is long enough."), (0.25, "closure is 3 months")):
+    for share in (0.55, 0.25):
         seasons = [result.closed_seasons[0].model_copy(update={"sure_share": share})]
         other = result.model_copy(update={"closed_seasons": seasons})
-        assert expected in advised(other)
+        assert "Nothing beyond the schedule is needed." in advised(other)
         assert ("closed-season-1" in offers(other)) == (share < 0.5)
 
 

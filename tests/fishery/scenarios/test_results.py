@@ -77,6 +77,18 @@ def test_a_report_is_drawn_once_for_each_language_and_author(client, analyst, do
     ]
 
 
+@pytest.mark.slow
+def test_the_brief_is_the_first_download_and_carries_the_id_of_its_record(client, done):
+    page = client.get(address := done.get_absolute_url()).text
+    assert page.index("brief.pdf") < page.index("report.pdf")
+    response = client.get(f"{address}brief.pdf?language=es")
+    pages = PdfReader(io.BytesIO(response.getvalue())).pages
+    assert len(pages) <= 2 and "brief.pdf" in response["Content-Disposition"]
+    assert "Qué hacer" in (text := pages[0].extract_text()) and str(done.pk) in text
+    assert client.get(f"{address}brief.docx").getvalue().startswith(b"PK")
+    assert client.get(f"{address}brief.xlsx").status_code == 404
+
+
 def test_a_name_stays_text_in_pages_and_headers(client, done):
     for address in ("/scenarios/", done.get_absolute_url(), f"{done.get_absolute_url()}copy/"):
         page = client.get(address).text
