@@ -82,6 +82,21 @@ def test_an_analyst_clicks_the_map_follows_the_advice_compares_and_maps_in_detai
     cancel_one_map_and_download_another(page)
 
 
+def test_a_quota_replaces_the_rate_even_after_a_click_on_the_map(page, visit):
+    visit("/scenarios/new/logistic/")
+    outlook, area = page.locator("#outlook"), page.locator(".plot-area")
+    page.get_by_label("By quota").check()
+    page.locator("[name='parameters.H']").fill("110")
+    expect(outlook).to_contain_text("110 at the start and 110 in the long run")
+    expect(page.locator(".plot-point")).to_be_visible()
+    box = area.bounding_box()
+    area.click(position={"x": box["width"] * 0.9, "y": box["height"] * 0.75})
+    expect(outlook).not_to_contain_text("110 at the start")
+    expect(outlook).to_contain_text("Persistence")
+    assert float(page.locator("[name='parameters.H']").input_value()) == pytest.approx(50, abs=2)
+    expect(page.locator("[name='parameters.F']")).to_have_value("0.25")
+
+
 def pick_a_point_on_the_map(page):
     """The axes run to F1 = 5 and F2 = 3, and an effort of 1 is F2 = 0.4088."""
     page.get_by_label("As effort").last.check()

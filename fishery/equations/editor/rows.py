@@ -24,7 +24,7 @@ DEFAULT_TARGET = "default"
 
 
 def _targets() -> list[tuple[str, Any]]:
-    return [(DEFAULT_TARGET, _("Only nuisances disappear")), *((code, region(code)) for code in REGIONS)]
+    return [(DEFAULT_TARGET, _("Automatic, from the roles")), *((code, region(code)) for code in REGIONS)]
 
 
 def _text(label: Any, help_text: Any = "", **options: Any) -> forms.CharField:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from django.utils.translation import gettext as _
 
+from fishery.reports.words import fishery, quoted
 from fishery.scenarios.families import Family, catalogue
 from fishery.scenarios.sheets import headers, names
 from fishery.scenarios.sheets.names import Match
@@ -27,7 +28,7 @@ def identify(
     """
     if not (found := names.fisheries(text, catalogue().values(), own)):
         families = [*catalogue().values(), *own]
-        titles = {family.key: Match(family).titles() for family in families}
+        titles = {family.key: quoted(fishery(family.model)) for family in families}
         raise names.unknown(text, {family.key: family.model.label for family in families}, titles)
     fitting = [match for match in found if _has_preset(match, preset) and _knows(match.family, filled)]
     candidates = [

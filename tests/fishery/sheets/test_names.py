@@ -52,7 +52,7 @@ def test_an_ambiguous_name_is_asked_about_in_the_users_language():
 @pytest.mark.parametrize(
     ("text", "cell", "reason"),
     [
-        ("model;name\nMerluza;A", "A2", "“Prochilodus alone” (two-stage)"),
+        ("model;name\nMerluza;A", "A2", "“Prochilodus alone”, "),
         ("model;preset\nriver;Amazonas", "B2", "“Magdalena, 2006” (magdalena)"),
         ("model;preset\nRío Magdalena;orinoco", "A2", "other starting values"),
         ("model;limit\nriver;95%", "B2", "from 0 to 90"),
