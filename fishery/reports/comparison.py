@@ -141,10 +141,10 @@ def _long_run(group: Group) -> Iterator[Table]:
     shares: list[list[Cell]] = [
         [
             numbered(index, result),
-            *(criteria.share_of_unfished(result.standing.depletion.get(key)) for key in keys),
+            *(criteria.share_of_unfished(standing.depletion.get(key)) for key in keys),
         ]
         for index, result in group.items()
-        if result.standing and result.standing.depletion and not conditions.breakdown(result)
+        if (standing := criteria.standing(result)) and standing.depletion
     ]
     if shares and keys[1:]:
         header = [_("Scenario"), *(populations.species_label(model, key) for key in keys)]

@@ -13,7 +13,7 @@ from fishery.reports.rounding import given_percent
 from fishery.reports.sections.options import risk
 from fishery.reports.words import fill
 from models_core import Result, Text
-from models_core.definition import DEFAULT_CONFIDENCE, Standing
+from models_core.definition import DEFAULT_CONFIDENCE
 
 # A group holds results by their number in the report.
 Group = dict[int, Result]
@@ -43,12 +43,12 @@ def objective_inputs(result: Result) -> dict[str, Cell]:
     return inputs | {_("Probability required"): given_percent(confidence)}
 
 
-def _standing(result: Result) -> Standing | None:
-    return None if conditions.breakdown(result) else result.standing
-
-
 def _with_verdict(results: Group, verdict: str) -> list[int]:
-    return [index for index, one in results.items() if (found := _standing(one)) and found.verdict == verdict]
+    return [
+        index
+        for index, one in results.items()
+        if (found := criteria.standing(one)) and found.verdict == verdict
+    ]
 
 
 def _trusted(results: Group) -> list[int]:
@@ -85,7 +85,9 @@ def _who_is_safe(results: Group) -> Iterator[str]:
     for template, numbers in zip(templates, (safe, at_risk, unsafe), strict=True):
         if numbers:
             yield fill(template, numbers=words.all_of(numbers))
-    if unjudged := [index for index, one in results.items() if not (_standing(one) or one.model.is_real)]:
+    if unjudged := [
+        index for index, one in results.items() if not (criteria.standing(one) or one.model.is_real)
+    ]:
         template = ngettext(
             "Scenario {numbers} was not judged against the objective, and its region alone does not make "
             "it safe.",
@@ -118,7 +120,7 @@ def _basis(result: Result) -> tuple[object, ...]:
 
 
 def _caveats(results: Group, *, mixed: bool) -> Iterator[str]:
-    judged = {index: one for index, one in results.items() if _standing(one)}
+    judged = {index: one for index, one in results.items() if criteria.standing(one)}
     if by_region := [index for index, one in judged.items() if criteria.is_region_only(one)]:
         template = ngettext(
             "Scenario {numbers} has no unfished level to measure against, so its standing judges the "
@@ -164,18 +166,20 @@ def _failed_fit_alerts(results: Group) -> Iterator[Block]:
 def _standings(results: Group, *, mixed: bool) -> Table:
     """The standing and the risks come first, so that a phone shows them."""
     limits = {
-        criteria.limit(one) for one in results.values() if _standing(one) and not criteria.is_region_only(one)
+        criteria.limit(one)
+        for one in results.values()
+        if criteria.standing(one) and not criteria.is_region_only(one)
     }
     rows: list[list[Cell]] = []
     for index, result in results.items():
-        standing, limit = _standing(result), criteria.limit(result)
+        standing, limit = criteria.standing(result), criteria.limit(result)
         depletion = standing.depletion if standing else {}
         rows.append(
             [
                 numbered(index, result),
                 None if result.model.is_real else Badge.standing(standing.verdict if standing else None),
                 *_risks(result),
-                None if mixed else catches.total(result, result.yields),
+                None if mixed or conditions.is_unusable(result) else catches.total(result, result.yields),
                 criteria.share_of_unfished(depletion.get(criteria.most_depleted(depletion) or "")),
                 given_percent(limit) if depletion and len(limits) > 1 else None,
                 Badge.verdict(result),
@@ -184,7 +188,7 @@ def _standings(results: Group, *, mixed: bool) -> Table:
             ]
         )
     outcome = _("Outcome") if any(result.model.is_real for result in results.values()) else _("Region")
-    header = [_("Scenario"), _("Standing"), _("Risk"), _("Risk, region alone"), _("Total catch")]
+    header = [_("Scenario"), _("Standing"), _("Risk"), _("Risk, region alone"), _("Total catch, long run")]
     header += [_("Most depleted species"), _("Limit"), outcome, _("What fails"), _("Model")]
     notes = {
         2: _("Risk is the probability of missing the wanted region or of leaving a species under its limit."),
@@ -201,10 +205,11 @@ def _standings(results: Group, *, mixed: bool) -> Table:
 
 def _risks(result: Result) -> list[Cell]:
     """The risk with a limit, and that of the region alone. They differ in meaning, and so share no column."""
-    if standing := _standing(result):
+    if standing := criteria.standing(result):
         found = risk(result, standing.probability, standing.error)
         return [found, None] if criteria.limit(result) else [None, found]
-    if not result.uncertainty or result.model.is_real or conditions.breakdown(result):
+    is_void = conditions.breakdown(result) or conditions.is_unusable(result)
+    if not result.uncertainty or result.model.is_real or is_void:
         return [None, None]
     return [None, risk(result, result.uncertainty.regions.get(result.target or "", 0))]
 

@@ -34,6 +34,11 @@ def forbids_overfishing(result: Result) -> bool:
     return result.target in _KEEP_EVERY_SPECIES
 
 
+def standing(result: Result) -> Standing | None:
+    """The standing, unless the equations break down or the fit is unusable, when it means nothing."""
+    return None if conditions.breakdown(result) or conditions.is_unusable(result) else result.standing
+
+
 def present(result: Result) -> Standing | Option | None:
     """How the scenario's own levers stand, from whichever analysis judged them."""
     own = (one for one in result.options or () if one.kind == "present" and one.verdict)
@@ -90,11 +95,13 @@ def harder(result: Result, lever: str) -> int:
 
 def only_lowers_yield(result: Result, lever: str, points: ReferencePoints) -> bool:
     """Whether the yield peaks with this lever closed. That peak is another lever's catch, and no MSY."""
-    values = points.curve.values
-    if points.F_msy is None:
+    if points.F_msy is None or points.msy is None:
         return False
-    way = harder(result, lever)
-    return way * (points.F_msy - values[0 if way == UP else -1]) <= 1e-6 * (values[-1] - values[0])
+    values, way = points.curve.values, harder(result, lever)
+    end = 0 if way == UP else -1
+    # Beside a peak the yield is flat, so one at the closed level can be found a hair away from it.
+    is_flat = points.msy <= (1 + 1e-5) * points.curve.yields[end]
+    return is_flat or way * (points.F_msy - values[end]) <= 1e-6 * (values[-1] - values[0])
 
 
 def direction_note(result: Result, lever: str) -> str:

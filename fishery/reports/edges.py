@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports import conditions, criteria, populations, words
-from fishery.reports.margins import boundaries, limit_change, msy_level, option_setting
+from fishery.reports.margins import advised_at_msy, boundaries, limit_change, msy_level, option_setting
 from fishery.reports.rounding import Number
 from models_core import Result
 from models_core.definition import Option
@@ -105,7 +105,7 @@ def _of_overfishing(result: Result) -> Iterator[Edge]:
             if is_past != over and (over or not math.isclose(present, points.F_msy, rel_tol=SAME_EDGE)):
                 continue
             # A fishery within the tolerance past its MSY has no room left, and is not told to come back.
-            value = points.F_msy if is_past == over else present
+            value = advised_at_msy(result, lever, points.F_msy) if is_past == over else present
             level, change = msy_level(result, lever, points.F_msy), limit_change(value, present, -harder)
             effect = (
                 _("overfishing ends in this fishery") if over else _("overfishing begins in this fishery")

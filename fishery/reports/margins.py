@@ -13,6 +13,8 @@ from models_core.definition import Option, Profile, Stretch
 
 # Within this share of a limit, a lever counts as being on it.
 ON_THE_LIMIT = 1e-5
+# Within this share of its level at MSY, a lever counts as being at it.
+AT_MSY = 1e-3
 
 
 @dataclass(frozen=True)
@@ -70,12 +72,25 @@ def start_level(result: Result, state: str) -> Number:
     return number(level) if math.isclose(level, fitted.get(state, math.nan)) else given(level)
 
 
+def advised_at_msy(result: Result, lever: str, level: float) -> float:
+    """The level at MSY or, if a safe option sets the lever within the tolerance of it, that option's level.
+
+    Otherwise rounding could print the level at MSY on the near side of an advice that does not overfish.
+    """
+    advice = result.recommendation
+    for option in filter(None, [advice.option, *advice.singles, advice.most_value] if advice else ()):
+        alone = option.verdict == "safe" and conditions.moved_levers(result, option) == [lever]
+        if alone and math.isclose(option.levers[lever], level, rel_tol=AT_MSY):
+            return option.levers[lever]
+    return level
+
+
 def msy_level(result: Result, lever: str, level: float) -> Number:
     """The level of a lever at MSY, rounded towards less fishing, or as the options table gives it."""
     for option in result.options or ():
         if option.kind == "msy" and option.lever == lever:
             return option_setting(result, option, lever)[0]
-    return number(level, side=-criteria.harder(result, lever))
+    return number(advised_at_msy(result, lever, level), side=-criteria.harder(result, lever))
 
 
 def option_setting(result: Result, option: Option, lever: str) -> tuple[Number, Number | None]:
@@ -89,6 +104,7 @@ def option_setting(result: Result, option: Option, lever: str) -> tuple[Number, 
     if option.kind == "msy" and option.region != result.target:
         # MSY can lie on the edge itself, and must not print as the last safe value does.
         return number(value, 4, harder), limit_change(value, present, harder)
+    value = advised_at_msy(result, lever, value) if option.kind == "msy" else value
     away = UP if value > present else DOWN
     sides = {"recommended": away, "single": away, "limit": -away if criteria.holds(result) else away}
     side = sides.get(option.kind, -harder if option.kind in ("msy", "most-value") else NEAREST)

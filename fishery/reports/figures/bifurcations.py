@@ -41,6 +41,8 @@ def diagram(result: Result, lever: str, state: str) -> str:
     if profile.log:
         canvas.log_x()
     high = _x_limit(profile, [conditions.present(result)[lever], *(point.value for point in points)])
+    # Where more means less fishing, the healthy levels lie past the last change.
+    high = profile.high if criteria.harder(result, lever) < 0 else high
     axes.set_xlim(profile.low, high)
     if result.model.is_real:
         canvas.spanning(-_y_limit(profile, high, state, -1), _y_limit(profile, high, state))

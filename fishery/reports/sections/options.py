@@ -191,7 +191,7 @@ def _outcomes(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
         ]
         for option, abundance in zip(listed, abundances, strict=True)
     ]
-    header = [_("Option"), _("Standing"), _("Risk"), _("Total catch"), *abundances[0]]
+    header = [_("Option"), _("Standing"), _("Risk"), _("Total catch, long run"), *abundances[0]]
     header += [_("Region"), _("What fails"), _("Slump")]
     slump_note = _(
         "Slump is the probability that a population persists, but under a quarter of the level shown for "

@@ -22,7 +22,7 @@ NO_DISTANCE = 1e-6
 
 
 def reference_points(result: Result) -> Iterator[Block]:
-    model = result.model
+    model, plotted = result.model, set[str]()
     for lever, points in (result.reference_points or {}).items():
         yield Heading(fill(_("Reference points for {lever}"), lever=words.noun(model, lever)))
         if points.msy is None:
@@ -52,7 +52,13 @@ def reference_points(result: Result) -> Iterator[Block]:
             level=msy_level(result, lever, points.F_msy or 0),
         )
         yield Figure(_("Yield curve"), caption, alt, yield_curve(result, lever, points))
-        if (path := points.kobe) and path.t:
+        # Levers that share a catch share its Kobe plot.
+        if (
+            (path := points.kobe)
+            and path.t
+            and (fishery := catches.fishery_name(model, lever)) not in plotted
+        ):
+            plotted.add(fishery)
             caption = _(
                 "Left of 1 the stock is overfished; above 1 there is overfishing. It judges this stock "
                 "alone, not the other species."
@@ -158,8 +164,8 @@ def _remarks(result: Result, lever: str, points: ReferencePoints) -> Iterator[st
     at_msy = next((one for one in result.options or () if one.kind == "msy" and one.lever == lever), None)
     if at_msy and at_msy.region == result.target and (below := at_msy.below_limit):
         template = ngettext(
-            "That level does not meet the objective: {species} is under the limit.",
-            "That level does not meet the objective: {species} are under the limit.",
+            "Fishing at this MSY does not meet the objective: {species} is under the limit.",
+            "Fishing at this MSY does not meet the objective: {species} are under the limit.",
             populations.plural_count(result.model, below),
         )
         yield fill(template, species=populations.names(result.model, below))

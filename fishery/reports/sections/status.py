@@ -20,7 +20,7 @@ REMNANT = 1e-3
 
 def status(result: Result) -> Section:
     blocks: list[Block] = []
-    if (standing := result.standing) and not standing.region_only and not conditions.breakdown(result):
+    if (standing := criteria.standing(result)) and not standing.region_only:
         blocks += [*_species(result, standing), *_fisheries(result, standing)]
     blocks.append(_levels(result))
     if result.profiles and conditions.allows_advice(result):
@@ -62,8 +62,8 @@ def _against_the_limit(result: Result, standing: Standing, key: str) -> str:
     if standing.depletion[key] is None:
         return _("No limit: absent even unfished") if standing.unfished[key] == 0 else _("Not judged")
     if key in standing.below_limit:
-        return _("Under the limit")
-    return _("Above the limit") if standing.depletion[key] else _("Given up by the wanted region")
+        return _("Below")
+    return _("Above") if standing.depletion[key] else _("Given up by the wanted region")
 
 
 def _fisheries(result: Result, standing: Standing) -> Iterator[Table]:

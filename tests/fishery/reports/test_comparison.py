@@ -39,7 +39,7 @@ def test_only_safe_scenarios_are_highlighted_or_ranked_however_much_another_catc
     assert "Scenario 3 is unsafe" in summary[0].text
     assert "Of the safe ones, scenario 2 has the greatest total catch." in summary[0].text
     table = rows(summary, "Standing")
-    assert [row["Total catch"] for row in table] == ["45.0", "80.0", "120"]
+    assert [row["Total catch, long run"] for row in table] == ["45.0", "80.0", "120"]
     assert [row["Most depleted species"] for row in table] == ["90%", "80%", "40%"]
     assert table[2]["What fails"] == "Overfishing" and list(summary[-1].strong) == [0, 1]
 

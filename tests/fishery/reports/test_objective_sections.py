@@ -75,7 +75,7 @@ def test_a_result_without_an_objective_is_never_called_safe_or_recommended():
 @pytest.mark.parametrize(
     ("taken", "now", "closed", "at_msy", "at_limit"),
     [
-        pytest.param("0.6*(1-v)*x", 0.3, 1, "0.584", "0.334", id="protected share"),
+        pytest.param("0.6*(1-v)*x", 0.3, 1, "0.583", "0.334", id="protected share"),
         pytest.param("2*max(x-v,0)", 300, 1000, "438", "161", id="escapement"),
         pytest.param("0.1*(6-v)*x", 2.5, 6, "3.50", "2.01", id="tax"),
     ],
@@ -123,3 +123,10 @@ def test_the_map_and_the_tables_speak_of_the_limit_in_spanish():
     with translation.override("es"):
         assert "Coexistencia, bajo el límite" in reports.map_svg(result.model, result.region_map)
         assert by_name(options(result), "Desenlace y riesgo")["Sin pesca"]["Situación"] == "Seguro"
+
+
+def test_a_fishery_at_its_msy_has_no_margin_left_and_no_msy_for_a_quota_on_top():
+    result = assessed("logistic", *LEVERS, parameters={"F": 0.25}, **FEW)
+    (edge,) = [row for row in rows(status(result).blocks, "Margins") if "Overfishing" in row["Past the edge"]]
+    assert (edge["Edge"], edge["Change"]) == ("0.25", "0%")
+    assert "adding the quota only lowers the long-run yield" in text_of(limits(result))
