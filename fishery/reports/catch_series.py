@@ -61,8 +61,8 @@ def rates(result: Result, fishery: FisheryCatch) -> Floats:
 def means(result: Result, fishery: FisheryCatch, length: float) -> tuple[Floats, Floats]:
     """The edges of each whole stretch of time of this `length`, and the mean rate of catch in each."""
     times = np.array(result.trajectory.t)
-    edges = length * np.arange(int(times[-1] / length + 1e-9) + 1)
-    grid = np.union1d(np.r_[times, result.timeline.t if result.timeline else []], edges)
+    edges: Floats = length * np.arange(int(times[-1] / length + 1e-9) + 1, dtype=np.float64)
+    grid: Floats = np.union1d(np.r_[times, result.timeline.t if result.timeline else []], edges)
     middles = (grid[:-1] + grid[1:]) / 2
     taken = _rates(result, fishery, grid[:-1] if result.model.is_discrete else middles, middles)
     return edges, np.diff(np.interp(edges, grid, np.r_[0, np.cumsum(taken * np.diff(grid))])) / length

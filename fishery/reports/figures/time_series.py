@@ -61,7 +61,7 @@ def trajectory(result: Result, floor: float | None = None) -> str:
         (words.state_label(model, name), course, _style(result, k))
         for k, (name, course) in enumerate(courses.items())
     ]
-    marks = []
+    marks: list[tuple[str, float, Style]] = []
     for key, level in limits(result).items():
         stages = model.members[key]
         index = len(lines) if stages[1:] else list(courses).index(stages[0])
