@@ -50,7 +50,7 @@ class Fits(Kind[Fit]):
         return actions.submit(user, data, project)
 
     def build_report(self, work: Fit, author: str, date: date) -> Report:
-        return report.build(FitResult.model_validate_json(work.result_json), author, date)
+        return report.build(FitResult.model_validate_json(work.result_json), author, date, str(work.pk))
 
 
 kind = Fits()

@@ -86,7 +86,7 @@ class PoliciesForm(PathForm):
             start = sum(self.case.initial[name] for name in states)
             title = _("Floor: %(species)s") % {"species": populations.species_label(model, key)}
             text = _("It starts at %(level)s.") % {"level": rounded(start)}
-            floor = NumberField(title, None, unit=words.unit(model, states[0]), help_text=text)
+            floor = NumberField(words.in_unit(title, words.unit(model, states[0])), None, help_text=text)
             yield f"evaluation.floors.{key}", floor
         title = words.in_unit(_("Count falls only after"), words.time_unit(model))
         text = _("Gives a stock that starts under its floor time to recover.")

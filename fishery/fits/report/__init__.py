@@ -1,20 +1,23 @@
 """The report on a fit, in the active language."""
 
 import datetime
+from dataclasses import replace
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fishery.fits.report import annex, figures, findings
 from fishery.reports import words
-from fishery.reports.document import Report
+from fishery.reports.document import Report, Signatures
 from fishery.reports.formats.text import plain_text
 from models_core import FitResult
 
 
-def build(result: FitResult, author: str = "", date: datetime.date | None = None) -> Report:
-    """The report on a fit: its result, checklist, figures, estimates and annex."""
+def build(result: FitResult, author: str = "", date: datetime.date | None = None, record: str = "") -> Report:
+    """The report on a fit: its result, checklist, figures, estimates and annex. `record` is its id."""
+    date, first = date or timezone.localdate(), findings.summary(result)
     sections = [
-        findings.summary(result),
+        replace(first, blocks=[*first.blocks, Signatures.of(author, date, record)]),
         findings.checklist(result),
         figures.section(result),
         findings.estimates(result),

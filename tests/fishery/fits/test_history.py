@@ -127,3 +127,16 @@ def test_forms_show_short_values_and_keep_the_estimate(analyst, client, model):
     case = models_core.resolve(form.scenario)
     assert (case.parameters, case.initial) == (preset.parameters, preset.initial)
     assert editing(client, version).save().presets["fitted"] == preset
+
+
+@pytest.mark.slow
+def test_a_model_in_its_own_units_gives_its_catch_in_those_of_the_series():
+    scenario = {"model": "logistic", "parameters": {"r": 0.4, "K": 20}, "initial": {"x": 20}}
+    drives = {"F": {"column": next(iter(SERIES["catches"])), "factor": 0.001}}
+    plan = {"series": SERIES, "scenario": scenario, "estimate": ["r"], "drives": drives, "refits": 19}
+    model = models_core.fitted_model(models_core.fit(plan)).model_dump(mode="json")
+    result = assessed(model, parameters={"F": 0, "H": 0.5}, horizon=3)
+    found, [fishery] = columns(result), catch_series.fisheries(result)
+    assert found["catch"][: len(CATCHES) + 1] == pytest.approx([*CATCHES, 500])
+    assert catch_series.means(result, fishery, 1)[1] == pytest.approx([500] * 3)
+    assert START + 1.5 in found["year"] and "Catch (t per year)" in outlook(result).blocks[1].svg
