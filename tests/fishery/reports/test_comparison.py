@@ -2,7 +2,8 @@ import pytest
 
 from fishery import reports
 from fishery.reports.document import Figure
-from tests.fishery.reports.samples import assessed, full, pdf_pages, rows, without_objective
+from fishery.reports.sections.status import status
+from tests.fishery.reports.samples import assessed, definition, full, pdf_pages, rows, without_objective
 
 pytestmark = pytest.mark.slow
 
@@ -77,3 +78,16 @@ def test_twelve_scenarios_of_mixed_models_are_compared_within_each_model():
 def test_too_few_or_too_many_scenarios_are_refused(count):
     with pytest.raises(ValueError, match="from 2 to 12"):
         reports.compare([assessed("logistic")] * count)
+
+
+def test_a_scenario_on_an_unusable_fit_has_no_standing_and_no_catch():
+    estimate = {
+        "source": "Schaefer",
+        "faults": ["It did not converge."],
+        "fatal_faults": ["It did not converge."],
+    }
+    model = definition("logistic", presets={"fit": {"label": "Hake", "estimate": estimate}})
+    unusable = assessed(model, "standing", parameters={"F": 0.1}, uncertainty={"draws": 40})
+    _sound, row = rows(reports.compare([stock(0.05), unusable]).blocks, "Standing")
+    assert (row["Standing"], row["Risk"], row["Total catch, long run"]) == ("Not judged", "–", "–")
+    assert not any(block.title.startswith("Each") for block in status(unusable).blocks)
