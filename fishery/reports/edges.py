@@ -39,7 +39,8 @@ def edges(result: Result) -> list[Edge]:
         for one in boundaries(result)
     ]
     found += [*_of_the_limit(result), *_of_overfishing(result)]
-    return sorted(found, key=lambda edge: edge.distance)
+    present = conditions.present(result)
+    return sorted(found, key=lambda edge: (edge.distance, abs(edge.level.value - present[edge.lever])))
 
 
 def nearest_edge(result: Result) -> Edge | None:
