@@ -141,15 +141,6 @@ def boundaries(result: Result) -> list[Boundary]:
     return sorted(found, key=lambda limit: limit.distance) if result.region else []
 
 
-def nearest_boundaries(result: Result) -> list[Boundary]:
-    """The nearest boundary of each lever, leaving out parameters that a manager cannot set."""
-    nearest: dict[str, Boundary] = {}
-    for limit in boundaries(result):
-        if limit.lever in result.model.managed:
-            nearest.setdefault(limit.lever, limit)
-    return list(nearest.values())
-
-
 def _boundaries_ahead(result: Result, lever: str, profile: Profile, direction: int) -> Iterator[Boundary]:
     present, is_goal = conditions.present(result)[lever], result.region != result.target
     slack = ON_THE_LIMIT * abs(present)

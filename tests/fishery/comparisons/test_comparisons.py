@@ -28,7 +28,9 @@ def test_the_page_numbers_the_scenarios_oldest_first(client, pair):
     page = client.get("/comparisons/", {"scenario": pair[::-1]}).text
     assert "1. &lt;b&gt;Today" in page
     assert "<b>Today" not in page
-    assert "Only scenario 2 reaches its wanted outcome." in page
+    # The second keeps both species, but a region alone makes no scenario safe.
+    assert "Scenarios 1 and 2 were not judged against the objective" in page
+    assert page.index("Predator loss") < page.index("Coexistence")
 
 
 def test_one_report_downloads_in_each_format(client, pair):
