@@ -121,6 +121,9 @@ def region_map(
     scenario: dict[str, Any] = {"model": model, "preset": preset, "forms": forms, "target": target}
     scenario["objective"] = {"limit": limit or 0}
     starts = _arrays("initial", initial or {})
+    # An optional value only says what no fishing is, so a condition on it must not cut an axis short.
+    optional = _optional(resolve(scenario).model, given) if limit else {}
+    given = {name: values for name, values in given.items() if name not in optional}
     case = _checked_case(scenario, given | grid, starts)
     if case.model.is_real:
         raise InvalidScenario([Problem("model", say("A model in the real domain has no regions."))])
@@ -128,7 +131,14 @@ def region_map(
     if len(named := mortalities[0] | mortalities[1]) != 2 or not named.keys() <= case.parameters.keys():
         raise InvalidScenario([Problem("axes", say("Choose two different parameters."))])
     case = _checked_case(scenario | {"schedule": schedule}, given, starts) if schedule else case
+    case = replace(case, parameters=case.parameters | optional)
     return replace(map_regions(study_of(case), named, with_limit=True), axes=grid)
+
+
+def _optional(model: Model, given: Mapping[str, Floats]) -> dict[str, float]:
+    """Return the values given for parameters that enter no equation. A negative one is left to be refused."""
+    names = model.parameters.keys() - set(model.valued)
+    return {name: float(values[0]) for name, values in given.items() if name in names and values[0] >= 0}
 
 
 def _arrays(field: str, given: Arrays) -> dict[str, Floats]:

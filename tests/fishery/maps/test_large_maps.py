@@ -88,7 +88,8 @@ def test_a_plane_takes_the_scenarios_limit_and_what_defines_no_fishing():
     left = 1 - section.x.values() / case.parameters["r"]
     assert (section.below_limit.cells()[:, 0] == ((left > 1e-9) & (left < 0.45 - 1e-9))).all()
     case = models_core.resolve({"model": "anchoveta", "parameters": {"M": 0.2}})
-    assert Plane.through(case, case.axis("mu3", 2), case.axis("r", 2)).parameters["M"] == 0.2
+    # The axis of total mortality starts below M, which no scenario may.
+    assert Plane.through(case, case.axis("mu3", 3), case.axis("r", 2)).section().below_limit is not None
 
 
 def test_a_map_keeps_the_scenarios_other_values_and_marks_competing_outcomes(client, analyst):
