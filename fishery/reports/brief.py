@@ -37,7 +37,7 @@ def brief(report: Report) -> Report:
             "options": [] if "long-run" in full else _main_options(full.get("options", ())),
         }
         sections = [replace(one, blocks=kept[one.key]) for one in report.sections if kept.get(one.key)]
-        closing = Paragraph(_("The full report has the limits, the uncertainty and the method."))
+        closing = Paragraph(_("The full report has the rest of the analysis, and the method."))
         sections[-1] = replace(sections[-1], blocks=[*sections[-1].blocks, closing])
         subtitle = " · ".join(filter(None, [_("Brief"), report.subtitle]))
     return replace(report, subtitle=subtitle, sections=sections)
