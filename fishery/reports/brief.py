@@ -7,6 +7,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from fishery.reports.document import Block, Figure, Paragraph, Report, Table
+from fishery.reports.sections.options import edge_option_note
 
 MAX_FIGURES, MAX_OPTIONS = 2, 6
 
@@ -53,4 +54,8 @@ def _main_options(blocks: Sequence[Block]) -> list[Block]:
 
 def _first_rows(table: Table) -> Table:
     strong = [index for index in table.strong if index < MAX_OPTIONS]
-    return replace(table, rows=table.rows[:MAX_OPTIONS], strong=strong).trimmed()
+    note = table.note
+    # The options at an edge come last, so a table that is cut needs no note on them.
+    for with_limit in (True, False) if table.rows[MAX_OPTIONS:] else ():
+        note = note.replace(f" {edge_option_note(with_limit=with_limit)}", "")
+    return replace(table, rows=table.rows[:MAX_OPTIONS], note=note, strong=strong).trimmed()

@@ -57,6 +57,8 @@ def test_an_analyst_finds_the_effort_that_saves_the_catfish(installation, page, 
 
         page.set_viewport_size({"width": 360, "height": 740})
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.evaluate("scrollTo(0, 0)")
+        expect(page.locator(".report-verdict dt", has_text="Qué hacer")).to_be_in_viewport()
         page.get_by_role("button", name="English").click()
         text = pdf_text(page, "Download the report (PDF)")
         assert "coexistence" in text

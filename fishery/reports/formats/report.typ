@@ -142,7 +142,7 @@
 #for section in report.sections {
   if section.annex { pagebreak(weak: true) }
   heading(section.title)
-  // The outlook is drawn a little smaller, to fit on page one.
+  // The outlook is drawn a little smaller, to fit on page one of a brief.
   let width = if section.key == "outlook" { 86% } else { 100% }
   for item in section.blocks {
     if item.kind == "heading" { heading(level: 2, item.text) }

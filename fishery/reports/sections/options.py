@@ -41,6 +41,18 @@ def levels_note(model: Model) -> str:
     return fill(_("Levels: {units}."), units=unit) if (unit := words.shared_unit(model)) else ""
 
 
+def edge_option_note(*, with_limit: bool) -> str:
+    """The sentences that explain the option of a lever at its edge."""
+    edge = (
+        _(
+            "A lever's edge is where the wanted region ends or a species reaches its limit, whichever is first."
+        )
+        if with_limit
+        else _("A lever's edge is where the wanted region ends.")
+    )
+    return words.sentences(edge, _("The option lies just inside it."))
+
+
 def _probability(result: Result, share: float | None, error: float) -> Number | None:
     """The probability of something unwanted, or None if it was not computed or nothing is uncertain."""
     if share is None or not conditions.has_uncertainty(result):
@@ -283,15 +295,7 @@ def _settings(result: Result, listed: Sequence[Option], strong: Sequence[int]) -
         closed = {lever: level for lever in levers if (level := criteria.closed_level(result, lever))}
         notes += [fill(template, lever=lever, level=given(level, 4)) for lever, level in closed.items()]
     if any(option.kind == "limit" for option in listed):
-        notes.append(
-            _(
-                "A lever's edge is where the wanted region ends or a species reaches its limit, whichever is "
-                "first."
-            )
-            if criteria.limit(result)
-            else _("A lever's edge is where the wanted region ends.")
-        )
-        notes.append(_("The option lies just inside it."))
+        notes.append(edge_option_note(with_limit=bool(criteria.limit(result))))
     has_catch = any(amount is not None for option in listed for amount in option.yields.values())
     notes.append(catches.note([result]) if has_catch and model.fisheries[1:] else "")
     missing = [name for name in model.parameters if name not in conditions.present(result)]

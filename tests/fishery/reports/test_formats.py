@@ -28,10 +28,11 @@ def count(report, kind):
     return sum(isinstance(block, kind) for block in report.blocks)
 
 
-def test_page_one_of_the_pdf_holds_the_advice_the_status_and_the_map():
+def test_page_one_of_the_pdf_holds_the_advice_the_signatures_and_the_status():
     first, *rest = pdf_pages(full_report("river", "es"))
-    for text in ("el bagre desaparece", "Cambios mínimos", "Mapa de regiones", "analyst"):
+    for text in ("el bagre desaparece", "Aprobó", "Cada especie frente a su nivel sin pesca", "analyst"):
         assert text in first
+    assert "Mapa de regiones" in " ".join(rest)
     assert "Condiciones de Routh-Hurwitz" in " ".join(rest)
 
 

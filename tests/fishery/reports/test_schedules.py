@@ -75,7 +75,7 @@ def test_a_seasonal_swing_is_no_population_cycle_and_has_multipliers():
     assert "Figures for F1 are levels outside the scheduled periods." in text
     assert 0 < float(rows(report.blocks, "Multipliers of the period map")[0]["Largest modulus"]) < 1
     figures = {block.title: block.svg for block in report.blocks if isinstance(block, Figure)}
-    assert list(figures) == ["Course over time", "Schedule of F1"]
+    assert list(figures) == ["Course over time", "Catch over time", "Schedule of F1"]
     assert "Closure" in figures["Course over time"]
 
 
