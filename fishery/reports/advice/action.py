@@ -83,7 +83,7 @@ def _outcome(result: Result, option: Option) -> str:
     levels = surviving_levels(result.model, option.depletion, option.lost)
     clause = populations.change_clause(result.model, result.lost, option.lost)
     clause = lowest_level(result, levels) if levels else clause
-    return fill(_("Then {outcome}."), outcome=clause) if clause else ""
+    return fill(_("With this change, {outcome}."), outcome=clause) if clause else ""
 
 
 def _rebuilding(result: Result, option: Option) -> str:
@@ -123,11 +123,11 @@ def _gains(result: Result, option: Option) -> Iterator[str]:
     saved = set(populations.species(model, result.lost)) - set(populations.species(model, option.lost))
     if saved:
         species = populations.names(model, [key for key in model.members if key in saved])
-        yield fill(_("It saves {species}."), species=species)
+        yield fill(_("This change saves {species}."), species=species)
     for name, state in model.states.items():
         now, then = result.outcome.mean[name] if result.outcome else None, option.abundance[name]
         if state.role == "nuisance" and now and then is not None and then < now:
-            template = _("The level of {species} falls from {now} to {then}.")
+            template = _("This change lowers the level of {species} from {now} to {then}.")
             species = populations.names(model, [state.species or name])
             yield fill(template, species=species, now=number(now), then=number(then))
 

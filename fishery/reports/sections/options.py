@@ -45,7 +45,8 @@ def edge_option_note(*, with_limit: bool) -> str:
     """The sentences that explain the option of a lever at its edge."""
     edge = (
         _(
-            "A lever's edge is where the wanted region ends or a species reaches its limit, whichever is first."
+            "A lever's edge is where the wanted region ends or a species reaches its limit, whichever is "
+            "first."
         )
         if with_limit
         else _("A lever's edge is where the wanted region ends.")

@@ -98,7 +98,7 @@ def test_an_undetermined_outcome_gives_its_reason_and_no_advice_on_effort():
 def test_a_target_out_of_reach_is_said_to_be_and_nothing_is_recommended():
     result = assessed("reef", "recommendation", preset="algae-persist", uncertainty={"draws": 100})
     assert "No setting was found to meet the objective." in advised(result)
-    assert "The level of the algae falls from 192 to" in advised(result)
+    assert "lowers the level of the algae from 192 to" in advised(result)
     assert "Recommended" not in str(options(result))
 
 

@@ -114,7 +114,7 @@ def test_a_reef_with_algae_is_unsafe_and_its_compromise_says_what_still_fails():
     assert decision(result).remark == "Coexistence: the algae do not go away."
     assert "No setting was found to meet the objective." in advised(result)
     assert "Even so, the algae do not go away." in advised(result)
-    assert "the algae falls from 192 to" in advised(result)
+    assert "the algae from 192 to" in advised(result)
 
 
 def test_a_compromise_that_fishes_harder_or_loses_a_species_says_so():
@@ -209,5 +209,5 @@ def test_every_format_has_the_caveat_before_the_decision_and_the_signatures_afte
 def test_the_brief_has_the_species_the_outlook_and_the_advised_option():
     report = reports.brief(full_report("river"))
     assert [section.key for section in report.sections] == ["advice", "status", "outlook", "options"]
-    assert rows(report.blocks, "Each species")[1]["Against the limit"] == "Under the limit"
+    assert rows(report.blocks, "Each species")[1]["Against the limit"] == "Below"
     assert [row["Option"] for row in rows(report.blocks, "Outcome and risk")][:2] == ["As now", "Recommended"]
