@@ -124,7 +124,7 @@ def compare_across_two_searches(page):
         page.get_by_role("checkbox", name="Compare").check()
     page.get_by_role("button", name="Compare the ticked scenarios").click()
     expect(page.locator("h1")).to_have_text("Comparison of 2 scenarios")
-    assert "only scenario 2 reaches" in pdf_text(page, "Download the report (PDF)")
+    assert "none of these scenarios is shown to be safe" in pdf_text(page, "Download the report (PDF)")
 
 
 def cancel_one_map_and_download_another(page):
