@@ -66,7 +66,7 @@ class TrendSolver:
         if structure.trends or structure.counters:
             x = np.where(starts > 0, starts, self.system.typical)
             if (likely := self._rising(parameters, x, 1).any(axis=1)).any():
-                return self._growth_first(parameters, starts, count, likely)
+                return self._growth_first(parameters, starts, count, np.asarray(likely))
         return self._outcomes(parameters, starts, count)
 
     def _growth_first(self, parameters: Floats, starts: Floats, count: int, likely: Flags) -> Records:
