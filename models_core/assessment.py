@@ -29,7 +29,8 @@ from models_core.dynamics.kernels import is_loaded
 from models_core.dynamics.outcomes import MAX_OUTCOMES, losses, solve_outcomes
 from models_core.dynamics.system import MODERATE
 from models_core.language import say
-from models_core.policies.futures import Progress, future_sections
+from models_core.policies.futures import future_sections
+from models_core.policies.projection import Progress
 from models_core.validation import ScenarioLike, resolve
 
 # For each optional analysis, the sections of the result that it fills.

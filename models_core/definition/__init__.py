@@ -15,7 +15,7 @@ from models_core.definition.errors import unknown
 from models_core.definition.expression import PI, Name, Node, Operation, names_in, parse
 from models_core.definition.fisheries import RateOrQuota, catch_direction, closed_value, rates_and_quotas
 from models_core.definition.formula_checks import read_formula
-from models_core.definition.futures import Catches, Ensemble, Evaluation, Fan, Measure, Performance
+from models_core.definition.futures import Catches, Ensemble, Evaluation, Fan, LongRun, Measure, Performance
 from models_core.definition.inputs import MAX_CV, MAX_VALUE
 from models_core.definition.model import (
     BLANK,
@@ -78,7 +78,7 @@ __all__ = [
     "MAX_PARAMETERS", "MAX_POLICIES", "MAX_STATES", "MAX_TERMS", "MAX_VALUE", "MONTHS_PER_UNIT", "PI",
     "RULE_FIELDS", "VALUED_ROLES", "Attractor", "Axis", "Bands", "Basins", "Behaviour", "Case", "Catch",
     "Catches", "Change", "ClosedSeason", "Effort", "Ensemble", "Equilibrium", "Estimate", "Evaluation", "Fan",
-    "Form", "FormulaError", "FormulaProblem", "History", "Influence", "Interval", "Kobe", "Limit",
+    "Form", "FormulaError", "FormulaProblem", "History", "Influence", "Interval", "Kobe", "Limit", "LongRun",
     "MapSection", "Measure", "Name", "Node", "Noise", "Notice", "Objective", "Operation", "Option",
     "Parameter", "PastCatch", "PastLevels", "Performance", "Policy", "Preset", "ProbabilityMap", "Profile",
     "Provenance", "Raster", "RateOrQuota", "Recommendation", "Record", "ReferencePoints", "Region", "Risk",

@@ -4,7 +4,11 @@ from typing import Literal
 
 from models_core.definition.policy import Rule
 from models_core.definition.record import Record, Values
+from models_core.definition.regions import Region
 from models_core.language import Text
+
+# What a default floor is a share of: the unfished level, the scenario's own long-run level, or the start.
+FloorBasis = Literal["unfished", "long-run", "start"]
 
 
 class Measure(Record):
@@ -110,12 +114,38 @@ class Fall(Record):
     late: float | None
 
 
+class Unavoidable(Record):
+    """The falls of a species under its floor with all fishing closed, which no limit on fishing can avoid.
+
+    Where no fishing is undefined, they are the passing falls of the scenario as it stands. `until` is the
+    median time at which they end, and is null if they typically last to the horizon.
+    """
+
+    probability: Measure
+    until: float | None
+
+
+class LongRun(Record):
+    """How a policy stands against the objective if it is kept up for ever, in the terms of a `Standing`.
+
+    `overfishing` is empty if the objective allows it. A policy with rules is judged at the scenario's own
+    values alone, so it has no `probability` and is never `at-risk`.
+    """
+
+    verdict: Literal["safe", "at-risk", "unsafe"]
+    region: Region | None
+    below_limit: list[str]
+    overfishing: list[str]
+    probability: float | None = None
+
+
 class Performance(Record):
     """How one policy did. `stocks` has the evaluation's keys; `fans` and `falls` are by species.
 
     `risk` is the probability of falling under any floor, and `risk_range` its 95% interval. The
     policy `meets` the risk limit or `fails` it if the whole interval does, and is otherwise
     `unsure`. `rules` are as they were run: absolute, and with `max_F` filled in where it applies.
+    `long_run` is null if the policy's long-run outcome cannot be told.
     """
 
     name: str
@@ -126,6 +156,7 @@ class Performance(Record):
     stocks: dict[str, Catches]
     falls: dict[str, Fall]
     fans: dict[str, Fan]
+    long_run: LongRun | None = None
 
 
 class Evaluation(Record):
@@ -135,6 +166,10 @@ class Evaluation(Record):
     lists the uncertain parameters and starts. `floors` are those used; `default_floors` says that
     the analyst set none. `t` is the time of each point of a species' fan, and `reviews` that of a
     stock's: the end of a review. `notes` are cautions to show with the results.
+
+    A default floor is the objective's limit times the level that `floor_basis` names. In a future with an
+    `unavoidable` fall, a policy falls under a default floor only if it deepens that fall or delays the
+    recovery. Under the analyst's floors, every fall counts.
     """
 
     futures: int
@@ -150,4 +185,6 @@ class Evaluation(Record):
     t: list[float]
     reviews: list[float]
     policies: list[Performance]
+    floor_basis: dict[str, FloorBasis] = {}
+    unavoidable: dict[str, Unavoidable] = {}
     notes: list[Text] = []

@@ -77,8 +77,9 @@ class Trial(Input):
 
     The futures have the scenario's `noise`, if any, and with `uncertain` its uncertain parameters.
     `review` is the time between reviews, by default a year. `floors` are by species, as in
-    `Model.members`, and count from the time `floors_from`; without any, each valued species has a
-    tenth of its start. `risk_limit` is the highest acceptable probability of falling under any.
+    `Model.members`, and count from the time `floors_from`; without any, each valued species has the
+    objective's limit, a share of its unfished level. `risk_limit` is the highest acceptable probability of
+    falling under any.
     """
 
     policies: list[Policy]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from models_core.definition.case import Case
 from models_core.definition.errors import Problem, unknown
+from models_core.definition.expression import names_in
 from models_core.definition.policy import MAX_POLICIES, RULE_FIELDS, Policy, Rule, Trial
 from models_core.definition.schedule_checks import schedule_problems
 from models_core.language import say
@@ -89,6 +90,13 @@ def _policy_problems(case: Case, policy: Policy) -> Iterator[Problem]:
         earlier = {other.lever for other in policy.rules[:index]}
         if rule.lever not in fished:
             yield from _under(f"rules.{index}", _lever_problems(case, rule.lever, list(fished)))
+        elif rule.lever not in names_in(fished[rule.lever].formula):
+            message = say(
+                "{name} changes the catch only with time, so a rule cannot set it. "
+                "Give it a value or a schedule instead.",
+                name=rule.lever,
+            )
+            yield Problem(f"rules.{index}.lever", message)
         elif earlier.intersection(fished[rule.lever].levers):
             message = say("Another rule already sets the catch of {state}.", state=fished[rule.lever].state)
             yield Problem(f"rules.{index}.lever", message)

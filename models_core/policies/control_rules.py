@@ -5,13 +5,13 @@ import numpy as np
 from models_core.definition.policy import Rule
 from models_core.dynamics.system import Floats
 from models_core.policies.noise import Source, lognormal, stream
-from models_core.policies.stocks import FishedStock, NamedValues
+from models_core.policies.stocks import NamedValues, ScaledStock
 
 # This stands in for a stock of zero where a catch is divided by it.
 _TINY = 1e-200
 
 
-def _rule_level(rule: Rule, observed: Floats, review: float) -> Floats:
+def rule_level(rule: Rule, observed: Floats, review: float) -> Floats:
     """Return the harvest rate that an absolute rule asks for or, if it has no F, the catch rate."""
     if rule.escapement is not None:
         return np.maximum(observed - rule.escapement, 0) / review
@@ -30,7 +30,7 @@ class Controller:
     """
 
     def __init__(
-        self, rule: Rule, stock: FishedStock, index: int, seed: int, review: float, present: NamedValues
+        self, rule: Rule, stock: ScaledStock, index: int, seed: int, review: float, present: NamedValues
     ) -> None:
         self.rule, self.stock, self.index, self.interval = rule, stock, index, review
         self.observation = stream(seed, Source.OBSERVATION, index)
@@ -40,7 +40,7 @@ class Controller:
         self.last = stock.catch({**present, stock.state: biomass}) / (1 if self.sets_catch else biomass)
         healthy = np.full_like(biomass, 2 * (rule.trigger or rule.escapement or 1))
         # A fishery that starts closed counts as having had the rule's full level before.
-        self.before_closure = np.where(self.last > 0, 0, _rule_level(rule, healthy, review))
+        self.before_closure = np.where(self.last > 0, 0, rule_level(rule, healthy, review))
         self.wanted = self.fishing = np.zeros_like(biomass)
 
     @property
@@ -53,7 +53,7 @@ class Controller:
         survey = {**states, state: states[state] * lognormal(self.observation, rule.observation_cv, count)}
         self.surveys = [*self.surveys, survey][-rule.lag - 1 :]
         seen = self.surveys[0]
-        decided = self._capped(_rule_level(rule, seen[state], self.interval))
+        decided = self._capped(rule_level(rule, seen[state], self.interval))
         self.wanted = decided * lognormal(self.implementation, rule.implementation_cv, count)
         if not self.sets_catch:
             biomass = np.maximum(seen[state], _TINY)

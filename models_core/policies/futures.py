@@ -5,7 +5,7 @@ References:
     practices. Fish and Fisheries 17: 303–334.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
@@ -20,16 +20,18 @@ from models_core.definition.case import Case
 from models_core.definition.errors import ComputationError
 from models_core.definition.futures import Benchmarks, Ensemble, Evaluation, Performance, Stock
 from models_core.definition.policy import RULE_FIELDS, Noise, Policy, Rule, Trial
-from models_core.definition.record import Values, drawable
-from models_core.definition.regions import VALUED_ROLES
+from models_core.definition.record import drawable
 from models_core.definition.scenario import UncertaintySettings
 from models_core.dynamics.system import Floats
 from models_core.language import say
-from models_core.policies.measures import FloorMonitor, clopper_pearson, fan, mean, percentiles, probability
+from models_core.policies.floors import floor_monitors, floors_of
+from models_core.policies.levers import scaled_stocks, usual_size
+from models_core.policies.long_run import long_run
+from models_core.policies.measures import Floor, clopper_pearson, fan, mean, percentiles, probability
 from models_core.policies.notes import notes
-from models_core.policies.projection import OperatingModel, Projection
+from models_core.policies.projection import OperatingModel, Progress, Projection
 from models_core.policies.schedules import policy_schedule, review_interval, unscheduled, year_length
-from models_core.policies.stocks import FishedStock, NamedValues, fished_stocks
+from models_core.policies.stocks import NamedValues, ScaledStock
 from models_core.policies.time_grid import time_grid
 
 # Unless a rule says otherwise, fishers can take nine tenths of a stock in a year, or five times F_MSY.
@@ -39,20 +41,17 @@ _SCENARIO_GRID, _SCENARIO_HALVINGS = np.union1d(np.linspace(0, 1, 65), 2.0 ** np
 _FUTURE_GRID, _FUTURE_HALVINGS = np.r_[0, 2.0 ** np.array([-9, -6, -4, -3, -2, -1, 0, 1, 2, 4])], 8
 _MSY_BATCH = 500
 
-# This is told the share of some work that is done.
-Progress = Callable[[float], None]
-
 
 def future_sections(study: Study, progress: Progress) -> dict[str, Any]:
     """Return the `ensemble` and the `evaluation` of a result, where the scenario asks for them."""
     case, noise, trial = study.case, study.case.scenario.noise, study.case.scenario.evaluation
-    weights = [3 * trial.futures * len(trial.policies) if trial else 0, noise.runs if noise else 0]
+    weights = [3 * trial.futures * (len(trial.policies) + 1) if trial else 0, noise.runs if noise else 0]
     first, second = _split_progress(_throttled(progress), weights)
     sections: dict[str, Any] = {}
     # Division by a stock that is gone is routine. The `Integrator` refuses any state that is not a number.
     with np.errstate(all="ignore"):
         if trial:
-            sections["evaluation"] = _evaluation(case, trial, first)
+            sections["evaluation"] = _evaluation(study, trial, first)
         if noise:
             sections["ensemble"] = _ensemble(case, noise, second)
     return sections
@@ -91,34 +90,44 @@ def _ensemble(case: Case, noise: Noise, progress: Progress) -> Ensemble:
     )
 
 
-def _evaluation(case: Case, trial: Trial, progress: Progress) -> Evaluation:
-    study, review, fished = Study(unscheduled(case)), review_interval(case, trial), fished_stocks(case)
+def _evaluation(scenario: Study, trial: Trial, progress: Progress) -> Evaluation:
+    """Run every policy through the same futures, and measure each."""
+    case = scenario.case
+    study, review = Study(unscheduled(case)), review_interval(case, trial)
+    fished = scaled_stocks(study)
     grid = time_grid(study, trial.futures, len(trial.policies), review)
     sample, noise = _sample(study.case, trial), case.scenario.noise
     stops = [np.ceil(trial.floors_from) if case.model.is_discrete else trial.floors_from]
     operating = OperatingModel(study, grid, trial.futures, trial.seed, sample, list(fished.values()), stops)
     msy = {name: _scenario_benchmarks(study, stock) for name, stock in fished.items()}
-    by_lever = {lever: msy[name] for name, stock in fished.items() for lever in stock.levers}
-    rules = [[_absolute(case, r, by_lever[r.lever], review) for r in p.rules] for p in trial.policies]
-    shares = _split_progress(progress, [bool(sample) for _ in fished] + [1 for _ in trial.policies])
-    floors, own, performances = trial.floors or _default_floors(case), {}, []
+    by_lever = {lever: stock for stock in fished.values() for lever in stock.levers}
+    points = {lever: msy[stock.levers[0]] for lever, stock in by_lever.items()}
+    rules = [[_absolute(case, r, points[r.lever], review) for r in p.rules] for p in trial.policies]
+    shares = _split_progress(progress, [bool(sample) for _ in fished] + [1] * (len(trial.policies) + 1))
+    own, performances = {}, []
     for (name, point), share in zip(msy.items(), shares, strict=False):
         if point and sample:
             own[name] = _future_benchmarks(operating, fished[name], share)
         else:
             own[name] = np.full((2, trial.futures), [[point.B_msy], [point.F_msy]] if point else np.nan)
+    varying = trial.futures if sample or (noise and any(noise.sigma.values())) else 1
+    floors = floors_of(scenario, replace(operating, count=varying), trial, review, next(shares))
     for policy, absolute in zip(trial.policies, rules, strict=True):
         has_errors = any(rule.observation_cv or rule.implementation_cv for rule in absolute)
-        count = trial.futures if sample or has_errors or (noise and any(noise.sigma.values())) else 1
-        projection = Projection(replace(operating, count=count), policy_schedule(case, policy), absolute)
-        performances.append(_performance(projection, policy.name, trial, floors, own, next(shares)))
+        count, schedule = trial.futures if has_errors else varying, policy_schedule(case, policy)
+        projection = Projection(replace(operating, count=count), schedule, absolute)
+        performance = _performance(projection, policy.name, trial, floors.applied, own, next(shares))
+        lasting = long_run(scenario, schedule, absolute, by_lever, review)
+        performances.append(performance.model_copy(update={"long_run": lasting}))
     found = Evaluation(
         futures=trial.futures,
         seed=trial.seed,
         review=review,
         step=grid.step,
         varied=list(sample.values(sample.quantiles[:1], {})) if sample else [],
-        floors=floors,
+        floors=floors.levels,
+        floor_basis=floors.basis,
+        unavoidable=floors.unavoidable,
         default_floors=not trial.floors,
         floors_from=trial.floors_from,
         risk_limit=trial.risk_limit,
@@ -135,7 +144,7 @@ def _evaluation(case: Case, trial: Trial, progress: Progress) -> Evaluation:
         reviews=drawable(grid.reviews[1:]),
         policies=performances,
     )
-    return found.model_copy(update={"notes": [*notes(case, trial, found), *grid.notes]})
+    return found.model_copy(update={"notes": [*notes(case, trial, found, by_lever), *grid.notes]})
 
 
 def _sample(case: Case, trial: Trial) -> Draws | None:
@@ -144,15 +153,6 @@ def _sample(case: Case, trial: Trial) -> Draws | None:
     settings = settings.model_copy(update={"draws": trial.futures, "seed": trial.seed})
     sample = draws(Study(replace(case, scenario=case.scenario.model_copy(update={"uncertainty": settings}))))
     return sample if trial.uncertain and sample.factors else None
-
-
-def _default_floors(case: Case) -> Values:
-    """Return a tenth of each valued species' start."""
-    members = case.model.members
-    valued = [n for n, states in members.items() if case.model.states[states[0]].role in VALUED_ROLES]
-    starts = {name: sum(case.initial[state] for state in members[name]) for name in valued or members}
-    # An absent species has no floor, unless all are absent: without any floor, every policy would pass.
-    return {name: start / 10 for name, start in starts.items() if start} or starts
 
 
 def _absolute(case: Case, rule: Rule, msy: Benchmarks | None, review: float) -> Rule:
@@ -179,7 +179,7 @@ def _performance(
     projection: Projection,
     name: str,
     trial: Trial,
-    floors: Values,
+    floors: dict[str, Floor],
     msy: dict[str, Floats],
     progress: Progress,
 ) -> Performance:
@@ -187,10 +187,7 @@ def _performance(
     operating = projection.operating
     model, grid, exact = operating.study.model, operating.grid, operating.count == 1
     columns = {n: [list(model.states).index(s) for s in states] for n, states in model.members.items()}
-    monitors = {
-        species: FloorMonitor(level, trial.floors_from, columns[species], projection.noise, operating.seed)
-        for species, level in floors.items()
-    }
+    monitors = floor_monitors(projection, floors, trial.floors_from)
     rows, plotted = [], set(grid.plotted)
     for snapshot in projection:
         for monitor in monitors.values():
@@ -238,23 +235,28 @@ def _throttled(progress: Progress) -> Progress:
     return report
 
 
-def _scenario_benchmarks(study: Study, stock: FishedStock) -> Benchmarks | None:
+def _scenario_benchmarks(study: Study, stock: ScaledStock) -> Benchmarks | None:
     """Return the MSY that policies are judged by: the scenario's, without schedule or noise."""
     point = _scenario_msy(study, stock)
     biomass, msy = point.biomass[0], point.yields[0]
     return Benchmarks(B_msy=biomass, F_msy=msy / biomass, msy=msy) if msy > 0 else None
 
 
-def _future_benchmarks(operating: OperatingModel, stock: FishedStock, progress: Progress) -> Floats:
+def _future_benchmarks(operating: OperatingModel, stock: ScaledStock, progress: Progress) -> Floats:
     """Return B_MSY and the harvest rate at MSY [2, future], or NaN, for a scenario that has an MSY itself."""
-    near, values = _scenario_msy(operating.study, stock).level[0] * _FUTURE_GRID, operating.values({})
+    level, values = _scenario_msy(operating.study, stock).level[0], operating.values({})
+    near = _within(stock, level * _FUTURE_GRID, (1 - level) * _FUTURE_GRID)
+    # A quota's MSY lies at a fold, where the error of the stock is the square root of the lever's.
+    known = operating.study.case.parameters | operating.study.case.initial | {stock.state: 0.0}
+    is_quota = stock.raw_catch(known | {stock.levers[0]: stock.setting(stock.levers[0], level, known)}) > 0
+    halvings = _FUTURE_HALVINGS * (2 if is_quota else 1)
     found = np.full((2, operating.count), np.nan)
     for first in range(0, operating.count, _MSY_BATCH):
         rows = np.arange(first, min(first + _MSY_BATCH, operating.count))
         # The futures whose yield still rises at the end of the grid get a second one, further out.
-        for grid in (near, near * 256):
+        for grid in (near, near * 256) if np.isinf(stock.scales[stock.levers[0]].most) else (near,):
             own = {name: value[rows, None] if np.ndim(value) else value for name, value in values.items()}
-            point = _stock_msy(operating.study, stock, own, grid, _FUTURE_HALVINGS)
+            point = _stock_msy(operating.study, stock, own, grid, halvings)
             found[:, rows] = point.biomass, point.yields / point.biomass
             if not len(rows := rows[point.at_edge]):
                 break
@@ -263,20 +265,25 @@ def _future_benchmarks(operating: OperatingModel, stock: FishedStock, progress: 
 
 
 @once_per_study
-def _scenario_msy(study: Study, stock: FishedStock) -> MsyPoint:
-    return _stock_msy(
-        study, stock, study.case.parameters | study.case.initial, _SCENARIO_GRID, _SCENARIO_HALVINGS
+def _scenario_msy(study: Study, stock: ScaledStock) -> MsyPoint:
+    grid = _within(stock, _SCENARIO_GRID, _SCENARIO_GRID)
+    return _stock_msy(study, stock, study.case.parameters | study.case.initial, grid, _SCENARIO_HALVINGS)
+
+
+def _within(stock: ScaledStock, amounts: Floats, from_top: Floats) -> Floats:
+    """Return a grid of fishing. Where the lever ends at zero, it also has points measured from that end."""
+    most = stock.scales[stock.levers[0]].most
+    return (
+        amounts if np.isinf(most) else np.unique(np.clip(np.r_[amounts, most - from_top], 0, most).round(12))
     )
 
 
 def _stock_msy(
-    study: Study, stock: FishedStock, values: NamedValues, grid: Floats, halvings: int
+    study: Study, stock: ScaledStock, values: NamedValues, grid: Floats, halvings: int
 ) -> MsyPoint:
     """Return the MSY along the stock's first lever, with its other levers closed."""
     lever, *others = stock.levers
-    # The stock starts at no less than its usual size, so that a depleted start does not hide its MSY.
-    usual = study.model.states[stock.state].initial or study.case.initial[stock.state] or 1.0
-    values = {**values, stock.state: np.maximum(values[stock.state], usual)}
+    values = {**values, stock.state: np.maximum(values[stock.state], usual_size(study, stock.state))}
     values |= {other: stock.setting(other, 0, values) for other in others}
 
     def yield_at(fishing: Floats) -> LongRunYield:

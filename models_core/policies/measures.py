@@ -4,6 +4,7 @@ Throughout, `exact` says that nothing was random, so that there is one future an
 """
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -87,17 +88,38 @@ def _status(relative: Floats, pressure: Floats, exact: bool) -> Status:
     )
 
 
+@dataclass(frozen=True)
+class Floor:
+    """A species' floor in each future, where NaN means none.
+
+    It is `level`, but `lowered` before the time `until`. At the horizon it is at least `final`.
+    """
+
+    level: Floats
+    until: Floats | float = 0.0
+    lowered: Floats | float = np.nan
+    final: Floats | float = np.nan
+
+    def at(self, t: float, horizon: float) -> Floats:
+        level = np.where(t < self.until, self.lowered, self.level)
+        return np.fmax(level, self.final) if t >= horizon else level
+
+    def where(self, futures: Flags, other: "Floor") -> "Floor":
+        """Return this floor in some futures, and another in the rest."""
+        return Floor(**{key: np.where(futures, x, getattr(other, key)) for key, x in vars(self).items()})
+
+
 class FloorMonitor:
-    """Finds when the sum of the states in `columns` first falls under a floor, from the time `since`.
+    """Finds when the sum of the states in `columns` first falls under a floor, within a `span` of time.
 
     A noisy stock can dip under the floor and come back between two steps. The chance of that is a Brownian
     bridge's, and a future falls once its chance of no dip so far is under its own random `threshold`.
     """
 
     def __init__(
-        self, level: float, since: float, columns: list[int], noise: ProcessNoise, seed: int
+        self, floor: Floor, span: tuple[float, float], columns: list[int], noise: ProcessNoise, seed: int
     ) -> None:
-        self.level, self.since, self.columns, self.noise = level, since, columns, noise
+        self.floor, (self.since, self.horizon), self.columns, self.noise = floor, span, columns, noise
         self.threshold = stream(seed, Source.FLOORS, columns[0]).random(noise.count)
         self.survival = np.ones(noise.count)
         self.when = np.full(noise.count, np.inf)
@@ -108,9 +130,9 @@ class FloorMonitor:
         if snapshot.t < self.since:
             return
         parts = snapshot.x.T[self.columns]
-        total = parts.sum(axis=0)
-        height = np.log(total / self.level)
-        fallen = np.flatnonzero(((total < self.level) | (total == 0)) & ~self.fell)
+        total, level = parts.sum(axis=0), self.floor.at(snapshot.t, self.horizon)
+        height = np.where(np.isnan(level), np.inf, np.log(total / level))
+        fallen = np.flatnonzero(((total < level) | (total == 0)) & ~np.isnan(level) & ~self.fell)
         self.when[fallen] = snapshot.t
         if continuous and self.last and len(fallen):
             t, before = self.last[0], self.last[1][fallen]
@@ -120,7 +142,8 @@ class FloorMonitor:
             t, before = self.last_edge
             span = snapshot.t - t
             variance = ((sigma * parts / total) ** 2).sum(axis=0) * (span * self.noise.roughness(span))
-            self.survival *= -np.expm1(-2 * before * height / variance)
+            # A floor that was lowered to suit a course seen only at the steps is checked only at them.
+            self.survival *= np.where(self.floor.until, 1, -np.expm1(-2 * before * height / variance))
             self.when[(self.survival < self.threshold) & ~self.fell] = snapshot.t - span / 2
         self.last = snapshot.t, height
         if snapshot.edge is not None or not self.last_edge:

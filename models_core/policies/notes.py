@@ -11,17 +11,17 @@ from models_core.definition.policy import Trial
 from models_core.definition.regions import VALUED_ROLES
 from models_core.language import Text, say
 from models_core.policies.schedules import policy_schedule
-from models_core.policies.stocks import stocks_by_lever
+from models_core.policies.stocks import ScaledStock
 
 # A median that keeps less than this from one fifth of the horizon to the next is still falling.
 _STILL_FALLING = 0.9
 
 
-def notes(case: Case, trial: Trial, found: Evaluation) -> Iterator[Text]:
+def notes(case: Case, trial: Trial, found: Evaluation, fished: dict[str, ScaledStock]) -> Iterator[Text]:
     yield from _unseen_risks(case, trial, found)
     yield from _on_risk(case, found)
     yield from _on_stocks(case, found)
-    yield from _on_policies(case, trial)
+    yield from _on_policies(case, trial, fished)
 
 
 def _on_risk(case: Case, found: Evaluation) -> Iterator[Text]:
@@ -41,7 +41,7 @@ def _on_risk(case: Case, found: Evaluation) -> Iterator[Text]:
         )
     starts = {name: sum(case.initial[s] for s in states) for name, states in case.model.members.items()}
     under = [case.model.species.get(key, key) for key, floor in found.floors.items() if starts[key] < floor]
-    if under and not found.floors_from:
+    if under and not found.floors_from and not found.default_floors:
         yield say(
             "The floor for {names} is above the starting population, so no policy can keep it. "
             "To judge a recovery, count the floors from a later time.",
@@ -70,8 +70,8 @@ def _on_stocks(case: Case, found: Evaluation) -> Iterator[Text]:
             )
 
 
-def _on_policies(case: Case, trial: Trial) -> Iterator[Text]:
-    given, fished = case.given, stocks_by_lever(case)
+def _on_policies(case: Case, trial: Trial, fished: dict[str, ScaledStock]) -> Iterator[Text]:
+    given = case.given
     for policy in trial.policies:
         schedule = policy_schedule(case, policy)
         if stopped := [
@@ -112,7 +112,11 @@ def _unseen_risks(case: Case, trial: Trial, found: Evaluation) -> Iterator[Text]
             yield say("The risk limit does not look at any rise in {name}. See the fan charts.", name=label)
         if role not in VALUED_ROLES:
             continue
-        if name not in found.floors:
+        if name not in found.floors and "unfished" in found.floor_basis.values():
+            yield say(
+                "There is no floor for {name}, as this species is lost even with no fishing.", name=label
+            )
+        elif name not in found.floors:
             yield say(
                 "No floor was set for {name}: a policy can lose this species and still meet the risk limit.",
                 name=label,
@@ -124,9 +128,9 @@ def _unseen_risks(case: Case, trial: Trial, found: Evaluation) -> Iterator[Text]
                 name=label,
                 names=falling,
             )
-        if found.default_floors and found.floors[name] < _b_msy(found, states) / 20:
+        if found.floor_basis.get(name) and found.floors[name] < _b_msy(found, states) / 20:
             yield say(
-                "The floor for {name} is under a twentieth of B_MSY, as the start is so low. A policy can "
+                "The floor for {name} is under a twentieth of B_MSY. A policy can "
                 "meet the risk limit with the stock still depleted: set a floor of your own.",
                 name=label,
             )

@@ -5,7 +5,7 @@ A step is half its noise, then the model's own motion, then the other half. That
 leaves the noise alone, so every policy meets the same shocks.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,7 +24,7 @@ from models_core.policies.control_rules import Controller
 from models_core.policies.measures import CatchRecord
 from models_core.policies.noise import ProcessNoise
 from models_core.policies.schedules import PolicySchedule, year_length
-from models_core.policies.stocks import FishedStock, NamedValues
+from models_core.policies.stocks import NamedValues, ScaledStock
 from models_core.policies.time_grid import Snapshot, TimeGrid, check_workload
 
 # A population that only dwindles is held here, where the solver is still quick.
@@ -32,6 +32,9 @@ _MIN_STATE = 1e-150
 _MAX_STATE, _TOLERANCE, _QUOTA_CORRECTIONS, _BATCH = 1e150, 1e-8, 2, 2000
 # Where the middle of a span is this far off the straight line, three points do not give its integral.
 _MAX_CURVATURE = 0.05
+
+# This is told the share of some work that is done.
+Progress = Callable[[float], None]
 
 
 def _simpson(panels: int, power: int) -> tuple[Floats, Floats]:
@@ -59,7 +62,7 @@ class Advance:
 class Integrator:
     """Advances all the futures by a span in which the parameters are constant."""
 
-    def __init__(self, study: Study, stocks: Sequence[FishedStock]) -> None:
+    def __init__(self, study: Study, stocks: Sequence[ScaledStock]) -> None:
         self.model, self.system, self.stocks = study.model, study.system, stocks
         self.rates = [self.model.tree(state.rate) for state in self.model.states.values()]
 
@@ -153,7 +156,7 @@ class OperatingModel:
     count: int
     seed: int
     sample: Draws | None = None
-    stocks: Sequence[FishedStock] = ()
+    stocks: Sequence[ScaledStock] = ()
     stops: Sequence[float] = ()
 
     def values(self, levels: NamedValues) -> dict[str, Any]:

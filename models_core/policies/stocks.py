@@ -14,27 +14,18 @@ from models_core.definition.schedule import Floats
 # These are states and parameters by name, each a number or an array with one for each future.
 NamedValues = Mapping[str, Any]
 
-# A catch that is not proportional to its lever is sought up to this many times the lever's range.
+# A catch that is not proportional to its lever is sought up to this many times the lever's useful range.
 _MAX_FISHING = 16
 _HALVINGS = 60
 
 
 @dataclass(frozen=True, eq=False)
 class FishedStock:
-    """A fished state, the formula of its catch, and the levers that take that catch.
-
-    An amount of *fishing* puts all levers on one scale. It is 0 at a lever's `closed` value, and 1 when the
-    lever is its `reach` away from that, at the far end of its range.
-    """
+    """A fished state, the formula of its catch, and the levers that take that catch."""
 
     state: str
     formula: Node
-    closed: dict[str, Node]
-    reach: dict[str, float]
-
-    @property
-    def levers(self) -> list[str]:
-        return list(self.closed)
+    levers: list[str]
 
     def catch(self, values: NamedValues) -> Floats:
         """Return the catch per unit of time, which is never negative and stops when the stock is gone."""
@@ -43,12 +34,32 @@ class FishedStock:
     def raw_catch(self, values: NamedValues) -> Any:
         return expression.evaluate(self.formula, values)
 
+
+@dataclass(frozen=True)
+class Scale:
+    """How amounts of fishing map to a lever: 0 is its `closed` value, and 1 lies `reach` away from that.
+
+    The reach is negative if lowering the lever takes more fish. `most` is the greatest amount possible.
+    """
+
+    closed: Node
+    reach: float
+    most: float = np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledStock(FishedStock):
+    """A fished stock whose levers are all moved on one scale, the amount of *fishing*."""
+
+    scales: dict[str, Scale]
+
     def setting(self, lever: str, fishing: Any, values: NamedValues) -> Any:
         """Return a lever's value at an amount of fishing."""
-        return expression.evaluate(self.closed[lever], values) + fishing * self.reach[lever]
+        scale = self.scales[lever]
+        return expression.evaluate(scale.closed, values) + np.minimum(fishing, scale.most) * scale.reach
 
     def fishing(self, lever: str, setting: Any, values: NamedValues) -> Any:
-        return np.maximum((setting - self.setting(lever, 0, values)) / self.reach[lever], 0)
+        return np.maximum((setting - self.setting(lever, 0, values)) / self.scales[lever].reach, 0)
 
     def fishing_for(self, lever: str, wanted: Floats, values: NamedValues) -> Floats:
         """Return the amount of fishing that takes a wanted catch, or comes nearest to it."""
@@ -56,13 +67,13 @@ class FishedStock:
         def taken(fishing: Any) -> Any:
             return self.raw_catch({**values, lever: self.setting(lever, fishing, values)})
 
-        least, usual = taken(0), taken(1)
+        least, usual, most = taken(0), taken(1), self.scales[lever].most
         needed = (wanted > least) & (usual > least)
-        guess = np.where(needed, (wanted - least) / (usual - least), 0.0)
+        guess = np.where(needed, np.minimum((wanted - least) / (usual - least), most), 0.0)
         curved = needed & ~(np.abs(taken(guess) - wanted) <= 1e-9 * wanted + 1e-14 * usual)
         if not curved.any():
             return guess
-        low, high = np.zeros_like(guess), np.full_like(guess, _MAX_FISHING)
+        low, high = np.zeros_like(guess), np.full_like(guess, min(most, _MAX_FISHING))
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
             short = taken(middle) < wanted
@@ -81,26 +92,13 @@ def fished_stocks(case: Case) -> dict[str, FishedStock]:
     model, known = case.model, case.parameters | case.initial
     found: dict[tuple[str, Node], FishedStock] = {}
     for lever in model.levers:
-        catch, ends = model.parameters[lever].catch, model.parameters[lever].range
-        if not catch or not ends or model.evaluate(catch.formula, known) is None:
+        catch = model.parameters[lever].catch
+        if not catch or any(model.evaluate(text, known) is None for text in (catch.formula, catch.closed)):
             continue
         key = catch.state, model.tree(catch.formula)
-        stock = found.setdefault(key, FishedStock(*key, {}, {}))
-        closed = float(model.evaluate(catch.closed, known) or 0)
-        stock.closed[lever] = model.tree(catch.closed)
-        stock.reach[lever] = _reach(stock, lever, closed, ends, known)
+        found.setdefault(key, FishedStock(*key, [])).levers.append(lever)
     return {stock.levers[0]: stock for stock in found.values()}
 
 
 def stocks_by_lever(case: Case) -> dict[str, FishedStock]:
     return {lever: stock for stock in fished_stocks(case).values() for lever in stock.levers}
-
-
-def _reach(
-    stock: FishedStock, lever: str, closed: float, ends: tuple[float, float], known: NamedValues
-) -> float:
-    """Return a lever's reach. It is negative if lowering the lever takes fish, as with a mesh size."""
-    size = max(abs(end - closed) for end in ends)
-    with np.errstate(all="ignore"):
-        lower, level = (stock.raw_catch({**known, stock.state: 1.0, lever: v}) for v in (ends[0], closed))
-    return ends[0] - closed if ends[0] < closed and lower > level else size

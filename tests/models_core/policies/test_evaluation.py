@@ -128,7 +128,7 @@ def test_a_policy_replaces_lasting_changes_and_keeps_windows(evaluate):
 
 def test_a_model_without_a_yield_or_an_msy_says_so(evaluate):
     found = evaluate("salmon", {}, scenario={"horizon": 30})
-    assert not found.stocks and found.floors == {"S": 7.5} and "No catch" in notes(found)
+    assert not found.stocks and found.floor_basis == {"S": "long-run"} and "No catch" in notes(found)
     scenario = {"horizon": 3, "forms": {"growth": "malthus"}}
     found = evaluate("logistic", {}, scenario=scenario)
     assert found.policies[0].stocks["F"].status is None and "no maximum sustainable yield" in notes(found)
@@ -164,7 +164,12 @@ def test_a_stock_that_is_gone_from_the_start_meets_no_risk_limit(evaluate):
     [
         ("river", {}, {"floors": {"prochilodus": 0.1}}, "No floor was set for the catfish"),
         ("river", {}, {}, "still shows a decline at the horizon for the catfish"),
-        ("logistic", {}, {"scenario": {"horizon": 3, "initial": {"x": 1}}}, "under a twentieth of B_MSY"),
+        (
+            "logistic",
+            {},
+            {"scenario": {"horizon": 3, "objective": {"limit": 0.01}}},
+            "under a twentieth of B_MSY",
+        ),
         ("reef", {}, {}, "does not look at any rise in the algae"),
         ("logistic", {"schedule": [{"parameter": "F", "value": 0, "from": 3}]}, {}, "after the horizon"),
     ],

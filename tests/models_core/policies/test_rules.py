@@ -5,9 +5,10 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import models_core
+from models_core.advice.study import Study
 from models_core.definition.policy import Rule
 from models_core.policies.control_rules import Controller
-from models_core.policies.stocks import fished_stocks
+from models_core.policies.levers import scaled_stocks
 from models_core.validation import resolve
 
 STICK = {"kind": "hockey-stick", "F": 0.4, "limit": 300, "trigger": 700}
@@ -35,7 +36,7 @@ def yields(evaluation, policy=0):
 def control(present=0.4, count=1, **rule):
     case = resolve({"model": "logistic"})
     values = case.parameters | {"F": present, "x": np.full(count, 1000.0)}
-    made = Controller(Rule(lever="F", **rule), fished_stocks(case)["F"], 0, 1, 1, values)
+    made = Controller(Rule(lever="F", **rule), scaled_stocks(Study(case))["F"], 0, 1, 1, values)
 
     def review(stock):
         made.review({"x": np.full(count, float(stock))}, values)
