@@ -223,9 +223,13 @@ def yield_name(model: Model, state: str) -> str:
     return fill(_("Yield: {stock}"), stock=label(model, state)) if several else _("Yield")
 
 
-def yield_unit(model: Model, state: str) -> str:
+def per_time(model: Model) -> str:
     rates = {"years": _("per year"), "months": _("per month"), "days": _("per day")}
-    return sentences(unit(model, state), rates.get(model.time_unit.en) or _("per unit of time"))
+    return rates.get(model.time_unit.en) or _("per unit of time")
+
+
+def yield_unit(model: Model, state: str) -> str:
+    return sentences(unit(model, state), per_time(model))
 
 
 def yield_units(model: Model, states: Iterable[str]) -> str:

@@ -9,13 +9,13 @@ from fishery.reports import conditions, criteria, words
 from fishery.reports.figures.canvas import GUIDE, Canvas, as_percent, line_key, series, time_canvas
 from fishery.reports.figures.time_series import LIMIT
 from fishery.reports.palette import ACCENT, INK, MUTED, Style, colour
-from fishery.reports.policies.naming import verdict_badge
+from fishery.reports.policies.naming import risk_badge, verdict_badge
 from fishery.reports.rounding import percent
 from models_core import Model, Result
 from models_core.definition import Evaluation, RiskCurve, Sensitivity
 
 MAX_BARS, MIN_POINTS = 8, 8
-_SHAPES = {"meets": "o", "unsure": "D", "fails": "X"}
+_SHAPES = {"meets": "o", "unsure": "D", "neutral": "s", "fails": "X"}
 # Points closer than these shares of the axes share a label.
 _NEAR = (0.07, 0.06)
 
@@ -68,8 +68,9 @@ def influences(sensitivity: Sensitivity) -> str:
 
 def yield_and_risk(model: Model, evaluation: Evaluation, lever: str) -> str:
     tested, state = evaluation.policies, evaluation.stocks[lever].state
-    verdicts = [verdict for verdict in _SHAPES if any(one.verdict == verdict for one in tested)]
-    keys = [line_key(verdict_badge(verdict).text, **_verdict_style(verdict)) for verdict in verdicts]
+    codes = [code for code in _SHAPES if any(risk_badge(one).code == code for one in tested)]
+    texts = {"neutral": _("Meets the risk limit only")}
+    keys = [line_key(texts.get(code) or verdict_badge(code).text, **_verdict_style(code)) for code in codes]
     title = words.yield_axis(model, state)
     canvas = Canvas(_("Risk of falling under a floor"), title, [*keys, line_key(_("Risk limit"), **LIMIT)])
     means = [one.stocks[lever].yield_mean for one in tested]
@@ -84,7 +85,7 @@ def yield_and_risk(model: Model, evaluation: Evaluation, lever: str) -> str:
         x, y = one.risk.value, mean.value
         canvas.axes.plot(one.risk_range, [y, y], color=MUTED, lw=0.6)
         canvas.axes.plot([x, x], [y - 1.96 * mean.error, y + 1.96 * mean.error], color=MUTED, lw=0.6)
-        canvas.axes.plot(x, y, zorder=4, **_verdict_style(one.verdict))
+        canvas.axes.plot(x, y, zorder=4, **_verdict_style(risk_badge(one).code))
         near = (p for p in labels if abs(p[0] - x) < _NEAR[0] * width and abs(p[1] - y) < _NEAR[1] * height)
         labels.setdefault(next(near, (x, y)), []).append(str(index))
     for (x, y), texts in labels.items():

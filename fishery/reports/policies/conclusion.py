@@ -1,4 +1,4 @@
-"""Page one of a policy test: which policies meet the risk limit, and what they yield."""
+"""Page one of a policy test: which policies meet the risk limit and the objective, and what they yield."""
 
 import math
 from collections.abc import Iterator
@@ -10,18 +10,20 @@ from fishery.reports import populations, words
 from fishery.reports.advice.uncertainty import parameter_sources
 from fishery.reports.document import Badge, Block, Bullets, Cell, Table, Verdict, statements
 from fishery.reports.policies import naming
-from fishery.reports.rounding import DOWN, UP, given, given_percent, number
+from fishery.reports.rounding import DOWN, UP, given, given_percent, number, percent
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition import Evaluation, Performance
+from models_core.definition import Evaluation, LongRun, Performance
 
 
 def conclusion(result: Result, evaluation: Evaluation) -> list[Block]:
     details = [*_who_does_not(evaluation), _most_at_risk(result, evaluation)]
     parts = {
         _("Conclusion"): [who_meets_the_limit(evaluation), *details],
+        _("Objective"): list(_against_the_objective(result, evaluation)),
         _("Yield"): _yields(result, evaluation),
-        _("Risk limit"): [_limit(result, evaluation), naming.floors(result.model, evaluation)],
+        _("Risk limit"): [_limit(result, evaluation), naming.floors(result, evaluation)],
+        _("Unavoidable falls"): naming.unavoidable(result, evaluation),
         _("How sure"): [_futures(result, evaluation), parameter_sources(result)],
     }
     verdict = Verdict(_badge(evaluation), "", statements(parts))
@@ -29,20 +31,42 @@ def conclusion(result: Result, evaluation: Evaluation) -> list[Block]:
 
 
 def who_meets_the_limit(evaluation: Evaluation) -> str:
-    if safe := _with_verdict(evaluation, "meets"):
-        template = ngettext("{policies} meets the risk limit.", "{policies} meet the risk limit.", len(safe))
-        return words.capital(fill(template, policies=naming.mention(evaluation, safe)))
+    if passing := _with_verdict(evaluation, "meets"):
+        parts = []
+        if kept := [one for one in passing if not naming.is_ruled_out(one)]:
+            template = (
+                ngettext(
+                    "{policies} meets the risk limit and the objective.",
+                    "{policies} meet the risk limit and the objective.",
+                    len(kept),
+                )
+                if all(map(naming.is_acceptable, kept))
+                else ngettext(
+                    "{policies} meets the risk limit.", "{policies} meet the risk limit.", len(kept)
+                )
+            )
+            parts.append(words.capital(fill(template, policies=naming.mention(evaluation, kept))))
+        if out := [one for one in passing if naming.is_ruled_out(one)]:
+            template = ngettext(
+                "{policies} meets the risk limit, but not the objective.",
+                "{policies} meet the risk limit, but not the objective.",
+                len(out),
+            )
+            parts.append(words.capital(fill(template, policies=naming.mention(evaluation, out))))
+        return words.sentences(*parts)
     text = (
         _("No policy is shown to meet the risk limit.")
         if _with_verdict(evaluation, "unsure")
         else _("No policy meets the risk limit.")
     )
     least = min(one.risk.value for one in evaluation.policies)
-    if least == 1 or len(evaluation.policies) == 1:
+    best = [one for one in evaluation.policies if one.risk.value == least and not naming.is_ruled_out(one)]
+    if least == 1 or not best or len(evaluation.policies) == 1:
         return text
-    best = naming.mention(evaluation, [one for one in evaluation.policies if one.risk.value == least])
     template = _("The lowest risk is {risk}, with {policies}.")
-    return words.sentences(text, fill(template, risk=naming.risk(least), policies=best))
+    return words.sentences(
+        text, fill(template, risk=naming.risk(least), policies=naming.mention(evaluation, best))
+    )
 
 
 def _with_verdict(evaluation: Evaluation, verdict: str) -> list[Performance]:
@@ -50,10 +74,49 @@ def _with_verdict(evaluation: Evaluation, verdict: str) -> list[Performance]:
 
 
 def _badge(evaluation: Evaluation) -> Badge:
-    template = _("Policies that meet the risk limit: {count} of {total}")
-    code = next(verdict for verdict in ("meets", "unsure", "fails") if _with_verdict(evaluation, verdict))
-    count = len(_with_verdict(evaluation, "meets"))
-    return Badge(code, fill(template, count=count, total=len(evaluation.policies)))
+    tested = evaluation.policies
+    left = {one.verdict for one in tested if not naming.is_ruled_out(one)}
+    code = "neutral" if "meets" in left else "unsure" if "unsure" in left else "fails"
+    if any(map(naming.standing, tested)):
+        template = _("Policies that meet the risk limit and the objective: {count} of {total}")
+        count = sum(map(naming.is_acceptable, tested))
+        code = "meets" if count else code
+    else:
+        template = _("Policies that meet the risk limit: {count} of {total}")
+        count = len(_with_verdict(evaluation, "meets"))
+    return Badge(code, fill(template, count=count, total=len(tested)))
+
+
+def _against_the_objective(result: Result, evaluation: Evaluation) -> Iterator[str]:
+    """Why the objective rules out policies that the risk limit does not."""
+    groups: dict[str, list[Performance]] = {}
+    for one in evaluation.policies:
+        if one.verdict != "fails" and naming.standing(one) != "safe":
+            groups.setdefault(_shortfall(result, one.long_run), []).append(one)
+    template = _("With {policies}, {shortfall}.")
+    yield words.sentences(
+        *(fill(template, policies=naming.mention(evaluation, x), shortfall=why) for why, x in groups.items())
+    )
+
+
+def _shortfall(result: Result, found: LongRun | None) -> str:
+    """The clause that gives a policy's gravest fault in the long run."""
+    model = result.model
+    if not found:
+        return _("the long run was not judged against the objective")
+    if found.region != result.target:
+        template = _("the long-run outcome is “{region}”, which is not the wanted one")
+        return fill(template, region=words.region(found.region))
+    if found.below_limit:
+        template = _("the long run leaves too little of {species}")
+        return fill(template, species=populations.names(model, found.below_limit))
+    if catches := [catch for lever in found.overfishing if (catch := model.parameters[lever].catch)]:
+        keys = list(dict.fromkeys(populations.species_of(model, catch.state) for catch in catches))
+        return fill(
+            _("there is overfishing of {species} in the long run"), species=populations.names(model, keys)
+        )
+    template = _("the objective is met in only {share} of the draws")
+    return fill(template, share=percent(found.probability or 0, DOWN))
 
 
 def _who_does_not(evaluation: Evaluation) -> Iterator[str]:
@@ -61,7 +124,9 @@ def _who_does_not(evaluation: Evaluation) -> Iterator[str]:
         template = _("For {policies}, it is too close to tell.")
         yield fill(template, policies=naming.mention(evaluation, unsure))
     if (failing := _with_verdict(evaluation, "fails")) and len(failing) < len(evaluation.policies):
-        template = ngettext("{policies} fails it.", "{policies} fail it.", len(failing))
+        template = ngettext(
+            "{policies} fails the risk limit.", "{policies} fail the risk limit.", len(failing)
+        )
         yield words.capital(fill(template, policies=naming.mention(evaluation, failing)))
 
 
@@ -83,7 +148,8 @@ def _most_at_risk(result: Result, evaluation: Evaluation) -> str:
 
 def _yields(result: Result, evaluation: Evaluation) -> list[str]:
     """Which of the safe policies yield most. Those within twice their joint error are not ranked."""
-    model, safe = result.model, _with_verdict(evaluation, "meets")
+    model, passing = result.model, _with_verdict(evaluation, "meets")
+    safe = list(filter(naming.is_acceptable, passing)) if result.objective else passing
     if len(safe) < 2 or not evaluation.stocks:
         return []
     leaders = []
@@ -107,7 +173,12 @@ def _yields(result: Result, evaluation: Evaluation) -> list[str]:
             leaders.append(fill(template, species=species, policies=naming.mention(evaluation, best)))
     if not leaders:
         return [_("None of those that meet it catches anything.")]
-    return [fill(_("Among those that meet it, {leaders}."), leaders="; ".join(leaders))]
+    template = (
+        _("Among those that meet both, {leaders}.")
+        if result.objective
+        else _("Among those that meet it, {leaders}.")
+    )
+    return [fill(template, leaders="; ".join(leaders))]
 
 
 def _limit(result: Result, evaluation: Evaluation) -> str:
@@ -136,7 +207,8 @@ def _summary(result: Result, evaluation: Evaluation) -> Table:
     rows: list[list[Cell]] = [
         [
             name,
-            naming.verdict_badge(one.verdict),
+            naming.standing_badge(one),
+            naming.risk_badge(one),
             naming.risk(one.risk.value),
             words.from_to(naming.risk(one.risk_range[0], DOWN), naming.risk(one.risk_range[1], UP)),
             *(number(one.stocks[lever].yield_mean.value) for lever in evaluation.stocks),
@@ -144,7 +216,7 @@ def _summary(result: Result, evaluation: Evaluation) -> Table:
         for name, one in zip(naming.numbered(evaluation, 80), evaluation.policies, strict=True)
     ]
     fished = [stock.state for stock in evaluation.stocks.values()]
-    header = [_("Policy"), _("Risk limit"), _("Risk"), _("95% interval of the risk")]
+    header = [_("Policy"), _("Long-run standing"), _("Risk limit"), _("Risk"), _("95% interval of the risk")]
     header += [words.yield_name(model, state) for state in fished]
     units = words.yield_units(model, fished)
     notes = [
@@ -152,5 +224,5 @@ def _summary(result: Result, evaluation: Evaluation) -> Table:
         fill(_("Yields are means over the horizon ({units})."), units=units) if fished else "",
         _("Every policy comes on top of the scenario's schedule.") if result.timeline else "",
     ]
-    strong = [index for index, one in enumerate(evaluation.policies) if one.verdict == "meets"]
+    strong = [index for index, one in enumerate(evaluation.policies) if naming.is_acceptable(one)]
     return Table(_("The policies against the risk limit"), header, rows, words.sentences(*notes), strong)

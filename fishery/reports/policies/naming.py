@@ -34,23 +34,88 @@ def verdict_badge(verdict: str) -> Badge:
     return Badge(verdict, names[verdict])
 
 
+def standing(policy: Performance) -> str | None:
+    """A policy's standing against the objective in the long run, if it was judged."""
+    return policy.long_run.verdict if policy.long_run else None
+
+
+def is_ruled_out(policy: Performance) -> bool:
+    return standing(policy) in ("at-risk", "unsafe")
+
+
+def is_acceptable(policy: Performance) -> bool:
+    """Whether a policy meets both the risk limit and the objective. Only such a one is shown in green."""
+    return policy.verdict == "meets" and standing(policy) == "safe"
+
+
+def risk_badge(policy: Performance) -> Badge:
+    badge = verdict_badge(policy.verdict)
+    return Badge("neutral", badge.text) if policy.verdict == "meets" and not is_acceptable(policy) else badge
+
+
+def standing_badge(policy: Performance) -> Badge:
+    badge = Badge.standing(standing(policy))
+    return Badge("neutral", badge.text) if badge.code == "safe" and not is_acceptable(policy) else badge
+
+
 def risk(share: float, side: int = UP) -> Number:
     """A risk, with a decimal where it must be held against a limit of a few per cent."""
     return percent(share, side, finer=int(0.01 <= share < 0.2))
 
 
-def floors(model: Model, evaluation: Evaluation) -> str:
-    """The sentences that give each species' floor."""
-    levels = words.all_of(
-        f"{populations.species_label(model, key)} ({given(x, 3)})" for key, x in evaluation.floors.items()
+def floors(result: Result, evaluation: Evaluation) -> str:
+    """The sentences that give each species' floor, and where a default one comes from."""
+    model, share = result.model, given_percent(result.objective.limit) if result.objective else ""
+    templates = {
+        "unfished": _("Each floor is the objective's limit, {share} of the unfished level: {levels}."),
+        "long-run": _(
+            "With no unfished level to measure against, the floor is {share} of this scenario's own long-run "
+            "level, which may itself be depleted: {levels}."
+        ),
+        "start": _(
+            "With no lasting level to measure against, the floor is {share} of the starting level: {levels}."
+        ),
+        None: _("No floors were set, so each is a tenth of the starting level, by convention: {levels}.")
+        if evaluation.default_floors
+        else _("The floors are: {levels}."),
+    }
+    groups: dict[str | None, list[str]] = {}
+    for key, level in evaluation.floors.items():
+        text = f"{populations.species_label(model, key)} ({given(level, 3)})"
+        groups.setdefault(evaluation.floor_basis.get(key), []).append(text)
+    parts = [fill(templates[basis], share=share, levels=words.all_of(x)) for basis, x in groups.items()]
+    if evaluation.varied and {"unfished", "long-run"} & groups.keys():
+        parts.append(_("Each future has the floors of its own parameters."))
+    since = fill(_("They count from {start}."), start=calendar.moment(model, evaluation.floors_from))
+    return words.sentences(*parts, since if evaluation.floors_from else "")
+
+
+def unavoidable(result: Result, evaluation: Evaluation) -> list[str]:
+    """The sentences that name the falls which no limit on fishing avoids, and say how they are counted."""
+    if not evaluation.unavoidable:
+        return []
+    bases, model = set(evaluation.floor_basis.values()), result.model
+    falls = words.all_of(
+        fill(
+            _("{species} in {share} of the futures"),
+            species=populations.names(model, [key]),
+            share=risk(fall.probability.value),
+        )
+        for key, fall in evaluation.unavoidable.items()
     )
     template = (
-        _("No floors were set, so each is a tenth of the starting level, by convention: {levels}.")
-        if evaluation.default_floors
-        else _("The floors are: {levels}.")
+        _("The scenario as it stands has passing falls under the floor: {falls}.")
+        if "long-run" in bases
+        else _("Even with no fishing there are falls under the floor: {falls}.")
     )
-    since = fill(_("They count from {start}."), start=calendar.moment(model, evaluation.floors_from))
-    return words.sentences(fill(template, levels=levels), since if evaluation.floors_from else "")
+    counted = (
+        _("They count against a policy only if it makes them much deeper or more than twice as long.")
+        if bases - {"start"}
+        else _("They count against every policy.")
+    )
+    lasts = any(fall.until is None for fall in evaluation.unavoidable.values())
+    recovery = _("The horizon ends before the recovery does.") if lasts else ""
+    return [words.sentences(fill(template, falls=falls), counted, recovery)]
 
 
 def description(result: Result, policy: Policy, performance: Performance) -> str:

@@ -95,7 +95,7 @@ def _fans(result: Result, evaluation: Evaluation) -> Iterator[Figure]:
 
 def _floor_tables(result: Result, evaluation: Evaluation) -> Iterator[Table]:
     columns = [_falls(result, one) for one in evaluation.policies]
-    note = naming.floors(result.model, evaluation)
+    note = words.sentences(naming.floors(result, evaluation), *naming.unavoidable(result, evaluation))
     return _tables(evaluation, _("Falling under a floor"), columns, note)
 
 

@@ -4,7 +4,8 @@ import pytest
 from django.utils import translation
 
 from fishery import reports
-from fishery.reports.document import Figure
+from fishery.reports.document import Badge, Figure
+from fishery.reports.policies.conclusion import conclusion
 from fishery.reports.policies.section import stock_tables
 from tests.fishery.reports.samples import advised, assessed, cells, pdf_pages, rows
 
@@ -26,9 +27,13 @@ def evaluated(policies=POLICIES, **trial):
 def test_page_one_leads_with_the_policies_that_meet_the_risk_limit():
     report = reports.build(evaluated())
     page = pdf_pages(report)[0]
-    assert page.index("“=Light <b>” and “Rule” meet the risk limit.") < page.index("What happens")
-    assert "“Heavy” fails it." in page and "the catch of the stock is highest with “Rule”." in page
-    assert "by convention" in page and "worked out without noise" in page
+    assert page.index("“=Light <b>” and “Rule” meet the risk limit and the objective.") < page.index(
+        "What happens"
+    )
+    assert (
+        "“Heavy” fails the risk limit." in page and "the catch of the stock is highest with “Rule”." in page
+    )
+    assert "20% of the unfished level" in page and "worked out without noise" in page
     table = rows(report.blocks, "The policies against the risk limit")
     assert [row["Risk limit"] for row in table] == ["Meets it", "Fails it", "Meets it"]
     assert {cell.data_type for cell in cells(report) if cell.value == "1. =Light <b>"} == {"s"}
@@ -36,9 +41,34 @@ def test_page_one_leads_with_the_policies_that_meet_the_risk_limit():
     assert {"Yield against risk: Stock", "When it falls: Stock", "Yield", "B/B_MSY: Stock"} <= titles
 
 
+def test_a_policy_that_the_objective_rules_out_is_neither_green_nor_ranked():
+    """F = 0.3 yields most and keeps its floor, but F_MSY is 0.25."""
+    result = evaluated(
+        [{"name": "Over", "parameters": {"F": 0.3}}, POLICIES[0], POLICIES[2]], floors={"x": 50}
+    )
+    text, (verdict, table, *_) = advised(result), conclusion(result, result.evaluation)
+    assert (
+        "“Over” meets the risk limit, but not the objective." in text and "overfishing of the stock" in text
+    )
+    assert "highest with “Rule”." in text and verdict.badge.text.endswith("2 of 3")
+    assert [cell.code for cell in table.rows[0] if isinstance(cell, Badge)] == ["unsafe", "neutral"]
+    alone = result.evaluation.model_copy(update={"policies": result.evaluation.policies[:1]})
+    assert conclusion(result, alone)[0].badge.code == "fails"
+
+
+def test_a_fall_that_no_policy_avoids_is_named():
+    trial = {"policies": POLICIES[:2], "futures": 20, "uncertain": False}
+    text = advised(assessed("logistic", horizon=8, initial={"x": 50}, evaluation=trial))
+    assert "Even with no fishing there are falls under the floor: the stock in 100% of the futures." in text
+    assert "“=Light <b>” meets the risk limit and the objective." in text
+
+
 def test_too_few_futures_do_not_pass_for_meeting_the_limit():
     text = advised(evaluated(futures=20, risk_limit=0.05))
-    assert "meet the risk limit: 0 of 3" in text and "No policy is shown to meet the risk limit." in text
+    assert (
+        "meet the risk limit and the objective: 0 of 3" in text
+        and "No policy is shown to meet the risk limit." in text
+    )
     assert "For “=Light <b>” and “Rule”, it is too close to tell" in text
 
 
