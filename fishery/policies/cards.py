@@ -9,6 +9,8 @@ from django.utils.translation import gettext as _
 from pydantic import ValidationError
 
 from fishery.policies import rules
+from fishery.policies.amounts import Yardstick
+from fishery.policies.names import default_name
 from fishery.scenarios.paths import FieldRow, PathForm, RowData, list_data
 from fishery.scenarios.schedule import effects, timing
 from fishery.scenarios.schedule import rows as schedule
@@ -18,29 +20,35 @@ from models_core.fitting import fishing_levers
 from models_core.policies import fished_stocks, policy_schedule
 
 
-def new_rows(case: Case) -> dict[str, RowData]:
-    """The values that a new policy of each kind starts with. A rule is applied to every fished stock."""
-    changes = schedule.new_rows(case)
-    names = {
+def titles(case: Case) -> dict[str, str]:
+    """The title of each kind of policy."""
+    return {
+        "now": _("As now"),
         "step": _("Less fishing") if fishing_levers(case.model) else _("A lasting change"),
         "season": _("Closed season") if timing.has_calendar(case) else _("Repeating closure"),
         "moratorium": _("Moratorium"),
+        **rules.titles(),
     }
-    found: dict[str, RowData] = {"now": {"name": _("As now")}}
-    for kind, name in names.items():
+
+
+def new_rows(case: Case, yardsticks: Mapping[str, Yardstick]) -> dict[str, RowData]:
+    """The values that a new policy of each kind starts with. A rule is applied to every fished stock."""
+    changes = schedule.new_rows(case)
+    found: dict[str, RowData] = {"now": {}}
+    for kind in ("step", "season", "moratorium"):
         if kind in changes and (kind == "step" or fishing_levers(case.model)):
-            found[kind] = {"name": name} | list_data("schedule", [changes[kind]])
-    for kind, name in rules.titles().items() if fished_stocks(case) else ():
-        rows = (rules.new_row(kind, lever) for lever in fished_stocks(case))
-        found[kind] = {"name": name} | list_data("rules", rows)
+            found[kind] = list_data("schedule", [changes[kind]])
+    for kind in rules.titles() if fished_stocks(case) else ():
+        rows = (rules.new_row(kind, lever, yardsticks[lever]) for lever in fished_stocks(case))
+        found[kind] = list_data("rules", rows)
     return {kind: {"kind": "policy"} | data for kind, data in found.items()}
 
 
 def to_row(policy: Mapping[str, Any], case: Case) -> RowData:
-    """The values of a card's fields for a stored policy."""
+    """The values of a card's fields for a stored policy. A default name is left to follow the amounts."""
     levels = ({"kind": "level", "parameter": n, "value": value} for n, value in policy["parameters"].items())
     return (
-        {"kind": "policy", "name": policy["name"]}
+        {"kind": "policy", "name": "" if policy["name"] == default_name(case, policy) else policy["name"]}
         | list_data("levels", levels)
         | list_data("schedule", schedule.to_rows(policy["schedule"], case, case.used))
         | list_data("rules", map(rules.to_row, policy["rules"]))
@@ -50,11 +58,14 @@ def to_row(policy: Mapping[str, Any], case: Case) -> RowData:
 class Card(FieldRow):
     """The fields of one policy. `additions` are its buttons that add a row, as (path, kind, text)."""
 
-    def __init__(self, form: PathForm, path: str, number: int, case: Case) -> None:
+    def __init__(
+        self, form: PathForm, path: str, number: int, case: Case, yardsticks: Mapping[str, Yardstick]
+    ) -> None:
         super().__init__(form, path, _("Policy %(number)d") % {"number": number})
         self.case, self.id = case, path.replace(".", "-")
         name = forms.CharField(label=_("Name of the policy"), required=False)
-        name.widget.attrs["maxlength"] = MAX_NAME
+        name.widget.attrs |= {"maxlength": MAX_NAME, "placeholder": _("Your own name for it (optional)")}
+        self.default_name = ""
         self.add_line({"name": name})
 
         names = effects.choices(case.model)
@@ -66,10 +77,14 @@ class Card(FieldRow):
         # A new rule goes to the first lever that has none yet.
         ruled = {form.typed.get(name) for name in form.typed if name.startswith(f"{path}.rules.")}
         free = sorted(fished_stocks(case), key=lambda lever: lever in ruled)
-        new = {kind: rules.new_row(kind, lever) for kind in rules.titles() for lever in free[:1]}
+        new = {
+            kind: rules.new_row(kind, lever, yardsticks[lever])
+            for kind in rules.titles()
+            for lever in free[:1]
+        }
         rows = form.rows(f"{path}.rules", self.title, new)
         known = [row for row in rows if form.typed[f"{row}.kind"] in new]
-        self.rules = [rules.RuleRow(form, row, case, self.title) for row in known]
+        self.rules = [rules.RuleRow(form, row, case, yardsticks, self.title) for row in known]
         self.additions += [(f"{path}.rules", kind, rules.titles()[kind]) for kind in new]
         self.schedule = schedule.ScheduleRows(form, f"{path}.schedule", case, self.title)
 

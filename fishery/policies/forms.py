@@ -8,7 +8,10 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from fishery.policies import cards
+from fishery.policies.amounts import yardsticks
+from fishery.policies.names import default_name
 from fishery.reports import populations, words
+from fishery.reports.rounding import given_percent
 from fishery.scenarios import noise_fields
 from fishery.scenarios.advised import derived_name
 from fishery.scenarios.changes import rounded
@@ -29,7 +32,9 @@ class PoliciesForm(PathForm):
     def __init__(self, family: Family, original: Submission, data: Any = None) -> None:
         self.base: dict[str, Any] = original.scenario | {"model": family.reference}
         self.case = case = resolve(self.base | {"evaluation": None})
-        self.new = cards.new_rows(case)
+        usual = yardsticks(case, original.result)
+        self.new = cards.new_rows(case, usual)
+        self.kinds = [(kind, cards.titles(case)[kind]) for kind in self.new]
         super().__init__(family, data, self._initial(original))
         name = forms.CharField(label=_("Name of the comparison"), required=False)
         name.widget.attrs["maxlength"] = MAX_NAME
@@ -37,14 +42,15 @@ class PoliciesForm(PathForm):
         self.fields |= dict([*noise_fields.fields(case.model), *self._future_fields(), *self._risk_fields()])
         in_full = _("Add the scenario's limits, maps and recommendation to the report")
         self.fields["in_full"] = forms.BooleanField(label=in_full, required=False)
-        new_rows = {kind: self._with_unique_name(new) for kind, new in self.new.items()}
-        paths = self.rows("policies", _("Policies"), new_rows)
-        self.cards = [cards.Card(self, path, number, case) for number, path in enumerate(paths, 1)]
+        paths = self.rows("policies", _("Policies"), self.new)
+        self.cards = [cards.Card(self, path, number, case, usual) for number, path in enumerate(paths, 1)]
         self.has_room = len(paths) < MAX_POLICIES
         if not self.is_bound:
             policies = self.base.get("evaluation", {}).get("policies", [])
             for card, policy in zip(self.cards, policies, strict=False):
                 card.set_timeline(self.base, policy)
+            for card, policy in zip(self.cards, policies or [{}], strict=True):
+                card.default_name = "" if self.typed.get(f"{card.path}.name") else default_name(case, policy)
 
     def _initial(self, original: Submission) -> RowData:
         model, initial = self.case.model, noise_fields.to_fields(self.base)
@@ -59,11 +65,13 @@ class PoliciesForm(PathForm):
         initial |= list_data("policies", (cards.to_row(one, self.case) for one in evaluation["policies"]))
         return initial | {"name": original.name, "in_full": self.base.get("analyses") != []}
 
-    def _with_unique_name(self, new: RowData) -> RowData:
-        """A new policy's values, with its name numbered if another policy has it."""
-        taken = {self.typed[path] for path in self.typed if path.startswith("policies.") and "name" in path}
-        names = (new["name"] if number == 1 else f"{new['name']} {number}" for number in count(1))
-        return new | {"name": next(name for name in names if name not in taken)}
+    def _name(self, policies: list[dict[str, Any]]) -> None:
+        """Give each policy without a name its default one, numbered if another policy has that."""
+        for card, policy in zip(self.cards, policies, strict=True):
+            if not policy["name"]:
+                name, taken = default_name(self.case, policy), {one["name"].casefold() for one in policies}
+                names = (name if number == 1 else f"{name} ({number})" for number in count(1))
+                policy["name"] = card.default_name = next(one for one in names if one.casefold() not in taken)
 
     def _future_fields(self) -> Iterator[tuple[str, forms.Field]]:
         case, unit = self.case, words.time_unit(self.case.model)
@@ -89,7 +97,7 @@ class PoliciesForm(PathForm):
             floor = NumberField(words.in_unit(title, words.unit(model, states[0])), None, help_text=text)
             yield f"evaluation.floors.{key}", floor
         title = words.in_unit(_("Count falls only after"), words.time_unit(model))
-        text = _("Gives a stock that starts under its floor time to recover.")
+        text = _("Gives a stock that starts under your floor time to recover.")
         yield "evaluation.floors_from", NumberField(title, None, hint=0, help_text=text)
         text = _("The highest probability that you accept of any species falling under its floor.")
         limit = PerCentField(_("Risk limit, in per cent"), round(100 * DEFAULTS.risk_limit), (0, 99), text)
@@ -99,8 +107,9 @@ class PoliciesForm(PathForm):
         """The title, introduction and fields of each section below the policies."""
         floors = _(
             "A floor is the level that a species should never fall under. "
-            "If you give none, each species that you want to keep has a tenth of its starting level."
-        )
+            "If you give none, each species that you want to keep has the objective's limit, {share} of its "
+            "unfished level, and a fall that happens even with no fishing is not held against a policy."
+        ).format(share=given_percent(self.case.objective.limit))
         advice = _("Use your own estimate if you have one.")
         noise = words.sentences(noise_fields.explanation(self.case.model), advice)
         for title, lead, fields in (
@@ -113,6 +122,7 @@ class PoliciesForm(PathForm):
     def clean(self) -> None:
         self.error_fields["evaluation.policies"] = "policies"
         policies = [card.pop_policy(f"evaluation.policies.{k}") for k, card in enumerate(self.cards)]
+        self._name(policies)
         # A species' name may have a dot in it, and so cannot be part of a path.
         species = self.case.model.members
         floors = {key: self.cleaned_data.pop(f"evaluation.floors.{key}", None) for key in species}

@@ -6,14 +6,13 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
+from fishery.policies.amounts import Yardstick
 from fishery.reports import words
 from fishery.scenarios.paths import FieldRow, PathForm, RowData
 from fishery.site.fields import NumberField, PerCentField, WholeNumberField
 from models_core.definition import RULE_FIELDS, Case, Rule
 from models_core.policies import fished_stocks
 
-# A new rule starts with these, in multiples of the MSY reference points.
-DEFAULTS = {"F": 0.8, "catch": 0.7, "limit": 0.4, "trigger": 1.0, "escapement": 1.0}
 # Perfect surveys and perfect compliance would flatter every rule.
 DEFAULT_ERRORS = {"observation_cv": 0.2, "implementation_cv": 0.1}
 
@@ -39,9 +38,9 @@ def _help(kind: str) -> str:
     }[kind]
 
 
-def new_row(kind: Any, lever: str) -> RowData:
-    numbers = {key: DEFAULTS[key] for key in RULE_FIELDS[kind]}
-    return {"kind": kind, "lever": lever, "units": "msy", **numbers, **DEFAULT_ERRORS}
+def new_row(kind: Any, lever: str, yardstick: Yardstick) -> RowData:
+    numbers = {key: yardstick.default(key) for key in RULE_FIELDS[kind]}
+    return {"kind": kind, "lever": lever, "units": "model", **numbers, **DEFAULT_ERRORS}
 
 
 def to_row(rule: Mapping[str, Any]) -> RowData:
@@ -49,29 +48,46 @@ def to_row(rule: Mapping[str, Any]) -> RowData:
 
 
 class RuleRow(FieldRow):
-    def __init__(self, form: PathForm, path: str, case: Case, within: str) -> None:
+    """The fields of a rule. An amount that is absurd in its unit is refused until the analyst confirms it."""
+
+    def __init__(
+        self, form: PathForm, path: str, case: Case, yardsticks: Mapping[str, Yardstick], within: str
+    ) -> None:
         self.kind = kind = form.typed[f"{path}.kind"]
         super().__init__(form, path, titles()[kind], within)
-        multiples = _("In multiples, 1 is the F, catch or stock of maximum sustainable yield (MSY).")
-        self.help = words.sentences(_help(kind), multiples)
         model, fished = case.model, fished_stocks(case).values()
         levers = [(n, f"{words.label(model, stock.state)} ({n})") for stock in fished for n in stock.levers]
-        own = ", ".join(dict.fromkeys(filter(None, (words.unit(model, stock.state) for stock in fished))))
-        own = words.in_unit(_("The model's own units"), own)
-        units = [("msy", _("Multiples of MSY values")), ("model", own)]
-        lever = forms.ChoiceField(label=_("Stock, and the lever that fishes it"), choices=levers)
-        self.add_line({"lever": lever, "units": forms.ChoiceField(label=_("The numbers are"), choices=units)})
+        self.yardstick = yardstick = (
+            yardsticks.get(form.typed.get(f"{path}.lever", "")) or yardsticks[levers[0][0]]
+        )
+        relative = form.typed.get(f"{path}.units") == "msy"
+        multiples = _("In multiples, 1 is the F, catch or stock of maximum sustainable yield (MSY).")
+        self.help = words.sentences(_help(kind), multiples if relative else "", yardstick.hint())
+        own = words.in_unit(_("The stock's own units"), words.unit(model, yardstick.state))
+        units = [("model", own), ("msy", _("Multiples of MSY values"))]
+        choices = {
+            "lever": forms.ChoiceField(label=_("Stock, and the lever that fishes it"), choices=levers),
+            "units": forms.ChoiceField(label=_("The numbers are"), choices=units),
+        }
+        for field in choices.values():
+            field.widget.attrs["data-sets-units"] = True
+        self.add_line(choices)
         captions = {
             "F": _("Harvest rate, F"),
             "catch": _("Catch"),
             "limit": _("Limit stock"),
             "trigger": _("Trigger stock"),
             "escapement": _("Stock to leave"),
+            "max_F": _("Highest F that the fleet can reach (optional)"),
         }
-        numbers: dict[str, forms.Field] = {key: NumberField(captions[key], None) for key in RULE_FIELDS[kind]}
-        if "F" not in numbers:
-            numbers["max_F"] = NumberField(_("Highest F that the fleet can reach (optional)"), None)
-        self.add_line(numbers)
+        keys = [*RULE_FIELDS[kind], *([] if "F" in RULE_FIELDS[kind] else ["max_F"])]
+        shown = {
+            key: ", ".join(filter(None, [captions[key], yardstick.unit(key, relative=relative)]))
+            for key in keys
+        }
+        self.add_line({key: NumberField(caption, None) for key, caption in shown.items()})
+        self.add_line({"confirmed": forms.BooleanField(label=_("I mean these amounts"), required=False)})
+        self.confirmation = self.lines.pop()
         options = {
             "max_change": PerCentField(_("Most change per review (%)"), None, (0, 100)),
             "observation_cv": NumberField(_("Observation error (CV)"), None, hint=0, usual=(0, 3)),
@@ -84,6 +100,13 @@ class RuleRow(FieldRow):
         """Remove the row from the cleaned data, and return its rule, or None if it is unreadable."""
         if (data := self.pop_values(RULE_FIELDS[self.kind])) is None:
             return None
+        relative, confirmed = data.pop("units") == "msy", data.pop("confirmed")
+        doubts = {
+            key: self.yardstick.doubt(key, data[key], relative=relative) for key in RULE_FIELDS[self.kind]
+        }
+        if doubts := {key: doubt for key, doubt in doubts.items() if doubt}:
+            self.lines.insert(2, self.confirmation)
+        for key, doubt in () if confirmed else doubts.items():
+            self.add_error(key, words.sentences(doubt, _("If it is right, tick “I mean these amounts”.")))
         self.claim_errors(place, {key: key for key in Rule.model_fields if key != "kind"})
-        relative = data.pop("units") == "msy"
         return {key: value for key, value in data.items() if value is not None} | {"relative": relative}

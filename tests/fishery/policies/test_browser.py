@@ -22,6 +22,12 @@ def test_an_analyst_compares_a_closed_season_with_a_hockey_stick_and_downloads_t
     page.get_by_label("Through").select_option("September")
     adding.get_by_role("button", name="Hockey stick").click()
     page.get_by_label("Limit stock").last.fill("1,5")
+    expect(page.locator(".default-name").last).to_contain_text("1.5–")
+    units = page.get_by_label("The numbers are").last
+    units.select_option("msy")
+    expect(page.get_by_label("Limit stock, × B_MSY")).to_have_value("1,5")
+    units.select_option("model")
+    expect(page.get_by_label("Limit stock, × B_MSY")).to_have_count(0)
     page.get_by_label("Number of futures").fill("40")
     page.get_by_label("Horizon").fill("20")
     page.get_by_label("Let the uncertain parameters").uncheck()
@@ -29,7 +35,7 @@ def test_an_analyst_compares_a_closed_season_with_a_hockey_stick_and_downloads_t
     expect(page.get_by_role("alert")).to_contain_text("must not be above the trigger")
     page.set_viewport_size({"width": 360, "height": 740})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    page.get_by_label("Limit stock").last.fill("0,3")
+    page.get_by_label("Limit stock").last.fill("0,1")
     page.keyboard.press("Enter")
 
     with page.expect_download() as download:

@@ -49,9 +49,9 @@ def test_every_policy_on_offer_is_valid_as_it_comes(client, analyst, model):
         page = client.post(address, typed(page) | {"edit": f"add policies {kind}"})
     assert client.post(address, typed(page)).status_code == 302, page.context["form"].errors
     names = [policy["name"] for policy in stored()["evaluation"]["policies"]]
-    assert (len(names), names[0], names[-1]) == (len(kinds) + 1, "As now", "As now 3")
+    assert (len(names), names[0], names[-1]) == (len(kinds) + 1, "As now", "As now (3)")
     assert stored()["noise"]["sigma"] and stored()["evaluation"]["uncertain"]
-    assert ("Hockey stick" in names) == (model != "salmon")
+    assert any(name.startswith("Hockey stick with F of") for name in names) == (model != "salmon")
 
 
 @pytest.mark.parametrize("language", ["en", "es"])
@@ -72,7 +72,7 @@ def test_a_comparison_is_reopened_and_copied_as_it_was(client, analyst, language
 @pytest.mark.parametrize(
     ("field", "text", "message"),
     [
-        ("policies.1.rules.0.limit", "2", "must not be above the trigger"),
+        ("policies.1.rules.0.limit", "1.2", "must not be above the trigger"),
         ("policies.1.rules.0.F", "", "Write a number"),
         ("policies.1.rules.1.lever", "F2", "Another rule already"),
         ("policies.1.rules.1.lag", "21", "at most 20"),
@@ -90,6 +90,47 @@ def test_a_fault_shows_at_its_field_and_nothing_is_lost(client, analyst, field, 
     assert list(response.context["form"].errors) == [field]
     assert message in response.context["form"].errors[field][0]
     assert typed(response).keys() == shown.keys()
+
+
+@pytest.fixture
+def with_rule(client, analyst):
+    """Add a policy of some kind to a stock with an MSY of 125, and return the address and the fields."""
+    original = actions.submit(analyst, {"model": "logistic", "analyses": ["reference_points"]})
+    take_turn()
+    address = f"/policies/{original.pk}/"
+    return lambda kind: (
+        address,
+        typed(client.post(address, typed(client.get(address)) | {"edit": f"add policies {kind}"})),
+    )
+
+
+@pytest.mark.parametrize(
+    ("language", "name"), [("en", "Constant catch of 250"), ("es", "Captura constante de 250")]
+)
+def test_a_catch_is_in_its_own_unit_and_names_its_policy(client, with_rule, language, name):
+    client.cookies["django_language"] = language
+    address, shown = with_rule("constant-catch")
+    assert shown["policies.1.rules.0.catch"] in ("87", "88")
+    assert client.post(address, shown | {"policies.1.rules.0.catch": "250"}).status_code == 302
+    policy = stored()["evaluation"]["policies"][1]
+    assert (policy["rules"][0]["catch"], policy["rules"][0]["relative"]) == (250, False)
+    assert policy["name"].startswith(name)
+
+
+def test_an_amount_that_is_absurd_in_its_unit_is_refused_until_it_is_confirmed(client, with_rule):
+    for kind, key, text, units, message in [
+        ("constant-catch", "catch", "250", "msy", "250 times the value at MSY"),
+        ("constant-catch", "catch", "0.7", "model", "not a multiple"),
+        ("constant-f", "F", "20", "model", "not in per cent"),
+        ("hockey-stick", "limit", "0.4", "model", "not a multiple"),
+        ("hockey-stick", "trigger", "500000", "model", "far above"),
+    ]:
+        (address, shown), row = with_rule(kind), "policies.1.rules.0"
+        shown |= {f"{row}.{key}": text, f"{row}.units": units}
+        page = client.post(address, shown)
+        assert message in page.context["form"].errors[f"{row}.{key}"][0]
+        assert f'name="{row}.confirmed"' in page.text
+        assert client.post(address, shown | {f"{row}.confirmed": "on"}).status_code == 302
 
 
 def test_a_comparison_needs_a_policy(client, analyst):
