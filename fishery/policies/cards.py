@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from fishery.policies import rules
 from fishery.policies.amounts import Yardstick
-from fishery.policies.names import default_name
+from fishery.policies.names import has_default_name
 from fishery.scenarios.paths import FieldRow, PathForm, RowData, list_data
 from fishery.scenarios.schedule import effects, timing
 from fishery.scenarios.schedule import rows as schedule
@@ -48,7 +48,7 @@ def to_row(policy: Mapping[str, Any], case: Case) -> RowData:
     """The values of a card's fields for a stored policy. A default name is left to follow the amounts."""
     levels = ({"kind": "level", "parameter": n, "value": value} for n, value in policy["parameters"].items())
     return (
-        {"kind": "policy", "name": "" if policy["name"] == default_name(case, policy) else policy["name"]}
+        {"kind": "policy", "name": "" if has_default_name(case, policy) else policy["name"]}
         | list_data("levels", levels)
         | list_data("schedule", schedule.to_rows(policy["schedule"], case, case.used))
         | list_data("rules", map(rules.to_row, policy["rules"]))

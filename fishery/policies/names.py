@@ -1,8 +1,11 @@
 """The name that a policy takes if it is given none: what it does, with the amounts."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from django.conf import settings
+from django.utils import translation
 from django.utils.translation import gettext as _
 from pydantic import ValidationError
 
@@ -29,6 +32,15 @@ def default_name(case: Case, data: Mapping[str, Any]) -> str:
     ]
     name = "; ".join(filter(None, parts)) or _("As now")
     return name if len(name) <= _LONGEST else f"{name[: _LONGEST - 1]}…"
+
+
+def has_default_name(case: Case, policy: Mapping[str, Any]) -> bool:
+    """Whether a stored policy bears its default name, in any language and with any number after it."""
+    for language, _title in settings.LANGUAGES:
+        with translation.override(language):
+            if re.fullmatch(rf"{re.escape(default_name(case, policy))}( \(\d+\))?", policy["name"]):
+                return True
+    return False
 
 
 def _rules(case: Case, rules: list[Rule]) -> Iterator[str]:

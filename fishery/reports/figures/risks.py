@@ -69,8 +69,8 @@ def influences(sensitivity: Sensitivity) -> str:
 def yield_and_risk(model: Model, evaluation: Evaluation, lever: str) -> str:
     tested, state = evaluation.policies, evaluation.stocks[lever].state
     codes = [code for code in _SHAPES if any(risk_badge(one).code == code for one in tested)]
-    texts = {"neutral": _("Meets the risk limit only")}
-    keys = [line_key(texts.get(code) or verdict_badge(code).text, **_verdict_style(code)) for code in codes]
+    names = {"neutral": _("Meets the risk limit only")}
+    keys = [line_key(names.get(code) or verdict_badge(code).text, **_verdict_style(code)) for code in codes]
     title = words.yield_axis(model, state)
     canvas = Canvas(_("Risk of falling under a floor"), title, [*keys, line_key(_("Risk limit"), **LIMIT)])
     means = [one.stocks[lever].yield_mean for one in tested]

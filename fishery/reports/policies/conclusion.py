@@ -207,16 +207,16 @@ def _summary(result: Result, evaluation: Evaluation) -> Table:
     rows: list[list[Cell]] = [
         [
             name,
-            naming.standing_badge(one),
-            naming.risk_badge(one),
             naming.risk(one.risk.value),
+            naming.risk_badge(one),
+            naming.standing_badge(one),
             words.from_to(naming.risk(one.risk_range[0], DOWN), naming.risk(one.risk_range[1], UP)),
             *(number(one.stocks[lever].yield_mean.value) for lever in evaluation.stocks),
         ]
         for name, one in zip(naming.numbered(evaluation, 80), evaluation.policies, strict=True)
     ]
     fished = [stock.state for stock in evaluation.stocks.values()]
-    header = [_("Policy"), _("Long-run standing"), _("Risk limit"), _("Risk"), _("95% interval of the risk")]
+    header = [_("Policy"), _("Risk"), _("Risk limit"), _("Long-run standing"), _("95% interval of the risk")]
     header += [words.yield_name(model, state) for state in fished]
     units = words.yield_units(model, fished)
     notes = [

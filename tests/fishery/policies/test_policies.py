@@ -115,6 +115,10 @@ def test_a_catch_is_in_its_own_unit_and_names_its_policy(client, with_rule, lang
     policy = stored()["evaluation"]["policies"][1]
     assert (policy["rules"][0]["catch"], policy["rules"][0]["relative"]) == (250, False)
     assert policy["name"].startswith(name)
+    client.cookies["django_language"] = "es"
+    again = f"/policies/{Submission.objects.latest('created_at').pk}/"
+    client.post(again, typed(client.get(again)) | {"policies.1.rules.0.catch": "100"})
+    assert stored()["evaluation"]["policies"][1]["name"].startswith("Captura constante de 100")
 
 
 def test_an_amount_that_is_absurd_in_its_unit_is_refused_until_it_is_confirmed(client, with_rule):

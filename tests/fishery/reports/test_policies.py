@@ -51,9 +51,18 @@ def test_a_policy_that_the_objective_rules_out_is_neither_green_nor_ranked():
         "“Over” meets the risk limit, but not the objective." in text and "overfishing of the stock" in text
     )
     assert "highest with “Rule”." in text and verdict.badge.text.endswith("2 of 3")
-    assert [cell.code for cell in table.rows[0] if isinstance(cell, Badge)] == ["unsafe", "neutral"]
+    assert [cell.code for cell in table.rows[0] if isinstance(cell, Badge)] == ["neutral", "unsafe"]
     alone = result.evaluation.model_copy(update={"policies": result.evaluation.policies[:1]})
     assert conclusion(result, alone)[0].badge.code == "fails"
+
+
+def test_policies_stored_without_an_objective_are_not_green():
+    result = evaluated()
+    unjudged = [one.model_copy(update={"long_run": None}) for one in result.evaluation.policies]
+    evaluation = result.evaluation.model_copy(update={"policies": unjudged, "floor_basis": {}})
+    old = result.model_copy(update={"objective": None, "standing": None, "evaluation": evaluation})
+    assert conclusion(old, evaluation)[0].badge.code == "neutral"
+    assert "was not judged against the objective" in advised(old) and "by convention" in advised(old)
 
 
 def test_a_fall_that_no_policy_avoids_is_named():
