@@ -1,12 +1,14 @@
 """The warnings of a result: what a reader must know before trusting its verdict."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from models_core.advice.description import horizon_solution, indicators
 from models_core.advice.study import Study, label_of
+from models_core.definition.fisheries import closed_value, rates_and_quotas
 from models_core.definition.regions import region_name
 from models_core.definition.result import Notice
 from models_core.dynamics.equilibria import leading_rate
@@ -22,7 +24,16 @@ Warnings = Iterator[tuple[str, Text]]
 
 
 def notices(study: Study) -> list[Notice]:
-    sources = (_untrusted_fit, _long_run, _multistability, _borderline, _transient, _completeness, _inputs)
+    sources = (
+        _untrusted_fit,
+        _rate_and_quota,
+        _long_run,
+        _multistability,
+        _borderline,
+        _transient,
+        _completeness,
+        _inputs,
+    )
     return [Notice(code=code, message=text.en, text=text) for s in sources for code, text in s(study)]
 
 
@@ -30,10 +41,39 @@ def _rounded(value: float, digits: int = 3) -> float:
     return float(f"{value:.{digits}g}")
 
 
+def _quoted(study: Study, state: str) -> Text:
+    return say("“{name}”", name=label_of(study.model, state))
+
+
 def _untrusted_fit(study: Study) -> Warnings:
     if (estimate := study.case.estimate) and estimate.faults:
         text = say("This rests on a fit that failed its checks. {faults}", faults=joined(estimate.faults))
         yield "untrusted-fit", text
+
+
+def _rate_and_quota(study: Study) -> Warnings:
+    case, model = study.case, study.model
+    levels = case.parameters | (case.timetable.values(case.parameters) if case.timetable else {})
+    named = {*case.scenario.parameters, *(change.parameter for change in case.changes)}
+    named |= {name for name, one in model.parameters.items() if one.effort and one.effort.effort in named}
+    for fishery in rates_and_quotas(case):
+        closed = {n: closed_value(model, n, case.given) or 0.0 for n in (*fishery.rates, *fishery.quotas)}
+        for rate, quota in product(fishery.rates, fishery.quotas):
+            if not np.any((levels[rate] != closed[rate]) & (levels[quota] != closed[quota])):
+                continue
+            both = say(
+                "The quota ({quota}) is caught on top of what the fishing rate ({rate}) takes, so the total "
+                "catch is more than the quota.",
+                quota=quota,
+                rate=rate,
+            )
+            kept = say(
+                "The scenario does not give {rate}, which therefore keeps its starting value of {value}.",
+                rate=rate,
+                value=_rounded(case.given[rate]),
+            )
+            remedy = say("To fish by quota alone, set {rate} to {closed}.", rate=rate, closed=closed[rate])
+            yield "rate-and-quota", joined([both, remedy] if rate in named else [both, kept, remedy])
 
 
 def _long_run(study: Study) -> Warnings:
@@ -43,7 +83,7 @@ def _long_run(study: Study) -> Warnings:
     elif outcome.reason:
         yield "undetermined", say("The outcome could not be determined. {reason}", reason=outcome.reason)
     growing = study.system.names(outcome.growing)
-    if growing and all(study.model.states[name].role == "pressure" for name in growing):
+    if study.only_pressures(outcome.growing):
         text = say(
             "Growing without limit: {states}. The verdict is about where the populations end up "
             "if that goes on for ever.",
@@ -62,15 +102,15 @@ def _long_run(study: Study) -> Warnings:
     for name, t in study.collapse.items():
         state, unit = label_of(study.model, name), study.model.time_unit
         when: dict[str, Any] = {"state": state, "t": _rounded(t), "unit": unit}
-        text = say("{state}: reaches zero after {t} {unit} and stays there.", **when)
+        text = say("“{state}” reaches zero after {t} {unit} and stays there.", **when)
         if any(catch.state == name for catch in study.fished.values()):
-            text = say("{state}: reaches zero after {t} {unit} and stays there; its catch stops.", **when)
+            text = say("“{state}” reaches zero after {t} {unit}, and its catch stops.", **when)
         yield "collapse", text
     if absent := [s for s in study.lost(outcome.lost) if study.case.initial[s] == 0]:
         text = say(
-            "Absent from the start, and so from the outcome: {states}. "
+            "The start, and so the outcome, lacks {states}. "
             "The verdict does not say whether it could live here.",
-            states=[label_of(study.model, name) for name in absent],
+            states=[_quoted(study, name) for name in absent],
         )
         yield "absent-at-start", text
 
@@ -131,7 +171,7 @@ def _transient(study: Study) -> Warnings:
     lowest = np.where(lowest < study.start / 2, np.minimum(lowest, outcome.low), outcome.low)
     for i in np.flatnonzero(stays & study.valued & (lowest < _DEEP_DIP * outcome.mean)):
         text = say(
-            "{state}: falls to {share} of its long-run level before it recovers. "
+            "On the way, “{state}” falls to {share} of its long-run level. "
             "A real population might not come back from so low.",
             state=label_of(study.model, study.system.states[i]),
             share=_share(lowest[i] / outcome.mean[i]),
@@ -143,9 +183,9 @@ def _transient(study: Study) -> Warnings:
     far = bounded & np.where(stays, outside, final > _STILL_FAR * solution.check.highest)
     if far.any():
         text = say(
-            "Still far from the long-run outcome at the horizon: {states}. "
+            "The chart ends before {states} can settle. "
             "The verdict is about where the populations end up, not where the chart ends.",
-            states=[label_of(study.model, study.system.states[i]) for i in np.flatnonzero(far)],
+            states=[_quoted(study, study.system.states[i]) for i in np.flatnonzero(far)],
         )
         yield "slow-transient", text
 
