@@ -151,7 +151,9 @@ def preview(scenario: ScenarioLike) -> Verdict:
     parameters, start = study.parameters[None], study.start[None]
     found = solve_outcomes(study.system, parameters, start, MODERATE, count=MAX_OUTCOMES)
     mask, outcome = int(losses(found)[0, 0]), Outcome.of(found[0, 0], study.size)
-    judged = health(study, {}, lost=mask, means=outcome.mean, bounded=outcome.is_bounded, precision=ROUGHLY)
+    judged = health(
+        study, {}, lost=mask, means=outcome.mean, bounded=study.has_long_run(outcome), precision=ROUGHLY
+    )
     return Verdict(
         region=study.region(mask),
         lost=study.lost(mask),

@@ -124,7 +124,8 @@ def fishing_axis(study: Study, lever: str) -> Axis:
         scan = long_run_yield(study, lever, {lever: level(study, lever, np.r_[0, amounts])})
         yields, gone = np.nan_to_num(scan.yields[1:]), scan.biomass[1:] == 0
         best = int(yields.argmax())
-        if scan.biomass[0] == 0 or not far > 0:
+        # Where another lever of the same catch already takes the most, there is no peak to look for.
+        if scan.biomass[0] == 0 or not far > 0 or (yields[0] > 0 and scan.yields[0] >= yields[best]):
             return declared
         if best == 0 and (yields[0] > 0 or gone[0]):
             amounts = np.r_[amounts[0] / more[::-1], amounts]

@@ -129,7 +129,7 @@ def _peaks(heights: Floats) -> NDArray[np.intp]:
     A grid cuts the top off a sharp peak, which may then look lower than a broad one.
     """
     first = heights.argmax(axis=1)[:, None]
-    rival = (heights[:, 1:-1] > heights[:, :-2]) & (heights[:, 1:-1] > heights[:, 2:])
+    rival = (heights[:, 1:-1] > heights[:, :-2]) & (heights[:, 1:-1] >= heights[:, 2:])
     rival = np.pad(rival, ((0, 0), (1, 1))) & (heights > 0.9 * heights.max(axis=1, keepdims=True))
     np.put_along_axis(rival, first, False, axis=1)
     if not rival.any():

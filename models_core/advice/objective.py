@@ -186,14 +186,17 @@ def is_overfished(ratios: Floats) -> Flags:
     return np.asarray(ratios > 1 + AT_MSY)
 
 
-def overfishes(study: Study, levers: Changes, precision: Precision, count: int = 1) -> Flags:
-    """Return which of `count` rows of levers fail the objective by overfishing."""
+def worst_ratios(study: Study, levers: Changes, precision: Precision, count: int = 1) -> Floats:
+    """Return the highest harvest ratio in each of `count` rows of levers, or zero where none counts."""
     limits = limits_of(study)
     if study.case.objective.allow_overfishing or not limits.apply or limits.gives_up_species:
-        return np.zeros(count, bool)
-    return np.asarray(
-        np.any([is_overfished(x) for x in harvest_ratios(study, levers, precision).values()], axis=0)
-    )
+        return np.zeros(count)
+    return np.asarray(np.fmax.reduce([np.zeros(count), *harvest_ratios(study, levers, precision).values()]))
+
+
+def overfishes(study: Study, levers: Changes, precision: Precision, count: int = 1) -> Flags:
+    """Return which of `count` rows of levers fail the objective by overfishing."""
+    return is_overfished(worst_ratios(study, levers, precision, count))
 
 
 @dataclass(frozen=True)
@@ -252,4 +255,6 @@ def _health_at(study: Study, row: tuple[float, ...]) -> Health:
     levers = dict(zip(study.model.levers, row, strict=True))
     outcome = study.at(levers).outcome
     lost = UNKNOWN if outcome.behaviour == "undetermined" else outcome.lost
-    return health(study, levers, lost=lost, means=outcome.mean, bounded=outcome.is_bounded, precision=EXACTLY)
+    return health(
+        study, levers, lost=lost, means=outcome.mean, bounded=study.has_long_run(outcome), precision=EXACTLY
+    )

@@ -111,7 +111,7 @@ def option(study: Study, changes: Mapping[str, float], *, checked: bool = False,
     share = probability(study, levers, count)
     yields = {lever: there.mean_yield(lever, outcome) for lever in study.fished}
     means, found = study.system.values(outcome.mean), health_at(study, levers)
-    on_target = region == study.case.target and outcome.is_bounded
+    on_target = region == study.case.target and study.has_long_run(outcome)
     recovery, rebuilt = _recovery_times(study, there, found.unfished) if on_target else (None, None)
     return Option(
         levers=levers,
@@ -120,7 +120,9 @@ def option(study: Study, changes: Mapping[str, float], *, checked: bool = False,
         region=region,
         lost=study.lost(outcome.lost),
         behaviour=outcome.behaviour,
-        abundance={name: mean if outcome.is_bounded else None for name, mean in means.items()},
+        abundance={
+            name: finite(mean) if study.has_long_run(outcome) else None for name, mean in means.items()
+        },
         yields={lever: finite(amount) for lever, amount in yields.items()},
         value=finite(float(value_of(study, levers, yields))) if yields else None,
         probability=share,

@@ -10,9 +10,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from models_core.advice.fishing import open_levers
 from models_core.advice.lever_space import LeverSpace, rounded
 from models_core.advice.most_value import most_value
-from models_core.advice.objective import health_at
+from models_core.advice.objective import ROUGHLY, health_at, is_overfished, worst_ratios
 from models_core.advice.options import option, probability
 from models_core.advice.study import Study, once_per_study
 from models_core.definition.sections import Option, Recommendation
@@ -35,7 +36,9 @@ _NEAR_BEST = 0.03
 @once_per_study
 def recommendation(study: Study) -> Recommendation | None:
     # Growth without limit loses nothing, but it is no reason to keep the levers as they are.
-    if not study.model.levers or study.outcome.behaviour == "unbounded":
+    if not study.model.levers or (
+        study.outcome.behaviour == "unbounded" and not study.has_long_run(study.outcome)
+    ):
         return None
     space = LeverSpace(study)
     status, row = _advise(space)
@@ -85,7 +88,7 @@ def _without_remnants(space: LeverSpace, row: Floats) -> Floats:
     """
     study, tiny = space.study, space.is_fishing & (np.abs(row - space.origin) < _LENGTHS[0] * space.unit)
     ratios = health_at(study, space.levers(row)).harvest_ratio
-    closed = np.where(tiny & [ratios.get(name, 1) < 0.05 for name in space.names], space.origin, row)
+    closed = np.where(tiny & [ratios.get(name, 0) < 0.05 for name in space.names], space.origin, row)
     return closed if np.any(closed != row) and space.passes_check(closed) else row
 
 
@@ -104,7 +107,16 @@ def _singles(space: LeverSpace) -> list[Option]:
 
 def _nearest(space: LeverSpace, directions: Floats) -> Floats | None:
     """Return the nearest safe row: its direction by quick trials, then its length by the full check."""
-    lengths = _LENGTHS[:: 3 if len(directions) > 2 else 1]
+    blocked = np.where(
+        directions < 0, space.present <= space.low, (directions > 0) & (space.present >= space.high)
+    )
+    # Opening a second lever on a catch that is already being taken only complicates the advice.
+    is_open = open_levers(space.study, space.levers(space.present))
+    idle = {name for group in space.study.fisheries if set(group) & set(is_open) for name in group} - set(is_open)
+    blocked |= (directions != 0) & np.isin(space.names, list(idle))
+    if not len(directions := directions[~blocked.any(axis=1)]):
+        return None
+    lengths = _LENGTHS[:: 3 if len(directions) > 3 else 1]
     rows = space.moved(directions[:, None] * lengths[:, None])
     distances = space.distance(rows)
     promising = np.diff(distances, axis=1, prepend=0) > 0
@@ -190,22 +202,27 @@ def _compromise(space: LeverSpace, rows: Floats) -> Floats:
     def best_by(scores: Floats, among: NDArray[np.intp], margin: float = 0) -> NDArray[np.intp]:
         return among[scores >= scores.max() - margin * abs(scores.max())]
 
-    kept = np.where(found["ending"] <= UNSETTLED, np.count_nonzero(limits.totals(means), axis=1), -1)
+    kept = np.where(
+        (found["ending"] <= UNSETTLED) | study.only_pressures(found["growing"]),
+        np.count_nonzero(limits.totals(means), axis=1),
+        -1,
+    )
     best = best_by(kept, np.arange(len(rows)))
     if limits.apply:
         depletion = limits.depletion(means[best], space.columns(rows[best]))
-        best = best_by(np.fmin(depletion, study.case.objective.limit).sum(axis=1), best, 0.01)
+        shortfall = np.fmax(study.case.objective.limit - depletion, 0).sum(axis=1)
+        best = best_by(-shortfall, best, 0.02)
     best = best_by(study.on_target(found[best]).astype(float), best)
     nuisance = means[:, study.roles == "nuisance"].sum(axis=1)
-    least = _first_not_overfishing(space, rows, best[np.argsort(nuisance[best], kind="stable")])
-    return np.asarray(
-        rows[_first_not_overfishing(space, rows, best[nuisance[best] <= 1.05 * nuisance[least]])]
-    )
+    least = _least_overfishing(space, rows, best[np.argsort(nuisance[best], kind="stable")])
+    return np.asarray(rows[_least_overfishing(space, rows, best[nuisance[best] <= 1.05 * nuisance[least]])])
 
 
-def _first_not_overfishing(space: LeverSpace, rows: Floats, order: NDArray[np.intp]) -> int:
-    """Return the first row in this order that does not overfish or, if all do, the first of all."""
-    for part in np.split(order, [4, 32, 256]):
-        if len(part) and not (overfishing := space.overfishes(rows[part])).all():
-            return int(part[overfishing.argmin()])
-    return int(order[0])
+def _least_overfishing(space: LeverSpace, rows: Floats, order: NDArray[np.intp]) -> int:
+    """Return the first row in this order that does not overfish or, if all do, the one that does so least."""
+    ratios = np.empty(0)
+    for part in np.split(order, [n for n in (4, 32, 256) if n < len(order)]):
+        ratios = np.r_[ratios, worst_ratios(space.study, space.columns(rows[part]), ROUGHLY, len(part))]
+        if not is_overfished(ratios).all():
+            return int(order[is_overfished(ratios).argmin()])
+    return int(order[ratios.argmin()])

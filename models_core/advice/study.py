@@ -186,12 +186,18 @@ class Study:
         species = sum(1 << int(i) for i in np.flatnonzero(self.roles != "pressure"))
         return np.asarray((growing != 0) & (growing & species == 0))
 
+    def has_long_run(self, outcome: Outcome) -> bool:
+        """Return whether every species settles, even if a trend or a counter grows beside them."""
+        return outcome.is_bounded or bool(self.only_pressures(outcome.growing))
+
     def yields(self, lever: str, found: Records, changes: Mapping[str, Floats]) -> Floats:
         """Return the long-run mean yield of many outcomes, given the `changes` at which each was found."""
         stock = found["high"][:, self.system.states.index(self.fished[lever].state)]
         # A state at rest may still be fished in season alone.
         spans = np.where(np.isnan(found["period"]), self.system.period or 0, found["period"])
-        known = np.isin(found["ending"], (STEADY, CYCLE, UNSETTLED)) | self.only_pressures(found["growing"])
+        known = (found["ending"] >= STEADY) & (found["ending"] <= UNSETTLED) | self.only_pressures(
+            found["growing"]
+        )
         yields = np.where(known, 0.0, np.nan)
         for span in np.unique(spans[known & (stock > 0)]):
             rows = np.flatnonzero(known & (stock > 0) & (spans == span))
@@ -202,7 +208,7 @@ class Study:
 
     def mean_yield(self, lever: str, outcome: Outcome) -> float:
         """Return the long-run mean yield of one outcome, which is zero if the stock is lost."""
-        if not (outcome.is_bounded or self.only_pressures(outcome.growing)):
+        if not self.has_long_run(outcome):
             return np.nan
         if self.fished[lever].state in self.lost(outcome.lost):
             return 0.0

@@ -155,7 +155,7 @@ def _population_behaviour(result: Result) -> str:
         return _("Abundance rises and falls in a way that does not repeat with the schedule.")
     if result.behaviour in ("cycle", "irregular"):
         return _("Abundance does not settle: it rises and falls irregularly.")
-    if result.behaviour == "unbounded":
+    if result.behaviour == "unbounded" and not result.model.are_pressures(result.growing):
         return _(
             "In this model growth has no limit, which is true of no real population: trust only the short "
             "term."

@@ -86,7 +86,7 @@ def floors(result: Result, evaluation: Evaluation) -> str:
     parts = [fill(templates[basis], share=share, levels=words.all_of(x)) for basis, x in groups.items()]
     if evaluation.varied and {"unfished", "long-run"} & groups.keys():
         parts.append(_("Each future has the floors of its own parameters."))
-    since = fill(_("They count from {start}."), start=calendar.moment(model, evaluation.floors_from))
+    since = fill(_("They count from {start}."), start=calendar.moment(model, evaluation.floors_from, calendar.start_year(result)))
     return words.sentences(*parts, since if evaluation.floors_from else "")
 
 

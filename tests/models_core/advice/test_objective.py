@@ -6,6 +6,8 @@ import pytest
 import models_core
 from models_core.advice.msy import maximize
 
+pytestmark = pytest.mark.slow
+
 EXACT = {"default_cv": 0, "draws": 20}
 LOGISTIC = "r*x*(1-x/K)"
 
@@ -170,6 +172,22 @@ def test_only_the_region_is_judged_until_no_fishing_is_defined(assess):
     assert (bare.region_only, bare.missing, bare.depletion) == (True, ["M"], {})
     # Unfished, the anchoveta eats the zooplankton out, which therefore has no limit.
     assert (given.region_only, given.depletion["Z"]) == (False, None) and 0 < given.depletion["A"] < 1
+
+
+def test_a_catch_counter_does_not_cost_a_stock_its_advice(assess):
+    counter = {"C": {"rate": "H*x", "initial": 1, "role": "pressure"}}
+    result = assess(
+        stock("H*x", "H", [0, 1], more_states=counter, H=0.45),
+        {},
+        "standing",
+        "recommendation",
+        uncertainty=EXACT,
+    )
+    assert (result.standing.verdict, result.standing.depletion["x"]) == (
+        "unsafe",
+        pytest.approx(0.1, rel=1e-3),
+    )
+    assert result.recommendation.option.levers["H"] == pytest.approx(0.25, rel=0.02)
 
 
 def test_a_lever_that_nobody_manages_is_never_advised(assess):

@@ -9,6 +9,7 @@ from models_core.validation import resolve
 pytestmark = pytest.mark.slow
 
 CERTAIN = {"default_cv": 0}
+REGION_ALONE = {"limit": 0, "allow_overfishing": True}
 ONLY_R = {"parameters": {"r": {"cv": 0.3}}, "default_cv": 0, "draws": 4000}
 
 
@@ -17,13 +18,14 @@ def test_the_orinoco_recommendation_holds_when_assessed_and_half_of_it_does_not(
     advice = result.recommendation
     assert advice.status == "change"
     for option in (advice.option, *advice.singles, advice.most_value):
-        again = assess("river", option.levers, "uncertainty")
+        again = assess("river", option.levers, "standing")
         assert again.region == option.region == "coexistence"
-        assert again.uncertainty.regions["coexistence"] == option.probability >= 0.9
+        assert again.standing.verdict == option.verdict == "safe"
+        assert again.standing.probability == option.probability >= 0.9
     short = {
         name: 0.15 * result.parameters[name] + 0.85 * value for name, value in advice.option.levers.items()
     }
-    assert assess("river", short, "uncertainty").uncertainty.regions["coexistence"] < 0.9
+    assert assess("river", short, "standing").standing.probability < 0.9
     assert advice.option.efforts["F1"] == pytest.approx(1 + advice.option.changes["F1"])
     assert advice.most_value.value >= advice.option.value
 
@@ -37,14 +39,21 @@ def test_the_frontier_trades_one_yield_for_the_other(assess):
 @pytest.mark.parametrize("confidence", [0.75, 0.95])
 def test_the_change_is_the_least_that_reaches_the_probability(confidence, assess):
     advice = assess(
-        "logistic", {"F": 0.6}, "recommendation", uncertainty=ONLY_R, confidence=confidence
+        "logistic",
+        {"F": 0.6},
+        "recommendation",
+        uncertainty=ONLY_R,
+        confidence=confidence,
+        objective=REGION_ALONE,
     ).recommendation
     exact = 0.5 * np.exp(np.sqrt(np.log(1.09)) * norm.ppf(1 - confidence))
     assert advice.option.levers == pytest.approx({"F": exact, "H": 0}, rel=0.05)
 
 
 def test_without_uncertainty_each_lever_alone_stops_just_inside_its_threshold(assess):
-    singles = assess("river", {}, "recommendation", uncertainty=CERTAIN).recommendation.singles
+    singles = assess(
+        "river", {}, "recommendation", uncertainty=CERTAIN, objective=REGION_ALONE
+    ).recommendation.singles
     assert [option.changes[option.lever] for option in singles] == pytest.approx([-0.15, -0.284], abs=0.006)
 
 
@@ -85,7 +94,9 @@ def test_the_change_is_within_a_few_per_cent_of_the_least_on_a_fine_grid(preset,
     r, c = (study.model.evaluate(study.model.indicators[name].formula, values) for name in "RC")
     safe = ((r < 1) & (r + c < 1)).mean(axis=2) >= 0.91
     least = np.hypot(*np.meshgrid(1 - shares, 1 - shares))[safe].min()
-    option = assess("river", {}, "recommendation", preset=preset).recommendation.option
+    option = assess(
+        "river", {}, "recommendation", preset=preset, objective=REGION_ALONE
+    ).recommendation.option
     assert np.hypot(*option.changes.values()) == pytest.approx(least, rel=0.04)
 
 
@@ -107,7 +118,7 @@ def test_the_options_table_has_every_row_and_each_is_true(assess):
 def test_the_most_value_keeps_away_from_a_collapse_that_leaves_the_region_as_it_is(assess, own):
     model = own({"x": "r*x*(1-x) - h*x^2/(0.01+x^2)"}, [0.8], r=1, h=(0.15, 0.1, 0.3))
     model["parameters"]["h"]["catch"] = {"formula": "h*x^2/(0.01+x^2)", "state": "x"}
-    result = assess(model, {}, "recommendation", "options")
+    result = assess(model, {}, "recommendation", "options", objective=REGION_ALONE)
     (at_msy,) = (option for option in result.options if option.kind == "msy")
     assert at_msy.probability == 1 and at_msy.slump == pytest.approx(0.5, abs=0.08)
     # The fold is at h = 0.26·r, and nine draws in ten have r over 0.776.

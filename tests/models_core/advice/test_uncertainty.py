@@ -47,7 +47,7 @@ def test_a_seed_repeats_whatever_the_number_of_threads(assess, monkeypatch):
 
 @pytest.mark.slow
 def test_risk_along_a_lever_follows_the_distribution_of_the_crash(assess):
-    risk = assess("logistic", {}, "risk", uncertainty=ONLY_R).risk
+    risk = assess("logistic", {}, "risk", uncertainty=ONLY_R, objective={"limit": 0}).risk
     curve = risk.curves["F"]
     exact = norm.sf(np.log(np.maximum(curve.values, 1e-9) / 0.5) / SIGMA)
     assert curve.probability == pytest.approx(exact, abs=1.7 / np.sqrt(curve.draws))
