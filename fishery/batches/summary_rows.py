@@ -1,6 +1,5 @@
 """The summary of each scenario in a batch, read without fetching its whole result."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -42,7 +41,10 @@ class SummaryRow:
     def region(self) -> str:
         """Its region. Unbounded growth counts as undetermined, not as a stock that persists."""
         region = self.submission.region if self.is_done else ""
-        return UNDETERMINED if region and self.behaviour == "unbounded" else region
+        # An unbounded outcome has figures only where what the other states do has been worked out.
+        measured = any(mean is not None for mean in self.outcome.get("mean", {}).values())
+        hides_growth = self.behaviour == "unbounded" and not (measured or self.outcome.get("lost"))
+        return UNDETERMINED if region and hides_growth else region
 
     @property
     def behaviour(self) -> str:
@@ -68,9 +70,18 @@ class SummaryRow:
         found = (one for one in self.warnings if one["code"] == UNTRUSTED)
         return " ".join(localized(Text(**one["text"])) for one in found)
 
+    @property
+    def standing(self) -> str | None:
+        return self.submission.standing if self.is_done else None
+
+    @property
+    def judgement(self) -> dict[str, Any]:
+        """The whole of its `Standing`, or nothing if that analysis was not run."""
+        return self.submission.summary.get("standing") or {}
+
     @cached_property
     def target(self) -> str | None:
-        return self.submission.scenario.get("target") or (self.model.target if self.model else None)
+        return self.submission.target
 
     @cached_property
     def is_wanted(self) -> bool:
@@ -92,6 +103,6 @@ class SummaryRow:
 def summary_rows(submissions: QuerySet[Submission]) -> Iterator[SummaryRow]:
     rows = submissions.defer("result_json", "search_text").annotate(position=F("member__position"))
     for submission in rows.iterator(chunk_size=500):
-        summary = json.loads(submission.summary_json) if submission.status == Status.DONE else {}
+        summary = submission.summary
         outcome, yields = summary.get("outcome") or {}, summary.get("yields", {})
         yield SummaryRow(submission, submission.position, outcome, yields, summary.get("warnings", []))

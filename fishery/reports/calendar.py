@@ -7,10 +7,10 @@ from babel.dates import format_date
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fishery.reports import words
+from fishery.reports import conditions, words
 from fishery.reports.rounding import NEAREST, Number, given, language, number
 from fishery.reports.words import fill
-from models_core import Model
+from models_core import Model, Result
 from models_core.definition import DAYS_IN_YEAR, date_containing, whole_months
 
 
@@ -42,16 +42,41 @@ def days(years: float, side: int = NEAREST) -> Number:
     return given(round(count) if not side else side * math.ceil(side * count - 1e-9))
 
 
-def moment(model: Model, time: float) -> str:
-    """A point in time, such as "1 July of year 2". Time zero is 1 January of year 1."""
-    if not time:
+def moment(model: Model, time: float, first_year: int | None = None) -> str:
+    """A point in time, such as "1 July of year 2". Time zero is 1 January of year 1, or of `first_year`."""
+    if not time and first_year is None:
         return _("the start")
     if not model.year:
         return fill(_("time {time}"), time=given(time, 4))
     year, *date = date_containing(time / model.year)
-    if date == [1, 1]:
-        return fill(_("the start of year {year}"), year=year)
-    return fill(_("{date} of year {year}"), date=day(time / model.year), year=year)
+    if first_year is None:
+        template = _("the start of year {year}") if date == [1, 1] else _("{date} of year {year}")
+        return fill(template, date=day(time / model.year), year=year)
+    template = _("the start of {year}") if date == [1, 1] else _("{date} {year}")
+    return fill(template, date=day(time / model.year), year=first_year + year - 1)
+
+
+def start_year(result: Result) -> int | None:
+    """The calendar year in which a scenario starts. It is known only for one that starts where a fit ends."""
+    fit = conditions.estimate(result)
+    return fit.start_year if fit and result.model.year and conditions.starts_from_fit(result) else None
+
+
+def decimal_year(result: Result, time: float) -> float | None:
+    """A result's time on the calendar, where 2017.5 is the middle of 2017, or None if that is not known."""
+    first = start_year(result)
+    return None if first is None else first + time / (result.model.year or 1)
+
+
+def calendar_year(result: Result, time: float) -> int | None:
+    """The calendar year in which a result's time falls, or None. Write it with `str`, not as a quantity."""
+    first = start_year(result)
+    return None if first is None else first - 1 + year_of(time / (result.model.year or 1))
+
+
+def dated_moment(result: Result, time: float) -> str:
+    """A point in a result's time, such as "1 July 2018", or as `moment` gives it without a calendar."""
+    return moment(result.model, time, start_year(result))
 
 
 def year_of(years: float) -> int:

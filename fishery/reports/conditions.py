@@ -4,7 +4,15 @@ import math
 
 from fishery.reports import populations
 from models_core import Result
-from models_core.definition import Attractor, Change, Estimate, Notice, Option, Values, with_mortalities
+from models_core.definition import (
+    Attractor,
+    Change,
+    Estimate,
+    Notice,
+    Option,
+    Values,
+    with_mortalities,
+)
 
 # Warnings with these codes mean that the equations stop making sense, whatever the region says.
 BREAKDOWNS = ("blow-up", "division-by-zero", "undefined")
@@ -54,8 +62,20 @@ def breakdown(result: Result) -> Notice | None:
 
 
 def allows_advice(result: Result) -> bool:
-    """Whether levers can matter: the region is known, the equations hold and no species starts absent."""
-    return bool(result.region and not breakdown(result) and not populations.absent_species(result))
+    """Whether levers can matter: the region is known, the model holds and no species starts absent."""
+    is_sound = not breakdown(result) and not is_unusable(result)
+    return bool(result.region and is_sound and not populations.absent_species(result))
+
+
+def is_unusable(result: Result) -> bool:
+    """Whether the scenario rests on a fit so poor that nothing may be prescribed from it."""
+    return bool((fit := estimate(result)) and fit.is_unusable)
+
+
+def advised_option(result: Result) -> Option | None:
+    """The option that page one advises. One that was aimed at the region alone is no advice."""
+    advice = result.recommendation
+    return advice.option if advice and result.objective and allows_advice(result) else None
 
 
 def long_run(result: Result, state: str) -> float | None:

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from fishery.reports import conditions, words
 from fishery.reports.formulas import Box
 from fishery.reports.rounding import Number, language
+from fishery.reports.trajectory import TrajectoryTable
 from models_core import Model, Result
 
 # So many letters fit across a page, and a column holds a word of so many letters unbroken.
@@ -30,6 +31,12 @@ class Badge:
     @classmethod
     def of(cls, region: str | None) -> "Badge":
         return cls(region or "undetermined", words.region(region))
+
+    @classmethod
+    def standing(cls, verdict: str | None) -> "Badge":
+        """The badge for a standing against the objective, which is grey if none was judged."""
+        names = {"safe": _("Safe"), "at-risk": _("At risk"), "unsafe": _("Unsafe")}
+        return cls(verdict, names[verdict]) if verdict else cls("undetermined", _("Not judged"))
 
     @classmethod
     def outcome(
@@ -195,7 +202,28 @@ class Equations:
     lines: Sequence[Box]
 
 
-Block = Heading | Paragraph | Bullets | Alert | Verdict | Table | Figure | Equations
+@dataclass(frozen=True)
+class Signatures:
+    """Who answers for a report, as pairs of a label and a value. An empty value is a line to sign on."""
+
+    kind: ClassVar = "signatures"
+    fields: Sequence[tuple[str, str]]
+
+    @classmethod
+    def of(cls, author: str, date: datetime.date, record: str) -> "Signatures":
+        """Prepared by, approved by, the date and, if the report is of a stored record, its id."""
+        fields = [
+            (_("Prepared by"), author),
+            (_("Approved by"), ""),
+            (_("Date"), long_date(date, language())),
+        ]
+        return cls([*fields, (_("Record id"), record)] if record else fields)
+
+    def __str__(self) -> str:
+        return " · ".join(f"{label}: {value or '_' * 16}" for label, value in self.fields)
+
+
+Block = Heading | Paragraph | Bullets | Alert | Verdict | Table | Figure | Equations | Signatures
 
 
 @dataclass(frozen=True)
@@ -214,6 +242,8 @@ class Section:
     title: str
     blocks: Sequence[Block]
     annex: bool = False
+    # These numbers are behind the section's charts, and only a workbook shows them.
+    trajectory: TrajectoryTable | None = None
 
     def layout(self) -> Iterator[Block | Gallery]:
         """The blocks, with each run of figures gathered into a gallery."""
@@ -226,7 +256,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Report:
-    """A finished report, which any format can write. `Report.of` makes one."""
+    """A finished report, which any format can write. `Report.of` makes one.
+
+    A `caveat` is set beside the title at full size.
+    """
 
     title: str
     subtitle: str
@@ -236,6 +269,7 @@ class Report:
     institution: str
     logo: str
     sections: Sequence[Section]
+    caveat: str = ""
 
     @classmethod
     def of(
@@ -270,12 +304,15 @@ class Report:
 
     @property
     def byline(self) -> str:
-        date = format_date(self.date, "d MMMM y" if self.language == "en" else "long", self.language)
-        return " · ".join(filter(None, [self.author, date]))
+        return " · ".join(filter(None, [self.author, long_date(self.date, self.language)]))
 
     @property
     def blocks(self) -> list[Block]:
         return [block for section in self.sections for block in section.blocks]
+
+
+def long_date(date: datetime.date, language: str) -> str:
+    return format_date(date, "d MMMM y" if language == "en" else "long", language)
 
 
 def cell_text(cell: Cell) -> str:

@@ -12,10 +12,18 @@ from fishery.reports.advice.seasons import advised_share, relevant_seasons
 from fishery.reports.rounding import UP, percent
 from fishery.scenarios.changes import setting
 from fishery.scenarios.models import Submission
-from fishery.scenarios.schedule.effects import closed_value, effort_levers
+from fishery.scenarios.schedule.effects import effort_levers
 from fishery.scenarios.schedule.remainder import remaining_schedule
 from models_core import Result
-from models_core.definition import MAX_NAME, Change, Values, nearest_date, settling_time, time_of_date
+from models_core.definition import (
+    MAX_NAME,
+    Change,
+    Values,
+    closed_value,
+    nearest_date,
+    settling_time,
+    time_of_date,
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,9 @@ class Offer:
 
 def offers(result: Result) -> dict[str, Offer]:
     """The recommendation, most valuable option and shortest closed seasons that change anything, by key."""
+    if not result.objective or conditions.is_unusable(result):
+        # Advice that was aimed at the region alone, or that rests on an unusable fit, is not to be followed.
+        return {}
     return dict([*_lever_offers(result), *_season_offers(result)])
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 from django.http import HttpRequest
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 import models_core
@@ -14,6 +15,7 @@ from fishery import reports
 from fishery.accounts.access import analyst
 from fishery.accounts.models import User
 from fishery.jobs.models import Status
+from fishery.reports import trajectory
 from fishery.scenarios import actions, schemas
 from fishery.scenarios.advised import offers
 from fishery.scenarios.models import Submission
@@ -28,9 +30,9 @@ from models_core import Result
 
 class Scenarios(Kind[Submission]):
     model, title, noun, plural = Submission, _("Scenarios"), "scenario", "scenarios"
-    downloads = {**Kind.downloads, "trajectory": ["csv"]}
+    downloads = {"brief": ["pdf", "docx"], **Kind.downloads, "trajectory": ["csv"]}
     progress_label = _("Random futures computed: %(share)d\N{NO-BREAK SPACE}%%")
-    listed_json = ["scenario_json"]
+    listed_json = ["scenario_json", "summary_json"]
 
     body, example = models_core.Scenario, {"name": "Example", "model": next(iter(models_core.models()))}
     receipt, line, detail = Accepted, schemas.ScenarioLine, schemas.ScenarioDetail
@@ -62,23 +64,37 @@ class Scenarios(Kind[Submission]):
         context = {"has_maps": model and has_maps(model), "may_compare": model and not model.is_real}
         if (result := work.result) is None:
             return context
+        alternatives = offers(result)
+        advised = {key: alternatives.pop(key) for key in ["recommended"] if key in alternatives}
         return context | {
             "report": reports.to_html(self.report(work)),
-            "offers": offers(result),
+            "advised": advised,
+            "alternatives": alternatives,
             "has_final_state": None not in result.final.values(),
         }
 
     def build_report(self, work: Submission, author: str, date: date) -> reports.Report:
-        return reports.build(Result.model_validate_json(work.result_json), author=author, date=date)
+        result = Result.model_validate_json(work.result_json)
+        return reports.build(result, author=author, date=date, record=str(work.pk))
+
+    def file_name(self, work: Submission, download: str) -> str:
+        return super().file_name(work, download) + ("-" + gettext("brief") if download == "brief" else "")
+
+    def write_brief(self, request: HttpRequest, work: Submission, extension: str) -> bytes:
+        return files.write_report(request, extension, lambda: reports.brief(self.report(work)))
 
     def write_trajectory(self, request: HttpRequest, work: Submission, extension: str) -> bytes:
-        """A row for each time. With decimal commas, semicolons part the columns, as Excel then expects."""
-        trajectory = Result.model_validate_json(work.result_json).trajectory
+        """A row for each time and, with `history=1`, for each fitted year before them.
+
+        With decimal commas, semicolons part the columns, as Excel then expects.
+        """
+        result = Result.model_validate_json(work.result_json)
+        columns = trajectory.table(result, with_history=request.GET.get("history") == "1").columns
         comma = files.wants_decimal_comma(request)
         writer = csv.writer(text := io.StringIO(), delimiter=";" if comma else ",")
-        writer.writerow(["t", *trajectory.states])
-        for row in zip(trajectory.t, *trajectory.states.values(), strict=True):
-            writer.writerow(repr(value).replace(".", "," if comma else ".") for value in row)
+        writer.writerow(column.key for column in columns)
+        for row in zip(*(column.values for column in columns), strict=True):
+            writer.writerow("" if x is None else repr(x).replace(".", "," if comma else ".") for x in row)
         return text.getvalue().encode()
 
 

@@ -16,7 +16,7 @@ from fishery.work.models import Work
 
 LISTED = ("owner", "project", "archived_at", "status", "model", "region", "search_text")
 FUTURES = ("noise", "evaluation")
-SUMMARY = ("outcome", "yields", "warnings")
+SUMMARY = ("outcome", "yields", "warnings", "standing")
 UNDETERMINED = "undetermined"
 
 
@@ -83,6 +83,25 @@ class Submission(Job, Work):
         return (model.label.into(get_language()) or model.name) if model else self.model
 
     @property
+    def target(self) -> str | None:
+        return self.scenario.get("target") or (self.definition.target if self.definition else None)
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The parts of the result that lists show, which are empty until it is done."""
+        return json.loads(self.summary_json) if self.status == Status.DONE else {}
+
+    @property
+    def standing(self) -> str | None:
+        """Its standing against the objective, as far as its analyses tell.
+
+        An unwanted region is unsafe whatever else holds. A wanted one says nothing without that analysis.
+        """
+        if found := self.summary.get("standing"):
+            return found["verdict"]
+        return None if self.region in ("", UNDETERMINED, self.target) else "unsafe"
+
+    @property
     def stage(self) -> str:
         return f"{self.status}.{bool(self.result_json):d}"
 
@@ -110,9 +129,10 @@ class Submission(Job, Work):
 def region_code(model: models_core.Model, verdict: models_core.Result | models_core.Verdict) -> str:
     """The region that lists show. It is empty for a model without regions, unless nothing was determined.
 
-    Growth without limit loses nothing, but a list must not file it under the outcome that is wanted.
+    Growth without limit hides no loss, but a list must not file it under the outcome that is wanted.
     """
-    if verdict.behaviour == "unbounded" and not model.is_real:
+    unbounded = verdict.behaviour == "unbounded" and not model.is_real
+    if unbounded and not model.region_stands(verdict.region, verdict.growing):
         return UNDETERMINED
     return verdict.region or ("" if model.is_real and verdict.behaviour != UNDETERMINED else UNDETERMINED)
 

@@ -92,7 +92,8 @@ def _attractor(study: Study, outcome: Outcome, *, reached: bool) -> Attractor:
     system, mean = study.long_run.system, outcome.mean
 
     def figures(x: Floats) -> dict[str, float | None]:
-        return {name: value if outcome.is_bounded else None for name, value in system.values(x).items()}
+        known = outcome.is_bounded or outcome.growing
+        return {name: finite(value) if known else None for name, value in system.values(x).items()}
 
     if system.unit and outcome.behaviour in ("cycle", "irregular"):
         # The engine works on a positive transform of real states, whose mean is not theirs.
@@ -176,3 +177,16 @@ def indicators(case: Case) -> dict[str, float | str | None]:
             if value is not None:
                 values[name] = float(value)
     return found
+
+
+def starting_yields(study: Study) -> dict[str, float | None]:
+    """Return each lever's yield from the starting populations, averaged over the first year's schedule."""
+    case = study.case
+    values = case.parameters | case.initial
+    times = np.linspace(0, case.model.year or 0, 365, endpoint=False)
+    scheduled = case.timetable.values(values, times) if case.timetable else {}
+    with np.errstate(all="ignore"):
+        return {
+            lever: finite(np.mean(case.model.evaluate(catch.formula, values | scheduled)))
+            for lever, catch in study.fished.items()
+        }

@@ -1,12 +1,14 @@
 """The warnings of a result: what a reader must know before trusting its verdict."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from models_core.advice.description import horizon_solution, indicators
 from models_core.advice.study import Study, label_of
+from models_core.definition.fisheries import closed_value, rates_and_quotas
 from models_core.definition.regions import region_name
 from models_core.definition.result import Notice
 from models_core.dynamics.equilibria import leading_rate
@@ -22,12 +24,25 @@ Warnings = Iterator[tuple[str, Text]]
 
 
 def notices(study: Study) -> list[Notice]:
-    sources = (_untrusted_fit, _long_run, _multistability, _borderline, _transient, _completeness, _inputs)
+    sources = (
+        _untrusted_fit,
+        _rate_and_quota,
+        _long_run,
+        _multistability,
+        _borderline,
+        _transient,
+        _completeness,
+        _inputs,
+    )
     return [Notice(code=code, message=text.en, text=text) for s in sources for code, text in s(study)]
 
 
 def _rounded(value: float, digits: int = 3) -> float:
     return float(f"{value:.{digits}g}")
+
+
+def _quoted(study: Study, state: str) -> Text:
+    return say("“{name}”", name=label_of(study.model, state))
 
 
 def _untrusted_fit(study: Study) -> Warnings:
@@ -36,33 +51,66 @@ def _untrusted_fit(study: Study) -> Warnings:
         yield "untrusted-fit", text
 
 
+def _rate_and_quota(study: Study) -> Warnings:
+    case, model = study.case, study.model
+    levels = case.parameters | (case.timetable.values(case.parameters) if case.timetable else {})
+    named = {*case.scenario.parameters, *(change.parameter for change in case.changes)}
+    named |= {name for name, one in model.parameters.items() if one.effort and one.effort.effort in named}
+    for fishery in rates_and_quotas(case):
+        closed = {n: closed_value(model, n, case.given) or 0.0 for n in (*fishery.rates, *fishery.quotas)}
+        for rate, quota in product(fishery.rates, fishery.quotas):
+            if not np.any((levels[rate] != closed[rate]) & (levels[quota] != closed[quota])):
+                continue
+            both = say(
+                "The quota ({quota}) is caught on top of what the fishing rate ({rate}) takes, so the total "
+                "catch is more than the quota.",
+                quota=quota,
+                rate=rate,
+            )
+            kept = say(
+                "The scenario does not give {rate}, which therefore keeps its starting value of {value}.",
+                rate=rate,
+                value=_rounded(case.given[rate]),
+            )
+            remedy = say("To fish by quota alone, set {rate} to {closed}.", rate=rate, closed=closed[rate])
+            yield "rate-and-quota", joined([both, remedy] if rate in named else [both, kept, remedy])
+
+
 def _long_run(study: Study) -> Warnings:
     outcome = study.outcome
     if study.singularity and outcome.reason:
         yield study.singularity.code, outcome.reason
     elif outcome.reason:
         yield "undetermined", say("The outcome could not be determined. {reason}", reason=outcome.reason)
-    if outcome.behaviour == "unbounded":
+    growing = study.system.names(outcome.growing)
+    if study.only_pressures(outcome.growing):
+        text = say(
+            "Growing without limit: {states}. The verdict is about where the populations end up "
+            "if that goes on for ever.",
+            states=[label_of(study.model, name) for name in growing],
+        )
+        yield "unbounded", text
+    elif outcome.behaviour == "unbounded":
         text = say("A population grows without limit, so the model stops describing anything real.")
         yield "unbounded", say("A state grows without limit.") if study.model.is_real else text
         with np.errstate(all="ignore"):
             rates = study.system.log_jacobian(np.log(outcome.x), study.parameters)[0]
         fastest = np.abs(rates[outcome.x > 0]).max(initial=0)
-        if not study.system.is_discrete and not fastest * outcome.t < 1e10:
+        if not (study.system.is_discrete or growing) and not fastest * outcome.t < 1e10:
             text = say("The solution blows up: it becomes infinite at time {t}.", t=_rounded(outcome.t, 4))
             yield "blow-up", text
     for name, t in study.collapse.items():
         state, unit = label_of(study.model, name), study.model.time_unit
         when: dict[str, Any] = {"state": state, "t": _rounded(t), "unit": unit}
-        text = say("{state}: reaches zero after {t} {unit} and stays there.", **when)
+        text = say("“{state}” reaches zero after {t} {unit} and stays there.", **when)
         if any(catch.state == name for catch in study.fished.values()):
-            text = say("{state}: reaches zero after {t} {unit} and stays there; its catch stops.", **when)
+            text = say("“{state}” reaches zero after {t} {unit}, and its catch stops.", **when)
         yield "collapse", text
     if absent := [s for s in study.lost(outcome.lost) if study.case.initial[s] == 0]:
         text = say(
-            "Absent from the start, and so from the outcome: {states}. "
+            "The start, and so the outcome, lacks {states}. "
             "The verdict does not say whether it could live here.",
-            states=[label_of(study.model, name) for name in absent],
+            states=[_quoted(study, name) for name in absent],
         )
         yield "absent-at-start", text
 
@@ -111,9 +159,10 @@ def _transient(study: Study) -> Warnings:
     if not solution.is_reproducible:
         text = say("The trajectory is so sensitive that its later part shows a pattern, not a forecast.")
         yield "sensitive-trajectory", text
-    if not outcome.is_bounded or study.model.is_real:
+    if not (outcome.is_bounded or outcome.growing) or study.model.is_real:
         return
-    stays, lowest = outcome.high > 0, solution.check.lowest
+    bounded = np.isfinite(outcome.high)
+    stays, lowest = bounded & (outcome.high > 0), solution.check.lowest
     if outcome.t > study.case.horizon:
         later = np.array([min(outcome.t, 100 * study.model.horizon)])
         beyond = log_trajectory(study.system, study.parameters, study.start, later, 1e-7)
@@ -122,7 +171,7 @@ def _transient(study: Study) -> Warnings:
     lowest = np.where(lowest < study.start / 2, np.minimum(lowest, outcome.low), outcome.low)
     for i in np.flatnonzero(stays & study.valued & (lowest < _DEEP_DIP * outcome.mean)):
         text = say(
-            "{state}: falls to {share} of its long-run level before it recovers. "
+            "On the way, “{state}” falls to {share} of its long-run level. "
             "A real population might not come back from so low.",
             state=label_of(study.model, study.system.states[i]),
             share=_share(lowest[i] / outcome.mean[i]),
@@ -131,12 +180,12 @@ def _transient(study: Study) -> Warnings:
 
     final = solution.states[-1]
     outside = (final < (1 - _STILL_FAR) * outcome.low) | (final > (1 + _STILL_FAR) * outcome.high)
-    far = np.where(stays, outside, final > _STILL_FAR * solution.check.highest)
+    far = bounded & np.where(stays, outside, final > _STILL_FAR * solution.check.highest)
     if far.any():
         text = say(
-            "Still far from the long-run outcome at the horizon: {states}. "
+            "The chart ends before {states} can settle. "
             "The verdict is about where the populations end up, not where the chart ends.",
-            states=[label_of(study.model, study.system.states[i]) for i in np.flatnonzero(far)],
+            states=[_quoted(study, study.system.states[i]) for i in np.flatnonzero(far)],
         )
         yield "slow-transient", text
 
@@ -168,6 +217,14 @@ def _inputs(study: Study) -> Warnings:
     for check in model.checks:
         if not check.refuses and model.evaluate(check.when, case.parameters, condition=True):
             yield check.code, check.message
+    for lever, level in case.inferred_closed.items():
+        text = say(
+            "More of {lever} means less fishing, and the model does not say at what value the fishing stops. "
+            "It is taken to stop at {level}. If that is wrong, give the lever's value for no fishing.",
+            lever=lever,
+            level=level,
+        )
+        yield "closed-inferred", text
     region = study.region(study.outcome.lost)
     for name, value in indicators(case).items():
         claimed = next((c.region for c in model.indicators[name].cases if c.value == value), region)

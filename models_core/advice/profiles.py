@@ -1,94 +1,34 @@
-"""Sweeps along one parameter: its tipping points, the regions between them, and the limits to a change."""
+"""Profiles along one parameter: its tipping points, the regions between them, and the limits to a change."""
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from itertools import groupby, islice, pairwise
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from models_core.advice.study import Study, once_per_study
-from models_core.definition.record import Axis
-from models_core.definition.sections import Branch, Limit, Profile, Stretch, Swing, TippingPoint
+from models_core.advice.sweep import Sweep, declared_sweep
+from models_core.definition.sections import Limit, Profile, Stretch, Swing, TippingPoint
 from models_core.dynamics.attractors import with_remnants
-from models_core.dynamics.bifurcations import bifurcations
 from models_core.dynamics.classification import Outcome
 from models_core.dynamics.compiled.records import CYCLE, UNSETTLED
-from models_core.dynamics.outcomes import UNKNOWN, Records, losses
+from models_core.dynamics.outcomes import UNKNOWN, losses
 from models_core.dynamics.system import Floats
 
+_MAX_VALUES = 400
 Direction = Literal["up", "down"]
 
-_GRID_SIZE, _MAX_VALUES, _MAX_LIMITS_EACH_WAY = 49, 400, 4
-# Outcomes are taken this far to either side of a tipping point, as a share of its value.
-_OFFSET = 2e-5
+_MAX_LIMITS_EACH_WAY = 4
 # A change is abrupt if a state moves by this share of its usual size along the range.
 _JUMP = 0.02
-
-
-@dataclass(eq=False)
-class Sweep:
-    study: Study
-    axis: Axis
-    branches: list[Branch]
-    points: list[TippingPoint]
-
-    @cached_property
-    def values(self) -> Floats:
-        """An even grid, the scenario's own value, and both sides of each tipping point but a soft Hopf."""
-        tips = np.array([tip.value for tip in self.points if tip.kind != "hopf" or tip.onset == "hard"])
-        grid = np.r_[self.axis.values(), (tips[1:] + tips[:-1]) / 2]
-        grid = grid[np.all(np.abs(grid[:, None] - tips) > self._offset(tips), axis=1)]
-        own = self.study.case.parameters[self.axis.name]
-        values = np.r_[grid, tips - self._offset(tips), tips + self._offset(tips), own]
-        return np.unique(np.clip(values, self.axis.low, self.axis.high))
-
-    def _offset(self, values: ArrayLike) -> Floats:
-        """Return how far beside some values to look, with a floor where the range spans zero."""
-        return np.asarray(_OFFSET * np.maximum(np.abs(values), 0.01 * -self.axis.low))
-
-    @cached_property
-    def outcomes(self) -> Records:
-        """The outcomes [value, k]: that of the scenario's start, then the other attractors."""
-        return self.study.explore({self.axis.name: self.values}, others=True)
-
-    def point_between(self, a: float, b: float) -> TippingPoint | None:
-        """Return the tipping point that two values closely bracket, if there is one."""
-        size = max(abs(a), abs(b))
-        low, high = min(a, b) - 1e-9 * size, max(a, b) + 1e-9 * size
-        inside = [point for point in self.points if low <= point.value <= high]
-        close = inside and high - low <= 2.01 * self._offset(size)
-        return max(inside, key=lambda point: point.stable) if close else None
-
-    def gap(self, a: float, b: float) -> float:
-        """Return the distance between two values, as a share of the axis."""
-        return abs(self.axis.share(a) - self.axis.share(b))
-
-    def is_tight(self, a: float, b: float) -> bool:
-        return (
-            bool(self.point_between(a, b)) or abs(a - b) < 1e-4 * max(abs(a), abs(b)) or self.gap(a, b) < 1e-6
-        )
-
-    def edge(self, a: float, b: float) -> float:
-        point = self.point_between(a, b)
-        return point.value if point else (a + b) / 2 * (a * b != 0)
-
-
-@once_per_study
-def sweep(study: Study, name: str, high: float | None) -> Sweep:
-    """Continue the equilibria over a parameter's range, or up to a higher end."""
-    axis = study.case.axis(name, _GRID_SIZE)
-    axis = axis.model_copy(update={"high": high or axis.high})
-    return Sweep(study, axis, *bifurcations(study.system, study.parameters, axis))
 
 
 def tipping_points(study: Study) -> dict[str, list[TippingPoint]]:
     if study.system.period:
         return {name: _at_limits(study, name, profile) for name, profile in profiles(study).items()}
-    return {name: sweep(study, name, None).points for name in _varied(study)}
+    return {name: declared_sweep(study, name).points for name in _varied(study)}
 
 
 def _at_limits(study: Study, name: str, profile: Profile) -> list[TippingPoint]:
@@ -107,7 +47,7 @@ def _at_limits(study: Study, name: str, profile: Profile) -> list[TippingPoint]:
 
 @once_per_study
 def profiles(study: Study) -> dict[str, Profile]:
-    return {name: _profile(study, sweep(study, name, None)) for name in _varied(study)}
+    return {name: _profile(study, declared_sweep(study, name)) for name in _varied(study)}
 
 
 def _varied(study: Study) -> list[str]:
@@ -145,8 +85,9 @@ def stretches(study: Study, along: Sweep) -> list[Stretch]:
     """Split the range by the outcome of the scenario's start, bisecting each gap in which it changes."""
     masks = dict(zip(along.values.tolist(), losses(along.outcomes[:, 0]).tolist(), strict=True))
     while len(masks) < _MAX_VALUES and len(middles := _middles(along, masks)):
-        found = losses(study.explore({along.axis.name: middles}))
-        masks |= zip(middles.tolist(), found.tolist(), strict=True)
+        masks |= zip(
+            middles.tolist(), losses(study.explore({along.axis.name: middles})).tolist(), strict=True
+        )
     runs = [(mask, list(run)) for mask, run in groupby(sorted(masks), key=masks.__getitem__)]
     # Right beside a threshold the solver may run out of steps; that sliver is no region of its own.
     slivers = {v for mask, run in runs if mask == UNKNOWN and along.gap(run[0], run[-1]) < 1e-3 for v in run}
@@ -215,6 +156,7 @@ def _jumps(along: Sweep, before: Outcome, after: Outcome) -> bool:
     if not after.is_bounded:
         return True
     means = along.outcomes["mean"][..., : len(before.mean)].reshape(-1, len(before.mean))
+    means = np.where(np.isfinite(means), means, 0)
     # A quantile is used because one extreme value along the range would hide every jump.
     usual = np.array([np.quantile(column[column > 0], 0.8) if column.any() else 0 for column in means.T])
     return bool(np.any(np.abs(after.mean - before.mean) > _JUMP * np.maximum(usual, before.mean)))
@@ -244,7 +186,12 @@ def _changes(
         if changed and not skipped and not along.is_tight(here.value, ahead[0]):
             ahead.appendleft((here.value + ahead[0]) / 2)
             continue
-        there = _Position(float(ahead.popleft()), outcome, here.gone | np.isfinite(outcome.collapse))
+        there = replace(
+            here,
+            value=float(ahead.popleft()),
+            outcome=outcome,
+            gone=here.gone | np.isfinite(outcome.collapse),
+        )
         if changed:
             yield here, there
         here, skipped = there, False

@@ -13,13 +13,14 @@ from models_core.definition.model import Model
 from models_core.definition.regions import VALUED_ROLES, Region
 from models_core.dynamics.attractors import Attractors, find_attractors
 from models_core.dynamics.classification import Outcome, classify_outcome, first_blow_up
-from models_core.dynamics.compiled.records import CYCLE, STEADY, UNSETTLED
+from models_core.dynamics.compiled.records import STEADY, UNSETTLED
 from models_core.dynamics.equilibria import leading_rate
 from models_core.dynamics.equilibrium_search import find_equilibria
 from models_core.dynamics.outcomes import UNKNOWN, Records, VariationSolver, losses
 from models_core.dynamics.singularities import Singularity, singularity
-from models_core.dynamics.system import Floats, system_of
+from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import quadrature_rule, solve
+from models_core.dynamics.typical_sizes import system_for
 from models_core.language import Text
 
 Flags = NDArray[np.bool_]
@@ -35,7 +36,7 @@ class Study:
 
     def __init__(self, case: Case) -> None:
         self.case, self.model = case, case.model
-        self.system = system_of(case.model, case.timetable)
+        self.system = system_for(case)
         parameters, starts = self.system.rows(case.parameters, case.initial)
         self.parameters, self.start = parameters[0], starts[0]
         self.size, self.roles = (
@@ -165,20 +166,38 @@ class Study:
             if (closed := model.evaluate(catch.closed, values)) is not None and np.isfinite(closed)
         }
 
+    @cached_property
+    def fisheries(self) -> list[list[str]]:
+        """The model's fisheries whose yield can be computed."""
+        return [kept for levers in self.model.fisheries if (kept := [n for n in levers if n in self.fished])]
+
     def closed(self, lever: str) -> float:
         """Return a lever's value when there is no fishing."""
         return float(self.model.evaluate(self.fished[lever].closed, self.case.parameters))
 
     def effort(self, lever: str, values: ArrayLike) -> Floats:
-        fishing = np.asarray(values) - (self.closed(lever) if lever in self.fished else 0)
+        fishing = (
+            np.abs(np.subtract(values, self.closed(lever))) if lever in self.fished else np.asarray(values)
+        )
         return np.asarray(fishing / (self.case.catchability.get(lever) or 1))
+
+    def only_pressures(self, growing: Any) -> Flags:
+        """Return which masks of growing states hold only trends and counters, and so leave a long run."""
+        species = sum(1 << int(i) for i in np.flatnonzero(self.roles != "pressure"))
+        return np.asarray((growing != 0) & (growing & species == 0))
+
+    def has_long_run(self, outcome: Outcome) -> bool:
+        """Return whether every species settles, even if a trend or a counter grows beside them."""
+        return outcome.is_bounded or bool(self.only_pressures(outcome.growing))
 
     def yields(self, lever: str, found: Records, changes: Mapping[str, Floats]) -> Floats:
         """Return the long-run mean yield of many outcomes, given the `changes` at which each was found."""
         stock = found["high"][:, self.system.states.index(self.fished[lever].state)]
         # A state at rest may still be fished in season alone.
-        spans = np.where(found["ending"] == STEADY, self.system.period or 0, found["period"])
-        known = np.isin(found["ending"], (STEADY, CYCLE, UNSETTLED))
+        spans = np.where(np.isnan(found["period"]), self.system.period or 0, found["period"])
+        known = (found["ending"] >= STEADY) & (found["ending"] <= UNSETTLED) | self.only_pressures(
+            found["growing"]
+        )
         yields = np.where(known, 0.0, np.nan)
         for span in np.unique(spans[known & (stock > 0)]):
             rows = np.flatnonzero(known & (stock > 0) & (spans == span))
@@ -189,17 +208,17 @@ class Study:
 
     def mean_yield(self, lever: str, outcome: Outcome) -> float:
         """Return the long-run mean yield of one outcome, which is zero if the stock is lost."""
-        if not outcome.is_bounded:
+        if not self.has_long_run(outcome):
             return np.nan
         if self.fished[lever].state in self.lost(outcome.lost):
             return 0.0
-        span = self.system.period or 0 if outcome.behaviour == "steady" else outcome.span
+        span = self.system.period or 0 if np.isnan(outcome.span) else outcome.span
         return float(self._mean_catch(lever, outcome.x[None], span, {}, 256)[0])
 
     def _mean_catch(self, lever: str, x: Floats, span: float, changes: dict[str, Any], count: int) -> Floats:
         """Average the catch at `count` times over a span, starting from each row of `x`."""
         system, given = self.long_run.system, self.case.parameters | changes
-        values = {name: np.reshape(value, (-1, 1)) for name, value in given.items()}
+        values = given | {name: np.reshape(value, (-1, 1)) for name, value in changes.items()}
         states, weights = x[:, None], np.ones(1)
         if span:
             times, weights = quadrature_rule(system, span, count)

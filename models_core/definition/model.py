@@ -27,6 +27,7 @@ MAX_STATES = 8
 MAX_PARAMETERS = 64
 MAX_LISTED = 32
 MAX_FIT_DRAWS = 20_000
+MAX_HISTORY = 1000
 BLANK = Text(en="", es="")
 
 Provenance = Literal["measured", "literature", "assumed", "proposed", "analyst", "estimated"]
@@ -34,6 +35,8 @@ Provenance = Literal["measured", "literature", "assumed", "proposed", "analyst",
 Listed = Field(max_length=MAX_LISTED)
 # A formula that is only a number may come without quotes.
 Formula = Annotated[str, Field(coerce_numbers_to_str=True)]
+CalendarYear = Annotated[int, Field(strict=True, ge=0, le=10_000)]
+Yearly = Annotated[list[Annotated[float, Field(ge=-1e100, le=1e100)]], Field(max_length=MAX_HISTORY)]
 
 
 def default_range(value: float) -> tuple[float, float]:
@@ -75,7 +78,8 @@ class Catch(Part):
 class Parameter(Part):
     """A parameter. `label` says what it means, and `noun` names a lever in a sentence, with its article.
 
-    One without a `value` is optional: whatever needs it is computed only if a scenario gives it.
+    One without a `value` is optional: whatever needs it is computed only if a scenario gives it. A lever
+    that is not `managed`, such as the currents at a site, is explored but never advised.
     """
 
     value: Signed | None = None
@@ -85,6 +89,7 @@ class Parameter(Part):
     noun: Text = BLANK
     unit: Text = BLANK
     lever: bool = False
+    managed: bool = True
     range: tuple[Signed, Signed] | None = Field(None, validate_default=True)
     log: bool = False
     effort: Effort | None = None
@@ -97,16 +102,67 @@ class Parameter(Part):
         return default_range(info.data["value"]) if needed else ends
 
 
+class PastLevels(Part):
+    """A state's fitted level as each year starts, and the ends of its 90% interval if it has one."""
+
+    value: Yearly
+    low: Yearly = []
+    high: Yearly = []
+
+
+class PastCatch(Part):
+    """A fishery's recorded catch in each year. `scale` is a unit of the fished state in its unit."""
+
+    value: Yearly
+    scale: Annotated[float, Field(ge=1e-100, le=1e100)] = 1
+
+
+class History(Part):
+    """The years that a fit covers, from `first_year`: `states` by name, and `catches` by lever.
+
+    The catches end with the year before the scenario starts. The states have one more entry: the start.
+    """
+
+    first_year: CalendarYear
+    states: dict[str, PastLevels]
+    catches: dict[str, PastCatch] = {}
+
+
 class Estimate(Part):
     """The fit from which a preset came. It should not be trusted if it has `faults`, which are failed checks.
 
-    `draws` is its joint uncertainty: equally long columns of parameters and starting states, in which each
-    row is one set of values that the data allow.
+    Attributes:
+        fatal_faults: Those of the `faults` that make the fit unusable, so that no advice may rest on it.
+        remedies: What would mend the fatal faults or, if there are none, the others.
+        draws: The joint uncertainty: equally long columns of parameters and starting states, in which each
+            row is one set of values that the data allow.
+        start_year: The calendar year at whose start the preset's states stand.
+        catch_unit: The unit of the catches in `history`, or empty if the series named none.
     """
 
     source: Text
     faults: Annotated[list[Text], Listed] = []
+    fatal_faults: Annotated[list[Text], Listed] = []
+    remedies: Annotated[list[Text], Listed] = []
     draws: dict[str, Annotated[list[float], Field(min_length=1, max_length=MAX_FIT_DRAWS)]] = {}
+    start_year: CalendarYear | None = None
+    catch_unit: Annotated[str, Field(max_length=MAX_NAME)] = ""
+    history: History | None = None
+
+    @property
+    def is_unusable(self) -> bool:
+        """Whether the fit did not converge, or its estimates mean nothing."""
+        return bool(self.fatal_faults)
+
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        """This estimate with its history under new names, less the states and levers that have none."""
+        if not self.history:
+            return self
+        parts = {
+            part: {names[old]: one for old, one in getattr(self.history, part).items() if old in names}
+            for part in ("states", "catches")
+        }
+        return self.model_copy(update={"history": self.history.model_copy(update=parts)})
 
 
 class Preset(Part):
@@ -232,6 +288,20 @@ class Model(Part):
         return [name for name, parameter in self.parameters.items() if parameter.lever]
 
     @property
+    def managed(self) -> list[str]:
+        """The levers that a manager can move."""
+        return [name for name in self.levers if self.parameters[name].managed]
+
+    @property
+    def fisheries(self) -> list[list[str]]:
+        """The fishing levers, grouped so that those which share a catch are one fishery."""
+        groups: dict[tuple[str, Node], list[str]] = {}
+        for name in self.levers:
+            if catch := self.parameters[name].catch:
+                groups.setdefault((catch.state, self.tree(catch.formula)), []).append(name)
+        return list(groups.values())
+
+    @property
     def valued(self) -> list[str]:
         """The parameters that have a value. The others are optional, and enter no equation."""
         return [name for name, parameter in self.parameters.items() if parameter.value is not None]
@@ -252,8 +322,10 @@ class Model(Part):
 
     @property
     def target(self) -> Region:
-        """The region that advice aims at: `wanted`, or else the one in which nothing is lost."""
-        return self.wanted or self.region(())
+        """The region that advice aims at: `wanted`, or else the one in which only nuisances are lost."""
+        return self.wanted or self.region(
+            [name for name, state in self.states.items() if state.role == "nuisance"]
+        )
 
     @property
     def regions(self) -> list[Region]:
@@ -266,6 +338,12 @@ class Model(Part):
     def region(self, lost: Collection[str]) -> Region:
         roles = {name: state.role for name, state in self.states.items()}
         return region_of(roles, lost, one_species=len(self.members) == 1)
+
+    def region_stands(self, region: Region | None, growing: Collection[str]) -> bool:
+        """Whether the region of an unbounded outcome may be shown alone: it is a loss, or only trends and
+        counters grow. A population that grows without limit must not pass for a good outcome."""
+        only_pressures = {self.states[name].role for name in growing} == {"pressure"}
+        return only_pressures or region not in (self.target, self.region(()), "algae-free")
 
     def choose(self, forms: Mapping[str, str]) -> Self:
         """This model with one choice left in each form, less the parameters that only other choices use."""

@@ -7,7 +7,7 @@ from models_core.definition.futures import Ensemble, Evaluation
 from models_core.definition.model import Model, Provenance
 from models_core.definition.record import Behaviour, Record, Values
 from models_core.definition.regions import Region
-from models_core.definition.scenario import Scenario
+from models_core.definition.scenario import Objective, Scenario
 from models_core.language import Text
 
 FORMAT = 1
@@ -21,12 +21,26 @@ class Verdict(Record):
 
     `region` is one of `REGIONS`, or None if undetermined. `lost` names the states that tend to zero or hit
     it, `behaviour` is the kind of motion, and `several` says that other starts can end elsewhere.
+    `growing` names the states that grow for ever.
+
+    `meets` says whether the objective is met at these values, with no allowance for uncertainty, and is None
+    if that cannot be told. `depletion`, `below_limit` and `overfishing` are those of a result's `standing`.
+
+    `yields` are long-run means, by lever, and `starting_yields` those of the starting populations. Levers
+    that share a catch each have the whole of it.
     """
 
     region: Region | None
     lost: list[str]
     behaviour: Behaviour
     several: bool
+    growing: list[str] = []
+    meets: bool | None = None
+    depletion: dict[str, float | None] = {}
+    below_limit: list[str] = []
+    overfishing: list[str] = []
+    yields: dict[str, float | None] = {}
+    starting_yields: dict[str, float | None] = {}
 
 
 class Condition(Record):
@@ -115,6 +129,8 @@ class Result(Record):
     `collapse` dates the states that reach zero in finite time, even after the horizon. `yields` are long-run
     means, by lever. A null among the `lyapunov` exponents is minus infinity. Analyses not run are null.
 
+    `objective` is what the advice and its probabilities aim at. Where it is null, they aim at `target` alone.
+
     Example:
         >>> from models_core import assess
         >>> stored = assess({"model": "logistic", "analyses": []}).model_dump_json()
@@ -137,6 +153,7 @@ class Result(Record):
     region: Region | None
     lost: list[str]
     behaviour: Behaviour
+    growing: list[str] = []
     reason: Text | None
     target: Region | None
     outcome: Attractor | None
@@ -150,7 +167,9 @@ class Result(Record):
     lowest: dict[str, Lowest]
     warnings: list[Notice]
     timeline: Timeline | None = None
+    objective: Objective | None = None
 
+    standing: sections.Standing | None = None
     tipping_points: dict[str, list[sections.TippingPoint]] | None = None
     profiles: dict[str, sections.Profile] | None = None
     region_map: sections.MapSection | None = None

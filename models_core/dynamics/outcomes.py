@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from models_core.dynamics.compiled.flow_outcomes import solve_flow_outcomes
 from models_core.dynamics.compiled.map_outcomes import solve_map_outcomes
 from models_core.dynamics.system import QUICK, Floats, SolverSettings, System
 from models_core.dynamics.trajectories import solve_in_logs, states_from_logs
+from models_core.dynamics.trends import Solver, TrendSolver, are_alike
 from models_core.language import say
 
 Records = NDArray[Any]
@@ -56,21 +58,25 @@ def solve_outcomes(
 
     `cost` is a guess of the steps that a row takes, and only decides how the rows are shared among threads.
     """
-    found = np.zeros((len(starts), count), records.OUTCOME)
     parameters, starts = np.ascontiguousarray(parameters), np.ascontiguousarray(starts)
     size = max(int(_STEPS_WORTH_A_THREAD / cost) + 1, len(starts) // (8 * _THREADS))
     method = _after_transients if system.timetable and system.timetable.settled else _in_the_long_run
 
-    def solve(first: int) -> None:
+    def solve(first: int) -> Records:
         rows = slice(first, first + size)
-        found[rows] = method(system, parameters[rows], starts[rows], settings, count, shortcut)
+        return method(system, parameters[rows], starts[rows], settings, count, shortcut)
 
     if len(starts) <= size:
-        solve(0)
+        found = solve(0)
     else:
         with ThreadPoolExecutor(_THREADS) as pool:
-            list(pool.map(solve, range(0, len(starts), size)))
+            found = _joined(list(pool.map(solve, range(0, len(starts), size))))
     return _in_real_domain(found, settings) if system.unit else found
+
+
+def _joined(parts: list[Records]) -> Records:
+    """The rows of all the parts. They are copied as bytes, since NumPy copies records field by field."""
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(records.OUTCOME)
 
 
 def losses(found: Records) -> NDArray[np.int64]:
@@ -101,9 +107,11 @@ def _after_transients(
 def _in_the_long_run(
     system: System, parameters: Floats, starts: Floats, settings: SolverSettings, count: int, shortcut: bool
 ) -> Records:
-    if system.map_period:
-        return _map_outcomes(system.long_run(), parameters, starts, settings, count)
-    return _flow_outcomes(system.long_run(), parameters, starts, settings, count, shortcut)
+    system = system.long_run()
+    solve: Solver = _map_outcomes if system.map_period else partial(_flow_outcomes, shortcut=shortcut)
+    if system.unit:
+        return solve(system, parameters, starts, settings, count)
+    return TrendSolver(solve, system, settings)(parameters, starts, count)
 
 
 def _flow_outcomes(
@@ -148,22 +156,16 @@ def _map_outcomes(
         others = follow(rows, np.where(x > 0, beside, REMNANT * np.array(system.typical)))
         found["work"][rows, 0] += others["work"]
         places = np.count_nonzero(found["ending"][rows], axis=1)
-        known = _are_alike(found[rows], others[:, None]).any(axis=1)
+        known = are_alike(found[rows], others[:, None]).any(axis=1)
         new = (losses(others) != UNKNOWN) & ~known & (places < count)
         found[rows[new], places[new]] = others[new]
     return found
 
 
-def _are_alike(one: Records, other: Records) -> NDArray[np.bool_]:
-    overlap = (one["low"] <= 1.01 * other["high"]) & (other["low"] <= 1.01 * one["high"])
-    unbounded = (one["ending"] == records.UNBOUNDED) & (other["ending"] == records.UNBOUNDED)
-    return np.asarray((losses(one) == losses(other)) & (overlap.all(axis=-1) | unbounded))
-
-
 def _in_real_domain(found: Records, settings: SolverSettings) -> Records:
     """Reinterpret outcomes: a lost state has gone to minus infinity, and a negligible cycle is steady."""
     found["ending"][(found["lost"] != 0) & (found["ending"] <= records.UNBOUNDED)] = records.UNBOUNDED
-    found["lost"] = 0
+    found["lost"] = found["growing"] = 0
     tiny = np.all(found["high"] <= found["low"] * (1 + 1000 * min(settings.tolerance, 1e-6)), axis=-1)
     found["ending"][tiny & np.isin(found["ending"], (records.CYCLE, records.UNSETTLED))] = records.STEADY
     return found
@@ -192,7 +194,7 @@ class VariationSolver:
         parameters, starts = self.system.rows({**self.parameters, **changes}, {**self.start, **changes})
         cuts = [cut for cut in _FIRST_BATCH * 8 ** np.arange(4) if 2 * cut < len(starts)]
         batches = zip(np.split(parameters, cuts), np.split(starts, cuts), strict=True)
-        found = np.concatenate([self._solve(*batch, MAX_OUTCOMES if others else 1) for batch in batches])
+        found = _joined([self._solve(*batch, MAX_OUTCOMES if others else 1) for batch in batches])
         if self.shortcut and self.audits and not self._passes_audit(parameters, starts, found[:, 0]):
             self.shortcut = False
             return self(changes, others=others)

@@ -14,10 +14,9 @@ import numpy as np
 
 from models_core.dynamics.system import Floats
 from models_core.fitting.method import Estimation, FitProblem
-from models_core.fitting.result import CheckCode, Finding, Retrospective
+from models_core.fitting.result import MAX_SIGMA, MIN_EXPLAINED, CheckCode, Finding, Retrospective
 from models_core.language import Text, say
 
-_MIN_EXPLAINED, _MAX_SIGMA = 0.3, 0.5
 _MIN_VALUES_FOR_RUNS, _SIGNIFICANCE = 8, 0.05
 _MIN_RHO, _MAX_RHO = -0.15, 0.2
 # The factors that running means of an index must span in all, and in a fall and in a rise.
@@ -55,13 +54,13 @@ def explained_variance(problem: FitProblem, residuals: Floats) -> float:
 def _agreement(problem: FitProblem, residuals: Floats, sigma: Floats) -> Finding:
     explained = explained_variance(problem, residuals)
     share = int(explained * 100)
-    if explained < _MIN_EXPLAINED:
+    if explained < MIN_EXPLAINED:
         text = say(
             "The model explains only {share}% of the changes in abundance. Something other than fishing may "
             "drive this stock.",
             share=share,
         )
-    elif sigma.max() > _MAX_SIGMA:
+    elif sigma.max() > MAX_SIGMA:
         text = say(
             "In a typical year the model misses “{name}” by a factor of {times}. The index is very noisy, or "
             "something other than fishing drives this stock.",
@@ -120,13 +119,13 @@ def _retrospective_bias(peeled: list[Retrospective]) -> Finding:
     elif worst > _MAX_RHO:
         text = say(
             "Without its last years, the fit puts abundance {share}% higher on average (Mohn's rho {rho}). "
-            "Today's estimate may be too high as well.",
+            "The latest estimate may be too high as well.",
             **figures,
         )
     elif worst < _MIN_RHO:
         text = say(
             "Without its last years, the fit puts abundance {share}% lower on average (Mohn's rho {rho}). "
-            "Today's estimate may be too low as well.",
+            "The latest estimate may be too low as well.",
             **figures,
         )
     else:
@@ -180,7 +179,7 @@ def _length(problem: FitProblem) -> Finding:
         )
     elif (unseen := problem.years - 1 - int(problem.year_of.max())) > _MAX_YEARS_AFTER_INDEX:
         text = say(
-            "The last {count} years have no index, so nothing confirms the model's figure for today's stock.",
+            "The last {count} years have no index, so nothing confirms the model's figure for the last year.",
             count=unseen,
         )
     else:

@@ -57,6 +57,8 @@ def test_an_analyst_finds_the_effort_that_saves_the_catfish(installation, page, 
 
         page.set_viewport_size({"width": 360, "height": 740})
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.evaluate("scrollTo(0, 0)")
+        expect(page.locator(".report-verdict dt", has_text="Qué hacer")).to_be_in_viewport()
         page.get_by_role("button", name="English").click()
         text = pdf_text(page, "Download the report (PDF)")
         assert "coexistence" in text
@@ -80,6 +82,21 @@ def test_an_analyst_clicks_the_map_follows_the_advice_compares_and_maps_in_detai
     compare_across_two_searches(page)
     page.get_by_role("link", name="recommendation").click()
     cancel_one_map_and_download_another(page)
+
+
+def test_a_quota_replaces_the_rate_even_after_a_click_on_the_map(page, visit):
+    visit("/scenarios/new/logistic/")
+    outlook, area = page.locator("#outlook"), page.locator(".plot-area")
+    page.get_by_label("By quota").check()
+    page.locator("[name='parameters.H']").fill("110")
+    expect(outlook).to_contain_text("110 at the start and 110 in the long run")
+    expect(page.locator(".plot-point")).to_be_visible()
+    box = area.bounding_box()
+    area.click(position={"x": box["width"] * 0.9, "y": box["height"] * 0.75})
+    expect(outlook).not_to_contain_text("110 at the start")
+    expect(outlook).to_contain_text("Persistence")
+    assert float(page.locator("[name='parameters.H']").input_value()) == pytest.approx(50, abs=2)
+    expect(page.locator("[name='parameters.F']")).to_have_value("0.25")
 
 
 def pick_a_point_on_the_map(page):
@@ -107,7 +124,7 @@ def compare_across_two_searches(page):
         page.get_by_role("checkbox", name="Compare").check()
     page.get_by_role("button", name="Compare the ticked scenarios").click()
     expect(page.locator("h1")).to_have_text("Comparison of 2 scenarios")
-    assert "only scenario 2 reaches" in pdf_text(page, "Download the report (PDF)")
+    assert "none of these scenarios is shown to be safe" in pdf_text(page, "Download the report (PDF)")
 
 
 def cancel_one_map_and_download_another(page):

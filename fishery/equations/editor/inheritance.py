@@ -7,8 +7,9 @@ from django.utils.translation import gettext as _
 
 from fishery.equations.editor.filling import first_preset
 from fishery.site.language import localized
+from fishery.site.numbers import shortened
 from models_core import Model, Text
-from models_core.definition import BLANK, FormulaError, Preset, State, parse
+from models_core.definition import BLANK, FormulaError, Preset, parse
 
 Data = dict[str, Any]
 GENERIC_LABEL = Text(en="Starting values", es="Valores de partida")
@@ -27,10 +28,11 @@ class Inheritance:
         self.kept: list[str] = []
         self.lost: list[str] = []
         self.same_equations = self._same_equations()
+        self._keep_fitted_digits()
         self._keep_efforts()
         self._keep_indicators()
         self._keep_presets()
-        self._keep_map_and_target()
+        self._keep_map()
 
     def _same_equations(self) -> bool:
         base, data = self.base, self.data
@@ -45,6 +47,15 @@ class Inheritance:
             )
         except FormulaError:
             return False
+
+    def _keep_fitted_digits(self) -> None:
+        """Put back the exact values of a fit that the editor showed rounded, where they were left alone."""
+        first = first_preset(self.base)
+        parts = [("states", "initial", first.initial), ("parameters", "value", first.parameters)]
+        for kind, key, fitted in parts if first.estimate else ():
+            for old, exact in fitted.items():
+                if (now := self.data[kind].get(self.renamed.get(old))) and now[key] == shortened(exact):
+                    now[key] = exact
 
     def _keep_efforts(self) -> None:
         taken = {*self.data["states"], *self.data["parameters"], *self.data["terms"]}
@@ -81,7 +92,9 @@ class Inheritance:
             if preset.estimate:
                 holds = self._estimate_holds(preset, changed)
                 self._record(holds, _("the estimate “%(name)s”") % {"name": localized(preset.label)})
-                if not holds:
+                if holds:
+                    presets[key]["estimate"] = preset.estimate.renamed(self.renamed)
+                else:
                     presets[key] |= {"estimate": None, "label": GENERIC_LABEL, "note": BLANK}
             else:
                 self.kept.append(_("the starting values “%(name)s”") % {"name": localized(preset.label)})
@@ -142,15 +155,11 @@ class Inheritance:
                 if is_stale and place[key] == "estimated":
                     place[key] = "assumed"
 
-    def _keep_map_and_target(self) -> None:
+    def _keep_map(self) -> None:
         base, data = self.base, self.data
         names = [self.renamed.get(name) for name in base.map or ()]
         if names and all(data["parameters"].get(name, {}).get("value") is not None for name in names):
             data["map"] = names
-        if base.wanted and data["domain"] != "real":
-            states = {name: State.model_construct(**state) for name, state in data["states"].items()}
-            if base.wanted in Model.model_construct(states=states).regions:
-                data["wanted"] = base.wanted
 
     def _rekeyed(self, named: Mapping[str, Any], kind: str) -> Data:
         left = {old: new for old, new in self.renamed.items() if new in self.data[kind]}

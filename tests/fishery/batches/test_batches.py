@@ -13,14 +13,16 @@ from fishery.accounts.models import User
 from fishery.batches import actions, summary_rows
 from fishery.batches.models import Batch
 from fishery.batches.report import batch_report
+from fishery.equations.trial import try_out
 from fishery.jobs.lease import claim_next
 from fishery.jobs.runner import take_turn
 from fishery.scenarios.actions import submit
-from fishery.scenarios.models import SUMMARY, Submission, result_columns
+from fishery.scenarios.models import SUMMARY, Submission, region_code, result_columns
 from fishery.scenarios.sheets.reading import read_sheet
 from fishery.sheets.limits import MAX_BYTES
 from fishery.work.models import Upload
 from fishery.work.uploads import keep_upload
+from tests.fishery.agency import client_of, finish_jobs
 from tests.fishery.processes import ROOT
 from tests.fishery.sheets.books import INPUTS, xlsx
 
@@ -58,8 +60,38 @@ def test_a_file_is_shown_as_read_and_submitted_once_however_often_it_is_confirme
     assert not Submission.objects.exists()
     first, second = (client.post(address(page), {"name": "2027"}) for _ in range(2))
     assert first.url == second.url == Batch.objects.get().get_absolute_url()
-    assert [s.scenario["analyses"] for s in Submission.objects.all()] == [[]] * 4
+    assert [s.scenario["analyses"] for s in Submission.objects.all()] == [["standing"]] * 4
     assert not Upload.objects.exists()
+
+
+def test_a_batch_tells_safe_scenarios_from_those_that_only_persist(client, analyst):
+    sheet = b"name,model,F\nLight,logistic,0.15\nHeavy,logistic,0.3\nRemnant,logistic,0.49\nGone,logistic,0.9"
+    page = client.post(address(upload(client, sheet))).url
+    finish_jobs()
+    listed = client_of(analyst).get(f"/api/v1{page}scenarios").json()["items"]
+    assert [row["standing"] for row in listed] == ["safe", "unsafe", "unsafe", "unsafe"]
+    for shown in (page, "/scenarios/"):
+        assert [client.get(shown).text.count(f"region-{code}") for code in ("safe", "unsafe")] == [1, 3]
+    rows = list(csv.DictReader(client.get(f"{page}summary.csv").getvalue().decode("utf-8-sig").splitlines()))
+    assert [float(row["Lowest share of the unfished level"]) for row in rows] == pytest.approx(
+        [0.7, 0.4, 0.02, 0]
+    )
+
+    blocks = batch_report(
+        Batch.objects.get(), summary_rows.summary_rows(Batch.objects.get().submissions(analyst))
+    ).blocks
+    assert "safe: 1; at risk: 0; unsafe: 3" in blocks[0].text
+    [best] = [block for block in blocks if getattr(block, "title", "").startswith("Highest")]
+    assert [row[0] for row in best.rows] == ["1. Light"]
+
+
+def test_a_batch_of_regions_alone_calls_nothing_safe(client, analyst):
+    sheet = b"model,F\nlogistic,0.49\nlogistic,0.9"
+    client.post(address(upload(client, sheet)), {"region_only": "on"})
+    finish_jobs()
+    rows = list(summary_rows.summary_rows(Batch.objects.get().submissions(analyst)))
+    assert [row.standing for row in rows] == [None, "unsafe"]
+    assert "may still be depleted" in " ".join(batch_report(Batch.objects.get(), rows).blocks[1].items)
 
 
 def test_every_analysis_can_be_asked_for(client, analyst):
@@ -164,6 +196,27 @@ def test_growth_without_limit_is_not_the_wanted_outcome():
     assert (steady.is_wanted, unbounded.is_wanted, unbounded.badge.code) == (True, False, "undetermined")
 
 
+@pytest.mark.parametrize(
+    ("role", "impact", "shown"),
+    [
+        ("pressure", 0.1, "extinction"),
+        ("pressure", 0, "coexistence"),
+        ("stock", 0.1, "stock-loss"),
+        ("stock", 0, "undetermined"),
+    ],
+)
+def test_growth_without_limit_hides_no_loss(role, impact, shown):
+    states = {
+        "x": {"rate": "x*(1-x) - m*q*x", "initial": 1},
+        "q": {"rate": "q/50", "initial": 1, "role": role},
+    }
+    model = models_core.Model.model_validate({"states": states, "parameters": {"m": {"value": impact}}})
+    result = models_core.assess({"model": model, "analyses": []})
+    submission = Submission(status="done", region=region_code(model, result), scenario_json="{}")
+    line = summary_rows.SummaryRow(submission, 1, result.outcome.model_dump(), {}, [])
+    assert (submission.region, line.region, try_out(model).region or "undetermined") == (shown,) * 3
+
+
 def test_the_summary_has_each_outcome_and_figure_in_csv_and_excel(client, analyst):
     batch = rivers(analyst, 0.45, 0.75)
     take_turn()
@@ -187,7 +240,9 @@ def test_a_line_agrees_with_the_whole_result_for_every_model(analyst):
         take_turn()
     for line in summary_rows.summary_rows(batch.submissions(analyst)):
         whole = line.submission.result.model_dump(mode="json")
-        assert (line.outcome, line.yields, line.warnings) == tuple(whole[key] for key in SUMMARY)
+        assert (line.outcome, line.yields, line.warnings, line.judgement or None) == tuple(
+            whole[key] for key in SUMMARY
+        )
 
 
 @pytest.mark.slow

@@ -4,34 +4,32 @@ import pytest
 from django.utils import translation
 
 from fishery import reports
+from fishery.reports.advice.warnings import cautions
 from fishery.reports.sections.limits import limits
 from fishery.reports.sections.options import options
 from fishery.reports.sections.status import status
 from models_core import Text, models
-from tests.fishery.reports.samples import advised, assessed, full, pdf_pages, rows
+from tests.fishery.reports.samples import advised, assessed, full, full_report, pdf_pages, rows
 
 pytestmark = pytest.mark.slow
 
 PRESETS = [(name, preset) for name, model in models().items() for preset in model.presets]
 
 
-def test_the_orinoco_advice_names_the_loss_both_least_cuts_and_what_is_assumed():
+def test_the_orinoco_advice_names_the_loss_and_no_cut_that_only_saves_a_remnant():
     english, spanish = (advised(full("river"), language) for language in ("en", "es"))
     assert "the catfish disappears, while Prochilodus persists" in english
-    assert "fishing on Prochilodus by more than 15% or reduce fishing on catfish by more than 28%" in english
-    assert "To keep the catfish with a probability of 90%" in english
-    assert "Of the 9 parameters, 5 are assumed, not measured" in english
-    assert "Do not aim at the maximum sustainable yield (MSY) of Prochilodus" in english
+    assert "15%" not in english and "28%" not in english
+    assert "5 of its 9 parameters are assumed" in full_report("river").caveat
     assert "el bagre desaparece, mientras que el bocachico persiste" in spanish
-    assert "(RMS) del bocachico" in spanish
 
 
 @pytest.mark.parametrize("lever", ["F1", "F2"])
 def test_the_least_change_as_printed_does_reach_the_wanted_region(lever):
     result = assessed("river", "tipping_points")
-    row = next(row for row in rows(status(result).blocks, "Least changes") if lever in row["Lever"])
+    row = next(row for row in rows(status(result).blocks, "Margins") if lever in row["Lever"])
     cut = float(row["Change"].strip("−%")) / 100
-    for value in (float(row["Limit"]), result.parameters[lever] * (1 - cut)):
+    for value in (float(row["Edge"]), result.parameters[lever] * (1 - cut)):
         assert assessed("river", parameters={lever: value}).region == "coexistence"
 
 
@@ -44,15 +42,15 @@ def test_a_margin_as_printed_can_be_used_up_without_loss():
         assert assessed("river", preset="orinoco-reduced", parameters={lever: raised}).region == "coexistence"
 
 
-def test_a_cut_that_can_overshoot_is_given_with_both_ends():
+def test_without_a_recommendation_no_edge_is_passed_off_as_advice():
     text = advised(assessed("anchoveta", "tipping_points", parameters={"mu3": 0.3}))
-    assert "To keep the anchoveta, reduce anchoveta mortality by between 11% and 39%" in text
+    assert "it advises no level of fishing" in text and "educe" not in text
 
 
 def test_a_fold_says_how_far_back_one_must_go():
     table = rows(limits(assessed("anchoveta", "tipping_points")).blocks, "Tipping points")
-    fold = next(row for row in table if row["Limit"] == "0.2808")
-    assert fold["Past the limit"] == "The anchoveta disappears abruptly"
+    fold = next(row for row in table if row["Tipping point"] == "0.2808")
+    assert fold["Past that point"] == "The anchoveta disappears abruptly"
     assert fold["Does going back undo it?"] == "Only by going back below 0.2682"
 
 
@@ -99,21 +97,19 @@ def test_an_undetermined_outcome_gives_its_reason_and_no_advice_on_effort():
 
 def test_a_target_out_of_reach_is_said_to_be_and_nothing_is_recommended():
     result = assessed("reef", "recommendation", preset="algae-persist", uncertainty={"draws": 100})
-    assert "No setting of the levers, within the ranges examined, can get rid of the algae." in advised(
-        result
-    )
-    assert "the level of the algae falls from 192 to" in advised(result)
+    assert "No setting was found to meet the objective." in advised(result)
+    assert "lowers the level of the algae from 192 to" in advised(result)
     assert "Recommended" not in str(options(result))
 
 
 def test_a_probability_out_of_reach_is_said_to_be():
     result = assessed("river", "recommendation", confidence=0.99, uncertainty={"draws": 200, "default_cv": 2})
-    assert "found to keep Prochilodus and the catfish with a probability of 99%" in advised(result)
+    assert "found to meet the objective with a probability of 99%" in advised(result)
 
 
 def test_no_probability_is_quoted_when_nothing_is_uncertain():
     text = advised(assessed("river", "uncertainty", "recommendation", uncertainty={"default_cv": 0}))
-    assert "To keep the catfish, reduce" in text
+    assert "What to do. Reduce fishing on Prochilodus" in text
     assert "robabilit" not in text
 
 
@@ -127,19 +123,19 @@ def test_a_modified_scenario_does_not_pass_for_its_preset():
 def test_every_preset_reads_as_finished_spanish_with_decimal_commas(model, preset):
     with translation.override("es"):
         text = reports.to_text(assessed(model, "tipping_points", preset=preset))
-    assert "Qué cambiar" in text
+    assert "Qué hacer" in text
     assert not re.search(r"[{}]|\bNone\b|\bnan\b|\b(de|a) el\b|\bthe\b|\d\.\d", text)
 
 
-def test_a_fall_that_a_step_back_does_not_undo_is_on_page_one():
-    text = advised(assessed("anchoveta", "tipping_points", preset="baseline"))
+def test_a_fall_that_a_step_back_does_not_undo_is_among_the_cautions():
+    text = " ".join(cautions(assessed("anchoveta", "tipping_points", preset="baseline")))
     assert "rises above 0.2808: the anchoveta disappears abruptly" in text
     assert "Undoing that takes a return to below 0.2682." in text
 
 
 def test_the_onset_of_cycles_is_a_tipping_point_in_both_directions():
     table = rows(limits(assessed("intraguild", "tipping_points", preset="baseline")).blocks, "Tipping points")
-    effects = {row["Limit"]: row["Past the limit"] for row in table}
+    effects = {row["Tipping point"]: row["Past that point"] for row in table}
     assert effects["27.37"] == "Abundance starts to swing in cycles"
     assert effects["8.334"] == "The cycles die down"
 
@@ -151,9 +147,11 @@ def test_overfishing_is_named_even_though_the_stock_persists(effort, overfishing
 
 
 def test_an_option_that_loses_a_species_does_not_print_as_the_safe_limit_does():
-    table = {row["Option"]: row for row in rows(options(full("river")).blocks, "Outcome and risk")}
-    assert (table["F1 at MSY"]["F1"], table["F1 at MSY"]["Region"]) == ("0.6403", "Predator loss")
-    assert (table["F1 at its limit"]["F1"], table["F1 at its limit"]["Region"]) == ("0.640", "Coexistence")
+    blocks = options(full("river")).blocks
+    regions = {row["Option"]: row["Region"] for row in rows(blocks, "Outcome and risk")}
+    levels = {row["Option"]: row["F1"] for row in rows(blocks, "Levers of each option")}
+    assert (levels["F1 at MSY"], regions["F1 at MSY"]) == ("0.6403", "Predator loss")
+    assert (levels["F1 at its edge"], regions["F1 at its edge"]) == ("0.398", "Coexistence")
 
 
 def test_an_aim_that_cannot_be_met_is_named_whole():
@@ -164,7 +162,7 @@ def test_an_aim_that_cannot_be_met_is_named_whole():
 
 def test_a_range_that_ends_before_the_nearest_limit_is_said_to():
     result = assessed("river", "tipping_points", preset="orinoco-reduced", ranges={"F1": [0, 0.5]})
-    assert "Nothing was examined above F1 = 0.5." in advised(result)
+    assert "The region holds from 0 to 0.5" in str(rows(status(result).blocks, "Margins"))
 
 
 def test_a_quota_on_top_of_overfishing_is_given_no_msy_of_its_own():
