@@ -47,6 +47,7 @@ def outlook(scenario: Mapping[str, Any], closed: Collection[str] = ()) -> dict[s
         "verdict": verdict,
         "region": region_code(case.model, verdict),
         "is_seasonal": _is_seasonal(case),
+        "only_pressures_grow": case.model.are_pressures(verdict.growing),
         "lasting": list(case.opening),
         "standing": standing.badge(case, verdict),
         "reasons": standing.sentences(case, verdict),

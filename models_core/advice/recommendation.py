@@ -112,7 +112,9 @@ def _nearest(space: LeverSpace, directions: Floats) -> Floats | None:
     )
     # Opening a second lever on a catch that is already being taken only complicates the advice.
     is_open = open_levers(space.study, space.levers(space.present))
-    idle = {name for group in space.study.fisheries if set(group) & set(is_open) for name in group} - set(is_open)
+    idle = {name for group in space.study.fisheries if set(group) & set(is_open) for name in group} - set(
+        is_open
+    )
     blocked |= (directions != 0) & np.isin(space.names, list(idle))
     if not len(directions := directions[~blocked.any(axis=1)]):
         return None

@@ -342,8 +342,11 @@ class Model(Part):
     def region_stands(self, region: Region | None, growing: Collection[str]) -> bool:
         """Whether the region of an unbounded outcome may be shown alone: it is a loss, or only trends and
         counters grow. A population that grows without limit must not pass for a good outcome."""
-        only_pressures = {self.states[name].role for name in growing} == {"pressure"}
-        return only_pressures or region not in (self.target, self.region(()), "algae-free")
+        return self.are_pressures(growing) or region not in (self.target, self.region(()), "algae-free")
+
+    def are_pressures(self, states: Collection[str]) -> bool:
+        """Whether these states are all trends or counters, and none is a population."""
+        return {self.states[name].role for name in states} == {"pressure"}
 
     def choose(self, forms: Mapping[str, str]) -> Self:
         """This model with one choice left in each form, less the parameters that only other choices use."""

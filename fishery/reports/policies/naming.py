@@ -86,7 +86,10 @@ def floors(result: Result, evaluation: Evaluation) -> str:
     parts = [fill(templates[basis], share=share, levels=words.all_of(x)) for basis, x in groups.items()]
     if evaluation.varied and {"unfished", "long-run"} & groups.keys():
         parts.append(_("Each future has the floors of its own parameters."))
-    since = fill(_("They count from {start}."), start=calendar.moment(model, evaluation.floors_from, calendar.start_year(result)))
+    since = fill(
+        _("They count from {start}."),
+        start=calendar.moment(model, evaluation.floors_from, calendar.start_year(result)),
+    )
     return words.sentences(*parts, since if evaluation.floors_from else "")
 
 
@@ -124,7 +127,9 @@ def description(result: Result, policy: Policy, performance: Performance) -> str
     parts = [
         f"{values}." if values else "",
         *(_rule(model, rule) for rule in performance.rules),
-        *schedule.describe(model, with_mortalities(policy.schedule, model, result.catchability)),
+        *schedule.describe(
+            model, with_mortalities(policy.schedule, model, result.catchability), calendar.start_year(result)
+        ),
     ]
     return words.sentences(*parts) or _("The scenario as it stands.")
 

@@ -139,8 +139,12 @@ def _at_end_of_time(run: Record, monitor: Record) -> int:
     """The ending of a solution that still moves at END_OF_TIME, and so changes as a power of time, or more
     slowly still. A state that moves over ten times as long again has no limit but zero or infinity."""
     monitor.lost, recovering = 0, False
+    call(run.log_jacobian, run.u, run.p, run.out)
     for i in range(run.n):
         monitor.mean[i] = run.u[i]
+        # On a heteroclinic cycle a rare state is on its way back, though it may be rare again later.
+        is_rare = ABSENT < run.u[i] < math.log(run.typical[i]) - 30.0
+        recovering = recovering or (is_rare and run.out[i] > 0.0 and not is_balanced(run, i))
     integrate(run, 10.0 * END_OF_TIME, run.steps + 1000)
     for i in range(run.n):
         change, height = run.u[i] - monitor.mean[i], run.u[i] - math.log(run.typical[i])
