@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
@@ -24,6 +25,7 @@ _SUMMARY = re.compile(r"(sub)?total|suma?\b|promedio|median?a?\b|mean\b|average|
 _MAX_VARIABLES = 100
 
 Assign = Callable[[Sequence[Variable]], Mapping[str, Role]]
+Problems = Callable[[Series], list[Problem]]
 
 
 class SeriesReading(Reading):
@@ -49,6 +51,8 @@ def read_series(
     sheet: str | None = None,
     decimal: numbers.Mark | None = None,
     assign: Assign = columns.guess,
+    gaps: bool = False,
+    catches_alone: bool = False,
 ) -> SeriesReading:
     """Read a series from a CSV, TSV, XLSX or ODS file, in which the years may run down or across.
 
@@ -57,6 +61,8 @@ def read_series(
         sheet: The sheet to read, where a workbook has several tables.
         decimal: The decimal mark. By default it is the one that the file's numbers prove.
         assign: Gives each variable its role. By default the roles are guessed from the headers.
+        gaps: Whether years may lack their catch.
+        catches_alone: Whether the series may have no index.
 
     Raises:
         UnreadableFile: The file has no table of a suitable size. Faults in it are in the result instead.
@@ -78,10 +84,11 @@ def read_series(
     reading.notes += _catch_notes(reading)
     if len(reading.having("year")) != 1:
         reading.lacks.append(_("Exactly one column must hold the years."))
-    if not (reading.having("index") or (reading.having("catch") and reading.having("cpue"))):
+    if not (catches_alone or reading.having("index") or (reading.having("catch") and reading.having("cpue"))):
         reading.lacks.append(_("A fit needs a column with an index of abundance, or both catch and effort."))
     if not (reading.lacks or reading.faults):
-        _build_series(reading, reading.having("year")[0], used)
+        problems = partial(Series.problems, gaps=gaps, catches_alone=catches_alone)
+        _build_series(reading, reading.having("year")[0], used, problems)
     reading.sort_faults()
     return reading
 
@@ -100,7 +107,7 @@ def _catch_notes(reading: SeriesReading) -> Iterator[str]:
             yield _("The catches are in different units, and nothing is converted.")
 
 
-def _build_series(reading: SeriesReading, dates: Variable, used: list[Variable]) -> None:
+def _build_series(reading: SeriesReading, dates: Variable, used: list[Variable], problems: Problems) -> None:
     years = _years(reading, dates, used)
     places, lost_years = sorted(years, key=years.__getitem__), bool(reading.faults)
     # Empty years before the first value or after the last are dropped, and do not count as gaps.
@@ -123,7 +130,7 @@ def _build_series(reading: SeriesReading, dates: Variable, used: list[Variable])
     series = Series.model_validate(values | {"years": [years[place] for place in places], "unit": unit})
     derived = series.catch_per_effort([one.name for one in reading.having("cpue")])
     series = series.model_copy(update={"indices": series.indices | derived})
-    _check(reading, series, entries, lost_years=lost_years)
+    _check(reading, series, problems(series), entries, lost_years=lost_years)
 
 
 def _years(reading: SeriesReading, dates: Variable, used: list[Variable]) -> dict[int, int]:
@@ -166,7 +173,14 @@ def _number(reading: SeriesReading, entry: Entry) -> float | None:
     return 1.0
 
 
-def _check(reading: SeriesReading, series: Series, entries: Mapping[str, Entry], *, lost_years: bool) -> None:
+def _check(
+    reading: SeriesReading,
+    series: Series,
+    problems: list[Problem],
+    entries: Mapping[str, Entry],
+    *,
+    lost_years: bool,
+) -> None:
     """Report the series' problems at their cells, and keep the series if there are none.
 
     With `lost_years`, some years were unreadable, so the gaps that they leave are not reported too.
@@ -175,7 +189,7 @@ def _check(reading: SeriesReading, series: Series, entries: Mapping[str, Entry],
     def at_cell(problem: Problem) -> Fault:
         return entries[problem.field].fault(localized(problem.message))
 
-    for problem in series.problems():
+    for problem in problems:
         if problem.field not in entries:
             reading.lacks.append(localized(problem.message))
         elif not (lost_years and problem.field.startswith("series.years")):

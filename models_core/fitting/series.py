@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field
 
-from models_core.definition.errors import Problem
+from models_core.definition.errors import Problem, unknown
 from models_core.definition.inputs import MAX_NAME, Input, Signed
 from models_core.language import Text, say
 
@@ -15,20 +15,40 @@ _KINDS = ("catches", "efforts", "indices")
 
 Line = Annotated[str, Field(max_length=MAX_NAME)]
 Columns = dict[str, list[Signed | None]]
+TimeOfYear = Annotated[float, Field(strict=True, ge=0, le=1)]
 
 
 class Series(Input):
-    """Named columns of data, each with a value or null for every year. `unit` is that of the catches."""
+    """Named columns of data, each with a value or null for every year. `unit` is that of the catches.
+
+    The state-space method also reads `times` and `errors`, both by the name of an index.
+
+    Attributes:
+        times: When an index is measured, as a share of the year: one for all years, or one for each. Without
+            one, it is the start of the year.
+        errors: An index's error in each year, as a coefficient of variation or a standard error of its
+            logarithm. They weigh the years against each other; the size of the error is still estimated.
+    """
 
     years: list[Annotated[int, Field(strict=True, ge=0, le=9999)]]
     catches: Columns = {}
     efforts: Columns = {}
     indices: Columns = {}
     unit: Line = ""
+    times: dict[str, TimeOfYear | list[TimeOfYear | None]] = {}
+    errors: Columns = {}
 
-    def problems(self) -> list[Problem]:
-        """Return the reasons why this cannot be fitted. A number in a field's path indexes `years`."""
-        return list(_shape_problems(self)) or [*_year_problems(self), *_value_problems(self)]
+    def problems(self, *, gaps: bool = False, catches_alone: bool = False) -> list[Problem]:
+        """Return the reasons why this cannot be used. A number in a field's path indexes `years`.
+
+        Args:
+            gaps: Whether years may lack their catch, as in a state-space fit.
+            catches_alone: Whether there may be no index, or a very short one, as for catch advice.
+        """
+        if faults := [*_shape_problems(self)] or [*_sampling_problems(self)]:
+            return faults
+        faults = [*_year_problems(self, gaps), *_value_problems(self, gaps)]
+        return faults if catches_alone else [*faults, *_index_problems(self)]
 
     def zero_index_warnings(self) -> list[Problem]:
         """Return a warning for each index value of zero, which a fit treats as missing."""
@@ -63,7 +83,9 @@ class Series(Input):
 
         indices = {name: [x or None for x in values] for name, values in self.abundance_indices().items()}
         columns = {"catches": filled(self.catches), "efforts": filled(self.efforts)}
-        return self.model_copy(update=columns | {"years": years, "indices": filled(indices)})
+        times = self.times | filled({name: t for name, t in self.times.items() if isinstance(t, list)})
+        of_indices = {"indices": filled(indices), "errors": filled(self.errors), "times": times}
+        return self.model_copy(update={"years": years, **columns, **of_indices})
 
     def abundance_indices(self) -> Columns:
         """Return the indices that were given or, if there are none, the catch per unit of each effort."""
@@ -125,27 +147,45 @@ def _shape_problems(series: Series) -> Iterator[Problem]:
             seen.add(name)
 
 
-def _year_problems(series: Series) -> Iterator[Problem]:
+def _sampling_problems(series: Series) -> Iterator[Problem]:
+    """Yield the faults in the indices' times and errors."""
+    indices = series.abundance_indices()
+    for kind, columns in (("times", series.times), ("errors", series.errors)):
+        for name, values in columns.items():
+            if name not in indices:
+                yield unknown(f"series.{kind}.{name}", name, indices)
+            elif isinstance(values, list) and len(values) != len(series.years):
+                yield Problem(f"series.{kind}.{name}", say("Give one value, or null, for each year."))
+    for name, errors in series.errors.items():
+        for place, error in enumerate(errors):
+            if error is not None and error < 0:
+                yield Problem(f"series.errors.{name}.{place}", _negative())
+
+
+def _year_problems(series: Series, gaps: bool) -> Iterator[Problem]:
     for place, (before, year) in enumerate(pairwise(series.years), 1):
         field = f"series.years.{place}"
         if year == before:
             yield Problem(field, say("The year {year} is repeated. Give each year once.", year=year))
         elif year < before:
             yield Problem(field, say("The years must be in ascending order."))
-        elif year > before + 1 and series.catches:
+        elif year > before + 1 and series.catches and not gaps:
             yield Problem(field, _missing_catch(range(before + 1, year)))
 
 
-def _value_problems(series: Series) -> Iterator[Problem]:
+def _value_problems(series: Series, gaps: bool) -> Iterator[Problem]:
     for kind in _KINDS:
         for name, values in getattr(series, kind).items():
             for place, value in enumerate(values):
                 field = f"series.{kind}.{name}.{place}"
                 if value is not None and value < 0:
-                    yield Problem(field, say("Must be zero or more. Leave it empty if it is not known."))
+                    yield Problem(field, _negative())
                 # The last survey often comes before that year's catch is known.
-                elif value is None and kind == "catches" and place < len(values) - 1:
+                elif value is None and kind == "catches" and place < len(values) - 1 and not gaps:
                     yield Problem(field, _missing_catch([series.years[place]]))
+
+
+def _index_problems(series: Series) -> Iterator[Problem]:
     if not (indices := series.abundance_indices()):
         yield Problem("series.indices", say("A fit needs an index of abundance, or both catch and effort."))
     for name, values in indices.items():
@@ -154,6 +194,10 @@ def _value_problems(series: Series) -> Iterator[Problem]:
                 "“{name}” needs at least {limit} values above zero.", name=name, limit=MIN_INDEX_VALUES
             )
             yield Problem(f"series.indices.{name}", message)
+
+
+def _negative() -> Text:
+    return say("Must be zero or more. Leave it empty if it is not known.")
 
 
 def _missing_catch(years: Sequence[int]) -> Text:
