@@ -1,0 +1,1 @@
+"""The state-space production model, with errors in the dynamics, the catches and the indices."""
