@@ -17,7 +17,7 @@ from models_core.fitting.method import Estimation, FitProblem
 from models_core.fitting.result import MAX_SIGMA, MIN_EXPLAINED, CheckCode, Finding, Retrospective
 from models_core.language import Text, say
 
-_MIN_VALUES_FOR_RUNS, _SIGNIFICANCE = 8, 0.05
+MIN_RESIDUALS, SIGNIFICANCE = 8, 0.05
 _MIN_RHO, _MAX_RHO = -0.15, 0.2
 # The factors that running means of an index must span in all, and in a fall and in a rise.
 _MIN_RANGE, _MIN_TURN, _WINDOW = 1.5, 1.2, 3
@@ -27,9 +27,10 @@ _MIN_YEARS, _VALUES_PER_UNKNOWN, _MAX_YEARS_AFTER_INDEX = 10, 3, 5
 def checklist(problem: FitProblem, found: Estimation, peeled: list[Retrospective]) -> list[Finding]:
     """Return the shared checks and the method's own, in the order of the report."""
     sigma = np.array([found.indices[name].sigma.value for name in problem.indices])
-    shared = [_agreement(problem, found.residuals, sigma), _runs(problem, found.residuals)]
-    shared += [_retrospective_bias(peeled), _contrast(problem, sigma), _length(problem)]
-    by_code = {check.code: check for check in (*shared, *found.checks)}
+    shared = [_runs(problem, found.residuals), _retrospective_bias(peeled), _contrast(problem, sigma)]
+    by_code = {check.code: check for check in (*shared, _length(problem), *found.checks)}
+    if "agreement" not in by_code:
+        by_code["agreement"] = agreement(problem, found.residuals, sigma, int(sigma.argmax()))
     return [by_code[code] for code in get_args(CheckCode) if code in by_code]
 
 
@@ -51,7 +52,8 @@ def explained_variance(problem: FitProblem, residuals: Floats) -> float:
     return float(max(1 - (residuals**2).sum() / max(spread, 1e-12), 0))
 
 
-def _agreement(problem: FitProblem, residuals: Floats, sigma: Floats) -> Finding:
+def agreement(problem: FitProblem, residuals: Floats, sigma: Floats, judged: int) -> Finding:
+    """Check that the fit follows the indices, and that the one in the place `judged` is not too noisy."""
     explained = explained_variance(problem, residuals)
     share = int(explained * 100)
     if explained < MIN_EXPLAINED:
@@ -60,12 +62,12 @@ def _agreement(problem: FitProblem, residuals: Floats, sigma: Floats) -> Finding
             "drive this stock.",
             share=share,
         )
-    elif sigma.max() > MAX_SIGMA:
+    elif sigma[judged] > MAX_SIGMA:
         text = say(
             "In a typical year the model misses “{name}” by a factor of {times}. The index is very noisy, or "
             "something other than fishing drives this stock.",
-            name=problem.indices[sigma.argmax()],
-            times=round(float(np.exp(sigma.max())), 1),
+            name=problem.indices[judged],
+            times=round(float(np.exp(min(sigma[judged], 10))), 1),
         )
     else:
         text = say("The model explains {share}% of the changes in abundance.", share=share)
@@ -88,14 +90,15 @@ def runs_probability(residuals: Floats) -> float:
 
 
 def _runs(problem: FitProblem, residuals: Floats) -> Finding:
-    tested = {name: x for name, x in problem.by_index(residuals).items() if len(x) >= _MIN_VALUES_FOR_RUNS}
+    known = {name: x[np.isfinite(x)] for name, x in problem.by_index(residuals).items()}
+    tested = {name: x for name, x in known.items() if len(x) >= MIN_RESIDUALS}
     if not tested:
-        text = say("The runs test needs an index with {limit} values.", limit=_MIN_VALUES_FOR_RUNS)
+        text = say("The runs test needs an index with {limit} values.", limit=MIN_RESIDUALS)
         return skipped("runs", text)
     # Bonferroni's correction shares the significance level among the indices.
     chances = {name: min(runs_probability(values) * len(tested), 1) for name, values in tested.items()}
     least = min(chances.values())
-    if names := [say("“{name}”", name=name) for name, chance in chances.items() if chance < _SIGNIFICANCE]:
+    if names := [say("“{name}”", name=name) for name, chance in chances.items() if chance < SIGNIFICANCE]:
         text = say(
             "For years on end, {names} stays on one side of the fit (runs test). The model misses a real "
             "change, and the intervals are too narrow.",

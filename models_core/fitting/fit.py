@@ -8,16 +8,20 @@ from models_core.definition.errors import ComputationError
 from models_core.definition.record import drawable, software
 from models_core.fitting.checks import checklist
 from models_core.fitting.fitted_model import unobserved_species
-from models_core.fitting.method import MIN_DEGREES_OF_FREEDOM, FitMethod, FitProblem
+from models_core.fitting.method import MIN_DEGREES_OF_FREEDOM, PEELS, FitMethod, FitProblem
 from models_core.fitting.observation_error.method import ObservationErrorFit
-from models_core.fitting.plan import Plan
-from models_core.fitting.result import FitResult, Retrospective
+from models_core.fitting.plan import Method, Plan
+from models_core.fitting.result import FORMAT, FitResult, Retrospective
 from models_core.fitting.scenario_model import fishing_levers
+from models_core.fitting.series import format_ranges
+from models_core.fitting.state_space.method import StateSpaceFit
 from models_core.fitting.validation import PlanLike, prepare, read_plan, refuse_reversed_drives
 from models_core.language import Text, say
 
-METHOD: type[FitMethod] = ObservationErrorFit
-PEELS = 5
+_METHODS: dict[Method, type[FitMethod]] = {
+    "observation-error": ObservationErrorFit,
+    "state-space": StateSpaceFit,
+}
 
 
 def validate_fit(data: PlanLike) -> Plan:
@@ -31,22 +35,24 @@ def validate_fit(data: PlanLike) -> Plan:
         Traceback (most recent call last):
         models_core.definition.errors.InvalidScenario: series.indices: A fit needs an index of abundance, ...
     """
-    prepare(plan := read_plan(data), METHOD.population_model)
+    plan = read_plan(data)
+    prepare(plan, _METHODS[plan.method].population_model)
     return plan
 
 
 def fit(data: PlanLike, *, progress: Callable[[float], None] | None = None) -> FitResult:
     """Fit a model to catches and indices of abundance, and check whether the fit can be trusted.
 
-    The method is maximum likelihood with lognormal errors in the indices and none in the dynamics. The
-    intervals come from a parametric bootstrap. docs/methods/fitting.md has the details.
+    The usual method is maximum likelihood with lognormal errors in the indices and none in the dynamics, and
+    its intervals come from a parametric bootstrap (docs/methods/fitting.md). The `method` "state-space" also
+    has errors in the dynamics and the catches (docs/methods/state-space.md).
 
     Args:
         data: A `Plan`, or a mapping with its keys. With only a `series`, Schaefer's model is fitted.
         progress: Called often with a rough share of the work done. It may raise, to stop the fit.
 
     Returns:
-        The estimates and reference points with their 90% intervals, and the checklist.
+        The estimates and reference points with their 90% intervals, the checklist and the grade.
 
     Raises:
         InvalidScenario: If the plan or its series has faults. It lists them.
@@ -63,15 +69,22 @@ def fit(data: PlanLike, *, progress: Callable[[float], None] | None = None) -> F
         Polacheck, Hilborn and Punt (1993). Fitting surplus production models: comparing methods and
         measuring uncertainty. Canadian Journal of Fisheries and Aquatic Sciences 50: 2597–2607.
     """
-    given = read_plan(data)
-    problem = prepare(given, METHOD.population_model)
+    return run_fit(read_plan(data), progress or (lambda share: None))
+
+
+def run_fit(given: Plan, progress: Callable[[float], None], *, peels: bool = True) -> FitResult:
+    """Do the work of `fit`. Without `peels`, skip the checks that repeat the fit, none of which is fatal."""
+    problem = prepare(given, _METHODS[given.method].population_model)
     refuse_reversed_drives(problem.plan)
-    method, model = METHOD(problem, progress or (lambda share: None)), problem.population.model
-    peeled = _retrospective(problem, method)
+    method, model = _METHODS[given.method](problem, progress), problem.population.model
+    peeled = _retrospective(problem, method) if peels else []
+    if peels:
+        method.hindcast()
     found = method.estimation()
     checks, index = checklist(problem, found, peeled), next(iter(found.indices.values()))
     of_index = {"q": index.q.value, "sigma": index.sigma.value}
-    return FitResult(
+    result = FitResult(
+        format=FORMAT,
         parameters={name: estimate.value for name, estimate in found.estimates.items()}
         | {name: value for name, value in of_index.items() if name not in model.parameters},
         msy=next((fishery.msy.value for fishery in found.fisheries.values()), None),
@@ -85,6 +98,7 @@ def fit(data: PlanLike, *, progress: Callable[[float], None] | None = None) -> F
         model=model,
         **{name: value for name, value in vars(found).items() if name not in ("residuals", "checks")},
     )
+    return result.model_copy(update={"ices_catch": None}) if result.grade == "unusable" else result
 
 
 def _retrospective(problem: FitProblem, method: FitMethod) -> list[Retrospective]:
@@ -124,6 +138,8 @@ def _assumptions(problem: FitProblem) -> Iterator[Text]:
     if plan.scenario is None:
         if plan.initial == "K":
             yield say("The stock is taken to be unfished in the first year, {year}.", year=series.years[0])
+        if plan.method == "state-space":
+            yield from _dropped_catches(problem)
         if len(series.catches) > 1:
             names = [say("“{name}”", name=name) for name in series.catches]
             yield say("The catch is the sum of {names}.", names=names)
@@ -137,4 +153,17 @@ def _assumptions(problem: FitProblem) -> Iterator[Text]:
         yield say(
             "These values were held, not estimated, and the intervals take them as exact: {names}.",
             names=list(population.held),
+        )
+
+
+def _dropped_catches(problem: FitProblem) -> Iterator[Text]:
+    series = problem.plan.series
+    caught = series.total_catch(list(series.catches))[: problem.population.fished_years]
+    if years := [year for year, catch in zip(series.years, caught, strict=False) if catch is None]:
+        yield say("The catch of {years} is not known, so the model estimates it.", years=format_ranges(years))
+    if years := [year for year, catch in zip(series.years, caught, strict=False) if catch == 0]:
+        yield say(
+            "The catch is zero in {years}. A zero has no logarithm, so the model takes that catch as unknown. "
+            "If the fishery was closed, give a small catch instead.",
+            years=format_ranges(years),
         )

@@ -131,8 +131,7 @@ def _parameter(result: FitResult, name: str, value: float | None) -> Parameter:
     if value is None or parameter.value is None:
         return parameter
     span = parameter.range
-    if result.plan.scenario is None and span:
-        fishery = result.fisheries["F"]
+    if result.plan.scenario is None and span and (fishery := result.fisheries.get("F")):
         span = (0, _round_up(3 * fishery.F_msy.value if name == "F" else 2 * fishery.msy.value))
     if span and not span[0] <= value <= span[1]:
         span = (min(span[0], value - abs(value) / 2), max(span[1], _round_up(value + abs(value) / 2)))

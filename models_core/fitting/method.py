@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from models_core.fitting.scenario_model import ScenarioModel
 from models_core.fitting.series import MIN_INDEX_VALUES
 
 MIN_DEGREES_OF_FREEDOM = 2
+# A fit is repeated without each of this many last years, and its result keeps this many joint draws.
+PEELS, KEPT_DRAWS = 5, 400
 
 
 class FitProblem:
@@ -60,7 +62,8 @@ class Estimation:
 
     Attributes:
         residuals: The residuals that the shared checks test, in logarithms and in the order of the
-            problem's `logs`. A method with process error gives its one-step-ahead residuals.
+            problem's `logs`. A method with process error gives its one-step-ahead residuals, with NaN for
+            those that have no past.
         checks: The checks that only the method can make, such as convergence. One that has the code of a
             shared check takes its place.
     """
@@ -76,6 +79,9 @@ class Estimation:
     present: Present
     starts: int
     refits: int
+    objective: float | None = None
+    ices_catch: float | None = None
+    catch_residuals: list[float | None] = field(default_factory=list)
 
 
 class FitMethod(ABC):
@@ -101,6 +107,9 @@ class FitMethod(ABC):
     @abstractmethod
     def refit(self, peel: FitProblem) -> Floats:
         """Return the `states` of a fit without the last years, or raise `ComputationError`."""
+
+    def hindcast(self) -> None:  # noqa: B027
+        """Test the predictions of hidden index values, if the method can, for `estimation` to report."""
 
     @abstractmethod
     def estimation(self) -> Estimation:

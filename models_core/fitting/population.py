@@ -1,7 +1,7 @@
 """What a fit needs of a model: its unknowns, its trajectory under the series' fishing, and its MSY."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from models_core.advice.msy import MsyPoint
@@ -48,6 +48,7 @@ class PopulationModel(ABC):
 
     Attributes:
         observes: For each index, the states whose sum it is proportional to.
+        errors: The sizes of a method's errors, which are not among the `unknowns` but may take priors.
         catch_levers: The levers that are set so as to take a given catch.
         held: The values that are not estimated.
         fished_years: How many years have their fishing given. The series may end with an index alone.
@@ -57,6 +58,7 @@ class PopulationModel(ABC):
     model: Model
     provenance: dict[str, Provenance]
     unknowns: list[Unknown]
+    errors: Sequence[Unknown] = ()
     observes: dict[str, list[str]]
     catch_levers: list[str]
     held: dict[str, float]

@@ -14,18 +14,27 @@ def remedies(codes: Iterable[str]) -> list[Text]:
         "Fit again with a value from other studies, such as the growth rate. Data from years of lighter "
         "fishing, in which the stock recovers, would also help."
     )
+    fewer = say("Estimate fewer values, or bring in some of them from other studies.")
+    climate = say(
+        "If climate drives the stock, set catches from a survey each season. Otherwise, fit again with a "
+        "less noisy index, such as a standardised catch per unit effort."
+    )
+    changes = say("Check whether the gear, the fishing grounds or the sampling changed over the years.")
+    latest = say("Check the latest catches and indices, and fit again as each year is added.")
     by_code = {
-        "convergence": say("Estimate fewer values, or bring in some of them from other studies."),
+        "convergence": fewer,
+        "starts": fewer,
         "bounds": contrast,
         "identified": contrast,
         "catches": say("Check that the catches are all in the same unit and all come from this stock."),
-        "agreement": say(
-            "If climate drives the stock, set catches from a survey each season. Otherwise, fit again with a "
-            "less noisy index, such as a standardised catch per unit effort."
-        ),
+        "process": climate,
+        "shape": say("Fit again with the curve of Schaefer or of Fox."),
+        "agreement": climate,
         "start": say("Fit again, estimating the size of the stock in the first year."),
-        "runs": say("Check whether the gear, the fishing grounds or the sampling changed over the years."),
-        "retrospective": say("Check the latest catches and indices, and fit again as each year is added."),
+        "runs": changes,
+        "residuals": changes,
+        "retrospective": latest,
+        "hindcast": latest,
         "contrast": contrast,
         "length": say("Add more years of the index, up to the present."),
     }

@@ -2,24 +2,29 @@
 
 from typing import Literal
 
+from pydantic import computed_field
+
 from models_core.definition.model import Estimate, Model, Provenance
 from models_core.definition.record import Record, Values
 from models_core.fitting.plan import Plan
 from models_core.fitting.remedies import remedies
 from models_core.language import Text, say
 
-FORMAT = 1
+FORMAT = 2
 # This is the confidence level of every interval.
 LEVEL = 0.9
 # A fit must explain this share of the variance of the log indices, and miss none by a greater sigma.
 MIN_EXPLAINED, MAX_SIGMA = 0.3, 0.5
-# If one of these checks fails, the search or its limits set the estimates, not the data.
-_FATAL = ("convergence", "bounds", "identified", "catches")
+# An interval whose ends are further apart than this factor pins nothing down.
+MAX_INTERVAL_RATIO = 10
+# If one of these checks fails, the search, its limits or the noise set the estimates, not the data.
+_FATAL = ("convergence", "bounds", "identified", "catches", "process")
 
 CheckCode = Literal[
-    "convergence", "bounds", "identified", "catches", "agreement", "runs", "retrospective", "contrast",
-    "length",
+    "convergence", "starts", "bounds", "identified", "catches", "process", "shape", "agreement", "runs",
+    "residuals", "retrospective", "hindcast", "contrast", "length",
 ]  # fmt: skip
+Grade = Literal["sound", "caution", "unusable"]
 
 
 class Finding(Record):
@@ -58,7 +63,8 @@ class Band(Record):
 class IndexFit(Record):
     """The fit to one index: its catchability `q`, its error `sigma`, and its fitted value in every year.
 
-    `observes` are the states that it adds up. A residual is ln(observed / fitted).
+    `observes` are the states that it adds up. A residual is ln(observed / fitted). A state-space fit also
+    gives the standardised `one_step_residuals`, and the `mase` of its predictions of the last years.
     """
 
     observes: list[str]
@@ -66,6 +72,8 @@ class IndexFit(Record):
     sigma: Interval
     fitted: Band
     residuals: list[float | None]
+    one_step_residuals: list[float | None] = []
+    mase: float | None = None
 
 
 class Fishery(Record):
@@ -101,7 +109,8 @@ class Retrospective(Record):
 class Present(Record):
     """The start of a projection: the states after the last year of fishing, and that year's levers.
 
-    `draws` is a joint sample of the parameters and states that the fit leaves uncertain.
+    `draws` is a joint sample of the parameters and states that the fit leaves uncertain. `noise` is each
+    state's process error, if the method estimates one.
     """
 
     year: int
@@ -109,6 +118,7 @@ class Present(Record):
     initial: Values
     provenance: dict[str, Provenance]
     draws: dict[str, list[float]]
+    noise: Values = {}
 
 
 class FitResult(Record):
@@ -118,7 +128,10 @@ class FitResult(Record):
         format: The version of this record's layout. A record stored without it has format 1.
         parameters: The estimates by name, with the first index's `q` and `sigma` if those names are free.
         msy: The maximum sustainable yield per year of the first of `fisheries`, or null without one.
-        nll: The negative log-likelihood of the indices, without the priors.
+        nll: The negative log-likelihood of the indices, without the priors. A state-space fit adds the catches.
+        objective: What a state-space fit minimised, which is its `nll` with the priors.
+        ices_catch: The catch that the ICES rule allows in the year after the last, from a usable state-space fit.
+        catch_residuals: A state-space fit's standardised one-step-ahead residuals of the catches.
         trusted: Whether none of the `checks` failed.
         held: The values that were not estimated.
         plan: The plan as it was fitted, with its defaults filled in and no year of its series skipped.
@@ -130,10 +143,13 @@ class FitResult(Record):
         'Only 5 years have an index, and a fit needs 10.'
     """
 
-    format: int = FORMAT
+    format: int = 1
     parameters: Values
     msy: float | None
     nll: float
+    objective: float | None = None
+    ices_catch: float | None = None
+    catch_residuals: list[float | None] = []
     trusted: bool
     checks: list[Finding]
     estimates: dict[str, Estimated]
@@ -150,6 +166,12 @@ class FitResult(Record):
     plan: Plan
     model: Model
     present: Present
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def grade(self) -> Grade:
+        """ "unusable" if a fatal check failed, "caution" if any other did, and otherwise "sound"."""
+        return "unusable" if self.fatal_checks else "sound" if self.trusted else "caution"
 
     @property
     def faults(self) -> list[Text]:
@@ -175,9 +197,9 @@ class FitResult(Record):
     def remedies(self) -> list[Text]:
         """What would mend the fatal checks or, if there are none, the other failed ones."""
         fatal = [check.code for check in self.fatal_checks]
-        if "agreement" in fatal:
+        if {"agreement", "process"} & set(fatal):
             # More years of an index that the model cannot follow would pin nothing down.
-            return remedies(code for code in fatal if code in ("catches", "agreement"))
+            return remedies(code for code in fatal if code in ("catches", "agreement", "process"))
         lesser = [check.code for check in self.checks if check.outcome == "fail"]
         return remedies(["start"] if self.rejects_its_start else fatal or lesser)
 
@@ -189,7 +211,7 @@ class FitResult(Record):
 
     @property
     def catches(self) -> dict[str, list[float]]:
-        """The catch that each lever was given in each year of fishing, in the series' unit."""
+        """The catch that each lever was given in each year of fishing, in the series' unit, or 0 if missing."""
         series, years = self.plan.series, self.present.year - self.plan.series.years[0]
         given = {lever: series.catches.get(drive.column) for lever, drive in self.plan.drives.items()}
         if self.plan.scenario is None:

@@ -8,11 +8,9 @@ import numpy as np
 from models_core.advice.msy import MsyPoint
 from models_core.definition.record import drawable, finite
 from models_core.dynamics.system import Floats
-from models_core.fitting.method import FitProblem
+from models_core.fitting.method import KEPT_DRAWS, FitProblem
 from models_core.fitting.population import AnnualTrajectory, Rows, catch_of
 from models_core.fitting.result import LEVEL, Band, Estimated, Fishery, IndexFit, Interval, Present
-
-_KEPT_DRAWS = 400
 
 
 def percentile_limits(rows: Floats) -> tuple[Floats, Floats]:
@@ -106,7 +104,7 @@ class SampleSummary:
 
     def present(self) -> Present:
         columns = self.parameters | self.start
-        kept = np.flatnonzero(np.isfinite(list(columns.values())).all(axis=0))[1 : _KEPT_DRAWS + 1]
+        kept = np.flatnonzero(np.isfinite(list(columns.values())).all(axis=0))[1 : KEPT_DRAWS + 1]
         estimated = [name for name in self.parameters if name in self.unknowns or name in self.levers]
         varied = [name for name in (*estimated, *self.start) if len(kept) and np.ptp(columns[name][kept]) > 0]
         return Present(

@@ -14,7 +14,7 @@ from models_core.fitting.method import MIN_DEGREES_OF_FREEDOM, FitMethod, FitPro
 from models_core.fitting.plan import MAX_ESTIMATED, Plan
 from models_core.fitting.population import PopulationModel, catch_of
 from models_core.fitting.scenario_model import closes_at_top, fishing_levers, idle_levers, start_name
-from models_core.fitting.series import format_ranges
+from models_core.fitting.series import Series, format_ranges
 from models_core.language import say
 from models_core.validation import resolve
 
@@ -26,7 +26,7 @@ def prepare(
     plan: Plan, population_model: Callable[[Plan, Case | None], PopulationModel] = FitMethod.population_model
 ) -> FitProblem:
     """Check a plan, fill in its defaults and build its population model. Raises `InvalidScenario`."""
-    _refuse([*plan.series.problems(), *_key_problems(plan)])
+    _refuse([*plan.series.problems(gaps=plan.method == "state-space"), *_key_problems(plan)])
     plan = plan.model_copy(update={"series": plan.series.regularized()})
     case = _case(plan.scenario) if plan.scenario else None
     if case is None:
@@ -78,17 +78,23 @@ def _case(scenario: Any) -> Case:
         raise InvalidScenario(inside) from None
 
 
-def _key_problems(plan: Plan) -> Iterator[Problem]:
-    """Yield the faults in the plan's texts, and the keys that do not go with its kind of model."""
-    for field, text in (("name", plan.name), ("series.unit", plan.series.unit)):
+def text_problems(name: str, series: Series) -> Iterator[Problem]:
+    for field, text in (("name", name), ("series.unit", series.unit)):
         if not "".join(text.split()).isprintable():
             yield Problem(field, say("Must not contain control characters."))
+
+
+def _key_problems(plan: Plan) -> Iterator[Problem]:
+    """Yield the faults in the plan's texts, and the keys that do not go with its kind of model."""
+    yield from text_problems(plan.name, plan.series)
     given = plan.model_dump(exclude_defaults=True, exclude={"series"})
     if plan.scenario is None:
         for key in sorted(given.keys() & {"estimate", "observes", "drives", "year"}):
             yield Problem(key, say("This goes with “scenario”, not with a production model."))
         if not any(map(any, plan.series.catches.values())):
             yield Problem("series.catches", say("A production model needs catches, some of them above zero."))
+    elif plan.method == "state-space":
+        yield Problem("method", say("A state-space fit is of a production model, not of a scenario's model."))
     else:
         for key in sorted(given.keys() & {"growth", "initial"}):
             yield Problem(key, say("This goes with a production model, not with “scenario”."))
@@ -178,6 +184,7 @@ def _unknown_problems(plan: Plan, population: PopulationModel) -> Iterator[Probl
     bounds = {one.name: one.bounds for one in population.unknowns}
     if not 0 < len(bounds) <= MAX_ESTIMATED:
         yield Problem("estimate", say("Choose from 1 to {limit} values to estimate.", limit=MAX_ESTIMATED))
+    bounds |= {one.name: one.bounds for one in population.errors}
     for part, names in (("priors", plan.priors), ("bounds", plan.bounds)):
         yield from (unknown(f"{part}.{name}", name, bounds) for name in names if name not in bounds)
     for name, (low, high) in (bounds | plan.bounds).items():

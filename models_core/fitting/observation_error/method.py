@@ -20,7 +20,7 @@ from models_core.fitting.observation_error.likelihood import Likelihood
 from models_core.fitting.observation_error.search import CONVERGED, Optimum, search, search_settings
 from models_core.fitting.plan import DEFAULT_REFITS
 from models_core.fitting.production import INITIAL_DEPLETION, ProductionModel
-from models_core.fitting.result import LEVEL, Finding
+from models_core.fitting.result import LEVEL, MAX_INTERVAL_RATIO, Finding
 from models_core.fitting.summary import SampleSummary, band, percentile_limits
 from models_core.language import Text, say
 
@@ -30,7 +30,7 @@ _REFIT_CONVERGED = 0.01
 _FLAT = 2.0
 # This is half the chi-square quantile of a likelihood-ratio test at 1%.
 _CLEARLY_BETTER = 3.32
-_MAX_UNCONVERGED, _MAX_INTERVAL_RATIO, _NEAR_BOUND = 0.1, 10, 0.01
+_MAX_UNCONVERGED, _NEAR_BOUND = 0.1, 0.01
 _Z = float(ndtri((1 + LEVEL) / 2))
 
 
@@ -144,7 +144,7 @@ class ObservationErrorFit(FitMethod):
         best, (low, high) = self.best, percentile_limits(refits.points)
         errors, directions = best.principal_axes
         widths = np.maximum(high - low, 2 * _Z * np.linalg.norm(errors[:, None] * directions, axis=0))
-        loose = (widths > np.log(_MAX_INTERVAL_RATIO)) | self._near_bound(low, high)
+        loose = (widths > np.log(MAX_INTERVAL_RATIO)) | self._near_bound(low, high)
         ends = best.ends[best.ends.cost < best.ends.cost[0] + _Z**2 / 2]
         rivals = ends.points[predicted_reduction(self.likelihood, ends) < CONVERGED]
         apart = (rivals < np.minimum(low, best.point) - 0.1) | (rivals > np.maximum(high, best.point) + 0.1)
@@ -153,7 +153,7 @@ class ObservationErrorFit(FitMethod):
                 "The data do not pin down {names}: very different values fit about as well.", names=names
             )
             return failed("identified", text)
-        limit = _MAX_INTERVAL_RATIO
+        limit = MAX_INTERVAL_RATIO
         text = say("The data pin down every estimate: no interval spans a factor of {limit}.", limit=limit)
         return passed("identified", text)
 

@@ -236,7 +236,9 @@ def _add_catches(
         gradient[SIGMA_C] += 1 - precision * (residual**2 + (1 + residual) * of_sum - residual * mean_own)
         for j in range(year * STEPS, (year + 1) * STEPS):
             own, with_sum = cov[0, j] + 2 * cov[1, j] + cov[2, j], cov[6, j] + cov[7, j]
-            change = mean_own - of_sum + 2 * (1 + residual) * (with_sum - of_sum) - residual * (own - mean_own)
+            change = (
+                mean_own - of_sum + 2 * (1 + residual) * (with_sum - of_sum) - residual * (own - mean_own)
+            )
             for state in range(2):
                 by_path[state, j] += precision * weights[j] * change / 2
                 mixed[SIGMA_C, state, j] = 2 * precision * residual * weights[j]

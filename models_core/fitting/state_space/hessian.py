@@ -46,7 +46,9 @@ class Hessian:
         """Return those `entries` of the inverse, and then the covariances of b and of f with their year's Z."""
         count = len(self._weights)
         found = np.empty((8, count))
-        _invert(self._pivots, self._gains, self._weights, np.zeros((count + 1, 3, 3)), np.zeros((3, 3)), found)
+        _invert(
+            self._pivots, self._gains, self._weights, np.zeros((count + 1, 3, 3)), np.zeros((3, 3)), found
+        )
         return found
 
 
@@ -94,13 +96,17 @@ def _solve(pivots: Floats, gains: Floats, weights: Floats, sides: Floats, found:
         b = f = z = 0.0
         for j in range(len(weights) - 1, -1, -1):
             for state in range(2):
-                found[side, state, j] += gains[j, state, 0] * b + gains[j, state, 1] * f + gains[j, state, 2] * z
+                found[side, state, j] += (
+                    gains[j, state, 0] * b + gains[j, state, 1] * f + gains[j, state, 2] * z
+                )
             b, f = found[side, 0, j], found[side, 1, j]
             z = weights[j] * (b + f) + z if j % STEPS else 0.0
 
 
 @jit_entry
-def _invert(pivots: Floats, gains: Floats, weights: Floats, cov: Floats, ahead: Floats, found: Floats) -> None:
+def _invert(
+    pivots: Floats, gains: Floats, weights: Floats, cov: Floats, ahead: Floats, found: Floats
+) -> None:
     """Fill `cov` with the covariance of (b, f, z) at each point, from the last back, and read `found` off it."""
     for j in range(len(weights) - 1, -1, -1):
         w, goes_on = weights[j], 1.0 if (j + 1) % STEPS else 0.0

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from models_core.dynamics.system import Floats
 from models_core.fitting.method import FitProblem
+from models_core.fitting.plan import Prior
 from models_core.fitting.production import INITIAL_DEPLETION
 from models_core.fitting.series import Series
 from models_core.fitting.state_space.hessian import STEPS
@@ -16,6 +17,7 @@ from models_core.fitting.state_space.parameters import as_normal
 
 # The mean and the spread of the default priors on the first ln(B/K) and the first ln F.
 VAGUE_START = (-0.2234, 10.0)
+_UNFISHED = Prior(median=1.0, cv=0.05)
 # A year whose given error is this many times under or over the usual one is taken to be at that limit.
 _MAX_ERROR_RATIO = 10
 
@@ -43,6 +45,8 @@ class Observations:
     @classmethod
     def of(cls, problem: FitProblem) -> Self:
         series, prior = problem.plan.series, problem.plan.priors.get(INITIAL_DEPLETION)
+        if prior is None and problem.plan.initial == "K":
+            prior = _UNFISHED
         cells = problem.index_of, problem.year_of
         times = np.array([index_times(series, name) for name in problem.indices])[cells]
         errors = np.array([_relative_errors(series, name) for name in problem.indices])[cells]
@@ -69,6 +73,11 @@ class Observations:
     def direct_places(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The state and the point that each index value observes, and then each prior on the first point."""
         return np.append(0 * self.point_of, [0, 1]), np.append(self.point_of, [0, 0])
+
+    def through(self, years: int) -> Self:
+        """Return a copy whose grid goes on, with nothing more observed, until it spans this many years."""
+        catches = np.pad(self.catches, (0, years - len(self.catches)), constant_values=np.nan)
+        return replace(self, catches=catches, f_steps=np.zeros(STEPS * years))
 
     def without_indices(self, hidden: NDArray[np.bool_]) -> Self:
         kept = {name: getattr(self, name)[~hidden] for name in ("logs", "index_of", "point_of", "errors")}

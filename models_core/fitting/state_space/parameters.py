@@ -25,7 +25,11 @@ def of_indices(logs: Floats) -> tuple[Floats, Floats]:
 
 def log_peak(logs: Floats) -> Floats:
     """Return ln(B/K) at the peak of production, which is ln n/(1 − n), or −1 for Fox's curve."""
-    return np.asarray(-1 / exprel(logs[..., N]))
+    return log_peak_of(logs[..., N])
+
+
+def log_peak_of(log_n: Floats) -> Floats:
+    return np.asarray(-1 / exprel(log_n))
 
 
 def log_growth_rate(logs: Floats) -> Floats:

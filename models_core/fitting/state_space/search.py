@@ -11,7 +11,15 @@ from scipy.optimize import minimize
 from models_core.dynamics.system import Floats
 from models_core.fitting.state_space.laplace import Laplace, laplace
 from models_core.fitting.state_space.observations import Observations
-from models_core.fitting.state_space.parameters import SIGMA_B, SIGMA_C, K, M, Priors, log_growth_rate, of_indices
+from models_core.fitting.state_space.parameters import (
+    SIGMA_B,
+    SIGMA_C,
+    K,
+    M,
+    Priors,
+    log_growth_rate,
+    of_indices,
+)
 
 _MAX_ITERATIONS, _FLAT_GRADIENT, _DIFFERENCE = 150, 1e-4, 1e-4
 # An optimum is accepted if Newton's method could lower the objective by no more than this.
@@ -79,7 +87,9 @@ def usual_start(seen: Observations, n: float, size: float = 4.0, error: float = 
     return logs, np.tile(first, seen.points)
 
 
-def search(objective: Objective, logs: Floats, path: Floats, covariance: Floats | None = None) -> Optimum | None:
+def search(
+    objective: Objective, logs: Floats, path: Floats, covariance: Floats | None = None
+) -> Optimum | None:
     """Minimise by BFGS from these parameters and this path. A similar fit's `covariance` shortens the way."""
     if (first := laplace(objective.seen, logs, path)) is None:
         return None
