@@ -1,9 +1,11 @@
-"""The science behind Subienda: assess a scenario, simulate it, map its regions, fit a model to data."""
+"""The science behind Subienda: assess a scenario, simulate it, map its regions, fit data, advise a catch."""
 
 from models_core.advice.maps import RegionMap
 from models_core.arrays import region_map, simulate
 from models_core.assessment import assess, is_prepared, prepare, preview
 from models_core.catalog import models
+from models_core.catch_advice.advise import advise
+from models_core.catch_advice.result import Advice
 from models_core.definition.errors import ComputationError, InvalidScenario, Problem
 from models_core.definition.model import Model
 from models_core.definition.regions import REGIONS, region_name
@@ -16,7 +18,7 @@ from models_core.language import Text
 from models_core.validation import resolve, validate
 
 __all__ = [
-    "REGIONS", "ComputationError", "FitResult", "InvalidScenario", "Model", "Problem", "RegionMap", "Result",
-    "Scenario", "Text", "Verdict", "assess", "fit", "fitted_model", "is_prepared", "models", "prepare",
-    "preview", "region_map", "region_name", "resolve", "simulate", "validate",
+    "REGIONS", "Advice", "ComputationError", "FitResult", "InvalidScenario", "Model", "Problem", "RegionMap",
+    "Result", "Scenario", "Text", "Verdict", "advise", "assess", "fit", "fitted_model", "is_prepared",
+    "models", "prepare", "preview", "region_map", "region_name", "resolve", "simulate", "validate",
 ]  # fmt: skip

@@ -27,7 +27,8 @@ class HarvestRule(Input):
         target: The fishing mortality of a healthy stock, as a share of F_MSY.
         trigger, limit: Biomasses, as shares of B_MSY. From the trigger down, the fishing mortality falls in a
             straight line, to zero at the limit.
-        ceiling: The most that is ever advised, as a share of MSY, or null for no ceiling.
+        ceiling: The most that is advised, as a share of MSY. A rule with a ceiling also stays within 20%
+            above the largest catch on record. Null lifts both.
         max_change: The greatest change from one year to the next, as a share. It does not hold back the cut
             for a stock that is under a limit.
     """
@@ -47,11 +48,13 @@ class AdvicePlan(Input):
         objective: Its `limit`, a share of the unfished stock, is the one that risks refer to.
         year: The first year to advise on. By default it is the one after the last catch.
         years: How many years to advise on.
-        assumed_catch: The catch of each year between the last known one and `year`. By default it is the last.
+        assumed_catch: The catch of each year between the last known one and `year`. By default it is the
+            last.
         previous_advice: The catch that was advised for the year before. A cap on change counts from it, or
             else from that year's catch.
         options: Further catches whose effect is wanted.
-        growth, initial, priors: As in a state-space fit. By default the curve lies between Fox's and Schaefer's.
+        growth, initial, priors: As in a state-space fit. By default the curve lies between Fox's and
+            Schaefer's.
     """
 
     name: Line = ""
@@ -85,6 +88,20 @@ def known_catches(series: Series) -> dict[int, float]:
     """Return the total catch of each year that has one."""
     totals = series.total_catch(list(series.catches))
     return {year: catch for year, catch in zip(series.years, totals, strict=False) if catch is not None}
+
+
+def assumed_catches(plan: AdvicePlan) -> dict[int, float]:
+    """Return the catch of each year between the last known one and the first advised one."""
+    last, catch = max(known_catches(plan.series).items())
+    return dict.fromkeys(
+        range(last + 1, plan.year or 0), catch if plan.assumed_catch is None else plan.assumed_catch
+    )
+
+
+def catch_before(plan: AdvicePlan) -> float:
+    """Return the catch that a cap on change counts from."""
+    before = max((known_catches(plan.series) | assumed_catches(plan)).items())[1]
+    return before if plan.previous_advice is None else plan.previous_advice
 
 
 def _typed(data: Any) -> AdvicePlan:
@@ -124,7 +141,8 @@ def _year_problems(plan: AdvicePlan) -> Iterator[Problem]:
         yield Problem("year", message)
     elif plan.assumed_catch is not None and (plan.year or first) == first:
         message = say(
-            "No year lies between the last catch and {year}. To assume a catch, ask for a later year.", year=first
+            "No year lies between the last catch and {year}. To assume a catch, ask for a later year.",
+            year=first,
         )
         yield Problem("assumed_catch", message)
 

@@ -65,14 +65,16 @@ class Projection:
         """Return the share of the draws that are under this share of the unfished stock."""
         return np.asarray((np.exp(self.depletion[..., 1:]) < limit).mean(axis=-1))
 
-    def estimate(self, biomass: Floats | float) -> Self:
-        """Return the estimate alone, with this biomass, or with each of several along a new first axis."""
-        first = {name: getattr(self, name)[:1] for name in ("r", "n", "capacity", "at_msy")}
-        return replace(self, **first, depletion=np.log(np.asarray(biomass)[..., None] / self.capacity[0]))
+    def estimate(self, biomass: Floats | None = None) -> Self:
+        """Return the estimate alone, with its own biomass or with each of these along a new first axis."""
+        first = {name: getattr(self, name)[:1] for name in ("r", "n", "capacity", "at_msy", "depletion")}
+        if biomass is not None:
+            first["depletion"] = np.log(biomass[:, None] / self.capacity[0])
+        return replace(self, **first)
 
     def catch_at(self, rate: Floats | float) -> Floats:
         """Return the year's catch under a steady fishing mortality, with no noise."""
-        depletion, total = self.depletion, 0.0
+        depletion, total = self.depletion, np.zeros(1)
         for _ in range(STEPS):
             total = total + np.exp(depletion)
             depletion = depletion + self._growth(depletion) - rate / STEPS
@@ -84,7 +86,7 @@ class Projection:
         random = np.random.default_rng([self.seed, self.year])
         half = random.normal(0, self.sigma / np.sqrt(STEPS), (STEPS, len(self.r) // 2))
         noise = np.hstack([np.zeros((STEPS, 1)), half, -half])
-        depletion, wanted, rates, got = self.depletion, catch / self.capacity, 0.0, 0.0
+        depletion, wanted, (rates, got) = self.depletion, catch / self.capacity, np.zeros((2, 1))
         for step in noise:
             size = np.exp(depletion)
             rate = np.minimum(wanted / size, _MAX_RATE) / STEPS

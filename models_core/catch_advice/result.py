@@ -9,7 +9,20 @@ from models_core.language import Text
 
 Basis = Literal["state-space", "index", "catches"]
 OptionKind = Literal[
-    "advice", "none", "last-catch", "last-F", "F_msy", "ices", "less-20", "less-10", "more-10", "more-20", "typed"
+    "advice",
+    "none",
+    "last-catch",
+    "last-F",
+    "F_msy",
+    "ices",
+    "less-20",
+    "less-10",
+    "more-10",
+    "more-20",
+    "typed",
+]
+AlternativeKind = Literal[
+    "schaefer", "fox", "free-shape", "index-time", "one-index", "ices", "default-rule", "index"
 ]
 
 
@@ -95,7 +108,7 @@ class IndexTrend(Record):
 class Alternative(Record):
     """The advice for the first year under another reasonable setting. `catch` is null if that gives none."""
 
-    kind: Literal["schaefer", "fox", "free-shape", "index-time", "one-index", "ices", "default-rule", "index"]
+    kind: AlternativeKind
     label: Text
     catch: float | None
 

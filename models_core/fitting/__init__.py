@@ -9,5 +9,6 @@ from models_core.fitting.series import MAX_YEARS, Series, format_ranges
 
 __all__ = [
     "DEFAULT_REFITS", "GROWTH_LAWS", "INITIAL_DEPLETION", "MAX_YEARS", "METHODS", "Band", "Fishery", "Grade",
-    "Interval", "Plan", "Retrospective", "Series", "fishing_levers", "format_ranges", "start_name", "validate_fit",
+    "Interval", "Plan", "Retrospective", "Series", "fishing_levers", "format_ranges", "start_name",
+    "validate_fit",
 ]  # fmt: skip

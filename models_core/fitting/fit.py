@@ -163,7 +163,7 @@ def _dropped_catches(problem: FitProblem) -> Iterator[Text]:
         yield say("The catch of {years} is not known, so the model estimates it.", years=format_ranges(years))
     if years := [year for year, catch in zip(series.years, caught, strict=False) if catch == 0]:
         yield say(
-            "The catch is zero in {years}. A zero has no logarithm, so the model takes that catch as unknown. "
-            "If the fishery was closed, give a small catch instead.",
+            "The catch is zero in {years}. A zero has no logarithm, so the model takes that catch as "
+            "unknown. If the fishery was closed, give a small catch instead.",
             years=format_ranges(years),
         )

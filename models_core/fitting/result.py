@@ -17,6 +17,8 @@ LEVEL = 0.9
 MIN_EXPLAINED, MAX_SIGMA = 0.3, 0.5
 # An interval whose ends are further apart than this factor pins nothing down.
 MAX_INTERVAL_RATIO = 10
+# A state-space fit carries all its noise into its intervals, so it stays usable up to these wider limits.
+_USABLE_SIGMA, _USABLE_RATIO = 1.0, 20
 # If one of these checks fails, the search, its limits or the noise set the estimates, not the data.
 _FATAL = ("convergence", "bounds", "identified", "catches", "process")
 
@@ -128,9 +130,11 @@ class FitResult(Record):
         format: The version of this record's layout. A record stored without it has format 1.
         parameters: The estimates by name, with the first index's `q` and `sigma` if those names are free.
         msy: The maximum sustainable yield per year of the first of `fisheries`, or null without one.
-        nll: The negative log-likelihood of the indices, without the priors. A state-space fit adds the catches.
+        nll: The negative log-likelihood of the indices, without the priors. A state-space fit adds the
+            catches.
         objective: What a state-space fit minimised, which is its `nll` with the priors.
-        ices_catch: The catch that the ICES rule allows in the year after the last, from a usable state-space fit.
+        ices_catch: The catch that the ICES rule allows in the year after the last, from a usable state-space
+            fit.
         catch_residuals: A state-space fit's standardised one-step-ahead residuals of the catches.
         trusted: Whether none of the `checks` failed.
         held: The values that were not estimated.
@@ -181,17 +185,20 @@ class FitResult(Record):
     @property
     def fatal_checks(self) -> list[Finding]:
         """The failed checks that make the fit unusable: it did not converge, or its values mean nothing."""
-        is_noisy = any(index.sigma.value > MAX_SIGMA for index in self.indices.values())
-        # Agreement also fails when another start fits better, which alone leaves the fit usable.
-        return [
-            check
-            for check in self.checks
-            if check.outcome == "fail"
-            and (
-                check.code in _FATAL
-                or (check.code == "agreement" and (is_noisy or (check.value or 0) < MIN_EXPLAINED))
-            )
-        ]
+        return [check for check in self.checks if check.outcome == "fail" and self._is_fatal(check)]
+
+    def _is_fatal(self, check: Finding) -> bool:
+        sigmas, is_state_space = (
+            [x.sigma.value for x in self.indices.values()],
+            self.plan.method == "state-space",
+        )
+        if check.code == "agreement":
+            # It also fails when another start fits better, which alone leaves the fit usable.
+            is_noisy = min(sigmas) > _USABLE_SIGMA if is_state_space else max(sigmas) > MAX_SIGMA
+            return is_noisy or (check.value or 0) < MIN_EXPLAINED
+        if check.code == "identified" and is_state_space:
+            return check.value is None or check.value > _USABLE_RATIO
+        return check.code in _FATAL
 
     @property
     def remedies(self) -> list[Text]:
@@ -211,7 +218,7 @@ class FitResult(Record):
 
     @property
     def catches(self) -> dict[str, list[float]]:
-        """The catch that each lever was given in each year of fishing, in the series' unit, or 0 if missing."""
+        """The catch that each lever was given in each year, in the series' unit, or 0 if it is missing."""
         series, years = self.plan.series, self.present.year - self.plan.series.years[0]
         given = {lever: series.catches.get(drive.column) for lever, drive in self.plan.drives.items()}
         if self.plan.scenario is None:

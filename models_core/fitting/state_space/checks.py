@@ -12,6 +12,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.special import chdtrc, stdtr
 
+from models_core.definition.record import finite
 from models_core.dynamics.system import Floats
 from models_core.fitting.checks import MIN_RESIDUALS, SIGNIFICANCE, failed, passed, skipped
 from models_core.fitting.result import MAX_INTERVAL_RATIO, Finding, Fishery
@@ -79,11 +80,11 @@ def identified(fishery: Fishery | None) -> Finding:
         return skipped("identified", say("The fit has no intervals on the stock's status."))
     if max(ratios) > MAX_INTERVAL_RATIO:
         text = say(
-            "The data do not pin down the state of the stock or how hard it is fished: an interval spans more "
-            "than a factor of {limit}.",
+            "The data do not pin down the state of the stock or how hard it is fished: an interval spans "
+            "more than a factor of {limit}.",
             limit=MAX_INTERVAL_RATIO,
         )
-        return failed("identified", text)
+        return failed("identified", text, finite(max(ratios)))
     text = say("No interval on the stock's status spans a factor of {limit}.", limit=MAX_INTERVAL_RATIO)
     return passed("identified", text, max(ratios))
 

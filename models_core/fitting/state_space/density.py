@@ -62,9 +62,9 @@ class Model:
         log_errors = np.concatenate([log_sigma[seen.index_of] + seen.errors, np.log(spread)])
         n, variance, f_variance, catch_variance = np.exp(logs[N : SIGMA_C + 1] * (1, 2, 2, 2))
         self.terms = Terms(
-            *(logs[K], np.exp(log_growth_rate(logs)), n, variance, STEPS / f_variance, seen.f_steps),
-            *(seen.catches, 1 / catch_variance, *seen.direct_places, means, np.exp(-2 * log_errors)),
-        )
+            logs[K], float(np.exp(log_growth_rate(logs))), n, variance, STEPS / f_variance, seen.f_steps,
+            seen.catches, 1 / catch_variance, *seen.direct_places, means, np.exp(-2 * log_errors),
+        )  # fmt: skip
         steps, caught = seen.points - 1, seen.catch_count
         spreads = steps * (logs[SIGMA_B] + logs[SIGMA_F] - math.log(STEPS)) + caught * logs[SIGMA_C]
         # The 2π of each state is left out, since Laplace's approximation takes it away again.
@@ -90,16 +90,16 @@ class Density:
         self.value = float(model.constant + _evaluate(*model.terms, path, *outputs))
 
     def hessian(self, exact: bool = True) -> Hessian:
-        """Return the Hessian in the states: the exact one, or Gauss and Newton's, which is never indefinite."""
+        """Return the exact Hessian in the states, or Gauss and Newton's, which is never indefinite."""
         return Hessian(self._entries[int(exact)], self.weights, self._sums[int(exact)])
 
 
 @jit_entry
 def _evaluate(
     log_capacity: float, r: float, n: float, variance: float, f_precision: float, f_steps: Floats,
-    catches: Floats, catch_precision: float, states: Places, points: Places, means: Floats, precisions: Floats,
-    path: Floats, steps: Floats, weights: Floats, log_catches: Floats, gradient: Floats, entries: Floats,
-    sums: Floats,
+    catches: Floats, catch_precision: float, states: Places, points: Places, means: Floats,
+    precisions: Floats, path: Floats, steps: Floats, weights: Floats, log_catches: Floats, gradient: Floats,
+    entries: Floats, sums: Floats,
 ) -> float:  # fmt: skip
     """Return half the sum of the squared scores, and fill in the rest. `entries[1]` is the exact Hessian."""
     squares, precision = 0.0, STEPS / variance
@@ -182,8 +182,8 @@ def _shape_slope(bent: float) -> float:
 
 @jit_entry
 def _add_steps(
-    log_capacity: float, r: float, n: float, variance: float, f_precision: float, f_steps: Floats, slope: float,
-    path: Floats, steps: Floats, cov: Floats, gradient: Floats, mixed: Floats, by_path: Floats,
+    log_capacity: float, r: float, n: float, variance: float, f_precision: float, f_steps: Floats,
+    slope: float, path: Floats, steps: Floats, cov: Floats, gradient: Floats, mixed: Floats, by_path: Floats,
 ) -> None:  # fmt: skip
     precision = STEPS / variance
     for j in range(steps.shape[1]):

@@ -43,7 +43,7 @@ class Hessian:
         return found
 
     def covariances(self) -> Floats:
-        """Return those `entries` of the inverse, and then the covariances of b and of f with their year's Z."""
+        """Return those `entries` of the inverse, and the covariances of b and of f with their year's Z."""
         count = len(self._weights)
         found = np.empty((8, count))
         _invert(
@@ -107,7 +107,7 @@ def _solve(pivots: Floats, gains: Floats, weights: Floats, sides: Floats, found:
 def _invert(
     pivots: Floats, gains: Floats, weights: Floats, cov: Floats, ahead: Floats, found: Floats
 ) -> None:
-    """Fill `cov` with the covariance of (b, f, z) at each point, from the last back, and read `found` off it."""
+    """Fill `cov` with the covariance of (b, f, z) at each point, last first, and read `found` off it."""
     for j in range(len(weights) - 1, -1, -1):
         w, goes_on = weights[j], 1.0 if (j + 1) % STEPS else 0.0
         for row in range(2):

@@ -121,7 +121,7 @@ class Posterior:
         return Band(value=drawable(np.exp(logged.value)), low=low, high=high)
 
     def draws(self, year: int, count: int, seed: int) -> tuple[Floats, Floats, Floats]:
-        """Draw together the parameters, the biomass as `year` starts, and the year before's fishing mortality.
+        """Draw together the parameters, the biomass as `year` starts, and the F of the year before.
 
         All are logarithms. The draws come in mirrored pairs, so that their medians are the estimates.
         """
@@ -145,7 +145,7 @@ class Posterior:
         """Return the catch that the ICES rule allows in a year of the grid, or in the one after its last."""
         seen, path, point = self.found.mode.model.seen, self.found.path, STEPS * year
         points = ReferencePoints.of(self.logs)
-        if (status := math.exp(path[0, point]) / points.biomass) < ICES_LIMIT:
+        if (status := math.exp(path[0, point]) / float(points.biomass)) < ICES_LIMIT:
             return 0.0
         jump = math.log(points.harvest_rate * min(1, status / ICES_TRIGGER)) - path[1, point]
         ahead = seen.through(max(year + 1, len(seen.catches)))

@@ -50,7 +50,7 @@ class Objective:
 
 
 class Optimum:
-    """Where a search ended. The objective also falls, falsely, wherever the states' Hessian nears singular."""
+    """Where a search ended. The objective also falls, falsely, where the states' Hessian nears singular."""
 
     def __init__(self, objective: Objective, found: Laplace) -> None:
         self.objective, self.laplace, self.logs = objective, found, found.logs

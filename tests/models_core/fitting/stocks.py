@@ -37,6 +37,35 @@ def simulated(
     return series, np.array(biomass)
 
 
+def noisy(seed=0, years=30, history="down and up", r=0.5, n=2.0, process=0.08, errors=(0.12,), times=(0,)):
+    """A series from the state-space model with K = 10,000, and the true B/B_MSY after its last year.
+
+    The logarithm of F is a random walk around the `history`. There is one index for each error and time.
+    """
+    random, steps, K, v = np.random.default_rng(seed), 16 * years, 1e4, process**2
+    walk = np.cumsum(random.normal(0, 0.08 / 4, steps))
+    F = np.maximum(HISTORIES[history](np.arange(steps) / steps), 0.1) * r / n * np.exp(walk)
+    B = [0.9 * K]
+    for rate, noise in zip(F, random.normal(0, process / 4, steps), strict=True):
+        change = growth("pella-tomlinson", B[-1], r, K, n) / B[-1] - rate - v / 2
+        B.append(B[-1] * np.exp(change / 16 + noise))
+    catches = (F * B[:-1]).reshape(years, 16).mean(axis=1) * random.lognormal(0, 0.05, years)
+    indices = {
+        f"index {i + 1}": (
+            np.array(B[round(16 * time) :: 16][:years]) * random.lognormal(-4, error, years)
+        ).tolist()
+        for i, (error, time) in enumerate(zip(errors, times, strict=True))
+    }
+    rate = r / n
+    B_msy = K * n ** (1 / (1 - n)) * (1 - v * (1 + rate * (n - 2) / 2) / (rate * (2 - rate) ** 2))
+    series = {
+        "years": [*range(1990, 1990 + years)],
+        "catches": {"catch": catches.tolist()},
+        "indices": indices,
+    }
+    return series | {"unit": "t"}, B[-1] / B_msy
+
+
 def nll(logs, law, free, catches, index):
     """At the logarithms of r, K, B0/K if `free`, and n; these may be rows of many."""
     values = np.exp(logs)

@@ -9,6 +9,7 @@ import models_core
 from models_core import FitResult, InvalidScenario, Problem, Result, Text
 from models_core.fitting import validate_fit
 from models_core.fitting.checks import failed, passed
+from models_core.fitting.fit import _METHODS
 from models_core.fitting.method import Estimation, FitMethod
 from models_core.fitting.population import AnnualTrajectory, Unknown
 from models_core.fitting.production import ProductionModel
@@ -84,7 +85,7 @@ class ProcessErrorFit(FitMethod):
 
 @pytest.fixture
 def use(monkeypatch):
-    return lambda method: monkeypatch.setattr("models_core.fitting.fit.METHOD", method)
+    return lambda method: monkeypatch.setitem(_METHODS, "observation-error", method)
 
 
 def test_a_second_method_gets_a_whole_result_with_checks_and_retrospective(use):
@@ -138,15 +139,15 @@ def result(request):
     return models_core.assess({"model": "logistic", "analyses": []})
 
 
-def test_a_result_has_format_1_and_one_stored_without_the_key_opens_as_that(result):
+def test_a_result_has_its_format_and_one_stored_without_the_key_opens_as_the_first(result):
     stored = json.loads(result.model_dump_json())
-    assert stored.pop("format") == 1
-    assert type(result).model_validate_json(json.dumps(stored)) == result
+    assert stored.pop("format") == (2 if isinstance(result, FitResult) else 1)
+    assert type(result).model_validate_json(json.dumps(stored)) == result.model_copy(update={"format": 1})
 
 
 def test_a_later_format_keeps_its_number_and_opens_only_if_it_has_all_the_known_keys(result):
-    later = json.loads(result.model_dump_json()) | {"format": 2, "added": True}
-    assert type(result).model_validate_json(json.dumps(later)) == result.model_copy(update={"format": 2})
+    later = json.loads(result.model_dump_json()) | {"format": 9, "added": True}
+    assert type(result).model_validate_json(json.dumps(later)) == result.model_copy(update={"format": 9})
     del later["parameters"]
     with pytest.raises(ValueError, match="parameters"):
         type(result).model_validate_json(json.dumps(later))

@@ -1,0 +1,148 @@
+"""A control rule applied to a fitted stock.
+
+References:
+    Mildenberger et al. (2022). Implementing the precautionary approach into fisheries management: biomass
+    reference points and uncertainty buffers. Fish and Fisheries 23: 73–92.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from models_core.catch_advice.data import StockData
+from models_core.catch_advice.figures import percent, rounded
+from models_core.catch_advice.plan import HarvestRule
+from models_core.catch_advice.projection import Projection
+from models_core.dynamics.system import Floats
+from models_core.fitting.result import FitResult
+from models_core.fitting.state_space.posterior import ICES_LIMIT, ICES_PERCENTILE, ICES_TRIGGER
+from models_core.language import Text, say
+
+# A catch past this multiple of the largest on record rests on the model's curve alone.
+UNTRIED = 1.2
+
+
+class Steps(NamedTuple):
+    """The catch at the rule's fishing mortality, then under its ceilings, and the range of its cap."""
+
+    by_rate: Floats
+    under_ceiling: Floats
+    least: Floats
+    most: Floats
+
+    @property
+    def catch(self) -> Floats:
+        return np.asarray(np.minimum(np.maximum(self.under_ceiling, self.least), self.most))
+
+
+class Control:
+    """A rule with the reference points of one usable fit.
+
+    Args:
+        limit: The objective's limit, as a share of the unfished stock.
+    """
+
+    def __init__(
+        self, rule: HarvestRule | Literal["ices"], fit: FitResult, data: StockData, limit: float
+    ) -> None:
+        self.rule, self.limit, self.data = rule if isinstance(rule, HarvestRule) else None, limit, data
+        self.F_msy, self.msy = fit.fisheries["F"].F_msy.value, fit.fisheries["F"].msy.value
+        self.untried = UNTRIED * max(data.catches.values())
+        # The fit gives the percentile of ICES for its first year. Later years keep that year's buffer.
+        self.buffer = math.exp(ndtri(ICES_PERCENTILE) * fit.parameters["sigma_F"]) if not self.rule else 1.0
+        if not self.rule and fit.ices_catch:
+            now = Projection.of(fit, 0)
+            self.buffer = fit.ices_catch / float(now.catch_at(self.F_msy * self.share(now.status))[0])
+
+    def share(self, status: Floats) -> Floats:
+        """Return F/F_MSY for a stock at this B/B_MSY."""
+        if not (rule := self.rule):
+            return np.where(status < ICES_LIMIT, 0, np.minimum(status / ICES_TRIGGER, 1))
+        ramp = np.clip((status - rule.limit) / max(rule.trigger - rule.limit, 1e-12), 0, 1)
+        return np.asarray(rule.target * ramp)
+
+    def steps(self, stock: Projection, before: Floats | float, *, bars_rise: bool = False) -> Steps:
+        """Apply the rule to the stock as it is seen, given the catch that was allowed in the year before."""
+        by_rate = self.buffer * stock.catch_at(self.F_msy * self.share(stock.status))
+        least, most = np.zeros_like(by_rate), np.full_like(by_rate, np.inf)
+        ceiling = self.ceiling(bars_rise)
+        if self.rule and self.rule.max_change:
+            is_low = (stock.status < self.rule.limit) | (np.exp(stock.depletion) < self.limit)
+            least = np.where(is_low, 0, np.minimum((1 - self.rule.max_change) * before, self.untried))
+            # A share of nothing is nothing, so the cap cannot apply to a fishery that reopens.
+            most = np.where(before, (1 + self.rule.max_change) * before, most)
+        return Steps(by_rate, np.minimum(by_rate, ceiling), least, most)
+
+    def ceiling(self, bars_rise: bool) -> float:
+        own = min(self.rule.ceiling * self.msy, self.untried) if self.rule and self.rule.ceiling else math.inf
+        return min(own, self.data.recent_catch) if bars_rise else own
+
+    def advice(self, stock: Projection, before: float) -> float:
+        """Return the rounded catch for the estimate."""
+        steps = self.steps(stock.estimate(), before, bars_rise=self.data.bars_rise)
+        most = min(steps.most[0], max(self.ceiling(self.data.bars_rise), steps.least[0]))
+        return rounded(steps.catch[0], steps.least[0], most)
+
+    def derivation(self, stock: Projection, before: float) -> Iterator[Text]:
+        """Yield a sentence for each step that moved the figure."""
+        status = stock.estimate().status
+        share, steps = (
+            self.share(status)[0],
+            self.steps(stock.estimate(), before, bars_rise=self.data.bars_rise),
+        )
+        yield self._rate_step(status[0], share)
+        if not self.rule and share:
+            yield say(
+                "It then takes the 35th percentile of the catch that follows, to allow for uncertainty."
+            )
+        if steps.under_ceiling[0] < steps.by_rate[0] and steps.catch[0] == steps.under_ceiling[0]:
+            yield self._ceiling_step(steps.under_ceiling[0])
+        if self.rule and (cap := self.rule.max_change):
+            if steps.catch[0] != steps.under_ceiling[0]:
+                yield say("The change from the year before is capped at {share}%.", share=percent(cap))
+            elif steps.catch[0] < (1 - cap) * before and not steps.least[0]:
+                yield say("The stock is under its limit, so the cap on change does not hold back the cut.")
+
+    def _rate_step(self, status: float, share: float) -> Text:
+        rule = say("the rule") if self.rule else say("the ICES rule")
+        trigger = self.rule.trigger if self.rule else ICES_TRIGGER
+        if not share:
+            return say(
+                "The stock is under {limit}% of B_MSY, so {rule} closes the fishery.",
+                limit=percent(self.rule.limit if self.rule else ICES_LIMIT),
+                rule=rule,
+            )
+        if status < trigger:
+            return say(
+                "The stock is under the trigger of {trigger}% of B_MSY, so {rule} lowers the fishing "
+                "mortality to {share}% of F_MSY.",
+                trigger=percent(trigger),
+                rule=rule,
+                share=percent(share),
+            )
+        return say(
+            "The stock is above the trigger of {trigger}% of B_MSY, so {rule} allows a fishing mortality of "
+            "{share}% of F_MSY.",
+            trigger=percent(trigger),
+            rule=rule,
+            share=percent(share),
+        )
+
+    def _ceiling_step(self, catch: float) -> Text:
+        if self.data.bars_rise and catch == self.data.recent_catch:
+            return say(
+                "The present state of the stock is not measured, so the catch stays at its recent mean."
+            )
+        if catch == self.untried:
+            return say(
+                "The catch is held to {share}% above the largest on record, since no data show that the "
+                "stock bears more.",
+                share=percent(UNTRIED - 1),
+            )
+        return say(
+            "The catch is held to {share}% of the maximum sustainable yield (MSY).",
+            share=percent(catch / self.msy),
+        )

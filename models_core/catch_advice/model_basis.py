@@ -1,0 +1,110 @@
+"""Advice from the state-space model: the fit, the years until the advice, and the rule's catches."""
+
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+from models_core.catch_advice.control import Control
+from models_core.catch_advice.data import StockData
+from models_core.catch_advice.figures import percent, rounded
+from models_core.catch_advice.options import catch_options, with_effects
+from models_core.catch_advice.plan import AdvicePlan, HarvestRule, assumed_catches, catch_before
+from models_core.catch_advice.projection import Projection, interval
+from models_core.catch_advice.result import CatchOption, OptionKind, Status, YearCatch
+from models_core.definition.errors import ComputationError, InvalidScenario
+from models_core.fitting.fit import run_fit
+from models_core.fitting.plan import Plan, Prior
+from models_core.fitting.result import FitResult
+from models_core.language import Text, say
+
+# Most stocks produce most at about 0.4 of their unfished size, which is this n (Thorson et al. 2012,
+# Canadian Journal of Fisheries and Aquatic Sciences 69: 1556–1568). Few series can estimate it.
+_USUAL_SHAPE = Prior(median=1.2, cv=0.1)
+
+
+def fit_plan(plan: AdvicePlan, data: StockData) -> Plan:
+    return Plan(
+        name=plan.name,
+        series=data.series,
+        method="state-space",
+        growth=plan.growth or "pella-tomlinson",
+        initial=plan.initial,
+        priors=plan.priors if plan.growth else {"n": _USUAL_SHAPE} | plan.priors,
+        seed=plan.seed,
+    )
+
+
+def try_fit(
+    plan: Plan, progress: Callable[[float], None], *, peels: bool
+) -> tuple[FitResult | None, list[Text]]:
+    """Return the fit, if one can be made, and the reasons why it cannot be used, if there are any."""
+    try:
+        fit = run_fit(plan, progress, peels=peels)
+    except InvalidScenario as error:
+        return None, [problem.message for problem in error.problems]
+    except ComputationError as error:
+        return None, [error.message]
+    return fit, [check.text for check in fit.fatal_checks]
+
+
+class ModelAdvice:
+    """The stock of a usable fit at the start of the first advised year, and what a rule allows from it.
+
+    Args:
+        repeats: How many futures follow each of the fit's draws. With 0, only the catches can be had.
+    """
+
+    def __init__(self, fit: FitResult, plan: AdvicePlan, data: StockData, repeats: int = 0) -> None:
+        self.fit, self.plan, self.data, self.limit = fit, plan, data, plan.objective.limit
+        self.control, self.before = Control(plan.rule, fit, data, self.limit), catch_before(plan)
+        self.stock, self.bears_assumed = Projection.of(fit, repeats), True
+        for catch in assumed_catches(plan).values():
+            self.stock, _, got = self.stock.after(catch)
+            self.bears_assumed &= bool(got[0] >= catch * (1 - 1e-6))
+
+    def first_catch(self, rule: HarvestRule | Literal["ices"]) -> float:
+        return Control(rule, self.fit, self.data, self.limit).advice(self.stock, self.before)
+
+    def catches(self) -> list[YearCatch]:
+        """Return the advice for each year, supposing that the advice of the years before is caught."""
+        stock, catch, found = self.stock.estimate(), self.before, []
+        for _ in range(self.plan.years):
+            catch = self.control.advice(stock, catch)
+            found.append(YearCatch(year=stock.year, catch=catch))
+            stock = stock.after(catch)[0]
+        return found
+
+    def status(self) -> Status:
+        stock = self.stock
+        is_fitted = stock.year == self.fit.present.year
+        return Status(
+            biomass=self.fit.fisheries["F"].biomass if is_fitted else interval(stock.status),
+            depletion=float(stock.biomass[0] / stock.capacity[0]),
+            limit=float(self.limit / stock.at_msy[0]),
+            risk=float(stock.risk(self.limit)),
+        )
+
+    def options(self, advised: float, last: YearCatch) -> list[CatchOption]:
+        estimate, F_msy = self.stock.estimate(), self.control.F_msy
+        by_model: dict[OptionKind, float] = {
+            "last-F": rounded(estimate.catch_at(self.fit.present.parameters["F"])[0]),
+            "F_msy": rounded(estimate.catch_at(F_msy)[0]),
+            "ices": self.first_catch("ices"),
+        }
+        options = catch_options(advised, last, self.plan.options, by_model)
+        return with_effects(options, self.stock, F_msy, self.limit)
+
+    def warnings(self, advised: CatchOption) -> Iterator[Text]:
+        """Yield what is unsafe in the figure itself, which the analyst's own choices can bring about."""
+        if not self.bears_assumed:
+            yield say(
+                "By the model, the stock cannot give the catch that is assumed before the advice begins."
+            )
+        if not advised.is_possible:
+            yield say("By the model, the stock cannot give this catch, and trying would all but empty it.")
+        elif advised.pressure and round(advised.pressure, 2) > 1.02:
+            yield say(
+                "This catch is overfishing: it takes a fishing mortality of {share}% of F_MSY.",
+                share=percent(advised.pressure),
+            )
+        if advised.catch > self.control.untried:
+            yield say("This catch is far above any on record, so no data show that the stock bears it.")
