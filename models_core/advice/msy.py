@@ -59,7 +59,7 @@ def long_run_yield(study: Study, lever: str, changes: Mapping[str, ArrayLike]) -
     yields, there = np.full(found.shape, np.nan), np.nonzero(found["ending"])
     yields[there] = study.yields(lever, found[there], {name: x[there[0]] for name, x in flat.items()})
     state = study.system.states.index(study.fished[lever].state)
-    rank = np.nan_to_num(yields, nan=-np.inf) + 1e-12 * found["mean"][..., state]
+    rank = np.nan_to_num(yields + 1e-12 * found["mean"][..., state], nan=-np.inf)
     rows, best = np.arange(len(found)), rank.argmax(axis=1)
     chosen, known = found[rows, best], ~np.isnan(yields[rows, best])
     return LongRunYield(

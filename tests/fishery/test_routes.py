@@ -48,7 +48,7 @@ def shared_rules(kind):
     see, change = [page, api], [f"{page}cancel/", f"{api}/cancel"]
     for name, (*others, last) in kind.downloads.items():
         see += [f"{page}{name}.{'<extension>' if others else last}", f"{api}/{name}.<kind>"]
-        EXTENSIONS[see[-1]] = last
+        EXTENSIONS.update(dict.fromkeys(see[-2:], last))
     if not kind.model.follows:
         change += [f"{page}move/", f"{page}archive/", f"{page}restore/", f"{api}/move", f"{api}/restore"]
     return {ACCOUNT: f"{kind.app}/ api/v1/{kind.plural}", SEE: " ".join(see), CHANGE: " ".join(change)}
@@ -100,7 +100,7 @@ class Site:
     def address(self, route):
         key = next((key for word, key in self.keys.items() if f"{word}/" in route), "")
         values = {"pk": key, "id": key, "user": self.people.author.pk, "model": "river", "name": "river"}
-        values |= {"kind": EXTENSIONS.get(route, "xlsx"), "extension": "xlsx"}
+        values |= dict.fromkeys(["kind", "extension"], EXTENSIONS.get(route, "xlsx"))
         for start, own in self.values.items():
             values |= own if route.startswith(start) else {}
         path = "/" + re.sub(r"<(\w+)>", lambda m: str(values[m[1]]), route).replace("^api/", "api/x").lstrip(

@@ -16,9 +16,10 @@ def test_a_spanish_spreadsheet_becomes_a_batch_and_a_report(page, visit):
 
     with page.expect_download() as download:
         page.get_by_role("link", name="Descargar el informe (PDF)").click()
-    expect(page.locator(".lines .region")).to_have_text(["Pérdida del depredador", "Coexistencia"] * 2)
+    lost, kept = ["Inseguro", "Pérdida del depredador"], "Coexistencia"
+    expect(page.locator(".lines .region")).to_have_text([*lost, "En riesgo", kept, *lost, "Inseguro", kept])
     text = " ".join(PdfReader(download.value.path()).pages[0].extract_text().split())
-    assert "de 4 calculados" in text
+    assert "Escenarios calculados: 4. Seguros: 0; en riesgo: 1; inseguros: 3." in text
     page.set_viewport_size({"width": 360, "height": 740})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 

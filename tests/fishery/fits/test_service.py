@@ -90,7 +90,9 @@ def test_the_api_takes_a_fit_to_a_scenario_of_the_project(db):
     template = browser.get(f"/batches/templates/{key}.xlsx").getvalue()
     assert read_sheet(template, find=partial(families.find, team.owner)).is_sound
     guide = openpyxl.load_workbook(io.BytesIO(template)).worksheets[1]
-    assert pytest.approx(samples.result().present.initial["B"]) in [row[-1] for row in guide.values]
+    start = Submission.objects.get().definition.presets["fitted"].initial["B"]
+    assert start == float(f"{samples.result().present.initial['B']:.4g}")
+    assert start in [row[-1] for row in guide.values]
     ranges = {"visit": uuid.uuid4(), "name": "Two", "F.low": 0.1, "F.high": 0.2, "F.count": 2}
     assert browser.post(f"/batches/new/{key}/", ranges).status_code == 302
     assert Submission.objects.filter(model=key).count() == 3

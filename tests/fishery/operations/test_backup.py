@@ -64,7 +64,7 @@ def test_restoring_brings_back_every_row_exactly_and_nothing_else(backup):
     User.objects.create_user("later")
     call_command("restore", backup, replace=True)
     assert everything() == before
-    assert len(before["batches.upload"][0]["content"]) == 256
+    assert len(before["work.upload"][0]["content"]) == 256
 
 
 def test_a_backup_is_private_and_holds_no_session(backup):

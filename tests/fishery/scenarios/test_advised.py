@@ -25,7 +25,12 @@ def follow(client, original, kind):
 @pytest.mark.slow
 @pytest.mark.parametrize("given", [{"F": 5.5}, {"E": 11000, "q": 0.0005}])
 def test_one_click_submits_the_same_scenario_but_for_the_levers(client, analyst, given):
-    original = assessed(analyst, {**OVERFISHED, "parameters": given, "uncertainty": {"draws": 40}})
+    # Without a cost of effort the two options are the same, and only one is offered.
+    more = {
+        "uncertainty": {"draws": 40},
+        "economics": {"F": {"price": 1, "cost": 1.5 * given.get("q", 0.75)}},
+    }
+    original = assessed(analyst, {**OVERFISHED, "parameters": given, **more})
     advice = original.result.recommendation
     for kind, option in (("recommended", advice.option), ("most-value", advice.most_value)):
         new = follow(client, original, kind).scenario

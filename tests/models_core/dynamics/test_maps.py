@@ -106,7 +106,7 @@ def test_a_production_model_gets_the_whole_advice(assess, schaefer):
         (0.2, 100, 500, 0.4), rel=1e-5
     )
     assert result.region == "extinction" and result.recommendation.status == "change"
-    assert 0.25 < result.recommendation.option.levers["F"] < 0.35
+    assert result.recommendation.option.levers["F"] == pytest.approx(points.F_msy, rel=1e-3)
     assert "analyses-left-out" not in [warning.code for warning in result.warnings]
 
 

@@ -55,7 +55,8 @@ def test_the_multiplier_of_a_lost_predator_is_its_growth_over_a_year(assess):
 
 @pytest.mark.slow
 def test_the_shortest_closed_season_is_right_to_the_day(assess):
-    result = assess("river", {}, "closed_seasons")
+    survival = {"limit": 0, "allow_overfishing": True}
+    result = assess("river", {}, "closed_seasons", objective=survival)
     prey, catfish, both = result.closed_seasons
     day = 1 / 365
     assert (
@@ -70,6 +71,26 @@ def test_the_shortest_closed_season_is_right_to_the_day(assess):
     closed = [season(lever, both.sure_share, 0) for lever in both.levers]
     chance = assess("river", {}, "uncertainty", schedule=closed).uncertainty.regions["coexistence"]
     assert 0.85 < chance < 0.97
+
+
+@pytest.mark.slow
+def test_a_closed_season_keeps_the_predator_at_its_limit_to_the_day(assess):
+    keys = {"objective": {"allow_overfishing": True}, "uncertainty": {"draws": 20}}
+    result = assess("river", {}, "closed_seasons", **keys)
+
+    def depletion(share):
+        state, p = [10, 2, 0.2], result.parameters
+        for _ in range(150):
+            total = 0
+            for span, fishing in ((share, 0), (1 - share, p["F1"])):
+                rates = river(p | {"F1": fishing})
+                run = solve_ivp(lambda t, s, f=rates: [*f(t, s[:3]), s[2]], (0, span), [*state, 0], rtol=1e-7)
+                *state, catfish = run.y[:, -1]
+                total += catfish
+        return total / 1.07298
+
+    share = result.closed_seasons[0].share
+    assert depletion(share - 1 / 365) < 0.2 < depletion(share)
 
 
 @pytest.mark.parametrize("excess", [-1e-6, -1e-3, -0.2, 1e-6, 1e-3, 0.2])
