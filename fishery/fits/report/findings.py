@@ -143,12 +143,17 @@ def _interval_text(interval: Interval) -> str:
 def _check_title(code: str) -> str:
     return {
         "convergence": _("Convergence"),
+        "starts": _("Same fit from other starts"),
         "bounds": _("Limits of the search"),
         "identified": _("Parameters identified"),
         "catches": _("Catches possible"),
+        "process": _("Variation of the stock"),
+        "shape": _("Shape of the curve"),
         "agreement": _("Closeness to the data"),
         "runs": _("Pattern in the residuals"),
+        "residuals": _("Errors of prediction"),
         "retrospective": _("Retrospective bias"),
+        "hindcast": _("Skill in predicting"),
         "contrast": _("Contrast in the data"),
         "length": _("Length of the series"),
     }[code]

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 import models_core
 from fishery.fits import report
 from fishery.fits.command import SeriesCommand
-from fishery.sheets.command import FAILED
+from fishery.sheets.command import BAD_INPUT, FAILED
 from fishery.site.language import localized
 from models_core import FitResult, fit, fitted_model
-from models_core.fitting import GROWTH_LAWS
+from models_core.fitting import GROWTH_LAWS, METHODS
 
 
 def prior(text: str) -> tuple[str, dict[str, float]]:
@@ -31,12 +31,15 @@ class Command(SeriesCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
+        method = "state-space also allows for errors in the dynamics and catches; default: observation-error"
+        add("--method", choices=METHODS, type=str.lower, help=method)
         add("--growth", choices=GROWTH_LAWS, type=str.lower, help="default: schaefer")
-        add("--initial", choices=("K", "free"), help="the first year's biomass; default: K")
+        initial = "the first year's biomass; default: K, or free with the state-space method"
+        add("--initial", choices=("K", "free"), help=initial)
         add("--prior", type=prior, action="append", default=[], metavar="NAME=MEDIAN:CV", help="lognormal")
         refits = "of the bootstrap; default: 1000, or 300 with another model"
         add("--refits", type=int, metavar="N", help=refits)
-        add("--seed", type=int, metavar="N", help="of the bootstrap; default: 1")
+        add("--seed", type=int, metavar="N", help="of the bootstrap or the draws; default: 1")
         scenario = "also write a scenario that starts from the fit"
         add("--scenario", type=Path, metavar="OUT.json", help=scenario)
         super().add_arguments(parser)
@@ -58,9 +61,15 @@ class Command(SeriesCommand):
     def _plan(self, options: dict[str, Any]) -> dict[str, Any]:
         """The plan of the fit: the `--plan` file, if any, overridden by the other options."""
         plan = self.plan(options)
-        given = {key: options[key] for key in ("growth", "initial", "refits", "seed")}
-        given |= {"priors": dict(options["prior"]) or None, "series": self.series(options)}
-        return plan | {key: value for key, value in given.items() if value is not None}
+        given = {key: options[key] for key in ("method", "growth", "initial", "refits", "seed")}
+        given |= {"priors": dict(options["prior"]) or None}
+        plan |= {key: value for key, value in given.items() if value is not None}
+        is_state_space = plan.get("method") == "state-space"
+        if options["index_time"] and not is_state_space:
+            self.stop(BAD_INPUT, _("--index-time needs --method state-space."))
+        if options["refits"] and is_state_space:
+            self.stop(BAD_INPUT, _("A state-space fit makes no refits. Leave out --refits."))
+        return plan | {"series": self.series(options, gaps=is_state_space)}
 
     def _scenario(self, path: Path, result: FitResult) -> bytes:
         try:
@@ -71,5 +80,5 @@ class Command(SeriesCommand):
 
 
 def _to_json(result: FitResult) -> dict[str, Any]:
-    """The result as JSON, without the model's definition and the bootstrap's draws."""
+    """The result as JSON, without the model's definition and the draws."""
     return result.model_dump(mode="json", exclude={"model": True, "present": {"draws"}})
