@@ -54,6 +54,19 @@ def joined(sentences: Iterable[Text]) -> Text:
     return Text(en=" ".join(text.en for text in texts), es=" ".join(text.es for text in texts))
 
 
+def format_ranges(numbers: Sequence[int]) -> list[str]:
+    """Write ascending whole numbers with each consecutive run as a range.
+
+    Example:
+        >>> format_ranges([1990, 1991, 1992, 1995])
+        ['1990–1992', '1995']
+    """
+    known = set(numbers)
+    starts = [number for number in numbers if number - 1 not in known]
+    ends = [number for number in numbers if number + 1 not in known]
+    return [str(a) if a == b else f"{a}–{b}" for a, b in zip(starts, ends, strict=True)]
+
+
 @cache
 def spanish() -> dict[str, str]:
     catalogues = (BytesIO(file.read_bytes()) for file in files("models_core").joinpath("locale/es").iterdir())

@@ -1,14 +1,18 @@
-"""A stored fit, and the job that computes it."""
+"""A stored fit, and the jobs that compute it and that parse a large file for it."""
 
 from django.conf import settings
 from django.db import models
+from django.utils import translation
 from django.utils.translation import gettext as _
 
 from fishery.equations.models import Version
+from fishery.fits.reading import files
 from fishery.jobs import confined
 from fishery.jobs.lease import Lease
 from fishery.jobs.models import Job, filled_when_done
-from fishery.work.models import Work
+from fishery.sheets.errors import UnreadableFile
+from fishery.sheets.grid import pack
+from fishery.work.models import Upload, Work
 from models_core import FitResult, fit
 from models_core.fitting import Plan
 
@@ -47,3 +51,31 @@ class Fit(Job, Work):
                 confined.prepare(plan.scenario)
             result = fit(plan, progress=lease.progress_writer(lambda share: {"progress": share}))
             lease.finish(result_json=result.model_dump_json(), trusted=result.trusted, progress=1)
+
+
+class ParsedFile(Job):
+    """The tables of a large upload, as a worker has parsed them. Their notes are in one `language`."""
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="+")
+    language = models.CharField(max_length=10)
+    progress = models.FloatField(default=0)
+    content = models.BinaryField(default=b"")
+
+    class Meta(Job.Meta):
+        constraints = [
+            *Job.Meta.constraints,
+            models.UniqueConstraint(fields=["upload", "language"], name="parsed_once"),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.upload_id)
+
+    def run(self, lease: Lease) -> None:
+        progress = lease.progress_writer(lambda share: {"progress": 0.9 * share})
+        with translation.override(self.language):
+            try:
+                grids = files.parse(bytes(self.upload.content), progress)
+            except UnreadableFile as error:
+                lease.fail({self.language: str(error)})
+            else:
+                lease.finish(content=pack(grids), progress=1)

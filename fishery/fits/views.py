@@ -1,52 +1,57 @@
 """Making a fit: the file, then its columns, then the options. The answers so far are in the address."""
 
 from base64 import b64encode
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Collection
 from importlib.resources import files
 from pathlib import PurePath
 from typing import Any
-from urllib.parse import urlencode
 from uuid import UUID
 
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import NoReverseMatch, reverse
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
 
 import models_core
 from fishery.accounts.access import analyst
-from fishery.fits import actions
-from fishery.fits.forms import ColumnsForm, ModelForm, UploadForm, chosen_roles
+from fishery.fits import actions, uploads
+from fishery.fits.forms import MAX_FILES, ColumnsForm, ModelForm, RowsForm, UploadForm
 from fishery.fits.kind import kind as fits
 from fishery.fits.model_options import ModelOptionsForm
 from fishery.fits.options import OptionsForm, ProductionForm
-from fishery.fits.reading import SeriesReading, read_series
 from fishery.fits.report.figures import series_figures
 from fishery.scenarios.families import Family
 from fishery.sheets.errors import UnreadableFile
+from fishery.site.language import localized
 from fishery.teams.forms import PlaceForm
-from fishery.work import pages, uploads
+from fishery.work import pages
 from fishery.work.files import attachment
-from fishery.work.models import Upload
+from fishery.work.uploads import EXTENSIONS, decimal_questions, keep_upload, unreadable
 from models_core.definition import MAX_NAME
 from models_core.fitting import Plan, Series
 
 
 def new(request: HttpRequest) -> HttpResponse:
+    """Keep the files that are sent, and join them to any earlier ones that the address names."""
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     if request.method == "POST" and "example" in request.POST:
-        name, content = _example()
+        sent = [_example()]
     elif form.is_valid():
-        name, content = form.cleaned_data["file"].name, form.cleaned_data["file"].read()
+        sent = [(file.name, file.read()) for file in form.cleaned_data["file"]]
     else:
         return render(request, "fits/new.html", {"form": form})
-    address = reverse("fits:columns", args=[uploads.keep_upload(analyst(request), name, content).pk])
-    return redirect(
-        f"{address}?{urlencode({'model': key})}" if (key := request.GET.get("model")) else address
-    )
+    query = request.GET.copy()
+    kept = [str(keep_upload(analyst(request), name, content).pk) for name, content in sent]
+    first, *others = [*query.getlist("with"), *kept]
+    query.setlist("with", others)
+    try:
+        address = reverse("fits:columns", args=[first])
+    except NoReverseMatch:
+        raise Http404 from None
+    return redirect(f"{address}?{query.urlencode()}".removesuffix("?"))
 
 
 def example(request: HttpRequest) -> HttpResponseBase:
@@ -59,25 +64,38 @@ def _example() -> tuple[str, bytes]:
     return name, files("fishery.fits").joinpath("static", "fits", name).read_bytes()
 
 
-def _read(request: HttpRequest, upload: Upload) -> SeriesReading:
-    assign = partial(chosen_roles, request.GET)
-    return read_series(bytes(upload.content), **uploads.answers_in(request), assign=assign)
-
-
 def columns(request: HttpRequest, pk: UUID) -> HttpResponse:
-    upload = get_object_or_404(analyst(request).uploads, pk=pk)
-    context: dict[str, Any] = {"upload": upload, "again": UploadForm()}
+    found = uploads.find(request, pk)
+    context: dict[str, Any] = {"upload": found[0], "names": ", ".join(map(str, found)), "again": UploadForm()}
     try:
-        reading = _read(request, upload)
+        if request.headers.get("HX-Trigger") == "parsing":
+            uploads.require_parsed(found)
+            return HttpResponseClientRefresh()
+        reading = uploads.read(request.GET, found)
+    except uploads.StillParsing as parsing:
+        return render(request, "fits/parsing.html", context | {"share": parsing.share})
     except UnreadableFile as error:
-        return render(request, "fits/columns.html", context | uploads.unreadable(error))
-    form = ColumnsForm(reading.variables, reading.roles)
+        return render(request, "fits/columns.html", context | unreadable(error))
+    form, rows = ColumnsForm(reading), RowsForm(request.GET, reading)
+    joined = request.GET.copy()
+    joined.setlist("with", [str(upload.pk) for upload in found])
     context |= {
         "reading": reading,
         "form": form,
-        "kept": _others(request, form.fields),
+        "rows": rows,
+        "kept": _others(request, [*form.fields, *rows.fields, "where"]),
+        "asks": [
+            (
+                localized(ask.message),
+                [(localized(c.label), uploads.with_choice(request.GET, c)) for c in ask.choices],
+            )
+            for ask in reading.asks
+        ],
         "faults": [(fault, [fault.row]) for fault in reading.faults],
-        "questions": uploads.decimal_questions(reading),
+        "questions": decimal_questions(reading),
+        "joined": joined.urlencode() if len(found) < MAX_FILES else "",
+        "lacks": any(ask.role in ("catch", "index") for ask in reading.asks),
+        "extensions": EXTENSIONS,
         "figures": [
             (figure, b64encode(figure.svg.encode()).decode())
             for figure in (series_figures(reading.series.regularized()) if reading.series else ())
@@ -87,11 +105,11 @@ def columns(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def options(request: HttpRequest, pk: UUID) -> HttpResponse:
-    upload = get_object_or_404(analyst(request).uploads, pk=pk)
-    back = f"{reverse('fits:columns', args=[pk])}?{request.GET.urlencode()}"
+    found = uploads.find(request, pk)
+    upload, back = found[0], f"{reverse('fits:columns', args=[pk])}?{request.GET.urlencode()}"
     try:
-        series = _read(request, upload).series
-    except UnreadableFile:
+        series = uploads.read(request.GET, found).series
+    except (UnreadableFile, uploads.StillParsing):
         series = None
     if series is None:
         return redirect(back)
@@ -150,6 +168,6 @@ def _options(
     return render(request, "fits/options.html", context | {"kept": _others(request, chooser.fields)})
 
 
-def _others(request: HttpRequest, fields: Mapping[str, Any]) -> list[tuple[str, Any]]:
+def _others(request: HttpRequest, fields: Collection[str]) -> list[tuple[str, Any]]:
     """The answers in the address that a form must pass on."""
-    return [(key, value) for key, value in request.GET.items() if key not in fields]
+    return [(key, value) for key, values in request.GET.lists() if key not in fields for value in values]

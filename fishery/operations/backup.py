@@ -13,7 +13,8 @@ from django.db.models import Model
 from fishery.operations import archive
 
 # Sessions and the key would let a backup's reader pose as an analyst, and a heartbeat is soon out of date.
-NOT_BACKED_UP = {"sessions.session", "operations.secretkey", "jobs.heartbeat"}
+# A large file is parsed again when it is next opened.
+NOT_BACKED_UP = {"sessions.session", "operations.secretkey", "jobs.heartbeat", "fits.parsedfile"}
 
 
 def back_up(file: IO[bytes]) -> int:

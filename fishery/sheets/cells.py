@@ -3,15 +3,20 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fishery.sheets import limits
 from fishery.sheets.errors import too_many_cells, too_many_rows
+from fishery.sheets.limits import MAX_COLUMNS, USUAL, Limits
 
 FORMULA_SIGNS = ("=", "+", "-", "@")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].')
+
+# Is told, now and then, what share of a file has been read.
+Progress = Callable[[float], None]
+PROGRESS_ROWS = 5000
 
 
 class Percent(float):
@@ -41,6 +46,7 @@ class Sheet:
     separator: str = ""
     rows: dict[int, list[Cell]] = field(default_factory=dict)
     size: int = 0
+    limits: Limits = USUAL
 
     def add(self, number: int, cells: Sequence[Cell]) -> None:
         """Add a row, checking the size limits so that a huge file is refused before it fills memory."""
@@ -49,12 +55,12 @@ class Sheet:
             width -= 1
         if not width:
             return
-        self.rows[number] = list(cells[: limits.MAX_COLUMNS] if self.separator else cells[:width])
+        self.rows[number] = list(cells[:MAX_COLUMNS] if self.separator else cells[:width])
         self.size += len(self.rows[number])
-        if len(self.rows) > limits.MAX_ROWS + 2 * limits.TOP_ROWS:
-            raise too_many_rows()
-        if width > limits.MAX_COLUMNS or self.size > limits.MAX_CELLS:
-            raise too_many_cells()
+        if len(self.rows) > self.limits.lines:
+            raise too_many_rows(self.limits)
+        if width > MAX_COLUMNS or self.size > self.limits.cells:
+            raise too_many_cells(self.limits)
 
     def fill_merged(self, merges: Iterable[Merge]) -> None:
         """Copy each merged cell into its block. Text is copied only downwards: across, it is a title."""
@@ -62,13 +68,21 @@ class Sheet:
             if columns[0] >= len(first := self.rows.get(rows[0], [])):
                 continue
             cell = first[columns[0]]
-            columns = columns[: limits.MAX_COLUMNS if isinstance(cell, float) else 1]
+            columns = columns[: MAX_COLUMNS if isinstance(cell, float) else 1]
             self.size += len(rows) * len(columns)
-            if self.size > limits.MAX_CELLS:
-                raise too_many_cells()
+            if self.size > self.limits.cells:
+                raise too_many_cells(self.limits)
             for cells in filter(None, map(self.rows.get, rows)):
                 cells += [""] * (columns.stop - len(cells))
                 cells[columns.start : columns.stop] = [cell] * len(columns)
+
+
+def formatted_number(value: float, pattern: str) -> Cell:
+    """The cell for a number that has one of Excel's formats."""
+    if "%" not in pattern:
+        return float(value)
+    # A per cent sign in quotation marks is only printed after the number: 60 shows as 60%.
+    return Percent(value if "%" in _LITERALS.sub("", pattern) else value / 100)
 
 
 def is_blank(cell: Cell) -> bool:

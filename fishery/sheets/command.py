@@ -31,7 +31,13 @@ class FileCommand(BaseCommand):
         parser.add_argument("--report", type=Path, metavar="OUT.pdf", help="also write a PDF, DOCX or XLSX")
         parser.add_argument("--language", choices=dict(settings.LANGUAGES), default="en", help="default: en")
         parser.add_argument("--decimal", choices=MARKS, help="the decimal mark, for a number such as 1.250")
+        self.add_sheet_argument(parser)
+
+    def add_sheet_argument(self, parser: ArgumentParser) -> None:
         parser.add_argument("--sheet", metavar="NAME", help="which sheet of a workbook to read")
+
+    def sheet_hint(self) -> str:
+        return _("Give its name with --sheet.")
 
     def handle(self, *args: Any, **options: Any) -> None:
         if isinstance(sys.stdout, io.TextIOWrapper):
@@ -46,18 +52,18 @@ class FileCommand(BaseCommand):
         raise NotImplementedError
 
     @contextmanager
-    def reading(self, path: Path) -> Iterator[None]:
+    def reading(self, path: Path | str) -> Iterator[None]:
         """Turn an `UnreadableFile` raised within the block into an exit that names the file."""
         try:
             yield
         except WhichSheet as error:
-            self.stop(BAD_INPUT, f"{path}: {error} " + _("Give its name with --sheet."))
+            self.stop(BAD_INPUT, f"{path}: {error} " + self.sheet_hint())
         except UnreadableFile as error:
             self.stop(BAD_INPUT, f"{path}: {error}")
 
-    def print_notes(self, path: Path, notes: Iterable[str], warnings: Iterable[Fault] = ()) -> None:
-        for line in (*(f"{path}: {note}" for note in notes), *_fault_lines(path, warnings)):
-            self.stderr.write(line, style_func=str)
+    def print_notes(self, path: Path, notes: Iterable[str]) -> None:
+        for note in notes:
+            self.stderr.write(f"{path}: {note}", style_func=str)
 
     def refuse(self, path: Path, reading: Reading, *more: str) -> NoReturn:
         """Exit with a line for each fault and ambiguous number in a table, and then any `more` lines."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from fishery.sheets import limits
+from fishery.sheets.limits import MAX_COLUMNS, MEGABYTE, USUAL, Limits
 
 
 class UnreadableFile(ValueError):
@@ -26,12 +26,16 @@ class BadCell(ValueError):
 
 @dataclass(frozen=True)
 class Fault:
-    """An error in a row of a table. `letter` and `header` name the column, if it is about one."""
+    """An error in a row of a table. `letter` and `header` name the column, if it is about one.
+
+    `source` names the file or the sheet, where several are read together.
+    """
 
     row: int
     message: str
     letter: str = ""
     header: str = ""
+    source: str = ""
 
     @property
     def cell(self) -> str:
@@ -43,20 +47,21 @@ class Fault:
             text = _("row %(row)d, column %(header)s (cell %(cell)s)")
         else:
             text = _("row %(row)d (cell %(cell)s)") if self.letter else _("row %(row)d")
-        return text % {"row": self.row, "header": self.header, "cell": self.cell}
+        text %= {"row": self.row, "header": self.header, "cell": self.cell}
+        return f"{self.source}, {text}" if self.source else text
 
 
-def check_size(size: int) -> None:
-    if size > limits.MAX_BYTES:
+def check_size(size: int, limits: Limits = USUAL) -> None:
+    if size > limits.size:
         message = _("The file is larger than the limit of %(limit)d MB. Split it into smaller files.")
-        raise UnreadableFile(message % {"limit": limits.MAX_BYTES // limits.MEGABYTE})
+        raise UnreadableFile(message % {"limit": limits.size // MEGABYTE})
 
 
-def too_many_rows() -> UnreadableFile:
+def too_many_rows(limits: Limits) -> UnreadableFile:
     message = _("The table has more than %(limit)d rows, which is the limit. Split it into smaller files.")
-    return UnreadableFile(message % {"limit": limits.MAX_ROWS})
+    return UnreadableFile(message % {"limit": limits.rows})
 
 
-def too_many_cells() -> UnreadableFile:
+def too_many_cells(limits: Limits) -> UnreadableFile:
     message = _("The file has more than %(columns)d columns or %(cells)d cells. Keep only the table.")
-    return UnreadableFile(message % {"columns": limits.MAX_COLUMNS, "cells": limits.MAX_CELLS})
+    return UnreadableFile(message % {"columns": MAX_COLUMNS, "cells": limits.cells})

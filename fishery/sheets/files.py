@@ -9,22 +9,23 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from fishery.sheets import encodings, limits
+from fishery.sheets import encodings
 from fishery.sheets.errors import UnreadableFile, check_size
+from fishery.sheets.limits import USUAL, Limits
 
 log = logging.getLogger(__name__)
 
 
-def read_file(path: Path) -> bytes:
+def read_file(path: Path, limits: Limits = USUAL) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(limits.MAX_BYTES + 1)
+            data = file.read(limits.size + 1)
     except FileNotFoundError as error:
         raise UnreadableFile(_("There is no such file.")) from error
     except OSError as error:
         message = _("The file cannot be opened: %(reason)s.")
         raise UnreadableFile(message % {"reason": error.strerror}) from error
-    check_size(len(data))
+    check_size(len(data), limits)
     return data
 
 

@@ -3,8 +3,9 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import cache
 from typing import Literal
 
 from django.utils.text import Truncator
@@ -21,6 +22,9 @@ MISSING = re.compile(
 )
 LOOKALIKES = str.maketrans("−–’．，％", "--'.,%")
 ERROR = re.compile(r"#[¡¿]?[A-ZÁÉÍÓÚ/0_]+[!?]?|Err:\d+|#{2,}")
+_FOOTNOTE = re.compile(r"(?<=[\d%]) ?([*†‡§#^]+|\([^\W\d_]\))$")
+_SHAPE = str.maketrans("23456789", "11111111")
+_DIGITS = re.compile(r"[0-9][0-9., ]{0,24}")
 
 
 class AmbiguousNumber(BadCell):
@@ -46,10 +50,16 @@ def is_percent(cell: Cell) -> bool:
     return isinstance(cell, Percent) or (isinstance(cell, str) and "%" in cell)
 
 
+def shapes(cells: Iterable[Cell]) -> set[str]:
+    """The ways in which numbers are written in these cells, with 1 for every digit but 0."""
+    written = {cell.translate(_SHAPE) for cell in cells if isinstance(cell, str) and cell}
+    return {_digits(text_of(shape)) for shape in written}
+
+
 def proven_marks(cells: Iterable[Cell]) -> set[Mark]:
     """The decimal marks that these cells prove: `0,75` and `1.234.567` both prove the comma."""
     signs = set()
-    for digits in {_digits(text_of(cell)) for cell in cells if isinstance(cell, str) and cell}:
+    for digits in shapes(cells):
         if AMBIGUOUS.fullmatch(digits):
             continue
         if grouped := GROUPED.fullmatch(digits):
@@ -79,6 +89,31 @@ def number_in(cell: Cell, mark: Mark | None, *, per_cent: bool = False) -> float
         raise BadCell(_("Write the level, not the change: 110% for a tenth more, 90% for a tenth less."))
     number = _parse(text, mark)
     return _hundredth(number) if per_cent else number
+
+
+def numbers_in(cells: Sequence[Cell], mark: Mark) -> list[float]:
+    """The number in each cell, as `number_in` gives it: NaN if it is missing, and infinite if it is bad."""
+
+    def slowly(cell: Cell) -> float:
+        try:
+            return math.nan if (number := number_in(cell, mark)) is None else number
+        except BadCell:
+            return math.inf
+
+    @cache
+    def exponent(shape: str) -> str | None:
+        """The power of ten by which the bare digits of a number that is written like this are multiplied."""
+        number = slowly(shape) if _DIGITS.fullmatch(shape) else math.inf
+        if not 0 < number < math.inf:
+            return None
+        return f"e{round(math.log10(number / int(re.sub('[., ]', '', shape))))}"
+
+    def quickly(cell: Cell) -> float:
+        if isinstance(cell, str) and (power := exponent(cell.translate(_SHAPE))):
+            return float(cell.replace(".", "").replace(",", "").replace(" ", "") + power)
+        return slowly(cell)
+
+    return list(map(quickly, cells))
 
 
 def check_usable(cell: Cell) -> None:
@@ -111,7 +146,7 @@ def _not_a_number(text: str) -> str:
 def _digits(text: str) -> str:
     """The text without a per cent sign, a footnote mark, or the apostrophe that marks text in Excel."""
     text = re.sub(r"\s", " ", text).translate(LOOKALIKES)
-    return text.removeprefix("'").rstrip("*†").removesuffix("%").strip()
+    return _FOOTNOTE.sub("", text.removeprefix("'")).removesuffix("%").strip()
 
 
 def _hundredth(number: float) -> float:

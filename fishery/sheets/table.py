@@ -1,18 +1,19 @@
 """Finding the table in a file: its header and data rows, without titles, units or footnotes."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 from openpyxl.utils import get_column_letter
 
-from fishery.sheets import encodings, limits, numbers
-from fishery.sheets.cells import Cell, Sheet, is_blank, text_of
+from fishery.sheets import encodings, numbers
+from fishery.sheets.cells import Cell, Progress, Sheet, is_blank, text_of
 from fishery.sheets.errors import BadCell, Fault, UnreadableFile, WhichSheet, check_size, too_many_rows
 from fishery.sheets.formats import delimited, workbook
+from fishery.sheets.limits import TOP_ROWS, USUAL, Limits
 
 FOOTNOTE = re.compile(r"[*†#`]|//|(notas?|fuentes?|notes?|sources?|elaboraci[oó]n)\b", re.IGNORECASE)
 UNIT = re.compile(r"\(.*\)|\[.*\]|%|\S+ ?/ ?[^\W\d]+|p[eo]r \w+|años|years|días|days|meses|months")
@@ -42,7 +43,7 @@ class Column:
         return "%" in self.header + self.unit
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Row:
     """A row of a table, indexed by `Column`. `number` is the one that a spreadsheet shows."""
 
@@ -61,7 +62,7 @@ class DataTable:
     """A header and its data rows, with how the file was read.
 
     `notes` say what was assumed or left out. `faults` are rows whose cells may have shifted.
-    `above` is the row just above the header, which may name groups of columns.
+    `titles` are the rows above the header.
     """
 
     format: str
@@ -69,20 +70,29 @@ class DataTable:
     separator: str
     sheet: str
     header: Row
-    above: Row | None = None
+    titles: list[Row] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
 
+    @property
+    def above(self) -> Row | None:
+        """The row just above the header, which may name groups of columns."""
+        return next((row for row in self.titles if row.number == self.header.number - 1), None)
+
     def decimal_mark(self, columns: Iterable[Column]) -> numbers.Mark | None:
         """The one decimal mark that these columns prove, if any. A comma separator implies the point."""
         marks = numbers.proven_marks(row[column] for column in columns for row in self.rows)
+        return self.settled_mark(marks, (cell for row in self.rows for cell in row.cells))
+
+    def settled_mark(self, marks: set[numbers.Mark], cells: Iterable[Cell]) -> numbers.Mark | None:
+        """The decimal mark, given those that the table's numbers prove, and all of its cells."""
         if not marks and self.separator == ",":
             # A quoted number such as "1,250" may have either meaning, so the user must be asked.
-            cells = (str(cell) for row in self.rows for cell in row.cells)
-            return None if any("," in cell and numbers.is_number(cell) for cell in cells) else "point"
-        return marks.pop() if len(marks) == 1 else None
+            quoted = (cell for cell in cells if isinstance(cell, str) and "," in cell)
+            return None if any(map(numbers.is_number, numbers.shapes(quoted))) else "point"
+        return next(iter(marks)) if len(marks) == 1 else None
 
 
 class Reading:
@@ -95,6 +105,10 @@ class Reading:
         self.table, self.decimal = table, decimal
         self.notes, self.faults = [*table.notes], [*table.faults]
         self.questions: dict[Fault, numbers.AmbiguousNumber] = {}
+
+    @property
+    def question_count(self) -> int:
+        return len(self.questions)
 
     def add_error(self, row: Row, column: Column, error: BadCell) -> None:
         if isinstance(error, numbers.AmbiguousNumber):
@@ -111,7 +125,7 @@ def count_words(cells: Sequence[str]) -> int:
 
 
 def read_table(data: bytes, *, sheet: str | None = None, rate_header: RateHeader = count_words) -> DataTable:
-    """Read the table in a CSV, TSV, XLSX or ODS file.
+    """Read the table in a CSV, TSV, XLSX, XLS or ODS file.
 
     Args:
         data: The content of the file. The format is detected from it.
@@ -126,42 +140,60 @@ def read_table(data: bytes, *, sheet: str | None = None, rate_header: RateHeader
         >>> table.header.number, table.separator, table.decimal_mark(table.columns)
         (2, ';', 'comma')
     """
-    check_size(len(data))
+
+    def choose(ratings: Mapping[str, int]) -> list[str]:
+        if len(wanted := [name for name in ratings if sheet in (None, name)]) != 1:
+            raise which_sheet(ratings)
+        return wanted
+
+    return read_tables(data, choose, rate_header)[0]
+
+
+def read_tables(
+    data: bytes,
+    choose: Callable[[Mapping[str, int]], list[str]],
+    rate_header: RateHeader,
+    limits: Limits = USUAL,
+    progress: Progress = lambda share: None,
+) -> list[DataTable]:
+    """Read the tables of a file, as `read_table` does one.
+
+    `choose` is given the rating of the header of each sheet of a workbook, and names the sheets to read.
+    """
+    check_size(len(data), limits)
     if workbook.is_workbook(data):
-        encoding, (kind, sheets) = "", workbook.read(data)
+        encoding, (kind, sheets) = "", workbook.read(data, limits, progress)
     else:
         text, encoding = encodings.decode(data)
-        kind, sheets, sheet = "CSV", [delimited.read(text, rate_header)], None
-    chosen, top = _choose_sheet(sheets, sheet, rate_header)
-    table = DataTable(kind, encoding, chosen.separator, chosen.name, Row(top, chosen.rows[top]))
-    table.notes += encodings.notes_for(encoding)
-    if others := [other.name for other in sheets if other is not chosen and other.rows]:
-        table.notes.append(_("Sheets left out: %(names)s.") % {"names": ", ".join(others)})
-    _add_rows(table, [Row(number, cells) for number, cells in chosen.rows.items() if number != top])
-    if len(table.rows) > limits.MAX_ROWS:
-        raise too_many_rows()
-    _check_lengths(table)
-    return table
-
-
-def _choose_sheet(sheets: list[Sheet], name: str | None, rate_header: RateHeader) -> tuple[Sheet, int]:
-    """The sheet to read, and the number of its header row."""
-    if not any(sheet.rows for sheet in sheets):
+        kind, sheets = "CSV", [delimited.read(text, rate_header, limits, progress)]
+    if not (filled := {sheet.name: sheet for sheet in sheets if sheet.rows}):
         raise UnreadableFile(_("The file is empty."))
-    tables = [(sheet, top) for sheet in sheets if (top := _header_row(sheet, rate_header))]
-    if not tables:
+    headers = {name: _header_row(sheet, rate_header) for name, sheet in filled.items()}
+    if not (ratings := {name: rating for name, (_top, rating) in headers.items() if rating}):
         raise NoHeader(_("No row of column names was found."))
-    wanted = [table for table in tables if name in (None, table[0].name)]
-    if len(wanted) != 1:
-        names = [sheet.name for sheet, _top in tables]
-        raise WhichSheet(_("Choose one of the sheets: %(names)s.") % {"names": ", ".join(names)}, names)
-    return wanted[0]
+    tables = []
+    for name in [""] if kind == "CSV" else choose(ratings):
+        sheet, top = filled.pop(name), headers[name][0]
+        tables.append(table := DataTable(kind, encoding, sheet.separator, name, Row(top, sheet.rows[top])))
+        table.notes += encodings.notes_for(encoding)
+        _add_rows(table, [Row(number, cells) for number, cells in sheet.rows.items() if number != top])
+        if len(table.rows) > limits.rows:
+            raise too_many_rows(limits)
+        _check_lengths(table)
+    if filled:
+        tables[0].notes.insert(0, _("Sheets left out: %(names)s.") % {"names": ", ".join(filled)})
+    return tables
 
 
-def _header_row(sheet: Sheet, rate_header: RateHeader) -> int | None:
-    top = islice(sheet.rows.items(), limits.TOP_ROWS)
+def which_sheet(names: Iterable[str]) -> WhichSheet:
+    return WhichSheet(_("Choose one of the sheets: %(names)s.") % {"names": ", ".join(names)}, names)
+
+
+def _header_row(sheet: Sheet, rate_header: RateHeader) -> tuple[int, int]:
+    """The number of the best row, and its rating."""
+    top = islice(sheet.rows.items(), TOP_ROWS)
     ratings = {number: rate_header([text_of(cell) for cell in cells]) for number, cells in top}
-    return max((number for number in ratings if ratings[number]), key=ratings.__getitem__, default=None)
+    return max(ratings.items(), key=lambda item: item[1])
 
 
 def _add_rows(table: DataTable, rows: list[Row]) -> None:
@@ -172,7 +204,11 @@ def _add_rows(table: DataTable, rows: list[Row]) -> None:
     for row in rows:
         if row.number < header.number:
             left_out.append(row)
-            table.above = row if row.number == header.number - 1 else None
+            table.titles.append(row)
+            continue
+        if table.rows and _is_plainly_data(row, names):
+            table.rows.append(row)
+            previous = row.number
             continue
         texts = _texts(row)
         if texts == names or _is_footnote(texts, set_apart=row is rows[-1] and row.number > previous + 1):
@@ -184,14 +220,30 @@ def _add_rows(table: DataTable, rows: list[Row]) -> None:
         previous = row.number
     for index in range(max(len(row.cells) for row in (header, *table.rows))):
         column = Column(index, "")
-        if not all(is_blank(row[column]) for row in (header, *table.rows)):
+        if not all(is_blank(row[column]) for row in chain([header], table.rows)):
             name = " ".join(text_of(header[column]).split())[:MAX_HEADER]
             table.columns.append(Column(index, name, text_of(units[column])))
-    for row in left_out[:MAX_NOTES]:
+    shown = MAX_NOTES if len(left_out) <= MAX_NOTES else 2
+    for row in left_out[:shown]:
         text = Truncator(" ".join(_texts(row))).chars(60)
         table.notes.append(_("Row %(row)d was left out: “%(text)s”.") % {"row": row.number, "text": text})
-    if more := [str(row.number) for row in left_out[MAX_NOTES:]]:
+    if more := [str(row.number) for row in left_out[shown:]]:
         table.notes.append(_("Other rows left out: %(rows)s.") % {"rows": _abbreviated(more)})
+
+
+def _is_plainly_data(row: Row, names: list[str]) -> bool:
+    """A quick test that most rows of a long table pass: it has two values, and a number that is no header."""
+    has_number, values = False, 0
+    for cell in row.cells:
+        if isinstance(cell, str):
+            values += cell[:1].isalnum()
+            has_number = has_number or (cell[:1].isdigit() and cell.strip() not in names)
+        elif isinstance(cell, float):
+            values += 1
+            has_number = has_number or text_of(cell) not in names
+        if has_number and values > 1:
+            return True
+    return False
 
 
 def _texts(row: Row) -> list[str]:

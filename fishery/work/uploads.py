@@ -17,14 +17,13 @@ from fishery.work.models import Upload
 
 UPLOADS_KEPT, UPLOAD_LIFE = 10, timedelta(days=7)
 MAX_QUESTIONS = 10
+EXTENSIONS = ".xlsx,.xls,.xlsm,.ods,.csv,.tsv,.txt"
 
 
 class UploadForm(forms.Form):
     """A subclass says in `file_help` what the sheet should hold."""
 
-    file = forms.FileField(
-        label=_("Spreadsheet"), widget=forms.FileInput({"accept": ".xlsx,.xlsm,.ods,.csv,.tsv,.txt"})
-    )
+    file = forms.FileField(label=_("Spreadsheet"), widget=forms.FileInput({"accept": EXTENSIONS}))
     file_help: Any = ""
 
     def __init__(self, *args: Any) -> None:

@@ -1,16 +1,22 @@
 """A yearly series of catches, efforts and indices of abundance, and the faults that one can have."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, ValidationError
 
-from models_core.definition.errors import Problem, unknown
+from models_core.definition.errors import InvalidScenario, Problem, unknown
 from models_core.definition.inputs import MAX_NAME, Input, Signed
-from models_core.language import Text, say
+from models_core.definition.pydantic_errors import problem_of
+from models_core.language import Text, format_ranges, say
+from models_core.tables.frames import read_frame
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_YEARS, MAX_COLUMNS, MIN_INDEX_VALUES = 300, 12, 3
+MAX_READING = 200
 _KINDS = ("catches", "efforts", "indices")
 
 Line = Annotated[str, Field(max_length=MAX_NAME)]
@@ -28,6 +34,7 @@ class Series(Input):
             one, it is the start of the year.
         errors: An index's error in each year, as a coefficient of variation or a standard error of its
             logarithm. They weigh the years against each other; the size of the error is still estimated.
+        reading: How the series was read from its tables: what was used as what. A report's annex repeats it.
     """
 
     years: list[Annotated[int, Field(strict=True, ge=0, le=9999)]]
@@ -37,6 +44,58 @@ class Series(Input):
     unit: Line = ""
     times: dict[str, TimeOfYear | list[TimeOfYear | None]] = {}
     errors: Columns = {}
+    reading: Annotated[list[Text], Field(max_length=MAX_READING)] = []
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: "pd.DataFrame",
+        *,
+        year: str | None = None,
+        catch: str | Sequence[str] = (),
+        index: str | Sequence[str] = (),
+        effort: str | Sequence[str] = (),
+        error: str | Sequence[str] = (),
+        where: Mapping[str, Any] | None = None,
+        by_year: bool = False,
+        unit: str = "",
+    ) -> Self:
+        """Read a series from a DataFrame, as `subienda fit` reads one from a file.
+
+        Args:
+            frame: A row for each year, month or landing. The years may be in its index.
+            year, catch, index, effort, error: The columns that have each role. By default they are guessed.
+            where: For some columns, the value or the list of values whose rows are kept.
+            by_year: Whether to add up the rows of each year.
+            unit: That of the catches. Catches in another known unit of weight are converted to it.
+
+        Raises:
+            InvalidScenario: If a cell is at fault, or if the frame could be read in more than one way.
+
+        Example:
+            >>> import pandas as pd
+            >>> frame = pd.DataFrame({"year": [2020, 2020, 2021], "catch (kg)": [500, 700, 900]})
+            >>> Series.from_frame(frame, by_year=True, unit="t").catches
+            {'catch (t)': [1.2, 0.9]}
+        """
+        named = {"year": year or (), "catch": catch, "index": index, "effort": effort, "error": error}
+        series, problems = cls.checked(
+            read_frame(frame, named, where or {}, by_year, unit), gaps=True, catches_alone=True
+        )
+        if series is None or problems:
+            raise InvalidScenario(problems)
+        return series
+
+    @classmethod
+    def checked(
+        cls, data: Mapping[str, Any], *, gaps: bool, catches_alone: bool
+    ) -> tuple[Self | None, list[Problem]]:
+        """Return the series that has these keys, if their types are right, and its `problems`."""
+        try:
+            series = cls.model_validate(data)
+        except ValidationError as error:
+            return None, [problem_of(fault, cls) for fault in error.errors()]
+        return series, series.problems(gaps=gaps, catches_alone=catches_alone)
 
     def problems(self, *, gaps: bool = False, catches_alone: bool = False) -> list[Problem]:
         """Return the reasons why this cannot be used. A number in a field's path indexes `years`.
@@ -51,21 +110,17 @@ class Series(Input):
         return faults if catches_alone else [*faults, *_index_problems(self)]
 
     def zero_index_warnings(self) -> list[Problem]:
-        """Return a warning for each index value of zero, which a fit treats as missing."""
-        return [
-            Problem(
-                f"series.indices.{name}.{place}",
-                say(
-                    "“{name}” is zero in {year}. A zero has no logarithm, so that year is treated as "
-                    "missing.",
+        """Return a warning for each index with values of zero, which a fit treats as missing."""
+        warnings = []
+        for name, values in self.indices.items():
+            if places := [place for place, value in enumerate(values) if value == 0]:
+                message = say(
+                    "“{name}” is zero in {years}. A zero has no logarithm, so it is treated as missing.",
                     name=name,
-                    year=self.years[place],
-                ),
-            )
-            for name, values in self.indices.items()
-            for place, value in enumerate(values)
-            if value == 0
-        ]
+                    years=format_ranges([self.years[place] for place in places]),
+                )
+                warnings.append(Problem(f"series.indices.{name}.{places[0]}", message))
+        return warnings
 
     def regularized(self) -> Self:
         """Return the series as it is fitted: with no year skipped, with indices, and with none at zero.
@@ -110,19 +165,6 @@ class Series(Input):
         return [None if None in row else sum(value or 0 for value in row) for row in rows]
 
 
-def format_ranges(numbers: Sequence[int]) -> list[str]:
-    """Write ascending whole numbers with each consecutive run as a range.
-
-    Example:
-        >>> format_ranges([1990, 1991, 1992, 1995])
-        ['1990–1992', '1995']
-    """
-    known = set(numbers)
-    starts = [number for number in numbers if number - 1 not in known]
-    ends = [number for number in numbers if number + 1 not in known]
-    return [str(a) if a == b else f"{a}–{b}" for a, b in zip(starts, ends, strict=True)]
-
-
 def _shape_problems(series: Series) -> Iterator[Problem]:
     if not series.years:
         yield Problem("series.years", say("The series has no years."))
@@ -134,6 +176,10 @@ def _shape_problems(series: Series) -> Iterator[Problem]:
             limit=MAX_YEARS,
         )
         yield Problem("series.years", message)
+    if not all(
+        text.isprintable() and len(text) < 5000 for line in series.reading for text in (line.en, line.es)
+    ):
+        yield Problem("series.reading", say("Each line must be short, and have no control characters."))
     seen = set()
     for kind in _KINDS:
         columns: Columns = getattr(series, kind)

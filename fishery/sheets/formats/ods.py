@@ -7,9 +7,9 @@ from zipfile import ZipFile
 
 from defusedxml.ElementTree import iterparse
 
-from fishery.sheets import limits
-from fishery.sheets.cells import Cell, Merge, Percent, Sheet, Uncomputed, is_blank
+from fishery.sheets.cells import PROGRESS_ROWS, Cell, Merge, Percent, Progress, Sheet, Uncomputed, is_blank
 from fishery.sheets.errors import too_many_cells
+from fishery.sheets.limits import MAX_COLUMNS, Limits
 
 OFFICE, STYLE, TABLE, TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
@@ -18,36 +18,39 @@ ERROR_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:
 SPACES = {f"{TEXT}s": " ", f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}
 
 
-def read(archive: ZipFile) -> Iterator[Sheet]:
-    hidden, sheet, number = set(), Sheet(), 1
+def read(archive: ZipFile, limits: Limits, progress: Progress) -> Iterator[Sheet]:
+    hidden, sheet, number = set(), Sheet(limits=limits), 1
     merges: list[Merge] = []
     with archive.open("content.xml") as source:
         for _event, element in iterparse(source):
             if element.tag == f"{TABLE}table-row":
-                cells, repeats = _row(element, number, merges), _count(element, "number-rows-repeated")
+                cells = _row(element, number, merges, limits)
+                repeats = _count(element, "number-rows-repeated")
                 for offset in range(repeats if cells else 0):
                     sheet.add(number + offset, cells)
                 number += repeats
                 element.clear()
+                if number % PROGRESS_ROWS == 0:
+                    progress(source.tell() / archive.getinfo("content.xml").file_size)
             elif element.tag == f"{TABLE}table":
                 sheet.name = element.get(f"{TABLE}name", "")
                 sheet.fill_merged(merges)
                 if element.get(f"{TABLE}style-name") not in hidden:
                     yield sheet
-                sheet, number, merges = Sheet(), 1, []
+                sheet, number, merges = Sheet(limits=limits), 1, []
             elif element.tag == f"{STYLE}style" and element.findall(f"*[@{TABLE}display='false']"):
                 hidden.add(element.get(f"{STYLE}name"))
 
 
-def _row(row: Element, number: int, merges: list[Merge]) -> list[Cell]:
+def _row(row: Element, number: int, merges: list[Merge], limits: Limits) -> list[Cell]:
     """The cells of a row. The merged blocks that start in it are added to `merges`."""
     cells: list[Cell] = []
     column = 0
     for element in row:
         repeats = _count(element, "number-columns-repeated")
         if element.tag == f"{TABLE}table-cell" and not is_blank(cell := _cell(element)):
-            if column + repeats > limits.MAX_COLUMNS:
-                raise too_many_cells()
+            if column + repeats > MAX_COLUMNS:
+                raise too_many_cells(limits)
             cells += [""] * (column - len(cells)) + [cell] * repeats
             height, width = (_count(element, f"number-{side}-spanned") for side in ("rows", "columns"))
             if height * width > 1:

@@ -1,0 +1,367 @@
+"""Finding the variables in a grid, whichever way its years and months run."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from fishery.fits.reading.files import years_run_across
+from fishery.fits.reading.variables import FileVariable
+from fishery.sheets import numbers
+from fishery.sheets.cells import Cell, text_of
+from fishery.sheets.errors import Fault
+from fishery.sheets.grid import Coded, Grid
+from fishery.sheets.table import Column, count_words
+from models_core import tables
+from models_core.tables import DIMENSION, STOCK, month_in, role_of, words, year_in
+
+_MAX_ROWS_AS_VARIABLES, _MAX_MEASURES = 300, 60
+_ROLES = ("catch", "index", "effort")
+# FAO writes an estimate as "1250 F" and a negligible catch as "0 0", or puts a flag in the next column.
+_FLAGGED, _UNKNOWN = re.compile(r"(?<=\d) [EFP]$|(?<=^0) 0$"), re.compile(r"\.{2,}|…|[LMOQ]")
+
+
+@dataclass(eq=False)
+class FileTable(tables.Table):
+    """A table in a file, with the notes and faults that come of its layout."""
+
+    grid: Grid = field(kw_only=True)
+    notes: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+
+def tables_in(grid: Grid, name: str) -> list[FileTable]:
+    """The table in a grid, and any others that start further down under their own headers."""
+    head = grid.table
+    titles = [[text for cell in row.cells if (text := text_of(cell))] for row in head.titles]
+    title = " ".join(texts[0] for texts in titles[:6] if len(texts) == 1)
+    first = FileTable([], name, title, grid=grid, notes=[*head.notes], faults=[*head.faults])
+    if years_run_across([text_of(cell) for cell in head.header.cells]):
+        found = [first]
+        first.variables = _across(first)
+        rows = [
+            *titles,
+            *([t for c in grid.row(i) if (t := text_of(c))] for i in range(min(len(grid.numbers), 300))),
+        ]
+        first.unit = next((row[1][:40] for row in rows if len(row) == 2 and role_of(row[0]) == "unit"), "")
+    else:
+        found = list(_down(first))
+    for table in found:
+        table.variables = _by_measure(table.variables)
+        names = Counter(one.name for one in table.variables)
+        for one in table.variables:
+            one.name = f"{one.name} [{one.key}]" if names[one.name] > 1 else one.name
+    return found
+
+
+def _down(first: FileTable) -> Iterator[FileTable]:
+    """The tables of a grid that has a row for each year, month or landing."""
+    grid = first.grid
+    headers, units, start = _headers(grid)
+    years = grid.columns[
+        next((place for place, header in enumerate(headers) if tables.names_time(header)), 0)
+    ]
+    is_header = np.array(
+        [isinstance(c, str) and c[:1].isalpha() and role_of(c) == "year" for c in years.cells[:999]]
+    )
+    marks = np.flatnonzero(np.isin(years.codes, np.flatnonzero(is_header))).tolist()
+    marks = [place for place in marks if place > start and count_words(_texts(grid.row(place))) > 1][:10]
+    for before, end in pairwise([start - 1, *marks, len(grid.numbers)]):
+        table = first
+        if before >= start:
+            table = FileTable([], f"{first.name} {grid.numbers[before]}".strip(), grid=grid)
+            headers, units = _texts(grid.row(before)), [""] * len(units)
+        end = _series_end(table, years, before + 1, end)
+        places = slice(before + 1, end)
+        is_whole = end - before - 1 == len(grid.numbers)
+        columns = [
+            FileVariable.of(
+                column.letter,
+                header,
+                unit,
+                cells if is_whole else cells.at(places),
+                grid.numbers[places],
+                column.index,
+            )
+            for column, cells, header, unit in zip(
+                grid.table.columns, grid.columns, headers, units, strict=True
+            )
+        ]
+        if table is first or end > before + 1:
+            table.variables = _months_as_rows(_filled_down(table, columns))
+            yield table
+
+
+def _texts(cells: Sequence[Cell]) -> list[str]:
+    return [text_of(cell) for cell in cells]
+
+
+def _headers(grid: Grid) -> tuple[list[str], list[str], int]:
+    """The header and the unit of each column, and how many of the grid's rows belong to the header."""
+    table, start = grid.table, 0
+    headers, units = [column.header for column in table.columns], [column.unit for column in table.columns]
+    while start < min(2, len(grid.numbers) - 1) and _continues_header(
+        headers, below := _texts(grid.row(start))
+    ):
+        headers, start = _join_headers(headers, below), start + 1
+    if not start and table.above:
+        groups = [text_of(table.above[column]) for column in table.columns]
+        named = [place for place, group in enumerate(groups) if group]
+        # A single text above the header is a title, unless the column under it has no role without it.
+        if len(named) > 1 or any(place and role_of(headers[place]) is None for place in named):
+            headers = _join_headers(groups, headers)
+    if _has_row_names(grid):
+        headers, units = ["", *headers[:-1]], ["", *units[:-1]]
+    return headers, units, start
+
+
+def _continues_header(headers: Sequence[str], texts: Sequence[str]) -> bool:
+    """Whether a row has no year, and either is all words or names the columns that have no header yet."""
+    dated = [text for text, header in zip(texts, headers, strict=True) if tables.names_time(header)]
+    if any(text[:1].isdigit() or year_in(text) for text in dated):
+        return False
+    if count_words(texts) > 1 and not any(map(numbers.is_number, texts)):
+        return True
+    members = [text for text, header in zip(texts[1:], headers[1:], strict=True) if text and not header]
+    return bool(dated and members) and all(re.fullmatch(r"[\w. ]{1,12}", text) for text in members)
+
+
+def _join_headers(groups: Sequence[str], members: Sequence[str]) -> list[str]:
+    """Join two header rows. A group's name is written over its first column only."""
+    headers, current = [], ""
+    for group, member in zip(groups, members, strict=True):
+        current = group or current
+        if not member or member == group:
+            headers.append(group)
+        elif role_of(member) == "year" or (
+            not group and (role_of(member) in _ROLES or role_of(current) == "year")
+        ):
+            headers.append(member)
+        else:
+            headers.append(f"{current} {member}".strip())
+    return headers
+
+
+def _has_row_names(grid: Grid) -> bool:
+    """Whether the first column is R's row names, which have no header and so shift the others by one."""
+    columns = grid.table.columns
+    if len(columns) < 3 or columns[-1].header or not columns[0].header:
+        return False
+    names = _texts(grid.columns[0].cells[:50])
+    if role_of(columns[0].header) == "year":
+        return not tables.are_years(names) and tables.are_years(_texts(grid.columns[1].cells[:50]))
+    return len(grid.table.header.cells) < len(columns) and names == [str(n + 1) for n in range(len(names))]
+
+
+def _series_end(table: FileTable, years: Coded, start: int, end: int) -> int:
+    """The place where a series ends: at the first blank row after its last calendar year."""
+    rows, last = table.grid.numbers, end - 1
+    while last >= max(start, end - 500) and (year_in(text_of(years.cells[years.codes[last]])) or 0) < 1500:
+        last -= 1
+    if last < max(start, end - 500):
+        return end
+    for place in range(last + 1, end):
+        if rows[place] > rows[place - 1] + 1:
+            message = _("Row %(row)d and those below it were left out, as they stand apart from the series.")
+            table.notes.append(message % {"row": rows[place]})
+            return place
+    return end
+
+
+def _filled_down(table: FileTable, variables: Sequence[FileVariable]) -> list[FileVariable]:
+    """Repeat a year or a label down its group of rows, where it is written only in the first, as in an outline."""
+    found = list(variables)
+    labels = 0
+    for one in variables:
+        is_time = tables.names_time(one.header) or re.fullmatch("mes|month", words(one.header))
+        if one.is_numeric and not is_time and not DIMENSION.fullmatch(words(one.header)):
+            break
+        labels += 1
+    # An outline needs a column further in that tells the rows of a group apart.
+    full = [place for place, one in enumerate(variables[:labels]) if one.filled.mean() > 0.6]
+    for place, one in enumerate(variables[: max(full, default=0)]):
+        is_named = tables.names_time(one.header) or DIMENSION.search(words(one.header))
+        if is_named and one.filled[:1].all() and one.filled.mean() <= 0.6:
+            source = np.maximum.accumulate(np.where(one.filled, np.arange(len(one.codes)), 0))
+            found[place] = _rearranged(one, source, rows=one.rows)
+            message = _("Empty cells in “%(name)s” were filled with the value above them.")
+            table.notes.append(message % {"name": one.name})
+    return found
+
+
+def _rearranged(one: FileVariable, places: np.ndarray, **changes: Any) -> FileVariable:
+    """The variable with these of its records, in this order."""
+    codes = one.codes[places]
+    rows, columns = (each if isinstance(each, int) else each[places] for each in (one.rows, one.columns))
+    return replace(
+        one, codes=codes, cells=Coded(one.cells.cells, codes), **{"rows": rows, "columns": columns} | changes
+    )
+
+
+def _only_at(one: FileVariable, wanted: np.ndarray, key: str, header: str) -> FileVariable:
+    """The variable under another header, and empty but in the records that are wanted."""
+    cells = Coded([*one.cells.cells, ""], np.where(wanted, one.codes, len(one.texts))).at(slice(None))
+    return FileVariable.of(key, header, one.unit, cells, one.rows, one.columns)
+
+
+def _stacked(columns: Sequence[Coded]) -> Coded:
+    """The cells of these columns, row after row."""
+    distinct = Coded.of([cell for column in columns for cell in column.cells])
+    starts = np.cumsum([0, *(len(column.cells) for column in columns)])
+    codes = np.column_stack([column.codes + start for column, start in zip(columns, starts, strict=False)])
+    return Coded(distinct.cells, distinct.codes[codes.ravel()])
+
+
+def _months_as_rows(variables: list[FileVariable]) -> list[FileVariable]:
+    """Give each month its own record, if a table has a column for each."""
+    named = {one: re.sub(r"\s*\(.*\)$", "", one.name).rpartition(" ") for one in variables}
+    months = [one for one in variables if month_in(named[one][2])]
+    if len(months) < 6:
+        return variables
+    groups: dict[str, list[FileVariable]] = {}
+    for one in months:
+        groups.setdefault(named[one][0], []).append(one)
+    first = next(iter(groups.values()))
+    if any(
+        [month_in(named[one][2]) for one in group] != [month_in(named[one][2]) for one in first]
+        for group in groups.values()
+    ):
+        return variables
+    count, width = len(first[0].codes), len(first)
+    places, parts = np.repeat(np.arange(count), width), np.tile(np.arange(width, dtype=np.int32), count)
+    found = []
+    for one in variables:
+        if one not in months and not (
+            one.is_numeric
+            and re.search(r"\b(total|an+ual)", words(one.header))
+            and role_of(one.header) in (None, "catch")
+        ):
+            found.append(_rearranged(one, places))
+            if role_of(one.header) in (*_ROLES, "error") and one.is_numeric:
+                found[-1] = _only_at(found[-1], parts == 0, one.key, one.name)
+    rows = np.repeat(first[0].rows, width)
+    found.append(
+        FileVariable.of("MONTH", _("Month"), "", Coded([named[one][2] for one in first], parts), rows, 0)
+    )
+    for prefix, group in groups.items():
+        span, columns = (
+            f"{named[group[0]][2]}–{named[group[-1]][2]}",
+            np.array([one.columns for one in group]),
+        )
+        values = _stacked([one.cells for one in group])
+        found.append(
+            one := FileVariable.of(
+                group[0].key, prefix or "value", group[0].unit, values, rows, columns[parts]
+            )
+        )
+        one.name = f"{prefix} {span}".strip()
+    return found
+
+
+def _across(table: FileTable) -> list[FileVariable]:
+    """The variables of a grid that has a column for each year."""
+    grid, head = table.grid, table.grid.table
+    names = [text_of(head.header[column]) for column in head.columns]
+    dated = [place for place, name in enumerate(names) if year_in(name)]
+    places = list(range(dated[0])) or list(range(dated[-1] + 1, len(names)))
+    labels = [
+        FileVariable.of(column.letter, column.header, "", grid.columns[place], grid.numbers, column.index)
+        for place in places
+        for column in [head.columns[place]]
+    ]
+    values = {place: _without_flags(grid, place, names) for place in dated}
+    if _are_records(labels):
+        return _years_as_rows(table, _filled_down(table, labels), values)
+    # A header with a digit in it may be a mistyped year, which is then reported.
+    others = [place for place, name in enumerate(names) if place not in places and re.search(r"^$|\d", name)]
+    values = {place: values.get(place) or grid.columns[place] for place in others}
+    columns = np.array([head.columns[place].index for place in values])
+    corner = " ".join(filter(None, (names[place] for place in places)))
+    cells = Coded.of([head.header[head.columns[place]] for place in values])
+    found = [FileVariable.of(str(head.header.number), "year", "", cells, head.header.number, columns)]
+    found[0].name = tables.printable(corner) if role_of(corner) == "year" else _("Year")
+    table.title = f"{table.title} {corner}".strip()
+    for row, number in enumerate(grid.numbers.tolist()):
+        name = " ".join(filter(None, (one.texts[one.codes[row]] for one in labels)))
+        if len(found) < _MAX_ROWS_AS_VARIABLES or role_of(name) in _ROLES:
+            cells = Coded.of([column.cells[column.codes[row]] for column in values.values()])
+            found.append(FileVariable.of(str(number), name, "", cells, number, columns))
+    named = {one.rows for one in found if role_of(one.header) in _ROLES and isinstance(one.rows, int)}
+    table.faults = [fault for fault in table.faults if fault.row in named or not named]
+    return found
+
+
+def _without_flags(grid: Grid, place: int, names: Sequence[str]) -> Coded:
+    cells, codes = grid.columns[place]
+    cells = [_FLAGGED.sub("", cell) if isinstance(cell, str) and " " in cell else cell for cell in cells]
+    if list(names[place + 1 : place + 2]) == ["S"]:
+        flags = grid.columns[place + 1]
+        unknown = np.array([bool(_UNKNOWN.fullmatch(text_of(flag))) for flag in flags.cells])[flags.codes]
+        is_zero = np.array([cell in ("0", 0.0) for cell in cells])[codes]
+        return Coded([*cells, ""], np.where(unknown & is_zero, len(cells), codes))
+    return Coded(cells, codes)
+
+
+def _are_records(labels: Sequence[FileVariable]) -> bool:
+    """Whether the rows under a header of years are species, ports or months, and not each a variable."""
+    groups = [one for one in labels if DIMENSION.search(words(one.header))]
+    if any(STOCK.search(words(one.header)) and len(one.sample) > 1 and len(labels) > 1 for one in groups):
+        return True
+    if any(sum(bool(month_in(text)) for text in one.sample) > 5 for one in labels):
+        return True
+    named = [
+        text for one in labels for text in one.sample[:_MAX_ROWS_AS_VARIABLES] if role_of(text) in _ROLES
+    ]
+    is_long = bool(labels) and len(labels[0].codes) > _MAX_ROWS_AS_VARIABLES
+    return (bool(groups) and (len(labels) > 2 or not named)) or (is_long and not named)
+
+
+def _years_as_rows(
+    table: FileTable, labels: Sequence[FileVariable], values: dict[int, Coded]
+) -> list[FileVariable]:
+    """Give each year of each row its own record."""
+    grid, head = table.grid, table.grid.table
+    dated: list[Column] = [head.columns[place] for place in values]
+    count, width = len(grid.numbers), len(dated)
+    places, parts = np.repeat(np.arange(count), width), np.tile(np.arange(width, dtype=np.int32), count)
+    columns = np.array([column.index for column in dated], dtype=np.int32)[parts]
+    years = Coded([head.header[column] for column in dated], parts)
+    amounts = FileVariable.of(
+        dated[0].letter,
+        "value",
+        dated[0].unit,
+        _stacked(list(values.values())),
+        grid.numbers[places],
+        columns,
+    )
+    amounts.name = f"{year_in(dated[0].header)}–{year_in(dated[-1].header)}"
+    dates = FileVariable.of("YEAR", "year", "", years, head.header.number, columns)
+    dates.name = _("Year")
+    return [*(_rearranged(one, places) for one in labels), dates, amounts]
+
+
+def _by_measure(variables: Sequence[Any]) -> list[Any]:
+    """Give each measure its own variable, where one column names it and another has its value."""
+    numeric = [one for one in variables if one.is_numeric]
+    amounts = [one for one in numeric if tables.is_amount(one.header)]
+    if len(amounts) != 1 or any(role_of(one.header) in _ROLES for one in numeric):
+        return list(variables)
+    for naming in variables:
+        said = words(naming.header)
+        is_group = DIMENSION.search(said) and not re.search(r"\b(type|tipo|categor|source|fuente)", said)
+        if is_group or naming.is_numeric or len(naming.texts) > _MAX_MEASURES:
+            continue
+        names, codes = naming.labels
+        if any(role_of(name) in _ROLES for name in names):
+            measures = [
+                _only_at(amounts[0], codes == code, f"{amounts[0].key}{code + 1}", name)
+                for code, name in enumerate(names)
+                if name
+            ]
+            return [*(one for one in variables if one not in (naming, amounts[0])), *measures]
+    return list(variables)

@@ -1,0 +1,72 @@
+"""Pointing out the years whose catch may be too low or too high, for rows that are missing or repeated."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from babel.dates import get_month_names
+
+from models_core.language import Text, format_ranges, say
+from models_core.tables.variables import abridged
+
+if TYPE_CHECKING:
+    from models_core.tables.yearly import Block, Yearly
+
+
+def ranges(years: Iterable[int]) -> list[Text]:
+    """The first few runs of these years, for a message."""
+    runs = format_ranges(sorted(map(int, years)))
+    return abridged([Text(en=run, es=run) for run in runs], len(runs))
+
+
+def warnings(block: "Block", catch: "Yearly") -> Iterator[Text]:
+    """Warn of the years that lack months or rows which the others have, and of rows that are given twice."""
+    import pandas as pd
+
+    known = np.isfinite(catch.records)
+    months, years = block.timing(catch.variable)[1].months[known], block.years[known]
+    sizes = pd.Series(years).value_counts().sort_index()
+    present = np.zeros((len(sizes), 13), dtype=bool)
+    present[np.searchsorted(sizes.index, years), np.maximum(months, 0)] = True
+    present, short = present[:, 1:], []
+    if np.median(present.sum(axis=1)) > 1:
+        lacking = present.any(axis=0) & ~present
+        short = [(year, _months(row)) for year, row in zip(sizes.index, lacking, strict=True) if row.any()]
+        if short:
+            # The latest years come first, as they weigh most on advice.
+            listed = [say("{year} ({months})", year=int(year), months=names) for year, names in short[::-1]]
+            yield say(
+                "“{name}” lacks months in {years}. Unless nothing was caught then, the catch of those years is "
+                "too low.",
+                name=catch.shown,
+                years=abridged(listed, len(listed), 10),
+            )
+        if not present.any(axis=0).all():
+            yield say("No year has a catch in {months}.", months=_months(~present.any(axis=0)))
+    usual = int(sizes.mode().max())
+    if (sizes == usual).mean() > 0.5:
+        if fewer := set(sizes.index[sizes < usual]) - {year for year, _names in short}:
+            yield say(
+                "Most years have {count} rows of “{name}”, but there are fewer in {years}. The catch may be too "
+                "low there.",
+                count=usual,
+                name=catch.shown,
+                years=ranges(fewer),
+            )
+        rows = pd.DataFrame({one.key: one.codes[known] for one in block.table.variables})
+        twice = set(years[rows.duplicated().to_numpy()]) & set(sizes.index[sizes > usual])
+        if twice:
+            yield say("Some rows of {years} are given twice, and were counted twice.", years=ranges(twice))
+
+
+def _months(wanted: np.ndarray) -> Text:
+    """The months that are true in this mask, with each run as a range."""
+    runs = [
+        [int(end) for end in run.split("–")] for run in format_ranges((np.flatnonzero(wanted) + 1).tolist())
+    ]
+
+    def written(language: str) -> str:
+        names = get_month_names("abbreviated", locale=language)
+        return ", ".join("–".join(names[month] for month in run) for run in runs)
+
+    return Text(en=written("en"), es=written("es"))

@@ -1,0 +1,420 @@
+"""Guessing each variable's role from its header, its unit, its values and its neighbours.
+
+A variable that says nothing is not used. One that could be used in two ways is left `unsure`, with a question.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+
+from models_core.language import Text, say
+from models_core.tables import catches, headers, links
+from models_core.tables.dates import Dates, are_years, is_date, month_in, read_dates, year_in
+from models_core.tables.units import tonnes_in, unit_in_title
+from models_core.tables.variables import MEASURES, Choice, Question, Role, Table, Variable, fold, quoted
+
+_MAX_COMPARED = 40
+
+
+@dataclass
+class Guess:
+    """The likely role of each variable, by key, and the questions about those that are unsure."""
+
+    roles: dict[str, Role] = field(default_factory=dict)
+    questions: list[Question] = field(default_factory=list)
+
+    def give(self, variables: Sequence[Variable], role: Role) -> None:
+        self.roles |= dict.fromkeys((one.key for one in variables), role)
+
+    def ask(self, message: Text, role: Role, answers: Sequence[tuple[Text, Mapping[Variable, Role]]]) -> None:
+        """Leave variables unsure. Each answer has a label, and the roles of those that it uses."""
+        unused: dict[str, Role] = {one.key: "none" for _label, given in answers for one in given}
+        choices = [Choice(label, unused | {one.key: given[one] for one in given}) for label, given in answers]
+        self.roles |= dict.fromkeys(unused, "unsure")
+        self.questions.append(Question(message, choices, role))
+
+    def answered(self, given: Mapping[str, Role], *, replacing: bool = False) -> "Guess":
+        """This guess, corrected by the roles that an analyst has given.
+
+        With `replacing`, the variables given a role are all that have it, and they settle the questions
+        about that role.
+        """
+        roles = dict(self.roles)
+        if replacing:
+            named = set(given.values()) - {"none"}
+            for question in self.questions:
+                keys = question.choices[0].roles.keys()
+                if question.role in named or keys <= given.keys():
+                    roles |= dict.fromkeys(keys, "none")
+                    for choice in question.choices:
+                        used = {key: role for key, role in choice.roles.items() if role != "none"}
+                        if all(given.get(key) == role for key, role in used.items() if role == question.role):
+                            roles |= used
+            if "index" in named:
+                roles = {key: "effort" if role == "cpue" else role for key, role in roles.items()}
+            named |= {"effort"} if "cpue" in named else set()
+            roles = {key: "none" if role in named else role for key, role in roles.items()}
+        roles |= given
+        open_questions = [
+            q for q in self.questions if any(roles[key] == "unsure" for key in q.choices[0].roles)
+        ]
+        asked = {key for question in open_questions for key in question.choices[0].roles}
+        return Guess(
+            {key: "none" if role == "unsure" and key not in asked else role for key, role in roles.items()},
+            open_questions,
+        )
+
+
+def guess(tables: Sequence[Table]) -> Guess:
+    """Guess the roles of the variables of tables that are to be joined by year."""
+    found = Guess()
+    for table in tables:
+        found.give(table.variables, "none")
+        _by_headers(found, table, _find_times(found, table))
+        _by_context(found, table, is_alone=len(tables) == 1)
+        _drop_false_indices(found, table)
+        _drop_spare_years(found, table)
+        for members in links.blocks(table, found.roles).values():
+            _settle_catches(found, table, [one for one in members if found.roles[one.key] == "catch"])
+    _doubt_tables_of_errors(found, tables)
+    _doubt_rival_catches(found, tables)
+    if "index" not in found.roles.values() and not any(q.role == "index" for q in found.questions):
+        _use_efforts(found, tables)
+    return found
+
+
+def _find_times(found: Guess, table: Table) -> list[Variable]:
+    """Give the years, dates and months their roles, and return all that hold any."""
+    yearly = [one for one in table.variables if _holds_years(one)]
+    months = [one for one in table.variables if one not in yearly and _holds_months(one)]
+    found.give(months, "month")
+    if not yearly:
+        return months
+    dated = [one for one in yearly if 2 * sum(map(is_date, one.sample)) > len(one.sample)]
+    first = min(
+        yearly,
+        key=lambda one: (
+            headers.role_of(one.header) != "year",
+            links.dated_role(one.header) not in (None, "catch"),
+            one in dated and links.dated_role(one.header) != "catch",
+        ),
+    )
+    found.give([first], "year")
+    years = read_dates(first).years if len(yearly) > 1 else None
+    for one in yearly:
+        if one is not first:
+            own, whose = read_dates(one), links.dated_role(one.header)
+            agrees = bool(np.all((own.years == years) | (own.years < 0)))
+            if whose in ("index", "effort") if one in dated else whose or not (own.shares >= 0).any():
+                role: Role = "month" if agrees and (own.shares >= 0).any() else "year"
+            else:
+                role = "month" if first not in dated else "none"
+            found.give([one], role)
+    return [*yearly, *months]
+
+
+def _holds_years(one: Variable) -> bool:
+    role, years = headers.role_of(one.header), [year_in(text) or 0 for text in one.sample]
+    if role == "year":
+        # A column of seasons may hold "dry" and "wet".
+        return not one.sample or any(years) or any(map(is_date, one.sample)) or one.is_numeric
+    if headers.TIME.search(headers.words(one.header)) and (role != "catch" or not tonnes_in(one.unit)):
+        read = _sampled_dates(one).years
+        return bool(read.size and np.mean((read > 1800) & (read < 2200)) > 0.8)
+    if role in (None, "none") and years and sum(1800 < year < 2200 for year in years) > 0.8 * len(years):
+        distinct = sorted(set(years) - {0})
+        return are_years([str(year) for year in distinct]) or all(map(is_date, one.sample))
+    return (
+        len(one.codes) < 1000 and are_years(one.sample) and sum(year > 1800 for year in years) == len(years)
+    )
+
+
+def _holds_months(one: Variable) -> bool:
+    if len(one.sample) <= 40 and 2 * sum(bool(month_in(text)) for text in one.sample) > len(one.sample):
+        return True
+    if not headers.TIME.search(headers.words(one.header)) or not one.sample:
+        return False
+    return bool(np.mean(_sampled_dates(one).shares >= 0) > 0.6)
+
+
+def _sampled_dates(one: Variable) -> Dates:
+    return read_dates(
+        Variable(one.key, one.name, one.header, one.unit, one.sample, np.arange(len(one.sample)))
+    )
+
+
+def _by_headers(found: Guess, table: Table, times: Sequence[Variable]) -> None:
+    for one in table.variables:
+        role = headers.role_of(one.header)
+        if one in times or role in (None, "year"):
+            continue
+        if role == "unit":
+            if any(tonnes_in(text) for text in one.sample[:50]):
+                found.give([one], "unit")
+        elif one.is_numeric and not _is_label(one) and not _is_lone(one):
+            found.give([one], role or "none")
+
+
+def _is_label(one: Variable) -> bool:
+    """Whether the numbers are clock times, or codes, as those of a "Landing port" are."""
+    if sum(":" in text for text in one.sample) > len(one.sample) / 2:
+        return True
+    if not headers.DIMENSION.search(headers.words(one.header)) and headers.subject(one.header) not in (
+        "survey",
+        "crucero",
+        "index",
+    ):
+        return False
+    is_whole = all(re.fullmatch(r"\d+|\d+(\.\w+){2,}|.*[^\W\d].*", text) for text in one.sample)
+    return is_whole and not tonnes_in(catches.unit_of(one)) and 3 * len(one.sample) <= one.filled.sum() > 9
+
+
+def _is_lone(one: Variable) -> bool:
+    """Whether there is one value where the table has room for many, as for a setting in a sheet of data."""
+    return one.filled.sum() == 1 and len(one.codes) > 3
+
+
+def _by_context(found: Guess, table: Table, *, is_alone: bool) -> None:
+    """Give roles to variables whose own headers name none, by their unit and the table's name or title."""
+    named = headers.role_of_name(table.name)
+    context = headers.role_of_name(table.title) or named
+    unnamed = [
+        one
+        for one in table.having(found.roles, "none")
+        if headers.role_of(one.header) is None and one.is_numeric and one.header and not _is_lone(one)
+    ]
+    unnamed = [
+        one
+        for one in unnamed
+        if not (headers.DIMENSION.fullmatch(headers.words(one.header)) and not re.search(r"\d", one.header))
+        and not headers.TIME.search(headers.words(one.header))
+    ]
+    headed = table.having(found.roles, *MEASURES)
+    if named == "error" and not is_alone and not table.having(found.roles, "catch", "effort"):
+        if not (table.having(found.roles, "error") and table.having(found.roles, "index")):
+            found.give([*unnamed, *headed], "error")
+        return
+    amounts = [one for one in unnamed if headers.is_amount(one.header)]
+    if listed := table.having(found.roles, "catch"):
+        _find_total(found, table, listed, [one for one in amounts if headers.subject(one.header) == "total"])
+    elif context in ("index", "effort") and not is_alone:
+        if not table.having(found.roles, context):
+            found.give(amounts or unnamed, context)
+    elif context not in ("none", "error", "index", "effort") or headed:
+        is_weight = bool(
+            table.having(found.roles, "unit") or tonnes_in(table.unit or unit_in_title(table.title))
+        )
+        weights = [one for one in amounts if tonnes_in(catches.unit_of(one))]
+        if not weights and (context == "catch" or is_weight):
+            quantities = [one for one in amounts if not re.search("val", headers.words(one.header))]
+            weights = quantities or amounts
+        if not weights and context == "catch" and not headed and (len(unnamed) == 1 or not is_alone):
+            weights = unnamed
+        found.give(weights, "catch")
+
+
+def _find_total(found: Guess, table: Table, listed: Sequence[Variable], totals: Sequence[Variable]) -> None:
+    """Take a column headed only "Total" as the catch if it adds up its neighbours, and otherwise ask."""
+    for total in totals:
+        place = table.variables.index(total)
+        before = [one for one in table.variables[:place] if one.is_numeric and found.roles[one.key] != "year"]
+        if [found.roles[one.key] for one in before if found.roles[one.key] != "none"][-1:] != ["catch"]:
+            continue
+        runs = (before[start:] for start in range(max(len(before) - _MAX_COMPARED, 0), len(before)))
+        if any(catches.is_sum(total, parts) for parts in (listed, *runs)):
+            found.give([total], "catch")
+        elif parts := catches.additive(listed):
+            message = say(
+                "“{name}” is not the sum of the catches before it. Which is the catch?", name=total.shown
+            )
+            found.give(listed, "none")
+            found.ask(message, "catch", [_only([total], "catch"), _only(parts, "catch")])
+            return
+
+
+def _drop_false_indices(found: Guess, table: Table) -> None:
+    """Rule out row numbers, and the statistics of an index: its sample size, interval or copy."""
+    indices = table.having(found.roles, "index")
+    if any(re.search(r"standardi|estandari|\b(std|glm)", headers.words(one.header)) for one in indices):
+        found.give(
+            [one for one in indices if re.search(r"\b(nominal|raw)\b", headers.words(one.header))], "none"
+        )
+    for one in indices:
+        if len(one.codes) > 5 and np.array_equal(one.values - one.values[0], np.arange(len(one.codes))):
+            found.give([one], "none")
+    indices = table.having(found.roles, "index")[:_MAX_COMPARED]
+    for base in indices:
+        terms = headers.terms(base.header)
+        longer = [
+            one for one in indices if terms < headers.terms(one.header) and found.roles[base.key] == "index"
+        ]
+        sizes = {
+            "n",
+            "no",
+            "num",
+            "obs",
+            "count",
+            "size",
+            "sets",
+            "tows",
+            "hauls",
+            "trips",
+            "stations",
+            "lances",
+        }
+        found.give([one for one in longer if headers.terms(one.header) - terms <= sizes], "none")
+        for one, other in combinations(longer, 2):
+            low, high = np.fmin(one.values, other.values), np.fmax(one.values, other.values)
+            tracks = min(_correlation(base, one), _correlation(base, other)) > 0.8
+            if tracks and not np.any((base.values < low) | (base.values > high)):
+                found.give([one, other], "none")
+        for one in longer:
+            added = headers.terms(one.header) - terms
+            is_fleet = headers.GEAR.search(" ".join(added)) or all(map(str.isdigit, added))
+            if found.roles[one.key] == "index" and not is_fleet and _correlation(base, one) < 0.3:
+                message = say(
+                    "“{name}” does not rise and fall with “{other}”. Is it an index of abundance too?",
+                    name=one.shown,
+                    other=base.shown,
+                )
+                answers: list[tuple[Text, Mapping[Variable, Role]]] = [
+                    (say("No: leave it out"), {one: "none"}),
+                    (say("Yes: it is an index"), {one: "index"}),
+                ]
+                found.ask(message, "index", answers)
+
+
+def _correlation(one: Variable, other: Variable) -> float:
+    """That of the records which have both values, or NaN if too few vary to tell."""
+    both = np.isfinite(one.values + other.values)
+    first, second = one.values[both], other.values[both]
+    return (
+        float(np.corrcoef(first, second)[0, 1])
+        if both.sum() > 5 and np.ptp(first) and np.ptp(second)
+        else np.nan
+    )
+
+
+def _drop_spare_years(found: Guess, table: Table) -> None:
+    """Of columns of years that have no values between them, keep the first, and then those that date any."""
+    previous = None
+    for one in table.having(found.roles, "year", *MEASURES):
+        is_plain = found.roles[one.key] == "year" and not links.dated_role(one.header)
+        if is_plain and previous:
+            spare = (
+                previous if headers.role_of(one.header) == "year" != headers.role_of(previous.header) else one
+            )
+            found.give([spare], "none")
+            previous = one if spare is previous else previous
+        else:
+            previous = one if is_plain else None
+    if used := links.blocks(table, found.roles):
+        found.give([one for one in table.having(found.roles, "year") if one not in used], "none")
+
+
+def _settle_catches(found: Guess, table: Table, listed: Sequence[Variable]) -> None:
+    chosen = catches.additive(listed) if len(listed) > 1 else listed
+    found.give([one for one in listed if one not in chosen], "none")
+    if reason := catches.doubt_about(chosen[:_MAX_COMPARED]):
+        message = say("Which of {names} is the catch? {reason}", names=quoted(chosen), reason=reason)
+        answers = [_only([one], "catch") for one in chosen]
+        found.ask(message, "catch", [*answers, (say("Add them all up"), dict.fromkeys(chosen, "catch"))])
+
+
+def _only(variables: Sequence[Variable], role: Role) -> tuple[Text, Mapping[Variable, Role]]:
+    return say("Only {names}", names=quoted(variables)), dict.fromkeys(variables, role)
+
+
+def _doubt_tables_of_errors(found: Guess, tables: Sequence[Table]) -> None:
+    """Ask about a table that repeats the headers of a table of indices, with values as small as errors are."""
+    for first, second in combinations(tables, 2):
+        indices, alike = first.having(found.roles, "index"), second.having(found.roles, "index", "none")
+        alike = [one for one in alike if one.is_numeric and fold(one.name) in {fold(i.name) for i in indices}]
+        if alike and len(alike) == len(indices) and not second.having(found.roles, "catch"):
+            is_small = all(not np.any(one.values > 1.5) for one in alike)
+            if is_small and [one.filled.sum() for one in alike] == [one.filled.sum() for one in indices]:
+                message = say(
+                    "“{name}” has the same columns as “{other}”. Does it hold their errors, or other indices?",
+                    name=second.name,
+                    other=first.name,
+                )
+                answers: list[tuple[Text, Mapping[Variable, Role]]] = [
+                    (say("Their errors"), dict.fromkeys(alike, "error")),
+                    (say("Other indices"), dict.fromkeys(alike, "index")),
+                ]
+                found.ask(message, "error", answers)
+
+
+def _doubt_rival_catches(found: Guess, tables: Sequence[Table]) -> None:
+    """Ask about catches that have different columns of years, unless one table continues another."""
+    rivals = []
+    for table in tables:
+        for dates, members in links.blocks(table, found.roles).items():
+            if listed := [one for one in members if found.roles[one.key] == "catch"]:
+                rivals.append((table, dates, members, listed))
+    if len(rivals) < 2:
+        return
+    sums = [_yearly(dates, listed) for _table, dates, _members, listed in rivals]
+    for place in range(len(rivals) - 1, 0, -1):
+        if any(sums[place].items() <= earlier.items() for earlier in sums[:place]):
+            found.give(rivals.pop(place)[3], "none")
+            del sums[place]
+    names = {frozenset(fold(one.header) for one in listed) for *_others, listed in rivals}
+    are_apart = sum(map(len, sums)) == len(set().union(*sums)) and len({id(r[0]) for r in rivals}) == len(
+        rivals
+    )
+    if len(rivals) < 2 or (are_apart and len(names) == 1):
+        return
+    answers, every = [], {one: found.roles[one.key] for _t, _d, members, _l in rivals for one in members}
+    for _table, _dates, members, listed in rivals:
+        answers.append((_only(listed, "catch")[0], {one: every[one] for one in members}))
+    message = say(
+        "{names} each have their own column of years, so they may be of different stocks. Which is the catch?",
+        names=quoted(one for *_others, listed in rivals for one in listed),
+    )
+    found.ask(message, "catch", [*answers, (say("They are one stock: add them up"), every)])
+
+
+def _yearly(dates: Variable, listed: Sequence[Variable]) -> dict[int, float]:
+    years, total = read_dates(dates).years, np.nansum([one.values for one in listed], axis=0)
+    sums = np.bincount(years[years >= 0], total[years >= 0])
+    return {int(year): float(f"{sums[year]:.9g}") for year in np.flatnonzero(sums)}
+
+
+def _use_efforts(found: Guess, tables: Sequence[Table]) -> None:
+    """With no index, let each effort give one, dividing the catch of its own fleet."""
+    efforts = [one for table in tables for one in table.having(found.roles, "effort")]
+    listed = [one for table in tables for one in table.having(found.roles, "catch")]
+    spare = [one for table in tables for one in _spare_catches(found, table)]
+    found.give(efforts, "cpue")
+    for question in found.questions:
+        # The efforts of a block that is in doubt give an index too, once it is chosen.
+        for choice in question.choices:
+            if isinstance(choice.roles, dict) and "index" not in choice.roles.values():
+                choice.roles.update({key: "cpue" for key, role in choice.roles.items() if role == "effort"})
+    for effort in efforts:
+        gear = headers.GEAR.search(headers.words(effort.header))
+        if links.own_catches(effort, listed) or not listed:
+            continue
+        if parts := links.own_catches(effort, spare):
+            found.give(catches.additive(parts), "part")
+        elif gear and (len(listed) > 1 or spare or "total" in headers.words(listed[0].header)):
+            message = say(
+                "“{name}” seems to be the effort of one fleet, but no catch is named as that fleet's.",
+                name=effort.shown,
+            )
+            answers: list[tuple[Text, Mapping[Variable, Role]]] = [
+                (say("Divide the whole catch by it"), {effort: "cpue"}),
+                (say("Leave it out"), {effort: "none"}),
+            ]
+            found.ask(message, "cpue", answers)
+
+
+def _spare_catches(found: Guess, table: Table) -> Iterator[Variable]:
+    """The variables that may be the catch of one fleet, where only the total is taken as the catch."""
+    for one in table.having(found.roles, "none") if table.having(found.roles, "catch") else ():
+        if one.is_numeric and headers.role_of(one.header) in ("catch", None) and not _is_label(one):
+            yield one
