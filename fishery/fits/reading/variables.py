@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from openpyxl.utils import get_column_letter
 
-from fishery.sheets import numbers
 from fishery.sheets.cells import Cell, text_of
 from fishery.sheets.errors import BadCell, Fault
 from fishery.sheets.grid import Coded
+from fishery.sheets.numbers import Mark, is_missing, number_in, numbers_in, proven_marks
 from models_core.tables import BRACKETS, Variable, printable
 
 # A reading that is this many times larger or smaller than the rest of its column is not believed unasked.
@@ -26,7 +26,7 @@ class FileVariable(Variable):
     rows: np.ndarray | int = 0
     columns: np.ndarray | int = 0
     # None while its ambiguous numbers are a question. Until it is settled, they are read with a point.
-    mark: numbers.Mark | None = "point"
+    mark: Mark | None = "point"
 
     @classmethod
     def of(
@@ -40,17 +40,17 @@ class FileVariable(Variable):
         return cls(key, name or key, header, unit, texts, cells.codes, "", cells, rows, columns)
 
     @cached_property
-    def proven(self) -> set[numbers.Mark]:
-        return numbers.proven_marks(self.cells.cells)
+    def proven(self) -> set[Mark]:
+        return proven_marks(self.cells.cells)
 
     @cached_property
-    def readings(self) -> dict[numbers.Mark, np.ndarray]:
+    def readings(self) -> dict[Mark, np.ndarray]:
         """The number in each distinct cell, under each decimal mark."""
         cells = self.cells.cells
-        point = np.array(numbers.numbers_in(cells, "point"), dtype=float)
+        point = np.array(numbers_in(cells, "point"), dtype=float)
         comma = point.copy()
         doubtful = [place for place, text in enumerate(self.texts) if _THREE_DIGITS.search(text)]
-        comma[doubtful] = numbers.numbers_in([cells[place] for place in doubtful], "comma")
+        comma[doubtful] = numbers_in([cells[place] for place in doubtful], "comma")
         return {"point": point, "comma": comma}
 
     @cached_property
@@ -64,7 +64,7 @@ class FileVariable(Variable):
             return self.readings[next(iter(self.proven))]
         return self.readings["comma" if self._is_far("point") else "point"]
 
-    def settle(self, given: numbers.Mark | None, usual: numbers.Mark | None) -> None:
+    def settle(self, given: Mark | None, usual: Mark | None) -> None:
         """Fix the decimal mark: the one that the analyst has `given`, or else the file's `usual` one.
 
         The other numbers of the column overrule the first, and turn the second into a question.
@@ -77,7 +77,7 @@ class FileVariable(Variable):
         unsettled = np.where(self.ambiguous, np.inf, self.readings["point"])
         self.numbers = self.readings[self.mark] if self.mark else unsettled
 
-    def _is_far(self, mark: numbers.Mark) -> bool:
+    def _is_far(self, mark: Mark) -> bool:
         """Whether this mark puts the ambiguous numbers far from the others, as 1.350 is from 880."""
         point = self.readings["point"]
         plain = point[~self.ambiguous & (point > 0) & np.isfinite(point)]
@@ -92,7 +92,7 @@ class FileVariable(Variable):
     def error_at(self, record: int) -> BadCell:
         """Why a record has no readable number."""
         try:
-            numbers.number_in(self.cells.cells[self.codes[record]], self.mark)
+            number_in(self.cells.cells[self.codes[record]], self.mark)
         except BadCell as error:
             return error
         raise ValueError(record)
@@ -108,4 +108,4 @@ class FileVariable(Variable):
 def _text(cell: Cell) -> str:
     if isinstance(cell, str) and cell[:1].isdigit() and cell.isascii():
         return cell.rstrip()
-    return "" if numbers.is_missing(cell) else text_of(cell)
+    return "" if is_missing(cell) else text_of(cell)
