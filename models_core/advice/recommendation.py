@@ -42,7 +42,7 @@ def recommendation(study: Study) -> Recommendation | None:
         return None
     space = LeverSpace(study)
     status, row = _advise(space)
-    row = _without_remnants(space, row) if status in ("change", "unsure") else row
+    row = _without_remnants(space, row) if status in ("change", "unsure") and space.names else row
     safe = status in ("keep", "change")
     best_value, frontier = most_value(space, row) if safe and space.is_fishing.any() else (None, [])
     return Recommendation(
