@@ -25,8 +25,8 @@ from models_core import Result
 SECTIONS = (advice, without_policies, policies, status, outlook, noise, options, limits, confidence)
 # These are left out when the equations break down, as they would count a blow-up as persistence.
 NEED_A_REGION = (options, limits, confidence)
-# These are left out when the fit is unusable, as each offers a level of fishing.
-PRESCRIBE = (policies, options, limits, confidence)
+# These are left out when the fit is unusable, as each offers a level of fishing or vouches for one.
+PRESCRIBE = (policies, status, options, limits, confidence)
 
 
 def build(result: Result, author: str = "", date: datetime.date | None = None, record: str = "") -> Report:
@@ -81,7 +81,8 @@ def to_text(result: Result) -> str:
         What happens. If fishing stays as it is, the stock persists.
         ...
     """
-    blocks = [block for section in (advice, without_policies, status) for block in section(result).blocks]
+    sections = [advice] if conditions.is_unusable(result) else [advice, without_policies, status]
+    blocks = [block for section in sections for block in section(result).blocks]
     blocks += [next(equilibria(result)), *multipliers(result), *exponents(result)]
     return plain_text(*_headings(result), [Paragraph(caveat(result)), *blocks])
 

@@ -32,8 +32,11 @@ def brief(report: Report) -> Report:
     with translation.override(report.language):
         kept: dict[str, Sequence[Block]] = {
             "advice": full["advice"],
-            "status": [block for block in full["status"] if isinstance(block, Table)][:1],
-            "outlook": [block for block in full["outlook"] if isinstance(block, Figure)][:MAX_FIGURES],
+            "status": [block for block in full.get("status", ()) if isinstance(block, Table)][:1],
+            "outlook": [
+                *(block for block in full["outlook"][:1] if isinstance(block, Paragraph)),
+                *[block for block in full["outlook"] if isinstance(block, Figure)][:MAX_FIGURES],
+            ],
             # Where policies were tested, they are the options, and the advice has their table.
             "options": [] if "long-run" in full else _main_options(full.get("options", ())),
         }

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import conditions, words
+from fishery.reports import conditions, populations, words
 from fishery.reports.rounding import Number, number
 from fishery.reports.words import fill
 from models_core import Model, Result
@@ -27,7 +27,9 @@ def fishery_name(model: Model, lever: str) -> str:
     """The fishery of a lever, named by what it takes, and by its levers too if another takes the same."""
     state = by_lever(model)[lever].state
     shared = list(fisheries(model).values()).count(state) > 1
-    return words.in_unit(words.label(model, state), ", ".join(_fishery(model, lever)) if shared else "")
+    key = populations.species_of(model, state)
+    name = words.label(model, state) if model.members[key][1:] else populations.species_label(model, key)
+    return words.in_unit(name, ", ".join(_fishery(model, lever)) if shared else "")
 
 
 def scale(result: Result, lever: str) -> float:

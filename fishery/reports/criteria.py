@@ -8,7 +8,7 @@ from fishery.reports import catches, conditions, populations, words
 from fishery.reports.rounding import DOWN, NEAREST, UP, Number, given_percent, number, percent
 from fishery.reports.words import fill
 from models_core import Model, Result
-from models_core.definition import Option, ReferencePoints, Standing
+from models_core.definition import Option, ReferencePoints, Standing, rates_and_quotas
 
 # Any other wanted region gives up a species, which may then be overfished.
 _KEEP_EVERY_SPECIES = ("coexistence", "persistence", "algae-free")
@@ -104,10 +104,34 @@ def only_lowers_yield(result: Result, lever: str, points: ReferencePoints) -> bo
     return is_flat or way * (points.F_msy - values[end]) <= 1e-6 * (values[-1] - values[0])
 
 
+def is_closed(result: Result, lever: str) -> bool:
+    beyond = conditions.present(result)[lever] - (closed_level(result, lever) or 0)
+    return beyond * harder(result, lever) <= 0
+
+
+def added_to(result: Result, lever: str) -> list[str]:
+    """The open levers to whose catch this one's is added, as a quota's is to that of a fishing rate."""
+    if not any(lever in levers and levers[1:] for levers in result.model.fisheries):
+        return []
+    parts = (one.rates + one.quotas for one in rates_and_quotas(result.model, result.parameters))
+    shared = next((levers for levers in parts if lever in levers), [])
+    return [other for other in shared if other != lever and not is_closed(result, other)]
+
+
+def is_spare(result: Result, lever: str) -> bool:
+    """Whether a lever is a way of fishing that is not in use, like the quota of a stock fished by rate."""
+    return bool(added_to(result, lever)) and is_closed(result, lever)
+
+
 def direction_note(result: Result, lever: str) -> str:
     """A sentence for a lever that does not read as fishing does; empty for any other."""
     if lever in result.model.levers and lever not in result.model.managed:
         return fill(_("Nobody manages {lever}, so it is described and not advised."), lever=lever)
+    if others := added_to(result, lever):
+        template = _(
+            "What {lever} takes comes on top of the catch of {others}, so it is not the total catch."
+        )
+        return fill(template, lever=lever, others=words.all_of(others))
     return fill(_("A higher {lever} means less fishing."), lever=lever) if harder(result, lever) < 0 else ""
 
 

@@ -39,7 +39,9 @@ def edges(result: Result) -> list[Edge]:
         for one in boundaries(result)
     ]
     found += [*_of_the_limit(result), *_of_overfishing(result)]
-    present = conditions.present(result)
+    # The edges of a quota that is added to a fishing rate would be read as total catches.
+    spare = [lever for lever in result.model.levers if criteria.is_spare(result, lever)]
+    found, present = [edge for edge in found if edge.lever not in spare], conditions.present(result)
     return sorted(found, key=lambda edge: (edge.distance, abs(edge.level.value - present[edge.lever])))
 
 

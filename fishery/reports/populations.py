@@ -44,7 +44,7 @@ def names(model: Model, keys: Sequence[str]) -> str:
 def species_label(model: Model, key: str) -> str:
     """The heading of a column or a figure that is about a whole species."""
     members = model.members[key]
-    if not members[1:]:
+    if not members[1:] and key not in model.species:
         return label(model, members[0])
     return capital(re.sub(r"^(the|el|la|los|las) ", "", read(model.species.get(key, "")))) or read(key)
 

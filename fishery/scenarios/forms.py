@@ -51,7 +51,7 @@ class ScenarioForm(PathForm):
         self._add_parameters()
         self.fishing = [
             FishingChoice(self, model, fishery, self.preset_case.parameters)
-            for fishery in rates_and_quotas(self.preset_case)
+            for fishery in rates_and_quotas(self.preset_case.model, self.preset_case.given)
         ]
         for key, start in self.preset_case.initial.items():
             self.fields[f"initial.{key}"] = NumberField(

@@ -56,7 +56,7 @@ def _rate_and_quota(study: Study) -> Warnings:
     levels = case.parameters | (case.timetable.values(case.parameters) if case.timetable else {})
     named = {*case.scenario.parameters, *(change.parameter for change in case.changes)}
     named |= {name for name, one in model.parameters.items() if one.effort and one.effort.effort in named}
-    for fishery in rates_and_quotas(case):
+    for fishery in rates_and_quotas(case.model, case.given):
         closed = {n: closed_value(model, n, case.given) or 0.0 for n in (*fishery.rates, *fishery.quotas)}
         for rate, quota in product(fishery.rates, fishery.quotas):
             if not np.any((levels[rate] != closed[rate]) & (levels[quota] != closed[quota])):
@@ -141,17 +141,24 @@ def _borderline(study: Study) -> Warnings:
     found = study.explore({name: value * factors[:, i] for i, (name, value) in enumerate(values.items())})
     changed = np.array([study.region(m) != study.region(study.outcome.lost) for m in losses(found).tolist()])
     names = [name for i, name in enumerate(values) if changed[i] or changed[len(values) + i]]
-    names = [f"{name}(0)" if name in study.system.states else name for name in names]
     if study.resting_rate == 0:
         text = say("The scenario lies exactly on a threshold: the least change can alter the outcome.")
         yield "borderline", text
     elif names:
         text = say(
             "The scenario is close to a threshold: "
-            "a change of 1% in any one of these alters the region: {names}.",
-            names=", ".join(names),
+            "a change of 1% in any one of these alters which species persist: {names}.",
+            names=[_named(study, name) for name in names],
         )
         yield "borderline", text
+
+
+def _named(study: Study, name: str) -> Text:
+    """A parameter or a starting level by its symbol, with its meaning if the model gives one."""
+    symbol, label = f"{name}(0)" if name in study.system.states else name, label_of(study.model, name)
+    if label.en == name:
+        return Text(en=symbol, es=symbol)
+    return Text(en=f"{symbol} (“{label.en}”)", es=f"{symbol} («{label.es}»)")
 
 
 def _transient(study: Study) -> Warnings:

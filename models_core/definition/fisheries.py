@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from models_core.definition.case import Case
 from models_core.definition.expression import names_in
 from models_core.definition.model import Model
 from models_core.definition.record import Values
@@ -31,15 +30,14 @@ def closed_value(model: Model, lever: str, values: Values) -> float | None:
     return None if value is None else float(value)
 
 
-def rates_and_quotas(case: Case) -> Iterator[RateOrQuota]:
+def rates_and_quotas(model: Model, values: Values) -> Iterator[RateOrQuota]:
     """Yield each fishery in which a quota adds to the catch of a rate.
 
     Levers that multiply each other, such as an effort and a protected share, are not such alternatives.
     """
-    model = case.model
     for levers in () if model.is_real else model.fisheries:
-        closed = {n: x for n in levers if (x := closed_value(model, n, case.given)) is not None}
-        if len(closed) > 1 and (found := _split(model, closed, case.given | _usual_states(model))):
+        closed = {n: x for n in levers if (x := closed_value(model, n, values)) is not None}
+        if len(closed) > 1 and (found := _split(model, closed, values | _usual_states(model))):
             yield found
 
 

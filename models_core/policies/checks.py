@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from models_core.definition.case import Case
 from models_core.definition.errors import Problem, unknown
 from models_core.definition.expression import names_in
+from models_core.definition.fisheries import catch_direction
 from models_core.definition.policy import MAX_POLICIES, RULE_FIELDS, Policy, Rule, Trial
 from models_core.definition.schedule_checks import schedule_problems
 from models_core.language import say
@@ -94,6 +95,16 @@ def _policy_problems(case: Case, policy: Policy) -> Iterator[Problem]:
             message = say(
                 "{name} changes the catch only with time, so a rule cannot set it. "
                 "Give it a value or a schedule instead.",
+                name=rule.lever,
+            )
+            yield Problem(f"rules.{index}.lever", message)
+        elif catch_direction(case.model, rule.lever, case.given) < 0 and any(
+            change.parameter == rule.lever and change.factor is not None and change.to is not None
+            for change in schedule.changes
+        ):
+            message = say(
+                "More of {name} means less fishing, so a schedule cannot multiply it while a rule sets it. "
+                "Give the schedule a value instead of a factor.",
                 name=rule.lever,
             )
             yield Problem(f"rules.{index}.lever", message)

@@ -65,8 +65,10 @@ def _decision(result: Result) -> list[Block]:
 def _no_advice(fit: Estimate) -> list[Block]:
     """What stands in for the decision when the fit is unusable."""
     parts = {
-        _("Why"): [words.sentences(*map(words.read, fit.fatal_faults))],
-        _("What would mend it"): [words.sentences(*map(words.read, fit.remedies))],
+        _("Why"): [words.sentences(*map(words.read, fit.unusable_because))],
+        _("What would mend it"): [
+            words.sentences(*map(words.read, fit.remedies)) or _("Fit the series again: its report will say.")
+        ],
     }
     remark = _("Do not set catches or effort from this report.")
     return [

@@ -9,7 +9,7 @@ from fishery.reports import calendar, conditions, criteria, populations, words
 from fishery.reports.advice.catch import unsigned
 from fishery.reports.advice.standing import lowest_level, shortfalls, surviving_levels
 from fishery.reports.margins import boundaries, level_now, option_setting
-from fishery.reports.rounding import DOWN, NBSP, UP, number, percent
+from fishery.reports.rounding import DOWN, NBSP, UP, given, number, percent
 from fishery.reports.words import fill
 from models_core import Result
 from models_core.definition import Option, Recommendation, RiskCurve, settling_time
@@ -159,12 +159,12 @@ def _site_needed(result: Result, advice: Recommendation) -> str:
             else _("{lever} is at most {level} (here, {now})"),
             lever=words.noun(model, lever),
             level=level,
-            now=level_now(result, lever),
+            now=given(conditions.present(result)[lever], 3),
         )
         for lever, level in needs.items()
     ]
     template = (
-        _("To be safe would take a site where {conditions}.")
+        _("It would be safe at a site where {conditions}.")
         if sure
         else _("It would take a site where {conditions}, and that leaves no room for error.")
     )

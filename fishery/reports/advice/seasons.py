@@ -1,13 +1,13 @@
 """The closed seasons that are worth trying in place of the change advised."""
 
-from fishery.reports import conditions
+from fishery.reports import conditions, criteria
 from models_core import Result
 from models_core.definition import DAYS_IN_YEAR, ClosedSeason
 
 
 def relevant_seasons(result: Result) -> list[ClosedSeason]:
     """The closures to offer. Those that leave a scheduled season standing stay in the table."""
-    seasons = list(result.closed_seasons or ()) if _is_useful(result) else []
+    seasons = list(result.closed_seasons or ()) if seasons_matter(result) else []
     return [season for season in seasons if _scheduled_levers(result) <= set(season.levers)] or seasons
 
 
@@ -24,9 +24,14 @@ def advised_share(result: Result, season: ClosedSeason) -> float | None:
     return season.sure_share
 
 
-def _is_useful(result: Result) -> bool:
-    """Whether a closure is needed or scheduled, and could matter."""
-    needed = any(s.share != 0 or (s.draws > 1 and s.sure_share) for s in result.closed_seasons or ())
+def seasons_matter(result: Result) -> bool:
+    """Whether a closure is scheduled or needed, and could matter.
+
+    Closures come from fewer draws than the standing, so they can ask a safe scenario for needless days.
+    """
+    now = criteria.present(result)
+    needed = any(season.share != 0 or season.sure_share != 0 for season in result.closed_seasons or ())
+    needed = needed and not (now and now.verdict == "safe")
     return bool(needed or _scheduled_levers(result)) and conditions.allows_advice(result)
 
 

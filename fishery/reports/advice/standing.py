@@ -110,9 +110,12 @@ def not_judged(result: Result) -> str:
     if not (standing := result.standing) or not standing.region_only or conditions.breakdown(result):
         return ""
     if not standing.missing:
-        return _("Only the region is judged. A limit and overfishing need a model with fishing in it.")
+        return _(
+            "Only which species persist is judged. A limit and overfishing need a model with fishing in it."
+        )
     template = _(
-        "Only the region is judged. For the limit, overfishing and the catch, give a value to {names}."
+        "Only which species persist is judged. For the limit, overfishing and the catch, give a value to "
+        "{names}."
     )
     names = words.all_of(
         f"{name} ({words.lower(text)})" if (text := words.meaning(result.model, name)) else name

@@ -5,7 +5,7 @@ from collections import Counter
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fishery.reports import conditions, criteria, words
+from fishery.reports import catches, conditions, criteria, words
 from fishery.reports.rounding import DOWN, UP, given_percent, number, percent
 from fishery.reports.words import fill
 from models_core import Result
@@ -25,7 +25,7 @@ def how_sure(result: Result) -> list[str]:
     odds = _chances(result) or (_probabilities(result, uncertainty) if uncertainty else "")
     if not odds:
         return [_("The uncertainty was not analysed.")]
-    return [odds, _assumptions(uncertainty) if uncertainty else ""]
+    return [words.sentences(odds, _without_fishing(result)), _assumptions(uncertainty) if uncertainty else ""]
 
 
 def caveat(result: Result) -> str:
@@ -70,10 +70,20 @@ def _chances(result: Result) -> str:
     return fill(template, aim=_aim(result), wanted=given_percent(wanted), **values)
 
 
+def _without_fishing(result: Result) -> str:
+    """Why a risk remains when the advice closes every fishery."""
+    option, levers = conditions.advised_option(result), list(catches.by_lever(result.model))
+    if not (option and levers and criteria.limit(result)) or option.verdict != "at-risk":
+        return ""
+    closed = all(option.levers[lever] == criteria.closed_level(result, lever) for lever in levers)
+    return _("The remaining risk is not due to fishing.") if closed else ""
+
+
 def _aim(result: Result) -> str:
     """What the probabilities are of. Overfishing is judged only at the scenario's own values."""
     if criteria.limit(result) and result.target in ("coexistence", "persistence"):
-        return _("ending above the limit")
+        is_one = len(criteria.valued_species(result.model)) == 1
+        return _("ending above the limit") if is_one else _("keeping every species above the limit")
     return criteria.short_event(result)
 
 

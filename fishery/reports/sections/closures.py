@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import calendar, conditions, criteria, words
+from fishery.reports import calendar, criteria, words
+from fishery.reports.advice.seasons import seasons_matter
 from fishery.reports.document import Cell, Table
 from fishery.reports.rounding import UP, given, number, percent
 from fishery.reports.words import fill
@@ -13,7 +14,7 @@ from models_core.definition import ClosedSeason
 
 
 def closed_seasons(result: Result) -> Iterator[Table]:
-    if not result.closed_seasons or not _is_useful(result):
+    if not result.closed_seasons or not seasons_matter(result):
         return
     first = result.closed_seasons[0]
     uncertain, wanted = first.draws > 1, percent(first.confidence)
@@ -48,20 +49,6 @@ def closed_seasons(result: Result) -> Iterator[Table]:
         else _("Shortest yearly closure that meets the objective")
     )
     yield Table(title, header, rows, words.sentences(*notes)).trimmed()
-
-
-def _is_useful(result: Result) -> bool:
-    """Whether a closure is scheduled or needed, and could matter.
-
-    Closures come from fewer draws than the standing, so they can ask a safe scenario for needless days.
-    """
-    seasons, now = result.closed_seasons or [], criteria.present(result)
-    repeating = {change.parameter for change in conditions.changes(result) if change.every}
-    scheduled = any(repeating.intersection(season.levers) for season in seasons)
-    needed = any(season.share != 0 or season.sure_share != 0 for season in seasons)
-    return (scheduled or (needed and not (now and now.verdict == "safe"))) and conditions.allows_advice(
-        result
-    )
 
 
 def _what_closes(result: Result, season: ClosedSeason) -> str:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from fishery.reports import calendar, catch_series, conditions, populations, schedule, trajectory, words
 from fishery.reports.advice.outcome import difference, species_outcomes, what_happens
-from fishery.reports.document import Badge, Block, Bullets, Cell, Figure, Heading, Section, Table
+from fishery.reports.document import Badge, Block, Bullets, Cell, Figure, Heading, Paragraph, Section, Table
 from fishery.reports.figures import maps, phase, time_series
 from fishery.reports.rounding import DOWN, UP, given_percent, number, optional, percent
 from fishery.reports.words import fill
@@ -19,7 +19,10 @@ PERIODS_DRAWN, MAX_SCHEDULES_DRAWN = 4, 8
 
 
 def outlook(result: Result) -> Section:
-    blocks = [*_figures(result), *_schedule(result), *_competing(result)]
+    blocks: list[Block] = [*_figures(result), *_schedule(result), *_competing(result)]
+    if conditions.is_unusable(result):
+        text = _("What follows only shows how the unusable fit behaves. It is no forecast for the stock.")
+        blocks.insert(0, Paragraph(text))
     return Section("outlook", _("Outlook"), blocks, trajectory=trajectory.with_limits(result))
 
 
@@ -84,7 +87,9 @@ def _figures(result: Result) -> Iterator[Figure]:
     yield from _catch_figures(result)
     if result.model.is_real:
         yield from portraits(result)
-    if (section := result.region_map) and not conditions.breakdown(result):
+    if (section := result.region_map) and not (
+        conditions.breakdown(result) or conditions.is_unusable(result)
+    ):
         caption = _("Where this start ends up under other settings.")
         if result.timeline:
             caption = _("Where this start ends up under other settings, with the same schedule.")

@@ -40,6 +40,8 @@ def reference_points(result: Result) -> Iterator[Block]:
             )
             yield Paragraph(fill(template, lever=words.noun(model, lever)))
             continue
+        if criteria.added_to(result, lever):
+            yield Paragraph(criteria.direction_note(result, lever))
         yield _table(result, lever, points)
         yield from Bullets.if_any(_remarks(result, lever, points))
         caption = _("The yield that can be taken for ever at each level, with the other levers held.")

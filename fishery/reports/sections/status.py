@@ -50,6 +50,9 @@ def _species(result: Result, standing: Standing) -> Iterator[Table]:
     header += [_("Start, share of unfished"), _("Unfished level"), _("Level at the limit")]
     note = words.sentences(
         _("The unfished level is a species' long-run mean with all fishing closed, its stages added up."),
+        _("Fishing can lift a species above it, by removing its predators or competitors.")
+        if any((share or 0) > 1.01 for share in standing.depletion.values())
+        else "",
         fill(_("The limit is {limit} of it."), limit=given_percent(limit))
         if limit
         else _("This scenario sets no limit."),
@@ -73,7 +76,7 @@ def _fisheries(result: Result, standing: Standing) -> Iterator[Table]:
         lever = next((name for name in levers if name in standing.harvest_ratio), None)
         if lever:
             answer = _("Yes") if lever in standing.overfishing else _("No")
-        elif all(_is_closed(result, name) for name in levers):
+        elif all(criteria.is_closed(result, name) for name in levers):
             answer = _("No: it is closed")
         else:
             answer = _("Not judged: no MSY was found")
@@ -103,11 +106,6 @@ def _fisheries(result: Result, standing: Standing) -> Iterator[Table]:
         yield Table(_("Each fishery against its MSY"), header, rows, note).trimmed()
 
 
-def _is_closed(result: Result, lever: str) -> bool:
-    beyond = conditions.present(result)[lever] - (criteria.closed_level(result, lever) or 0)
-    return beyond * criteria.harder(result, lever) <= 0
-
-
 def _levels(result: Result) -> Table:
     model = result.model
     rows: list[list[Cell]] = [
@@ -131,7 +129,10 @@ def _margins(result: Result) -> Table:
     nearest = next((edge for edge in found if edge.lever in model.managed), None)
     rows: list[list[Cell]] = []
     strong = []
-    for lever, profile in (result.profiles or {}).items():
+    shown = {
+        name: one for name, one in (result.profiles or {}).items() if not criteria.is_spare(result, name)
+    }
+    for lever, profile in shown.items():
         name, now = words.named(model, lever), level_now(result, lever)
         own = [edge for edge in found if edge.lever == lever]
         # A per cent beside what nobody can move would read as a measure to take.
@@ -150,7 +151,7 @@ def _margins(result: Result) -> Table:
     note = words.sentences(
         _("The nearest edge is highlighted.") if strong and rows[1:] else "",
         edge_note(result) if found else "",
-        *(criteria.direction_note(result, lever) for lever in result.profiles or ()),
+        *(criteria.direction_note(result, lever) for lever in shown),
     )
     header = [_("Lever"), _("Now"), _("Edge"), _("Change"), _("Past the edge")]
     title = _("Margins, moving one lever at a time")

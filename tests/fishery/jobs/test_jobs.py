@@ -147,7 +147,7 @@ def test_only_an_analysts_own_pending_jobs_count_towards_the_limit(analyst, job,
     submit(User.objects.create_user("second"), QUICK)
     settings.JOB_PENDING_LIMIT = 3
     ensure_room(analyst, 2)
-    with translation.override("es"), pytest.raises(TooManyJobs, match=r"hasta 3 .* tiene 1, .* añadiría 3"):
+    with translation.override("es"), pytest.raises(TooManyJobs, match=r"hasta 3 .* tiene 1, .* agregaría 3"):
         ensure_room(analyst, 3)
     cancel(Submission.objects.filter(owner=analyst))
     ensure_room(analyst, 3)

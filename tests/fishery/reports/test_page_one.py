@@ -140,7 +140,7 @@ def test_what_nobody_manages_is_never_advised():
 def test_where_only_the_region_is_judged_it_says_what_would_allow_the_rest():
     result = assessed("anchoveta", "standing", uncertainty={"draws": 40})
     assert decision(result).badge.code == "at-risk"
-    assert "Only the region is judged" in said(result, "Scope") and "value to M (" in said(result, "Scope")
+    assert "Only which species persist" in said(result, "Scope") and "value to M (" in said(result, "Scope")
     assert "tonnes" not in reports.to_text(result)
 
 
@@ -177,8 +177,28 @@ def test_an_unusable_fit_prescribes_nothing():
     report, text = reports.build(result), advised(result)
     assert text.startswith("(!) The fit behind this report failed its checks, and is unusable. No advice.")
     assert fault in text and "Add a survey." in text and "%" not in text
-    assert not {"options", "limits"} & {section.key for section in report.sections}
+    assert not {"status", "options", "limits"} & {section.key for section in report.sections}
+    assert "no forecast" in reports.brief(report).sections[-1].blocks[0].text
+    assert "Persists" not in reports.to_text(result)
     assert not offers(result) and offers(fitted())
+
+
+def test_a_fitted_model_of_the_first_release_is_unusable_by_its_faults():
+    fatal, lesser = "The data do not pin down K: very different values fit about as well.", "Only 8 years."
+    assert "No advice" in advised(fitted({"faults": [lesser, fatal]}))
+    assert "No advice" not in advised(fitted({"faults": [lesser]}))
+
+
+def test_the_edges_of_a_quota_beside_a_rate_are_not_given_as_total_catches():
+    report = reports.build(decided("logistic", "tipping_points", "reference_points", parameters={"F": 0.1}))
+    sections = {section.key: str(section.blocks) for section in report.sections}
+    assert "(F)" in sections["status"] and "(H)" not in sections["status"]
+    assert "What H takes comes on top of the catch of F" in sections["limits"]
+
+
+def test_a_closure_that_leaves_a_risk_says_that_fishing_is_not_its_cause():
+    sure = said(decided("river", preset="magdalena"), "How sure")
+    assert "keeping every species above the limit" in sure and "not due to fishing" in sure
 
 
 def test_a_result_aimed_at_the_region_alone_is_neither_called_safe_nor_followed():

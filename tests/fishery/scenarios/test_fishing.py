@@ -49,7 +49,7 @@ def preview(client, address, typed):
 )
 def test_only_a_quota_that_adds_to_a_rate_is_an_alternative_to_it(formula, closed, expected):
     case = fished(formula, closed, a=(0.2, 1), b=(0.1, 1))
-    assert [(one.rates, one.quotas) for one in rates_and_quotas(case)] == expected
+    assert [(one.rates, one.quotas) for one in rates_and_quotas(case.model, case.given)] == expected
 
 
 @pytest.mark.parametrize(

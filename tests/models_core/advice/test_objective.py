@@ -198,6 +198,13 @@ def test_a_lever_that_nobody_manages_is_never_advised(assess):
     ] * 2
 
 
+def test_a_risk_that_no_managed_lever_can_lower_leaves_the_levers_alone(assess):
+    advice = assess(
+        "salmon", {}, "recommendation", preset="fast-warm", uncertainty={"draws": 40}
+    ).recommendation
+    assert advice.status == "unsure" and set(advice.option.changes.values()) == {0}
+
+
 def test_a_compromise_says_what_it_fishes_harder(assess):
     # The zooplankton survives only above mu3 = 0.182, which would leave the anchoveta under this limit.
     keys = {"objective": {"limit": 0.9}, "uncertainty": EXACT}

@@ -2,6 +2,8 @@
 
 import pytest
 
+from models_core import InvalidScenario
+
 CASES = {
     "protected share": ("(1 - u)*0.6*x", 1000, 0.5, [0, 1], "0"),
     "protected share, narrow range": ("(1 - u)*0.6*x", 1000, 0.15, [0.1, 0.2], "1"),
@@ -24,6 +26,13 @@ def model(formula, K, value, ends, closed):
             "K": {"value": K},
         },
     }
+
+
+def test_a_factor_on_an_escapement_that_a_rule_sets_is_refused(evaluate):
+    rule = {"lever": "u", "kind": "constant-f", "F": 0.2}
+    lower = {"parameter": "u", "factor": 0.5, "from": 1, "to": 2}
+    with pytest.raises(InvalidScenario, match="More of u means less fishing"):
+        evaluate(model(*CASES["escapement"]), {"rules": [rule], "schedule": [lower]})
 
 
 @pytest.mark.slow
