@@ -78,7 +78,9 @@ def _lacks(tables: Sequence[Table], outcome: Outcome, catches_alone: bool) -> It
 
     for table in tables:
         if not table.having(roles, "year") and (len(tables) == 1 or table.having(roles, *MEASURES)):
-            message = say("No column of “{name}” is known to hold the years.", name=table.name)
+            message = say("No column is known to hold the years.")
+            if len(tables) > 1:
+                message = say("No column of “{name}” is known to hold the years.", name=table.name)
             offered = choices(table.variables, "year", lambda name: say("“{name}” is the year", name=name))
             yield Question(message, offered, "year")
             return

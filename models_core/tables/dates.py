@@ -61,7 +61,7 @@ def year_in(text: str) -> int | None:
     """
     fields = _fields(text := _bare(text))
     # Without the rest of its column, a short year could as well be a day.
-    year = _moment(text, seasons=True).year if not fields or any(len(f) == 4 for f in fields) else -1
+    year = _moment(text, seasons=True).year if not fields or any(map(_is_year, fields)) else -1
     return None if year < 0 else year
 
 
@@ -147,7 +147,7 @@ def _fields(text: str) -> tuple[str, ...]:
 
 def _order(dates: list[tuple[str, ...]]) -> tuple[str, Text | None]:
     """The order of the fields in a column's dates, and its name if another order would fit them too."""
-    dates = [fields for fields in dates if len(fields[0]) != 4]
+    dates = [fields for fields in dates if not _is_year(fields[0])]
     fitting = [
         order for order in ("dmy", "mdy", "ymd") if all(_date(fields, order).year >= 0 for fields in dates)
     ]
@@ -185,9 +185,13 @@ def _moment(text: str, order: str = "dmy", *, seasons: bool) -> Moment:
     if month := month_in(text):
         return Moment(-1, (month - 0.5) / 12, month)
     fields = _fields(text)
-    if len(fields) == 2 and (any(len(field) == 4 for field in fields) or not fields[0].isdigit()):
-        return _date(("0", *(fields[::-1] if len(fields[0]) == 4 else fields)), "dmy")
+    if len(fields) == 2 and (any(map(_is_year, fields)) or not fields[0].isdigit()):
+        return _date(("0", *(fields[::-1] if _is_year(fields[0]) else fields)), "dmy")
     return _date(fields, order) if len(fields) == 3 else Moment()
+
+
+def _is_year(field: str) -> bool:
+    return len(field) == 4 and field.isdigit()
 
 
 def _is_season(match: re.Match[str]) -> bool:
@@ -195,7 +199,7 @@ def _is_season(match: re.Match[str]) -> bool:
 
 
 def _date(fields: Sequence[str], order: str) -> Moment:
-    order = "ymd" if len(fields[0]) == 4 and fields[0].isdigit() else order if fields[0].isdigit() else "mdy"
+    order = "ymd" if _is_year(fields[0]) else order if fields[0].isdigit() else "mdy"
     year, month, day = (fields[order.index(part)] for part in "ymd")
     if not (year.isdigit() and day.isdigit()) or len(year) == 1:
         return Moment()

@@ -113,6 +113,9 @@ def _find_times(found: Guess, table: Table) -> list[Variable]:
             else:
                 role = "month" if first not in dated else "none"
             found.give([one], role)
+    surveyed = [one for one in yearly if links.dated_role(one.header) == "index"]
+    if any(found.roles[one.key] == "year" for one in surveyed if one is not first):
+        found.give(surveyed, "year")
     return [*yearly, *months]
 
 

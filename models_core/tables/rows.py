@@ -119,6 +119,8 @@ def chosen(table: Table, outcome: Outcome) -> np.ndarray:
             )
             outcome.warnings.append(message)
         measured = np.any([each.filled for each in table.having(outcome.roles, *MEASURES)] or [kept], axis=0)
+        for other in dimensions(table, outcome) if not one.filled.all() else ():
+            measured &= ~is_total(other)[other.labels[1]]
         if "" not in wanted and (count := int((kept & measured & ~one.filled).sum())):
             message = say(
                 "Rows left out as they have nothing in “{name}”: {count}.", name=one.shown, count=count

@@ -104,7 +104,10 @@ class Block:
         timer, dates = self.timing(each.variable)
         shares = np.where((dates.shares >= 0) & np.isfinite(weights), dates.shares, np.nan)
         # The first or last day of a year is only a way to write that year.
-        if np.any(np.abs(shares - 0.5) < 0.497):
+        is_dated = np.any(np.abs(shares - 0.5) < 0.497)
+        # A yearly index is often written in the first of the year's rows, whenever it was measured.
+        every = dates.shares[self.kept & (dates.shares >= 0)]
+        if is_dated and not (self.has_repeats(self.years * np.where(self.kept, 1, np.nan)) and np.nanmax(shares) == every.min() < every.max()):
             total = self.grouped(weights + 0 * shares).sum()
             each.times, each.timed_by = (self.grouped(shares * weights).sum() / total).round(3), timer
             if dates.assumed and timer is not self.dates:
@@ -178,11 +181,11 @@ class Block:
         values = self.values[one]
         if self.roles[one.key] in ("index", "error"):
             known = np.isfinite(values)
-            for survey in filter(_is_survey, self.groups):
+            for survey in (each for each in self.groups if _is_survey(each) and self.roles[each.key] == "none"):
                 names = [name for name in rows.labels_in(survey, known) if name]
                 spread = self.grouped(values).nunique()
                 is_copy = self.has_repeats(values) and spread.max() == 1 and self.roles[one.key] == "index"
-                if 1 < len(names) <= _MAX_SURVEYS and survey.filled[known].all() and not is_copy:
+                if 1 < len(names) <= min(_MAX_SURVEYS, known.sum() / 3) and survey.filled[known].all() and not is_copy:
                     for name in names:
                         own = np.where(rows.matching(survey, [name]), values, np.nan)
                         yield Yearly(one, self, f"{one.name} {printable(name, 60)}", own)

@@ -98,7 +98,7 @@ class SeriesReading(Reading):
             first = records[: 10 * _SHOWN_CELLS]
             for record in first:
                 text = localized(message) if message else str(one.error_at(record))
-                count = 1 + (len(records) - len(first)) * (record == first[-1])
+                count = 1 + (len(records) - len(first)) * bool(record == first[-1])
                 yield (
                     "".join(text.partition("”" if "”" in text else "»")[2:]) or text[:20],
                     one.fault(record, text),

@@ -44,7 +44,7 @@ def years_run_across(cells: Sequence[str]) -> bool:
     """Whether a row holds calendar years, or is headed "Year" and counts them from 1."""
     first, *rest = [cell for cell in cells if cell] or [""]
     counts = len(rest) > 4 and rest == [str(year) for year in range(1, len(rest) + 1)]
-    return tables.are_years(cells) or (counts and len(rest) != 12 and tables.role_of(first) == "year")
+    return tables.are_years(cells) or (counts and tables.role_of(first) == "year")
 
 
 def chosen_sheets(

@@ -41,7 +41,9 @@ def tables_in(grid: Grid, name: str) -> list[FileTable]:
     titles = [[text for cell in row.cells if (text := text_of(cell))] for row in head.titles]
     title = " ".join(texts[0] for texts in titles[:6] if len(texts) == 1)
     first = FileTable([], name, title, grid=grid, notes=[*head.notes], faults=[*head.faults])
-    if years_run_across([text_of(cell) for cell in head.header.cells]):
+    names = _texts(head.header.cells)
+    # Under "Year, 1, 2, 3" there may be the years themselves, with a column for each month or area.
+    if years_run_across(names) and (tables.are_years(names) or not tables.are_years(_texts(grid.columns[0].cells[:50]))):
         found = [first]
         first.variables = _across(first)
         rows = [
@@ -53,9 +55,9 @@ def tables_in(grid: Grid, name: str) -> list[FileTable]:
         found = list(_down(first))
     for table in found:
         table.variables = _by_measure(table.variables)
-        names = Counter(one.name for one in table.variables)
+        counts = Counter(one.name for one in table.variables)
         for one in table.variables:
-            one.name = f"{one.name} [{one.key}]" if names[one.name] > 1 else one.name
+            one.name = f"{one.name} [{one.key}]" if counts[one.name] > 1 else one.name
     return found
 
 

@@ -22,7 +22,7 @@ def test_a_table_from_a_report():
     series = reading.series
     assert (series.years, series.unit) == (list(range(2015, 2025)), "t")
     assert (series.catches["Captura"][0], series.indices["Índice"][2]) == (1204.5, None)
-    assert [(warning.cell, "2019" in warning.message) for warning in reading.warnings] == [("C8", True)]
+    assert ["“Índice” is zero in 2019" in warning for warning in reading.warnings] == [True]
 
 
 @pytest.mark.parametrize(
@@ -92,18 +92,13 @@ def test_effort_gives_an_index_only_where_there_is_none():
     assert list(read("year,catch,effort,cpue\n1,1,1,1\n2,1,1,1\n3,1,1,1").series.indices) == ["cpue"]
 
 
-def test_every_fault_is_found_at_its_cell():
-    rows = "2001,10,2\n2001,10,2\n2002,,1\n2005,ten,1\n2006,-3,1\n2007,5,1\n"
-    faults = [(fault.cell, fault.message) for fault in read(f"year,catch,index\n{rows}").faults]
-    expected = {
-        "A3": "repeated",
-        "B4": "for 2002",
-        "A5": "for 2003–2004",
-        "B5": "not a number",
-        "B6": "zero or more",
-    }
-    assert [cell for cell, _message in faults] == list(expected)
-    assert all(expected[cell] in message for cell, message in faults)
+def test_each_kind_of_fault_is_found_at_once_at_its_first_cell():
+    rows = "2001,10,2\n2001,10,2\n20O2,9,1\n2003,ten,1\n2004,-3,1\n2005,5,n.s.\n2006,5,-1\n2007,5,1\n"
+    reading = read(f"year,catch,index\n{rows}")
+    expected = {"A4": "not a year", "B5": "not a number. Others like it (1): C7", "B6": "zero or more"}
+    assert [fault.cell for fault in reading.faults] == list(expected)
+    assert all(expected[fault.cell] in fault.message for fault in reading.faults)
+    assert "2001 more than once" in reading.asks[0].message.en
 
 
 def test_both_examples_hold_the_same_numbers_and_say_that_they_are_synthetic():

@@ -103,7 +103,7 @@ REFUSED = {
     "is empty": lambda: b"\n \n",
     "No row of column names": lambda: b"1;2\n;;\n",
     "Row 2 has a quotation mark": lambda: b'a,b\n"x,1\ny,2\n',
-    "old .xls": lambda: b"\xd0\xcf\x11\xe0" + bytes(600),
+    "password, or is damaged": lambda: b"\xd0\xcf\x11\xe0" + bytes(600),
     "damaged": lambda: xlsx(["a"])[:900],
     "not a spreadsheet": lambda: ods(ods_row("&a;"), prologue='<!DOCTYPE d [<!ENTITY a "text">]>'),
     "limit of 20 MB": lambda: b"a" * (limits.MAX_BYTES + 1),
