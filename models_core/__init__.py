@@ -14,11 +14,13 @@ from models_core.definition.scenario import Scenario
 from models_core.fitting.fit import fit
 from models_core.fitting.fitted_model import fitted_model
 from models_core.fitting.result import FitResult
+from models_core.fitting.series import Series
 from models_core.language import Text
 from models_core.validation import resolve, validate
 
 __all__ = [
     "REGIONS", "Advice", "ComputationError", "FitResult", "InvalidScenario", "Model", "Problem", "RegionMap",
-    "Result", "Scenario", "Text", "Verdict", "advise", "assess", "fit", "fitted_model", "is_prepared",
-    "models", "prepare", "preview", "region_map", "region_name", "resolve", "simulate", "validate",
+    "Result", "Scenario", "Series", "Text", "Verdict", "advise", "assess", "fit", "fitted_model",
+    "is_prepared", "models", "prepare", "preview", "region_map", "region_name", "resolve", "simulate",
+    "validate",
 ]  # fmt: skip

@@ -57,7 +57,8 @@ class UploadForm(forms.Form):
         label=_("Spreadsheet"),
         widget=SeveralFiles({"accept": EXTENSIONS}),
         help_text=_(
-            "Excel, LibreOffice, CSV or TSV, with a row for each year, month or landing. If the catches and the "
+            "Excel, LibreOffice, CSV or TSV, with a row for each year, month or landing. If the "
+            "catches and the "
             "indices are in separate files, choose them together."
         ),
     )
@@ -103,7 +104,7 @@ class RowsForm(OptionsInQuery):
                 if "=" not in one.name and (reading.roles[one.key] != "month" or len(one.texts) <= 13):
                     values = filter(None, tables.labels_in(one, one.filled))
                     found.setdefault(one.name, {}).update({fold(value): value for value in values})
-        self.groups = []
+        self.groups: list[dict[str, Any]] = []
         for name, values_by_key in found.items():
             listed = (
                 sorted(values_by_key.values(), key=fold)

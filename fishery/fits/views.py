@@ -77,6 +77,7 @@ def columns(request: HttpRequest, pk: UUID) -> HttpResponse:
     except UnreadableFile as error:
         return render(request, "fits/columns.html", context | unreadable(error))
     form, rows = ColumnsForm(reading), RowsForm(request.GET, reading)
+    asks = reading.asks or reading.outcome.offers
     joined = request.GET.copy()
     joined.setlist("with", [str(upload.pk) for upload in found])
     context |= {
@@ -89,12 +90,12 @@ def columns(request: HttpRequest, pk: UUID) -> HttpResponse:
                 localized(ask.message),
                 [(localized(c.label), uploads.with_choice(request.GET, c)) for c in ask.choices],
             )
-            for ask in reading.asks
+            for ask in asks
         ],
         "faults": [(fault, [fault.row]) for fault in reading.faults],
         "questions": decimal_questions(reading),
         "joined": joined.urlencode() if len(found) < MAX_FILES else "",
-        "lacks": any(ask.role in ("catch", "index") for ask in reading.asks),
+        "lacks": any(ask.role in ("catch", "index") for ask in asks),
         "extensions": EXTENSIONS,
         "figures": [
             (figure, b64encode(figure.svg.encode()).decode())

@@ -48,15 +48,15 @@ class Sheet:
     size: int = 0
     limits: Limits = USUAL
 
-    def add(self, number: int, cells: Sequence[Cell]) -> None:
+    def add(self, number: int, cells: list[Cell]) -> None:
         """Add a row, checking the size limits so that a huge file is refused before it fills memory."""
         width = len(cells)
         while width and is_blank(cells[width - 1]):
             width -= 1
         if not width:
             return
-        self.rows[number] = list(cells[:MAX_COLUMNS] if self.separator else cells[:width])
-        self.size += len(self.rows[number])
+        self.rows[number] = row = cells[: MAX_COLUMNS if self.separator else width]
+        self.size += len(row)
         if len(self.rows) > self.limits.lines:
             raise too_many_rows(self.limits)
         if width > MAX_COLUMNS or self.size > self.limits.cells:
@@ -86,7 +86,7 @@ def formatted_number(value: float, pattern: str) -> Cell:
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and not (cell and normalize(cell))
+    return isinstance(cell, str) and not (cell[:1].isalnum() or (cell and normalize(cell)))
 
 
 def normalize(text: str) -> str:

@@ -45,6 +45,8 @@ def notes_for(encoding: str) -> list[str]:
 
 def _decode_mixed(data: bytes) -> dict[str, str]:
     """Decode UTF-8 that holds a few Windows-1252 bytes. Empty if those outnumber its own accents."""
+    if not any(start in data for start in (b"\xc2", b"\xc3", codecs.BOM_UTF8)):
+        return {}
     text = data.decode("utf-8", "surrogateescape")
     if len(re.findall("[\u00a0-\u00ff\ufeff]", text)) < len(STRAY_BYTE.findall(text)):
         return {}

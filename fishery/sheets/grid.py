@@ -3,6 +3,7 @@
 import datetime
 import io
 import json
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple, Self
@@ -21,11 +22,13 @@ class Coded(NamedTuple):
     codes: np.ndarray
 
     @classmethod
-    def of(cls, cells: Sequence[Cell]) -> Self:
+    def of(cls, cells: Sequence[Cell] | np.ndarray) -> Self:
         import pandas as pd
 
-        codes, distinct = pd.factorize(np.array(cells, dtype=object), use_na_sentinel=False)
-        return cls(distinct.tolist(), codes.astype(np.int32))
+        codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
+        # pandas gives -1 to the None that fills a short row.
+        absent = [""] * bool((codes < 0).any())
+        return cls(distinct.tolist() + absent, np.where(codes < 0, len(distinct), codes).astype(np.int32))
 
     def at(self, places: Any) -> "Coded":
         """The cells at these places, which may repeat."""
@@ -46,10 +49,12 @@ class Grid:
 
     @classmethod
     def of(cls, table: DataTable) -> Self:
-        rows = [row.cells for row in table.rows]
+        import pandas as pd
+
+        cells = pd.DataFrame([row.cells for row in table.rows], dtype=object).to_numpy()
+        empty = [""] * len(cells)
         columns = [
-            Coded.of([cells[place] if place < len(cells) else "" for cells in rows])
-            for place in (column.index for column in table.columns)
+            Coded.of(cells[:, one.index] if one.index < cells.shape[1] else empty) for one in table.columns
         ]
         return cls(
             replace(table, rows=[]), np.array([row.number for row in table.rows], dtype=np.int32), columns
@@ -71,13 +76,13 @@ def pack(grids: Sequence[Grid]) -> bytes:
             json.dumps(described, default=_tagged).encode(), dtype=np.uint8
         )
         arrays[f"codes {place}"] = np.array([grid.numbers, *(column.codes for column in grid.columns)])
-    np.savez_compressed(content := io.BytesIO(), **arrays)
-    return content.getvalue()
+    np.savez(content := io.BytesIO(), **arrays)
+    return zlib.compress(content.getbuffer(), level=1)
 
 
 def unpack(content: bytes) -> list[Grid]:
     grids = []
-    with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
+    with np.load(io.BytesIO(zlib.decompress(content)), allow_pickle=False) as arrays:
         for place in range(len(arrays.files) // 2):
             table, cells = json.loads(arrays[f"text {place}"].tobytes(), object_hook=_untagged)
             table["header"] = Row(**table["header"])

@@ -1,6 +1,7 @@
 """Size limits for files. The guides to spreadsheets and to catch tables repeat these figures."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 MEGABYTE = 1024 * 1024
 MAX_BYTES = 20 * MEGABYTE
@@ -12,7 +13,8 @@ MAX_CELLS = 3_000_000
 TOP_ROWS = 100
 
 
-class Limits(NamedTuple):
+@dataclass(frozen=True)
+class Limits:
     """The most that a file may have: bytes, bytes once unpacked, rows in a table, and cells."""
 
     size: int
@@ -20,7 +22,7 @@ class Limits(NamedTuple):
     rows: int
     cells: int
 
-    @property
+    @cached_property
     def lines(self) -> int:
         """The rows of a sheet, which has titles and footnotes besides its table."""
         return self.rows + 2 * TOP_ROWS

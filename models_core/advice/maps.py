@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from models_core.advice.objective import limits_of
 from models_core.advice.study import Flags, Study
+from models_core.definition.frames import by_cell
 from models_core.definition.record import Axis, Raster
 from models_core.definition.regions import REGIONS
 from models_core.definition.sections import Basins, MapSection, Shock
@@ -17,6 +19,9 @@ from models_core.dynamics.compiled.records import UNBOUNDED
 from models_core.dynamics.outcomes import UNKNOWN, Records, losses
 from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import solve
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MAP_CELLS, _BASIN_CELLS = 257, 65
 # A model that takes more solver steps than this for a cell gets half as many each way.
@@ -53,6 +58,11 @@ class RegionMap:
     several: Flags
     regions: tuple[str, ...] = (*REGIONS, "undetermined")
     below_limit: Flags | None = None
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row for each cell, with the two axes as the index."""
+        names = np.array(self.regions, dtype=object)[self.codes]
+        return by_cell(self.axes, {"region": names, "several": self.several, "below_limit": self.below_limit})
 
 
 def map_regions(study: Study, axes: Mapping[str, Floats], *, with_limit: bool) -> RegionMap:

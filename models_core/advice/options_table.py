@@ -11,6 +11,7 @@ from models_core.advice.recommendation import recommendation
 from models_core.advice.reference_points import reference_points
 from models_core.advice.study import Study
 from models_core.advice.sweep import sweep
+from models_core.definition.frames import Rows
 from models_core.definition.sections import Option
 from models_core.dynamics.outcomes import UNKNOWN, losses
 
@@ -18,7 +19,7 @@ from models_core.dynamics.outcomes import UNKNOWN, losses
 _FACTORS = (0.75, 0.9, 1.1, 1.25)
 
 
-def options(study: Study) -> list[Option] | None:
+def options(study: Study) -> Rows[Option] | None:
     if not study.model.levers:
         return None
     present = present_levers(study)
@@ -46,7 +47,7 @@ def options(study: Study) -> list[Option] | None:
         if (level := _limit(study, lever)) is not None:
             rows.append(option(study, {lever: level}, kind="limit", lever=lever))
     advice = recommendation(study)
-    return [*rows, advice.option] if advice and advice.option.levers != present else rows
+    return Rows([*rows, advice.option] if advice and advice.option.levers != present else rows)
 
 
 def _limit(study: Study, lever: str) -> float | None:

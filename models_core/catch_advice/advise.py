@@ -17,6 +17,7 @@ from models_core.catch_advice.plan import (
 from models_core.catch_advice.rebuilding import rebuilding
 from models_core.catch_advice.result import Advice, YearCatch
 from models_core.definition.errors import InvalidScenario
+from models_core.definition.frames import Rows
 from models_core.definition.record import software
 from models_core.fitting.fit import validate_fit
 from models_core.fitting.result import FitResult
@@ -55,7 +56,8 @@ def advise(data: AdvicePlanLike, *, progress: Callable[[float], None] | None = N
     that support neither get no figure (docs/methods/catch-advice.md).
 
     Args:
-        data: An `AdvicePlan`, or a mapping with its keys. Only the `series` is needed.
+        data: An `AdvicePlan`, or a mapping with its keys. Only the `series` is needed. That, or the whole
+            of it, may be a DataFrame, which is read as `Series.from_frame` does.
         progress: Called often with a rough share of the work done. It may raise, to stop the work.
 
     Returns:
@@ -207,4 +209,4 @@ def _with(advice: Advice, **changes: object) -> Advice:
     """Return the advice with these changes, and with no sentence said twice."""
     changed = advice.model_copy(update=changes)
     texts = {name: list(dict.fromkeys(getattr(changed, name))) for name in ("reasons", "remedies", "notes")}
-    return changed.model_copy(update=texts)
+    return changed.model_copy(update={**texts, "options": Rows(changed.options)})

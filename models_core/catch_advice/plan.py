@@ -1,7 +1,7 @@
 """What an analyst gives to get catch advice: a series, and any departure from the defaults."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Union
 
 from pydantic import Field, ValidationError
 
@@ -10,10 +10,13 @@ from models_core.definition.inputs import Amount, Input, Seed
 from models_core.definition.pydantic_errors import problem_of
 from models_core.definition.scenario import Objective
 from models_core.fitting.plan import Growth, Prior
-from models_core.fitting.series import Line, Series
+from models_core.fitting.series import Line, Series, with_frame_read
 from models_core.fitting.state_space.population import PRIOR_NAMES
 from models_core.fitting.validation import text_problems
 from models_core.language import say
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_ADVISED_YEARS, MAX_YEARS_BETWEEN, MAX_TYPED = 3, 4, 20
 
@@ -72,12 +75,12 @@ class AdvicePlan(Input):
     seed: Seed = 1
 
 
-AdvicePlanLike = AdvicePlan | Mapping[str, Any]
+AdvicePlanLike = Union[AdvicePlan, Mapping[str, Any], "pd.DataFrame"]
 
 
 def read_advice_plan(data: AdvicePlanLike) -> AdvicePlan:
     """Check a plan and return it typed. Raises `InvalidScenario`."""
-    plan = data if isinstance(data, AdvicePlan) else _typed(data)
+    plan = data if isinstance(data, AdvicePlan) else _typed(with_frame_read(data))
     problems = [*plan.series.problems(gaps=True, catches_alone=True), *text_problems(plan.name, plan.series)]
     if problems := problems or [*_year_problems(plan), *_choice_problems(plan)]:
         raise InvalidScenario(problems)

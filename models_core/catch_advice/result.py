@@ -1,11 +1,15 @@
 """The result of catch advice: a versioned record, from which the advice sheet is made."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from models_core.catch_advice.plan import AdvicePlan
+from models_core.definition.frames import Rows
 from models_core.definition.record import Record
 from models_core.fitting.result import Band, FitResult, Grade, Interval
 from models_core.language import Text
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Basis = Literal["state-space", "index", "catches"]
 OptionKind = Literal[
@@ -148,10 +152,17 @@ class Advice(Record):
     recent_catch: float
     assumed: list[YearCatch] = []
     status: Status | None = None
-    options: list[CatchOption] = []
+    options: Rows[CatchOption] = Rows()
     alternatives: list[Alternative] = []
     rebuilding: Rebuilding | None = None
     trend: IndexTrend | None = None
     fit: FitResult | None = None
     plan: AdvicePlan
     software: str
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the advice as one row, so that those of many stocks can be stacked with `pd.concat`."""
+        import pandas as pd
+
+        keys = {"year", "catch", "unit", "basis", "grade", "last_catch", "recent_catch", "status"}
+        return pd.json_normalize({"name": self.plan.name} | self.model_dump(mode="json", include=keys))

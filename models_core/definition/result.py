@@ -1,14 +1,18 @@
 """The result: a versioned record of inputs and outputs. Pages and reports read nothing else."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from models_core.definition import sections
+from models_core.definition.frames import Rows, by_time
 from models_core.definition.futures import Ensemble, Evaluation
 from models_core.definition.model import Model, Provenance
 from models_core.definition.record import Behaviour, Record, Values
 from models_core.definition.regions import Region
 from models_core.definition.scenario import Objective, Scenario
 from models_core.language import Text
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT = 1
 
@@ -89,6 +93,10 @@ class Trajectory(Record):
 
     t: list[float]
     states: dict[str, list[float]]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a column for each state, with the times as the index `t`."""
+        return by_time("t", self.t, self.states)
 
 
 class Timeline(Record):
@@ -179,8 +187,25 @@ class Result(Record):
     risk: sections.Risk | None = None
     sensitivity: sections.Sensitivity | None = None
     recommendation: sections.Recommendation | None = None
-    options: list[sections.Option] | None = None
+    options: Rows[sections.Option] | None = None
     closed_seasons: list[sections.ClosedSeason] | None = None
     lyapunov: list[float | None] | None = None
     ensemble: Ensemble | None = None
     evaluation: Evaluation | None = None
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the result as one row, so that those of many scenarios can be stacked with `pd.concat`."""
+        import pandas as pd
+
+        keys = {
+            "name",
+            "region",
+            "behaviour",
+            "lost",
+            "parameters",
+            "initial",
+            "final",
+            "yields",
+            "indicators",
+        }
+        return pd.json_normalize(self.model_dump(mode="json", include=keys | {"standing"}))

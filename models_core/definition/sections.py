@@ -1,10 +1,16 @@
 """The optional sections of a result. A region of `None` is an undetermined one."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
+from models_core.definition.frames import by_cell
 from models_core.definition.record import Axis, Behaviour, Raster, Record, Values
 from models_core.definition.regions import Region
 from models_core.definition.scenario import Spread
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 BifurcationKind = Literal["transcritical", "fold", "hopf", "flip", "torus", "pitchfork", "other"]
 StandingVerdict = Literal["safe", "at-risk", "unsafe"]
@@ -98,6 +104,17 @@ class MapSection(Record):
     codes: Raster
     several: Raster
     below_limit: Raster | None = None
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row for each cell, with the two axes as the index."""
+        layers = {
+            "region": np.array([name or "undetermined" for name in self.regions], dtype=object)[
+                self.codes.cells()
+            ],
+            "several": self.several.cells() > 0,
+            "below_limit": self.below_limit.cells() > 0 if self.below_limit else None,
+        }
+        return by_cell({axis.name: axis.values() for axis in (self.x, self.y)}, layers)
 
 
 class Shock(Record):
@@ -220,6 +237,12 @@ class ProbabilityMap(Record):
     x: Axis
     y: Axis
     probability: list[list[float]]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row for each cell, with the two axes as the index."""
+        return by_cell(
+            {axis.name: axis.values() for axis in (self.x, self.y)}, {"probability": self.probability}
+        )
 
 
 class Risk(Record):

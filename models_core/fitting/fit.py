@@ -48,7 +48,8 @@ def fit(data: PlanLike, *, progress: Callable[[float], None] | None = None) -> F
     has errors in the dynamics and the catches (docs/methods/state-space.md).
 
     Args:
-        data: A `Plan`, or a mapping with its keys. With only a `series`, Schaefer's model is fitted.
+        data: A `Plan`, or a mapping with its keys. Its `series`, or the whole of it, may be a DataFrame,
+            read as by `Series.from_frame`. With only a `series`, Schaefer's model is fitted.
         progress: Called often with a rough share of the work done. It may raise, to stop the fit.
 
     Returns:

@@ -1,14 +1,19 @@
 """The result of a fit: a versioned record that is the same for every fitting method."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 from pydantic import computed_field
 
+from models_core.definition.frames import by_time
 from models_core.definition.model import Estimate, Model, Provenance
 from models_core.definition.record import Record, Values
 from models_core.fitting.plan import Plan
 from models_core.fitting.remedies import remedies
 from models_core.language import Text, say
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT = 2
 # This is the confidence level of every interval.
@@ -186,6 +191,23 @@ class FitResult(Record):
     def fatal_checks(self) -> list[Finding]:
         """The failed checks that make the fit unusable: it did not converge, or its values mean nothing."""
         return [check for check in self.checks if check.outcome == "fail" and self._is_fatal(check)]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the data and the estimates of each year, up to the start of the year after the last.
+
+        The ends of an estimate's interval have its name followed by `.low` and `.high`.
+        """
+        series = self.plan.series
+        bands = {f"fitted.{name}": index.fitted for name, index in self.indices.items()}
+        bands |= {f"states.{name}": band for name, band in self.states.items()}
+        bands |= {f"levers.{name}": band for name, band in self.levers.items()}
+        for lever, fishery in self.fisheries.items():
+            whose = f".{lever}" if len(self.fisheries) > 1 else ""
+            bands |= {f"B/B_MSY{whose}": fishery.biomass_history, f"F/F_MSY{whose}": fishery.pressure_history}
+        columns: dict[str, Any] = series.catches | series.efforts | series.indices
+        for name, band in bands.items():
+            columns |= {name: band.value, f"{name}.low": band.low, f"{name}.high": band.high}
+        return by_time("year", series.years[0] + np.arange(max(map(len, columns.values()))), columns)
 
     def _is_fatal(self, check: Finding) -> bool:
         sigmas, is_state_space = (

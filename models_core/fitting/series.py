@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 from pydantic import Field, ValidationError
 
 from models_core.definition.errors import InvalidScenario, Problem, unknown
+from models_core.definition.frames import by_time
 from models_core.definition.inputs import MAX_NAME, Input, Signed
 from models_core.definition.pydantic_errors import problem_of
 from models_core.language import Text, format_ranges, say
-from models_core.tables.frames import read_frame
+from models_core.tables.frames import is_frame, read_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,6 +98,10 @@ class Series(Input):
             return None, [problem_of(fault, cls) for fault in error.errors()]
         return series, series.problems(gaps=gaps, catches_alone=catches_alone)
 
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the catches, efforts and indices, with the years as the index."""
+        return by_time("year", self.years, self.catches | self.efforts | self.indices)
+
     def problems(self, *, gaps: bool = False, catches_alone: bool = False) -> list[Problem]:
         """Return the reasons why this cannot be used. A number in a field's path indexes `years`.
 
@@ -163,6 +168,15 @@ class Series(Input):
         """Return the yearly sum of the named catches, or `None` in a year that lacks one of them."""
         rows = zip(*(self.catches[name] for name in names), strict=True)
         return [None if None in row else sum(value or 0 for value in row) for row in rows]
+
+
+def with_frame_read(plan: Any) -> Any:
+    """Return the keys of a plan with its `series` read, if the plan or its series is a DataFrame."""
+    if is_frame(plan):
+        return {"series": Series.from_frame(plan)}
+    if isinstance(plan, Mapping) and is_frame(plan.get("series")):
+        return {**plan, "series": Series.from_frame(plan["series"])}
+    return plan
 
 
 def _shape_problems(series: Series) -> Iterator[Problem]:

@@ -1,7 +1,7 @@
 """The validation of a plan, which gives either a problem that any method can fit or every reason why not."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, Union
 
 from pydantic import ValidationError
 
@@ -14,11 +14,14 @@ from models_core.fitting.method import MIN_DEGREES_OF_FREEDOM, FitMethod, FitPro
 from models_core.fitting.plan import MAX_ESTIMATED, Plan
 from models_core.fitting.population import PopulationModel, catch_of
 from models_core.fitting.scenario_model import closes_at_top, fishing_levers, idle_levers, start_name
-from models_core.fitting.series import Series, format_ranges
+from models_core.fitting.series import Series, format_ranges, with_frame_read
 from models_core.language import say
 from models_core.validation import resolve
 
-PlanLike = Plan | Mapping[str, Any]
+if TYPE_CHECKING:
+    import pandas as pd
+
+PlanLike = Union[Plan, Mapping[str, Any], "pd.DataFrame"]
 _SCENARIO_KEYS = ("name", "model", "preset", "forms", "parameters", "initial")
 
 
@@ -59,7 +62,7 @@ def read_plan(data: PlanLike) -> Plan:
     """Check the keys and types of a plan, and return it typed. Raises `InvalidScenario`."""
     if isinstance(data, Plan):
         return data
-    if not isinstance(data, Mapping):
+    if not isinstance(data := with_frame_read(data), Mapping):
         raise InvalidScenario([Problem("", say("A fit is an object with at least a series."))])
     given = {key: value for key, value in data.items() if value is not None}
     if "scenario" in given:

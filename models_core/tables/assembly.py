@@ -1,7 +1,7 @@
 """Joining tables by year into one series, and giving an account of what was used as what."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -71,8 +71,12 @@ def _lacks(tables: Sequence[Table], outcome: Outcome, catches_alone: bool) -> It
         if not any(rows.find_column(name, table) for table in tables):
             yield Question(no_column(name, every))
 
-    def choices(variables: Sequence[Variable], role: Role, label: Any) -> list[Choice]:
+    def choices(variables: Sequence[Variable], role: Role, label: Callable[[str], Text]) -> list[Choice]:
         unused = [one for one in variables if roles[one.key] == "none" and one.is_numeric]
+        if role != "year":
+            unused = [one for one in unused if not headers.names_time(one.header)]
+        if role == "index":
+            unused = [one for one in unused if headers.role_of(one.header) in (None, "index")]
         likely = sorted(unused, key=lambda one: (headers.role_of(one.header) == "none", one.filled.sum() < 3))
         return [Choice(label(one.shown), {one.key: role}) for one in likely[:_MAX_CHOICES]]
 
@@ -84,9 +88,13 @@ def _lacks(tables: Sequence[Table], outcome: Outcome, catches_alone: bool) -> It
             offered = choices(table.variables, "year", lambda name: say("“{name}” is the year", name=name))
             yield Question(message, offered, "year")
             return
-    if "catch" not in present and (catches_alone or "index" not in present):
+    if "catch" not in present:
         offered = choices(every, "catch", lambda name: say("“{name}” is the catch", name=name))
-        yield Question(say("No column is known to hold the catch."), offered, "catch")
+        question = Question(say("No column is known to hold the catch."), offered, "catch")
+        if catches_alone or "index" not in present:
+            yield question
+        else:
+            outcome.offers.append(question)
     elif not (catches_alone or present & {"index", "cpue"}):
         message = say("A fit needs a column with an index of abundance, or both catch and effort.")
         yield Question(
@@ -275,13 +283,12 @@ class _Join:
             return frame
         first, last = int(caught[0]), int(caught[-1])
         blocks = {each.block for each in self._having("catch")}
-        if not gaps and any(each.block not in blocks for each in self.columns):
-            # The last survey often comes before that year's catch is known.
-            if len(outside := frame.index[(frame.index < first) | (frame.index > last + 1)]):
-                self.outcome.warnings.append(
-                    say("Left out, as the catches do not cover them: {years}.", years=ranges(outside))
-                )
-                frame = frame.drop(outside)
+        # The last survey often comes before that year's catch is known.
+        outside = frame.index[(frame.index < first) | (frame.index > last + 1)]
+        if len(outside) and not gaps and any(each.block not in blocks for each in self.columns):
+            message = say("Left out, as the catches do not cover them: {years}.", years=ranges(outside))
+            self.outcome.warnings.append(message)
+            frame = frame.drop(outside)
         if last - first > 1000:
             return frame
         start, end = int(frame.index[0]), int(frame.index[-1])
@@ -402,7 +409,8 @@ def _relative(error: Yearly, values: "pd.Series", index: Yearly) -> tuple["pd.Se
 
 def _gap_question(names: Sequence[str], empty: list[int], start: int, end: int) -> Question:
     message = say(
-        "There is no catch for {years} in {names}. Write 0 if nothing was caught, or else your best estimate.",
+        "There is no catch for {years} in {names}. Write 0 if nothing was caught, or else "
+        "your best estimate.",
         years=ranges(empty),
         names=quoted(names),
     )

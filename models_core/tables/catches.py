@@ -93,7 +93,7 @@ def is_sum(total: Variable, parts: Sequence[Variable]) -> bool:
 
 
 def _are_fixed_shares(total: Variable, parts: Sequence[Variable]) -> bool:
-    """Whether the parts keep their proportions, as when a catch is split by a key. A sum then proves nothing."""
+    """Whether the parts keep their shares, as in a catch split by a key. A sum then proves nothing."""
     whole = total.values
     shares = [np.nan_to_num(part.values[whole > 0]) / whole[whole > 0] for part in parts]
     return all(np.ptp(share) < 0.02 for share in shares)

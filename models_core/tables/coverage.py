@@ -36,18 +36,30 @@ def warnings(block: "Block", catch: "Yearly") -> Iterator[Text]:
             # The latest years come first, as they weigh most on advice.
             listed = [say("{year} ({months})", year=int(year), months=names) for year, names in short[::-1]]
             yield say(
-                "“{name}” lacks months in {years}. Unless nothing was caught then, the catch of those years is "
+                "“{name}” lacks months in {years}. Unless nothing was caught then, the catch of "
+                "those years is "
                 "too low.",
                 name=catch.shown,
                 years=abridged(listed, len(listed), 10),
             )
         if not present.any(axis=0).all():
-            yield say("No year has a catch in {months}.", months=_months(~present.any(axis=0)))
+            yield say("No year has a catch in {months}.", months=_months(present.sum(axis=0) == 0))
+    others = [one.filled for one in block.groups]
+    empty = ~catch.variable.filled & np.all([block.kept, *others], axis=0)
+    # Where most rows are empty, that is only how the table is laid out.
+    if 0 < empty.sum() < 0.2 * known.sum():
+        yield say(
+            "Some rows of {years} have nothing in “{name}” ({count} in all), and add nothing to the catch.",
+            years=ranges(np.unique(block.years[empty])),
+            name=catch.shown,
+            count=int(empty.sum()),
+        )
     usual = int(sizes.mode().max())
     if (sizes == usual).mean() > 0.5:
         if fewer := set(sizes.index[sizes < usual]) - {year for year, _names in short}:
             yield say(
-                "Most years have {count} rows of “{name}”, but there are fewer in {years}. The catch may be too "
+                "Most years have {count} rows of “{name}”, but there are fewer in {years}. The "
+                "catch may be too "
                 "low there.",
                 count=usual,
                 name=catch.shown,

@@ -72,6 +72,7 @@ def are_years(texts: Sequence[str]) -> bool:
     return len(steps) >= 3 and 2 * sum(0 < step <= 2 for step in steps) > len(steps) and max(steps) < 100
 
 
+@lru_cache(maxsize=2**10)
 def month_in(text: str) -> int | None:
     """The month that a word names, in English or Spanish."""
     word = fold(text).rstrip(".")
@@ -148,13 +149,14 @@ def _fields(text: str) -> tuple[str, ...]:
 def _order(dates: list[tuple[str, ...]]) -> tuple[str, Text | None]:
     """The order of the fields in a column's dates, and its name if another order would fit them too."""
     dates = [fields for fields in dates if not _is_year(fields[0])]
-    fitting = [
-        order for order in ("dmy", "mdy", "ymd") if all(_date(fields, order).year >= 0 for fields in dates)
-    ]
-    if not dates or len(fitting) < 2:
-        wrong = {
-            order: sum(_date(fields, order).year < 0 for fields in dates) for order in ("dmy", "mdy", "ymd")
-        }
+    # Those with a day above 12 rule the other orders out at once.
+    dates.sort(key=lambda fields: max(fields[:2]), reverse=True)
+    orders = ("dmy", "mdy", "ymd")
+    fitting = [order for order in orders if all(_date(fields, order).year >= 0 for fields in dates)]
+    if len(fitting) == 1:
+        return fitting[0], None
+    if not dates or not fitting:
+        wrong = {order: sum(_date(fields, order).year < 0 for fields in dates) for order in orders}
         return min(wrong, key=wrong.__getitem__), None
     # A monthly table is dated on one day of each month, and no table holds the future.
     varied = [len(set(place)) for place in zip(*dates, strict=True)]

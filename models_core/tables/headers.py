@@ -37,8 +37,8 @@ _MONEY = re.compile(
     r"|euros?|dollars?|dolares|pesos|soles|reales|[km]?(eur|usd|gbp|cop|clp|mxn|ars|brl|nok|dkk|sek|cad|aud|nzd))\b"
 )
 _ERROR = re.compile(
-    r"\b(cv|se|sd|sem|ee|std? ?(dev|err)\w*|standard (dev|err)\w*|sigma|err(or)?|desv\w*|coef\w* (of |de )?varia\w+"
-    r"|(cpue|index|log)(cv|se|sd))\b"
+    r"\b(cv|se|sd|sem|ee|std? ?(dev|err)\w*|standard (dev|err)\w*|sigma|err(or)?|desv\w*"
+    r"|coef\w* (of |de )?varia\w+|(cpue|index|log)(cv|se|sd))\b"
 )
 # These words rule a column out, even in brackets.
 _EXCLUDED = re.compile(

@@ -26,6 +26,7 @@ class Outcome:
         series: The keys of a `Series`, or None while there are faults or questions.
         account: What was used as what, and how it was added up or converted.
         warnings: What the analyst should check, although it does not stop the reading.
+        offers: Questions that need no answer, as some models can do without one.
         undated: The records that were left out for having no year, such as totals.
     """
 
@@ -35,6 +36,7 @@ class Outcome:
     account: list[Text] = field(default_factory=list)
     warnings: list[Text] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    offers: list[Question] = field(default_factory=list)
     faults: list[Cells] = field(default_factory=list)
     undated: list[Cells] = field(default_factory=list)
 

@@ -1,6 +1,6 @@
 """Guessing each variable's role from its header, its unit, its values and its neighbours.
 
-A variable that says nothing is not used. One that could be used in two ways is left `unsure`, with a question.
+A variable that says nothing is not used. One that could be used in two ways is `unsure`, with a question.
 """
 
 import re
@@ -332,7 +332,7 @@ def _only(variables: Sequence[Variable], role: Role) -> tuple[Text, Mapping[Vari
 
 
 def _doubt_tables_of_errors(found: Guess, tables: Sequence[Table]) -> None:
-    """Ask about a table that repeats the headers of a table of indices, with values as small as errors are."""
+    """Ask about a table that has the headers of a table of indices, and values as small as errors are."""
     for first, second in combinations(tables, 2):
         indices, alike = first.having(found.roles, "index"), second.having(found.roles, "index", "none")
         alike = [one for one in alike if one.is_numeric and fold(one.name) in {fold(i.name) for i in indices}]
@@ -340,7 +340,8 @@ def _doubt_tables_of_errors(found: Guess, tables: Sequence[Table]) -> None:
             is_small = all(not np.any(one.values > 1.5) for one in alike)
             if is_small and [one.filled.sum() for one in alike] == [one.filled.sum() for one in indices]:
                 message = say(
-                    "“{name}” has the same columns as “{other}”. Does it hold their errors, or other indices?",
+                    "“{name}” has the same columns as “{other}”. Does it hold their errors, "
+                    "or other indices?",
                     name=second.name,
                     other=first.name,
                 )
@@ -375,7 +376,8 @@ def _doubt_rival_catches(found: Guess, tables: Sequence[Table]) -> None:
     for _table, _dates, members, listed in rivals:
         answers.append((_only(listed, "catch")[0], {one: every[one] for one in members}))
     message = say(
-        "{names} each have their own column of years, so they may be of different stocks. Which is the catch?",
+        "{names} each have their own column of years, so they may be of different stocks. "
+        "Which is the catch?",
         names=quoted(one for *_others, listed in rivals for one in listed),
     )
     found.ask(message, "catch", [*answers, (say("They are one stock: add them up"), every)])

@@ -18,6 +18,7 @@ from models_core.tables.variables import (
     Table,
     Variable,
     fold,
+    label_key,
     quoted,
 )
 
@@ -30,11 +31,12 @@ _MAX_CHOICES, _MAX_LABELS = 24, 5000
 
 
 def find_column(name: str, table: Table) -> Variable | None:
-    """The variable with this name or key. A name may leave out what is in brackets, if no other is like it."""
+    """The variable with this name or key. A name may lack its brackets or group, if none is like it."""
     for matches in (
         lambda one: fold(one.name) == fold(name) or fold(one.shown) == fold(name),
         lambda one: one.key == name.upper(),
         lambda one: fold(re.sub(r"\(.*\)", "", one.name)) == fold(name),
+        lambda one: fold(one.name).endswith(f" {fold(name)}") and not one.is_numeric,
     ):
         if len(found := list(filter(matches, table.variables))) == 1:
             return found[0]
@@ -53,8 +55,8 @@ def conditions(table: Table, options: Options) -> dict[Variable, list[str]]:
 def matching(one: Variable, values: Sequence[str]) -> np.ndarray:
     """For each record, whether its cell is one of the values, whatever its case, accents or spacing."""
     names, codes = one.labels
-    wanted = {fold(value) for value in values}
-    return np.array([fold(name) in wanted for name in names])[codes]
+    wanted = {label_key(value) for value in values}
+    return np.array([label_key(name) in wanted for name in names])[codes]
 
 
 def labels_in(one: Variable, kept: np.ndarray) -> list[str]:
@@ -91,14 +93,14 @@ def chosen(table: Table, outcome: Outcome) -> np.ndarray:
     kept = np.ones(len(table.variables[0].codes), dtype=bool)
     for one, values in conditions(table, outcome.options).items():
         present = labels_in(one, kept)
-        folded, wanted = {fold(name): name for name in present}, {fold(value) for value in values}
-        if absent := [value for value in values if fold(value) not in folded]:
-            near = [folded[n] for n in get_close_matches(fold(absent[0]), folded, n=3, cutoff=0.6)]
+        folded, wanted = {label_key(name): name for name in present}, {label_key(value) for value in values}
+        if absent := [value for value in values if label_key(value) not in folded]:
+            near = [folded[n] for n in get_close_matches(label_key(absent[0]), folded, n=3, cutoff=0.6)]
             message = say(
                 "No row has {values} in “{name}”. It has {present}.",
                 values=quoted(absent),
                 name=one.shown,
-                present=quoted(dict.fromkeys([*near, *filter(None, present)])),
+                present=quoted(dict.fromkeys([*near, *filter(None, present)])) or say("no values"),
             )
             outcome.questions.append(Question(message, list(_value_choices(one, near or present))))
             return kept & False
@@ -111,9 +113,22 @@ def chosen(table: Table, outcome: Outcome) -> np.ndarray:
             for name in get_close_matches(value, folded, n=5, cutoff=0.88)
             if name not in wanted and re.findall(r"\d+|\b\w\b", name) == re.findall(r"\d+|\b\w\b", value)
         ]
+        # A rare value that contains the one wanted is likely that one with something added.
+        counts = dict(
+            zip(one.labels[0], np.bincount(one.labels[1][kept], minlength=len(one.labels[0])), strict=True)
+        )
+        rare = 0.1 * min(counts[folded[value]] for value in wanted)
+        near += [
+            name
+            for key, name in folded.items()
+            if key not in wanted
+            and counts[name] < rare
+            and any(len(value) > 3 and value in key for value in wanted)
+        ]
         if near:
             message = say(
-                "Rows with {values} in “{name}” were left out. If that is only another spelling, choose it too.",
+                "Rows with {values} in “{name}” were left out. If that is only another "
+                "spelling, choose it too.",
                 values=quoted(dict.fromkeys(near)),
                 name=one.shown,
             )

@@ -67,9 +67,11 @@ class Variable:
 
     @cached_property
     def labels(self) -> tuple[list[str], np.ndarray]:
-        """Its distinct values without regard to case, accents or spacing, and each record's among them."""
+        """Its distinct values as `label_key` tells them apart, and each record's among them."""
         places: dict[str, int] = {}
-        merged = np.array([places.setdefault(fold(text), len(places)) for text in self.texts], dtype=np.int32)
+        merged = np.array(
+            [places.setdefault(label_key(text), len(places)) for text in self.texts], dtype=np.int32
+        )
         return [self.texts[first] for first in np.unique(merged, return_index=True)[1]], merged[self.codes]
 
     @property
@@ -88,7 +90,7 @@ class Table:
         unit: That of its catches, if it is given outside their headers.
     """
 
-    variables: list[Variable]
+    variables: Sequence[Variable]
     name: str = ""
     title: str = ""
     unit: str = ""
@@ -145,6 +147,11 @@ def fold(text: str) -> str:
     if not text.isascii():
         text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return " ".join(text.casefold().split())
+
+
+def label_key(text: str) -> str:
+    """What a label is compared by: it ignores case, accents, spacing, and stray marks at either end."""
+    return fold(text).strip(" .,;:*'\"") or fold(text)
 
 
 def printable(text: str, length: int = 200) -> str:

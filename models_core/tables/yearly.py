@@ -107,7 +107,10 @@ class Block:
         is_dated = np.any(np.abs(shares - 0.5) < 0.497)
         # A yearly index is often written in the first of the year's rows, whenever it was measured.
         every = dates.shares[self.kept & (dates.shares >= 0)]
-        if is_dated and not (self.has_repeats(self.years * np.where(self.kept, 1, np.nan)) and np.nanmax(shares) == every.min() < every.max()):
+        if is_dated and not (
+            self.has_repeats(self.years * np.where(self.kept, 1, np.nan))
+            and np.nanmax(shares) == every.min() < every.max()
+        ):
             total = self.grouped(weights + 0 * shares).sum()
             each.times, each.timed_by = (self.grouped(shares * weights).sum() / total).round(3), timer
             if dates.assumed and timer is not self.dates:
@@ -168,7 +171,8 @@ class Block:
                 totals = self.grouped(np.where(levels == most[self.years], values, np.nan)).sum()
                 if len(years := parts.index[(parts - totals).abs() > 0.01 * totals]):
                     message = say(
-                        "In {years}, the rows of “{name}” do not add up to the table's own totals. The rows were used.",
+                        "In {years}, the rows of “{name}” do not add up to the table's own totals. The "
+                        "rows were used.",
                         years=coverage.ranges(years),
                         name=one.shown,
                     )
@@ -177,15 +181,21 @@ class Block:
         self.outcome.account.append(say("Rows left out as totals of others: {count}.", count=count))
 
     def _by_survey(self, one: Variable) -> Iterator[Yearly]:
-        """The variable, or an index for each survey or fleet that has its own rows, as their scales differ."""
+        """The variable, or an index for each survey or fleet with its own rows, as their scales differ."""
         values = self.values[one]
         if self.roles[one.key] in ("index", "error"):
             known = np.isfinite(values)
-            for survey in (each for each in self.groups if _is_survey(each) and self.roles[each.key] == "none"):
+            for survey in (
+                each for each in self.groups if _is_survey(each) and self.roles[each.key] == "none"
+            ):
                 names = [name for name in rows.labels_in(survey, known) if name]
                 spread = self.grouped(values).nunique()
                 is_copy = self.has_repeats(values) and spread.max() == 1 and self.roles[one.key] == "index"
-                if 1 < len(names) <= min(_MAX_SURVEYS, known.sum() / 3) and survey.filled[known].all() and not is_copy:
+                if (
+                    1 < len(names) <= min(_MAX_SURVEYS, known.sum() / 3)
+                    and survey.filled[known].all()
+                    and not is_copy
+                ):
                     for name in names:
                         own = np.where(rows.matching(survey, [name]), values, np.nan)
                         yield Yearly(one, self, f"{one.name} {printable(name, 60)}", own)
@@ -212,7 +222,8 @@ class Block:
         if sizes is not None and not stocks and (sizes > 1).sum() <= len(sizes) / 4 and sizes.max() <= 3:
             years = sizes.index[sizes > 1]
             message = say(
-                "“{name}” gives {years} more than once. Give each year once, unless its rows are to be added up.",
+                "“{name}” gives {years} more than once. Give each year once, unless its rows are "
+                "to be added up.",
                 name=self.dates.shown,
                 years=coverage.ranges(years),
             )
@@ -261,7 +272,8 @@ class Block:
                 each.how = say("It is repeated in each row of a year, and was counted once.")
                 return
             message = say(
-                "“{name}” is the same in every row of a year. If it is the year's total, repeated, then adding "
+                "“{name}” is the same in every row of a year. If it is the year's total, "
+                "repeated, then adding "
                 "it up has made it too large.",
                 name=each.shown,
             )

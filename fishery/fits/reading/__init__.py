@@ -1,4 +1,4 @@
-"""Reading a series of catches and indices from files. `models_core.tables` decides what their columns mean."""
+"""Reading a series of catches and indices from files. `models_core.tables` says what their columns mean."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -166,7 +166,7 @@ def _tell_apart(found: Sequence[FileTable]) -> None:
 def _named_roles(
     found: Sequence[FileTable], guess: Guess, named: Mapping[Role, Sequence[str]]
 ) -> dict[str, Role]:
-    """The roles that names give. A name is a header, a key, or that of a table, for all its columns of numbers."""
+    """The roles that names give. A name is a header, a key, or that of a table, for all of its numbers."""
     roles: dict[str, Role] = {}
     for role, names in named.items():
         for name in names:
@@ -188,7 +188,8 @@ def _named_roles(
     for table in found if named.get("year") else ():
         # A table that has none of the columns named keeps its own years.
         if all(roles.get(one.key) != "year" for one in table.variables):
-            roles = {one.key: "year" for one in table.having(guess.roles, "year")} | roles
+            for one in table.having(guess.roles, "year"):
+                roles.setdefault(one.key, "year")
     return roles
 
 
@@ -209,7 +210,7 @@ def _by_kind(faults: Iterable[tuple[str, Fault, int]]) -> list[Fault]:
     for (first, _count), *others in kinds.values():
         if count := sum(count for _fault, count in others):
             places = [
-                f"{f'{fault.source} ' * (fault.source != first.source)}{fault.cell if fault.letter else fault.row}"
+                f"{fault.source} " * (fault.source != first.source) + (fault.cell or str(fault.row))
                 for fault, _count in others[:_SHOWN_CELLS]
             ]
             values = {"count": count, "places": ", ".join(places) + "…" * (count > len(places))}

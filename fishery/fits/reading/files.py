@@ -1,6 +1,8 @@
 """Parsing the files of a series into grids, and choosing among the sheets of workbooks."""
 
+import gc
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -25,10 +27,23 @@ class File(NamedTuple):
 
 def parse(data: bytes, progress: Progress = lambda share: None) -> list[Grid]:
     """The table in each sheet of a CSV, TSV, XLSX, XLS or ODS file. Raises `UnreadableFile`."""
-    found = [Grid.of(table) for table in read_tables(data, list, rate_header, LONG, progress) if table.rows]
+    with _collection_paused():
+        found = [Grid.of(one) for one in read_tables(data, list, rate_header, LONG, progress) if one.rows]
     if not found:
         raise UnreadableFile(_("The table has a header, but no data."))
     return found
+
+
+@contextmanager
+def _collection_paused() -> Iterator[None]:
+    """Rows hold no cycles, and searching half a million of them for some takes a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def rate_header(cells: Sequence[str]) -> int:

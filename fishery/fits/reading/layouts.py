@@ -43,7 +43,9 @@ def tables_in(grid: Grid, name: str) -> list[FileTable]:
     first = FileTable([], name, title, grid=grid, notes=[*head.notes], faults=[*head.faults])
     names = _texts(head.header.cells)
     # Under "Year, 1, 2, 3" there may be the years themselves, with a column for each month or area.
-    if years_run_across(names) and (tables.are_years(names) or not tables.are_years(_texts(grid.columns[0].cells[:50]))):
+    if years_run_across(names) and (
+        tables.are_years(names) or not tables.are_years(_texts(grid.columns[0].cells[:50]))
+    ):
         found = [first]
         first.variables = _across(first)
         rows = [
@@ -135,8 +137,16 @@ def _continues_header(headers: Sequence[str], texts: Sequence[str]) -> bool:
 
 def _join_headers(groups: Sequence[str], members: Sequence[str]) -> list[str]:
     """Join two header rows. A group's name is written over its first column only."""
-    headers, current = [], ""
+    headers, current, groups = [], "", list(groups)
+    for place in range(len(groups) - 1, 1, -1):
+        # Over numbered columns, it may be written in the middle.
+        is_numbered = members[place].isdigit() and members[place - 1].isdigit() and not groups[place - 1]
+        owner = next((before for before in range(place - 1, -1, -1) if groups[before]), None)
+        if groups[place] and is_numbered and (owner is None or not members[owner].isdigit()):
+            groups[place - 1], groups[place] = groups[place], ""
     for group, member in zip(groups, members, strict=True):
+        # "Values" is the caption that a pivot table puts over its numbers.
+        group = "" if member and words(group) in ("values", "valores") else group
         current = group or current
         if not member or member == group:
             headers.append(group)
@@ -176,7 +186,7 @@ def _series_end(table: FileTable, years: Coded, start: int, end: int) -> int:
 
 
 def _filled_down(table: FileTable, variables: Sequence[FileVariable]) -> list[FileVariable]:
-    """Repeat a year or a label down its group of rows, where it is written only in the first, as in an outline."""
+    """Repeat a year or a label down its group of rows, if it is written only in the first of them."""
     found = list(variables)
     labels = 0
     for one in variables:
@@ -190,19 +200,17 @@ def _filled_down(table: FileTable, variables: Sequence[FileVariable]) -> list[Fi
         is_named = tables.names_time(one.header) or DIMENSION.search(words(one.header))
         if is_named and one.filled[:1].all() and one.filled.mean() <= 0.6:
             source = np.maximum.accumulate(np.where(one.filled, np.arange(len(one.codes)), 0))
-            found[place] = _rearranged(one, source, rows=one.rows)
+            found[place] = replace(_rearranged(one, source), rows=one.rows)
             message = _("Empty cells in “%(name)s” were filled with the value above them.")
             table.notes.append(message % {"name": one.name})
     return found
 
 
-def _rearranged(one: FileVariable, places: np.ndarray, **changes: Any) -> FileVariable:
+def _rearranged(one: FileVariable, places: np.ndarray) -> FileVariable:
     """The variable with these of its records, in this order."""
     codes = one.codes[places]
     rows, columns = (each if isinstance(each, int) else each[places] for each in (one.rows, one.columns))
-    return replace(
-        one, codes=codes, cells=Coded(one.cells.cells, codes), **{"rows": rows, "columns": columns} | changes
-    )
+    return replace(one, codes=codes, cells=Coded(one.cells.cells, codes), rows=rows, columns=columns)
 
 
 def _only_at(one: FileVariable, wanted: np.ndarray, key: str, header: str) -> FileVariable:
@@ -270,7 +278,8 @@ def _across(table: FileTable) -> list[FileVariable]:
     grid, head = table.grid, table.grid.table
     names = [text_of(head.header[column]) for column in head.columns]
     dated = [place for place, name in enumerate(names) if year_in(name)]
-    places = list(range(dated[0])) or list(range(dated[-1] + 1, len(names)))
+    unflagged = [place for place, name in enumerate(names) if name != "S"]
+    places = [place for place in unflagged if place < dated[0]] or [p for p in unflagged if p > dated[-1]]
     labels = [
         FileVariable.of(column.letter, column.header, "", grid.columns[place], grid.numbers, column.index)
         for place in places

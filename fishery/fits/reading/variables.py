@@ -36,7 +36,11 @@ class FileVariable(Variable):
         brackets = BRACKETS.search(f"{unit} {name}")
         unit = (brackets[1] if brackets else unit).strip()[:40]
         header = name if f"({unit})" in name or not unit else f"{name} ({unit})"
-        texts = list(map(_text, cells.cells))
+        # Most distinct cells are plain numbers, which need no cleaning.
+        texts = [
+            c if isinstance(c, str) and c[-1:].isdigit() and c[0].isdigit() and c.isascii() else _text(c)
+            for c in cells.cells
+        ]
         return cls(key, name or key, header, unit, texts, cells.codes, "", cells, rows, columns)
 
     @cached_property
@@ -106,6 +110,4 @@ class FileVariable(Variable):
 
 
 def _text(cell: Cell) -> str:
-    if isinstance(cell, str) and cell[:1].isdigit() and cell.isascii():
-        return cell.rstrip()
     return "" if is_missing(cell) else text_of(cell)

@@ -9,8 +9,8 @@ from fishery.fits.report.findings import stock_name
 from fishery.reports.document import Block, Bullets, Cell, Equations, Heading, Section, Table
 from fishery.reports.formulas import equations
 from fishery.reports.rounding import exact, given, number, optional, percent
-from fishery.reports.words import fill
-from models_core import FitResult
+from fishery.reports.words import fill, read
+from models_core import FitResult, Series
 
 MAX_COLUMNS = 6
 
@@ -24,10 +24,18 @@ def section(result: FitResult) -> Section:
         *_held(result),
         Heading(_("Method")),
         Bullets(list(_method(result))),
+        *how_read(result.plan.series),
         *_by_year(_("Data"), result, _data(result)),
         *_by_year(_("Fitted values"), result, _fitted_values(result)),
     ]
     return Section("annex", _("Annex"), blocks, annex=True)
+
+
+def how_read(series: Series) -> Iterator[Block]:
+    """What was used as what, for a series that was read from tables."""
+    if series.reading:
+        yield Heading(_("How the data were read"))
+        yield Bullets([read(line) for line in series.reading])
 
 
 def _links_to_data(result: FitResult) -> Iterator[str]:

@@ -46,7 +46,14 @@ def monthly():
 def landings():
     """A monthly table of two species and two ports, in kilograms and in Spanish."""
     rows = [
-        [year, MONTHS[month - 1], port, species, round(catch * size), f"{index * size / 1000:g}".replace(".", ",")]
+        [
+            year,
+            MONTHS[month - 1],
+            port,
+            species,
+            round(catch * size),
+            f"{index * size / 1000:g}".replace(".", ","),
+        ]
         for year, month, port, catch, index in monthly()
         for species, size in (("Bocachico", 1000), ("Bagre rayado", 300))
     ]
@@ -61,12 +68,16 @@ def read(data, *, sheets=(), decimal=None, roles=None, named=None, alone=False, 
 
 
 def complaints(reading):
-    return [*(fault.message for fault in (*reading.faults, *reading.questions)), *(a.message.en for a in reading.asks)]
+    return [
+        *(fault.message for fault in (*reading.faults, *reading.questions)),
+        *(a.message.en for a in reading.asks),
+    ]
 
 
 def found(reading):
     """The years, the total catch and each index."""
-    assert (series := reading.series), complaints(reading)
+    series = reading.series
+    assert series, complaints(reading)
     rounded = [[x and round(x, 6) for x in values] for values in series.indices.values()]
     return series.years, [x and round(x, 6) for x in series.total_catch(list(series.catches))], *rounded
 

@@ -104,7 +104,9 @@ def test_catches_that_may_not_be_parts_of_one_are_asked_about(header, columns):
 def test_a_column_named_after_an_index_that_does_not_follow_it_is_asked_about():
     data = down("year,catch,cpue,cpue_u", CATCH, INDEX, ERRORS)
     assert "cpue_u" in complaints(read(data))[0]
-    assert found(read(data, named={"none": ["cpue_u"]})) == found(read(data, named={"index": ["cpue"]})) == CLEAN
+    assert (
+        found(read(data, named={"none": ["cpue_u"]})) == found(read(data, named={"index": ["cpue"]})) == CLEAN
+    )
 
 
 @pytest.mark.parametrize(
@@ -123,7 +125,9 @@ def test_a_fleets_effort_divides_that_fleets_catch(header, columns):
 
 
 def test_efforts_find_their_fleets_in_any_order():
-    data = down("year,catch nets,catch lines,effort lines,effort nets", NETS, LINES, times(LINES, 2), times(NETS, 4))
+    data = down(
+        "year,catch nets,catch lines,effort lines,effort nets", NETS, LINES, times(LINES, 2), times(NETS, 4)
+    )
     assert found(read(data))[2:] == ([0.5] * 12, [0.25] * 12)
 
 
@@ -176,13 +180,17 @@ def test_the_date_of_one_survey_is_not_given_to_another_index():
     ],
 )
 def test_an_indexs_error_is_kept_as_a_share_of_it(header, errors):
-    series = read(down(f"year,catch,cv,biomass,{header}", CATCH, [0.05] * 12, times(INDEX, 1000), errors)).series
+    series = read(
+        down(f"year,catch,cv,biomass,{header}", CATCH, [0.05] * 12, times(INDEX, 1000), errors)
+    ).series
     assert series.errors == {"biomass": pytest.approx(ERRORS)}
 
 
 @pytest.mark.parametrize("shift", [0, 2, 12])
 def test_two_stocks_side_by_side_are_asked_about_and_the_answer_takes_one_whole(shift):
-    data = down("year,catch,cpue,,year,catch,cpue", CATCH, INDEX, [""] * 12, [y + shift for y in YEARS], NETS, SIZES)
+    data = down(
+        "year,catch,cpue,,year,catch,cpue", CATCH, INDEX, [""] * 12, [y + shift for y in YEARS], NETS, SIZES
+    )
     (ask,) = read(data, by_year=True).asks
     assert found(read(data, roles=ask.choices[0].roles)) == found(read(data, named={"catch": ["B"]})) == CLEAN
     assert found(read(data, named={"catch": ["F"]}))[1:] == (NETS, SIZES)
@@ -196,7 +204,10 @@ def test_a_thousands_point_beside_plain_numbers_is_a_question_that_leaves_other_
 
 
 def test_a_second_table_further_down_is_joined_and_not_added():
-    rows = [(year, catch) for year, catch, _index in YEARLY], [(year, index) for year, _catch, index in YEARLY]
+    rows = (
+        [(year, catch) for year, catch, _index in YEARLY],
+        [(year, index) for year, _catch, index in YEARLY],
+    )
     assert found(read(text("Year,Catch", *rows[0], "", "Survey results", "Year,CPUE", *rows[1]))) == CLEAN
 
 
@@ -208,6 +219,9 @@ def test_a_code_for_no_value_is_not_a_fault():
 def test_missing_catches_are_one_question_with_a_way_out():
     data = down("year,catch nets,catch lines,cpue", ["", "-", *NETS[2:]], LINES, INDEX)
     (ask,) = read(data).asks
-    assert "2005–2006" in ask.message.en and [c.label.en for c in ask.choices] == ["Nothing was caught then", "Start in 2007"]
+    assert "2005–2006" in ask.message.en and [c.label.en for c in ask.choices] == [
+        "Nothing was caught then",
+        "Start in 2007",
+    ]
     assert found(read(data, zeros=True))[1] == [*LINES[:2], *CATCH[2:]]
     assert found(read(data, first_year=2007)) == (YEARS[2:], CATCH[2:], INDEX[2:])

@@ -46,14 +46,19 @@ def workbook(**sheets):
 
 def test_a_long_table_asks_for_the_stock_and_then_whether_to_add_up():
     (ask,) = read(landings()).asks
-    assert [choice.options.where for choice in ask.choices[:2]] == [[("Especie", "Bocachico")], [("Especie", "Bagre rayado")]]
+    assert [choice.options.where for choice in ask.choices[:2]] == [
+        [("Especie", "Bocachico")],
+        [("Especie", "Bagre rayado")],
+    ]
     (ask,) = read(landings(), where=BOCACHICO).asks
     assert ask.choices[0].options.by_year and "“Puerto” and “Mes”" in ask.message.en
     reading = read(landings(), where=BOCACHICO, by_year=True, unit="t")
     assert found(reading) == CLEAN and reading.warnings == []
     assert (list(reading.series.catches), reading.series.times) == (["Desembarque (t)"], {"CPUE": 0.5})
     said = " ".join(reading.account)
-    assert all(words in said for words in ("“bocachico” in “Especie”", "plain mean", "from kg to t", "288 in all"))
+    assert all(
+        words in said for words in ("“bocachico” in “Especie”", "plain mean", "from kg to t", "288 in all")
+    )
     assert [line.en for line in reading.series.reading] == reading.account
 
 
@@ -77,7 +82,17 @@ def test_case_and_spacing_do_not_split_a_species_and_another_spelling_is_pointed
 @pytest.mark.parametrize(
     "written",
     [
-        *("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d/%m/%y", "%y-%m-%d", "%d-%b-%y", "%b-%y", "%B %Y"),
+        *(
+            "%Y-%m-%d",
+            "%d/%m/%Y",
+            "%m/%d/%Y",
+            "%d.%m.%Y",
+            "%d/%m/%y",
+            "%y-%m-%d",
+            "%d-%b-%y",
+            "%b-%y",
+            "%B %Y",
+        ),
         *("%Y-%m", "%m/%Y", "%Y%m", "%Y%m%d", "%YM%m", "%Y-%m-%dT08:30:00Z", "%d/%m/%Y 8:30 AM", "%b %d, %Y"),
         "serial",
     ],
@@ -87,7 +102,9 @@ def test_years_and_months_come_from_a_date(written):
         day = datetime.date(year, month, 1)
         return (day - datetime.date(1899, 12, 30)).days if written == "serial" else day.strftime(written)
 
-    rows = [(date(y, m), port, catch, index) for y, m, port, catch, index in monthly() if (y, m) != (2016, 11)]
+    rows = [
+        (date(y, m), port, catch, index) for y, m, port, catch, index in monthly() if (y, m) != (2016, 11)
+    ]
     reading = read(text("Landing date,Port,Catch,CPUE", *rows), by_year=True)
     assert found(reading) == (YEARS, [*CATCH[:-1], CATCH[-1] - 148], INDEX)
     assert "lacks months in 2016 (Nov)" in reading.warnings[0] and len(reading.warnings) == 1
@@ -106,12 +123,21 @@ def test_rows_of_totals_are_not_added_to_their_parts(label):
         for year, nets, lines, index in zip(YEARS, NETS, LINES, INDEX, strict=True)
         for row in ([year, "Norte", nets, ""], [year, "Sur", lines, ""], [year, label, nets + lines, index])
     ]
-    assert found(read(text("Año,Zona,Captura,CPUE", *rows, ["Total", "", sum(CATCH), ""]), by_year=True)) == CLEAN
+    assert (
+        found(read(text("Año,Zona,Captura,CPUE", *rows, ["Total", "", sum(CATCH), ""]), by_year=True))
+        == CLEAN
+    )
 
 
 def test_labels_written_once_for_their_group_are_filled_down():
     rows = [
-        [species * (month == 1 and year == 2005), year if month == 1 else "", MONTHS[month - 1], catch * size / 12, index]
+        [
+            species * (month == 1 and year == 2005),
+            year if month == 1 else "",
+            MONTHS[month - 1],
+            catch * size / 12,
+            index,
+        ]
         for species, size in (("Bagre", 2), ("Bocachico", 1))
         for year, catch, index in YEARLY
         for month in range(1, 13)
@@ -120,10 +146,14 @@ def test_labels_written_once_for_their_group_are_filled_down():
 
 
 def test_rows_in_kilograms_and_in_tonnes_are_converted_and_other_units_are_asked_about():
-    rows = [row for y, a, b in zip(YEARS, NETS, LINES, strict=True) for row in ([y, a, "t"], [y, b * 1000, "Kg"])]
+    rows = [
+        row for y, a, b in zip(YEARS, NETS, LINES, strict=True) for row in ([y, a, "t"], [y, b * 1000, "Kg"])
+    ]
     reading = read(text("Año,Cantidad,Unidad", *rows), by_year=True, alone=True)
     assert (found(reading), reading.series.unit) == ((YEARS, CATCH), "t")
-    (ask,) = read(data := text("Año,Cantidad,Unidad", *rows, [2006, 9, "cajas"]), by_year=True, alone=True).asks
+    (ask,) = read(
+        data := text("Año,Cantidad,Unidad", *rows, [2006, 9, "cajas"]), by_year=True, alone=True
+    ).asks
     assert found(read(data, by_year=True, alone=True, where=ask.choices[0].options.where)) == (YEARS, CATCH)
 
 
@@ -131,7 +161,11 @@ def test_catch_per_effort_counts_only_the_rows_that_have_both():
     rows = [
         row
         for year, nets, lines, index in zip(YEARS, NETS, LINES, INDEX, strict=True)
-        for row in ([year, "a", nets, ""], [year, "b", lines - 9, (lines - 20) / index], [year, "c", 9, 20 / index])
+        for row in (
+            [year, "a", nets, ""],
+            [year, "b", lines - 9, (lines - 20) / index],
+            [year, "c", 9, 20 / index],
+        )
     ]
     assert found(read(text("year,vessel,catch,days", *rows), by_year=True)) == CLEAN
 
@@ -143,14 +177,22 @@ def test_an_index_is_weighted_by_effort_where_there_is_one():
 
 
 def test_each_survey_in_a_long_table_is_its_own_index():
-    rows = [[year, name, index * q, catch] for year, catch, index in YEARLY for name, q in (("spring", 1), ("autumn", 50))]
+    rows = [
+        [year, name, index * q, catch]
+        for year, catch, index in YEARLY
+        for name, q in (("spring", 1), ("autumn", 50))
+    ]
     reading = read(text("year,survey,index,catch", *rows), by_year=True)
     assert found(reading) == (*CLEAN, times(INDEX, 50))
     assert list(reading.series.indices) == ["index spring", "index autumn"]
 
 
 def test_a_column_may_name_the_measure_in_each_row():
-    rows = [row for year, catch, index in YEARLY for row in ([year, "Landings", catch], [year, "CPUE", index], [year, "Price", 7])]
+    rows = [
+        row
+        for year, catch, index in YEARLY
+        for row in ([year, "Landings", catch], [year, "CPUE", index], [year, "Price", 7])
+    ]
     assert found(read(text("year,variable,value", *rows))) == CLEAN
 
 
@@ -171,14 +213,24 @@ def test_a_fault_is_one_line_however_many_rows_have_it_and_only_in_the_rows_chos
 
 
 def test_cmsys_file_gives_the_stock_that_is_chosen():
-    rows = [[stock, year, catch, index if stock == "b" else "NA"] for stock in "ab" for year, catch, index in YEARLY]
+    rows = [
+        [stock, year, catch, index if stock == "b" else "NA"]
+        for stock in "ab"
+        for year, catch, index in YEARLY
+    ]
     assert found(read(text("Stock,yr,ct,bt", *rows), where=[("stock", "b")])) == CLEAN
 
 
-@pytest.mark.parametrize("names", [("catchHKE.csv", "cpueHKE.csv", "seHKE.csv"), ("hke_catch.csv", "hke_index.csv", "hke.cv.csv")])
+@pytest.mark.parametrize(
+    "names", [("catchHKE.csv", "cpueHKE.csv", "seHKE.csv"), ("hke_catch.csv", "hke_index.csv", "hke.cv.csv")]
+)
 def test_jabbas_files_are_known_by_their_names(names):
     second = ["", "", *INDEX[2:]]
-    contents = down("Yr,Total", CATCH), down("Yr,ESP_LL,JPN1", INDEX, second), down("Yr,ESP_LL,JPN1", ERRORS, [0.2] * 12)
+    contents = (
+        down("Yr,Total", CATCH),
+        down("Yr,ESP_LL,JPN1", INDEX, second),
+        down("Yr,ESP_LL,JPN1", ERRORS, [0.2] * 12),
+    )
     reading = read(dict(reversed(list(zip(names, contents, strict=True)))))
     assert found(reading) == (*CLEAN, [None, None, *INDEX[2:]])
     assert reading.series.errors == {"ESP_LL": ERRORS, "JPN1": [None, None, *[0.2] * 10]}
@@ -193,9 +245,23 @@ def test_files_whose_names_say_nothing_are_asked_about():
 
 def test_openmses_sheet_gives_only_its_series():
     settings = [[f"Setting {number}", number] for number in range(55)]
-    series = [["Catch", *CATCH], ["CV Catch", 0.1], ["Effort"], ["Abundance index", *INDEX], ["CV Abundance index", *ERRORS]]
-    others = [["Vuln Index 1", *ERRORS], ["Recruitment index", *NETS], ["Mean length", *LINES], "Catch-at-Age"]
-    others += [[f"CAL {year}", *range(40)] for year in YEARS] + [["Current stock abundance", 900], ["Average catch", 7]]
+    series = [
+        ["Catch", *CATCH],
+        ["CV Catch", 0.1],
+        ["Effort"],
+        ["Abundance index", *INDEX],
+        ["CV Abundance index", *ERRORS],
+    ]
+    others = [
+        ["Vuln Index 1", *ERRORS],
+        ["Recruitment index", *NETS],
+        ["Mean length", *LINES],
+        "Catch-at-Age",
+    ]
+    others += [[f"CAL {year}", *range(40)] for year in YEARS] + [
+        ["Current stock abundance", 900],
+        ["Average catch", 7],
+    ]
     for years in (YEARS, list(range(1, 13))):
         reading = read(text("Name,Data", "Units,tonnes", *settings, ["Year", *years], *series, *others))
         assert found(reading) == (years, CATCH, INDEX) and len(reading.notes) <= 4
@@ -225,7 +291,9 @@ def test_fishstatjs_export_is_filtered_added_up_and_joined():
 
 def test_sheets_are_joined_and_those_without_years_need_no_choice():
     catches, notes = [("Año", "Peso (t)"), *zip(YEARS, CATCH, strict=True)], [("Autor", "Fuente"), ("a", "b")]
-    data = workbook(Notas=notes, Capturas=catches, Cruceros=[("Año", "Verano"), *zip(YEARS, INDEX, strict=True)])
+    data = workbook(
+        Notas=notes, Capturas=catches, Cruceros=[("Año", "Verano"), *zip(YEARS, INDEX, strict=True)]
+    )
     with pytest.raises(WhichSheet, match=r"Capturas, Cruceros\."):
         read(data)
     assert found(read(data, sheets=["Capturas", "Cruceros"])) == CLEAN
@@ -238,7 +306,9 @@ def test_tables_that_continue_one_another_are_one_and_rival_catches_are_asked_ab
     files = {"nets.csv": down("year,catch", NETS), "lines.csv": down("year,catch", LINES), "i.csv": INDICES}
     (ask,) = read(files).asks
     assert found(read(files, roles=ask.choices[-1].roles)) == CLEAN
-    assert found(read({"a.csv": down("year,catch", CATCH), "b.csv": text("year,catch,cpue", *YEARLY)})) == CLEAN
+    assert (
+        found(read({"a.csv": down("year,catch", CATCH), "b.csv": text("year,catch,cpue", *YEARLY)})) == CLEAN
+    )
 
 
 def test_an_index_from_before_the_catches_is_left_out_with_a_warning():
