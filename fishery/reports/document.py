@@ -244,6 +244,8 @@ class Section:
     annex: bool = False
     # These numbers are behind the section's charts, and only a workbook shows them.
     trajectory: TrajectoryTable | None = None
+    # It starts a new page without being an annex.
+    new_page: bool = False
 
     def layout(self) -> Iterator[Block | Gallery]:
         """The blocks, with each run of figures gathered into a gallery."""

@@ -187,6 +187,15 @@ def time_canvas(model: Model, y: str, keys: Sequence[Key] = (), *, plot: float =
     return Canvas(words.with_time_unit(model, _("Time")), y, keys, plot=plot)
 
 
+def year_canvas(first: int, last: int, y: str, keys: Sequence[Key] = (), *, plot: float) -> Canvas:
+    """A canvas whose x axis runs over these calendar years."""
+    canvas = Canvas(_("Year"), y, keys, plot=plot)
+    canvas.axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    canvas.axes.xaxis.set_major_formatter(FuncFormatter(lambda year, _place: f"{year:.0f}"))
+    canvas.axes.set_xlim(first - 0.8, last + 0.8)
+    return canvas
+
+
 def as_percent(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _place: given_percent(round(value, 9)).text))
 

@@ -3,7 +3,18 @@
 from django.utils.translation import gettext as _
 
 from fishery.reports import catches, conditions, criteria, populations, words
-from fishery.reports.figures.canvas import ADVISED, GUIDE, PRESENT, START, Canvas, area_key, line_key, series
+from fishery.reports.figures.canvas import (
+    ADVISED,
+    GUIDE,
+    PLOT_HEIGHT,
+    PRESENT,
+    START,
+    Canvas,
+    area_key,
+    as_percent,
+    line_key,
+    series,
+)
 from fishery.reports.palette import INK, MUTED, WASH, Style
 from models_core import Result
 from models_core.definition import Kobe, Recommendation, ReferencePoints
@@ -42,14 +53,14 @@ def yield_curve(result: Result, lever: str, points: ReferencePoints) -> str:
     return canvas.svg()
 
 
-def kobe(path: Kobe, *, healthy: bool = True) -> str:
+def kobe(path: Kobe, *, healthy: bool = True, plot: float = PLOT_HEIGHT, percents: bool = False) -> str:
     """A Kobe plot. The quadrants have their customary colours, pale so as not to pass for regions.
 
     Unless `healthy`, the best quadrant is neither green nor called healthy.
     """
     keys = [line_key(_("Start"), **START), line_key(_("End"), **PRESENT)]
     canvas = Canvas(
-        _("Abundance relative to MSY (B/B_MSY)"), _("Harvest rate relative to MSY (F/F_MSY)"), keys
+        _("Abundance relative to MSY (B/B_MSY)"), _("Harvest rate relative to MSY (F/F_MSY)"), keys, plot=plot
     )
     width, height = (max(2, 1.15 * min(1e100, max(values))) for values in (path.biomass, path.pressure))
     # Under a quota the harvest rate of a vanishing stock has no bound.
@@ -71,6 +82,8 @@ def kobe(path: Kobe, *, healthy: bool = True) -> str:
     canvas.axes.plot(path.biomass[0], path.pressure[0], clip_on=False, **START)
     canvas.axes.plot(path.biomass[-1], min(height, path.pressure[-1]), clip_on=False, **PRESENT)
     canvas.axes.set(xlim=(0, width), ylim=(0, height))
+    for axis in (canvas.axes.xaxis, canvas.axes.yaxis) if percents else ():
+        as_percent(axis)
     return canvas.svg()
 
 

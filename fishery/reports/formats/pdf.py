@@ -58,7 +58,7 @@ def to_pdf(report: Report) -> bytes:
             {
                 "key": section.key,
                 "title": section.title,
-                "annex": section.annex,
+                "new_page": section.annex or section.new_page,
                 "blocks": [_block(b) for b in section.layout()],
             }
             for section in report.sections

@@ -140,7 +140,7 @@
 #if report.caveat != "" { block(above: 0.7em, text(size: 11.5pt, weight: "bold", report.caveat)) }
 
 #for section in report.sections {
-  if section.annex { pagebreak(weak: true) }
+  if section.new_page { pagebreak(weak: true) }
   heading(section.title)
   // The outlook is drawn a little smaller, to fit on page one of a brief.
   let width = if section.key == "outlook" { 86% } else { 100% }

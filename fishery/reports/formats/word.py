@@ -84,7 +84,8 @@ def to_docx(report: Report) -> bytes:
     document.add_paragraph(report.byline, "Note")
     pictures = iter(rasterise([block.svg for block in report.blocks if isinstance(block, Figure)]))
     for section in report.sections:
-        document.add_heading(section.title, 1).paragraph_format.page_break_before = section.annex
+        heading = document.add_heading(section.title, 1)
+        heading.paragraph_format.page_break_before = section.annex or section.new_page
         for block in section.layout():
             _add(document, block, pictures)
     document.save(file := io.BytesIO())
