@@ -53,6 +53,7 @@ INSTALLED_APPS = [
     "fishery.batches",
     "fishery.policies",
     "fishery.fits",
+    "fishery.stocks",
     "fishery.equations",
     "fishery.workbench",
     "fishery.api",

@@ -7,7 +7,7 @@ urlpatterns = [
     path("healthz", health, name="health"),
     path("", include("fishery.site.urls")),
     path("", include("fishery.accounts.urls")),
-    *(path(f"{kind.app}/", include(f"fishery.{kind.app}.urls")) for kind in installed_kinds()),
+    *(path(f"{kind.address}/", include(f"fishery.{kind.app}.urls")) for kind in installed_kinds()),
     path("comparisons/", include("fishery.comparisons.urls")),
     path("policies/", include("fishery.policies.urls")),
     path("models/", include("fishery.equations.urls")),

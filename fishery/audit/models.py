@@ -14,6 +14,7 @@ class Action(models.TextChoices):
     SUBMIT_BATCH = "submit-batch", pgettext_lazy("audit", "Batch submitted")
     SUBMIT_MAP = "submit-map", pgettext_lazy("audit", "Map submitted")
     SUBMIT_FIT = "submit-fit", pgettext_lazy("audit", "Fit submitted")
+    SUBMIT_ADVICE = "submit-advice", pgettext_lazy("audit", "Catch advice requested")
     SUBMIT_ANALYSIS = "submit-analysis", pgettext_lazy("audit", "Analysis submitted")
     SAVE_MODEL = "save-model", pgettext_lazy("audit", "Model saved")
     CANCEL = "cancel", pgettext_lazy("audit", "Cancellation")

@@ -63,8 +63,13 @@ class Kind(Generic[W]):
 
     @property
     def app(self) -> str:
-        """The app's label, which is also the start of its pages' addresses and their namespace."""
+        """The app's label, which is also the namespace of its pages."""
         return self.model._meta.app_label
+
+    @property
+    def address(self) -> str:
+        """The start of its pages' addresses."""
+        return self.app
 
     def check(self, user: User, body: dict[str, Any]) -> Any:
         """Turn an API body into the data for `submit`. Slow validation goes here, outside the transaction."""

@@ -44,14 +44,14 @@ EXTENSIONS = {}
 
 def shared_rules(kind):
     """The routes that a kind of work gets by being one."""
-    page, api = f"{kind.app}/<pk>/", f"api/v1/{kind.plural}/<id>"
+    page, api = f"{kind.address}/<pk>/", f"api/v1/{kind.plural}/<id>"
     see, change = [page, api], [f"{page}cancel/", f"{api}/cancel"]
     for name, (*others, last) in kind.downloads.items():
         see += [f"{page}{name}.{'<extension>' if others else last}", f"{api}/{name}.<kind>"]
         EXTENSIONS.update(dict.fromkeys(see[-2:], last))
     if not kind.model.follows:
         change += [f"{page}move/", f"{page}archive/", f"{page}restore/", f"{api}/move", f"{api}/restore"]
-    return {ACCOUNT: f"{kind.app}/ api/v1/{kind.plural}", SEE: " ".join(see), CHANGE: " ".join(change)}
+    return {ACCOUNT: f"{kind.address}/ api/v1/{kind.plural}", SEE: " ".join(see), CHANGE: " ".join(change)}
 
 
 MORE = [*(app.RULES for app in APPS), *map(shared_rules, installed_kinds())]

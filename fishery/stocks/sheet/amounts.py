@@ -35,7 +35,7 @@ def unit_note(advice: Advice) -> str:
 
 
 def with_unit(advice: Advice, catch: float) -> str:
-    """A catch with its unit. One such as "1000 t" or "'000 t" is a factor, or it would read as more digits."""
+    """A catch with its unit. One such as "1000 t" or "'000 t" is a factor, not more digits."""
     name = re.sub(r"^['\u2019]?000", "1000", unit(advice))
     return NBSP.join(filter(None, [amount(catch).text, "×" * name[:1].isdigit(), name]))
 

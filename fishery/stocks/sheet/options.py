@@ -12,7 +12,7 @@ from models_core.catch_advice import CatchOption
 
 
 def tables(advice: Advice) -> list[Table]:
-    """The table, in a list that is empty if there are no options. The advice is first, then the rest by size."""
+    """The table in a list, which is empty without options. After the advice, they go by size."""
     if not advice.options:
         return []
     ordered = sorted(advice.options, key=lambda one: (one.kind != "advice", one.catch))

@@ -8,7 +8,7 @@ from models_core.catch_advice import Alternative
 # Page two has room for so many letters of reasons and of remedies, typed catches, and other settings.
 _REASON_LETTERS, _REMEDY_LETTERS, _TYPED, _SETTINGS = 800, 400, 4, 7
 # Past so many letters on page one, two of a model's four figures take the room of the settings on page two.
-_PAGE_ONE_LETTERS = 1150
+_PAGE_ONE_LETTERS = 1400
 
 
 def abridged(advice: Advice, letters: int) -> Advice:

@@ -55,7 +55,7 @@ def fill():
     work.restore(author, author.batches.get())
     client.get(f"{full.get_absolute_url()}result.json")
     tokens.revoke(author.tokens.latest("pk"))
-    for app in ("policies", "equations", "fits", "workbench"):
+    for app in ("policies", "equations", "fits", "stocks", "workbench"):
         import_module(f"tests.fishery.{app}.rows").fill(team)
     teams.rename(team.owner, project, "Orinoquía y Meta")
     for role in ("viewer", "analyst"):

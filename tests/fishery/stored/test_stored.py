@@ -18,6 +18,7 @@ from fishery.maps.models import LargeMap
 from fishery.operations import archive
 from fishery.operations.backup import NOT_BACKED_UP
 from fishery.scenarios.models import Submission
+from fishery.stocks.models import CatchAdvice
 from fishery.teams.models import Project
 from fishery.work.models import Upload
 from fishery.workbench.models import Analysis
@@ -46,8 +47,8 @@ def addresses():
     done = Submission.objects.filter(status="done")
     compared = "&".join(f"scenario={one.pk}" for one in done[:2])
     yield from (f"/comparisons/{part}?{compared}" for part in ("", "report.xlsx"))
-    yield from ("/fits/", "/models/", "/workbench/", "/api/v1/fits", "/api/v1/own-models")
-    for name, model in (("maps", LargeMap), ("analyses", Analysis), ("fits", Fit)):
+    yield from ("/fits/", "/advice/", "/models/", "/workbench/", "/api/v1/fits", "/api/v1/own-models")
+    for name, model in (("maps", LargeMap), ("analyses", Analysis), ("fits", Fit), ("advice", CatchAdvice)):
         yield from (f"/api/v1/{name}/{row.pk}" for row in model.objects.all())
     parts = {
         Submission.objects.all(): ["", "copy/"],
@@ -60,6 +61,7 @@ def addresses():
     yield f"/batches/uploads/{Upload.objects.get().pk}/"
     parts |= {
         Fit.objects.all(): ["", "copy/", "report.pdf", "result.json"],
+        CatchAdvice.objects.all(): ["", "report.pdf", "result.json"],
         Version.objects.all(): ["", "edit/", "model.json"],
         Analysis.objects.all(): ["", "finding.json"],
     }

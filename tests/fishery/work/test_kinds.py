@@ -18,6 +18,7 @@ from fishery.workbench.models import Analysis
 from models_core import workbench
 from tests.fishery.agency import QUICK, agency, client_of, finish_jobs
 from tests.fishery.fits import samples
+from tests.fishery.stocks.samples import short_plan
 from tests.fishery.workbench.samples import finish
 
 KINDS = {kind.plural: kind for kind in installed_kinds()}
@@ -41,6 +42,7 @@ def piece(request, team):
         "batches": lambda: {"scenarios": [QUICK, QUICK]},
         "maps": lambda: {"scenario": submit(team.author, QUICK, team.project).pk, **AXES},
         "fits": samples.plan,
+        "advice": short_plan,
         "analyses": lambda: {"analysis": "solutions", "model": "logistic-map"},
     }[kind.plural]()
     api = f"/api/v1/{kind.plural}"
@@ -59,7 +61,7 @@ def piece(request, team):
 
 
 def is_listed(piece, query=""):
-    return piece.page in piece.client.get(f"/{piece.kind.app}/{query}").text
+    return piece.page in piece.client.get(f"/{piece.kind.address}/{query}").text
 
 
 def count(piece, **query):
@@ -107,9 +109,7 @@ def test_deleted_work_is_in_the_archive_however_the_address_asks_for_it(piece):
 
 
 def test_an_unfinished_download_keeps_its_released_status_and_says_why(piece):
-    released = {"scenarios": 409, "batches": 200, "maps": 404, "fits": 302, "analyses": 404}[
-        piece.kind.plural
-    ]
+    released = {"batches": 200, "maps": 404, "fits": 302, "analyses": 404}.get(piece.kind.plural, 409)
     name, (*_others, extension) = next(iter(piece.kind.downloads.items()))
     assert piece.client.get(address := f"{piece.page}{name}.{extension}").status_code == released
     assert piece.client.get(f"{piece.api}/{name}.{extension}").status_code == (
