@@ -53,16 +53,27 @@ def yield_curve(result: Result, lever: str, points: ReferencePoints) -> str:
     return canvas.svg()
 
 
-def kobe(path: Kobe, *, healthy: bool = True, plot: float = PLOT_HEIGHT, percents: bool = False) -> str:
+def kobe(
+    path: Kobe,
+    *,
+    healthy: bool = True,
+    plot: float = PLOT_HEIGHT,
+    percents: bool = False,
+    margin: float = 1.15,
+) -> str:
     """A Kobe plot. The quadrants have their customary colours, pale so as not to pass for regions.
 
-    Unless `healthy`, the best quadrant is neither green nor called healthy.
+    Unless `healthy`, the best quadrant is neither green nor called healthy. The axes are in `percents` or in
+    multiples, and `margin` takes the x axis past the path, to leave room for that quadrant's name.
     """
     keys = [line_key(_("Start"), **START), line_key(_("End"), **PRESENT)]
     canvas = Canvas(
         _("Abundance relative to MSY (B/B_MSY)"), _("Harvest rate relative to MSY (F/F_MSY)"), keys, plot=plot
     )
-    width, height = (max(2, 1.15 * min(1e100, max(values))) for values in (path.biomass, path.pressure))
+    width, height = (
+        max(2, past * min(1e100, max(values)))
+        for past, values in ((margin, path.biomass), (1.15, path.pressure))
+    )
     # Under a quota the harvest rate of a vanishing stock has no bound.
     height = min(1.15 * height, max(6, 1.5 * path.pressure[0]))
     for xs, ys, shade in (

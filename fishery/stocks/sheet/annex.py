@@ -89,7 +89,7 @@ def _outlook(advice: Advice, path: Rebuilding) -> Table:
     ]
     header = [
         _("Year"),
-        _("Stock, of B_MSY"),
+        _("Stock (% of B_MSY)"),
         _("Lower end"),
         _("Upper end"),
         _("Risk of being under the limit"),
@@ -109,7 +109,7 @@ def _index_rule(advice: Advice, trend: IndexTrend) -> Iterator[Block]:
     rows: list[list[Cell]] = [
         [words.in_unit(_("Recent catch"), amounts.unit(advice)), amounts.amount(advice.recent_catch)],
         [_("Trend: the latest values of the index over those before"), number(trend.ratio)],
-        [_("Safeguard for an index near its lowest"), number(trend.safeguard)],
+        [_("Safeguard for a low index"), number(trend.safeguard)],
         [_("Buffer for not knowing the state of the stock"), number(trend.buffer)],
     ]
     note = fill(

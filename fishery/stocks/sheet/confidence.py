@@ -29,9 +29,11 @@ def in_brief(advice: Advice) -> list[str]:
         low, high = (amounts.with_unit(advice, end(catches)) for end in (min, max))
         text = _("Other reasonable settings give from {low} to {high}.")
         spread = fill(_("Other reasonable settings give {low}.") if low == high else text, low=low, high=high)
+    if len(catches) < len(advice.alternatives):
+        spread = words.sentences(spread, _("Some settings give no usable result."))
     if advice.grade == "sound":
         return [words.sentences(_("The advice is sound."), spread)]
-    more = fill(_("All {count} reasons are given below."), count=len(advice.reasons))
+    more = _("The other reasons are given below.")
     first = words.read(advice.reasons[0])
     return [words.sentences(_("Use it with caution."), spread), first, more if advice.reasons[1:] else ""]
 

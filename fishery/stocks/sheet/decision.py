@@ -28,8 +28,8 @@ def blocks(advice: Advice) -> list[Block]:
             amounts.unit_note(advice),
         ],
         _("Later years"): _later_years(advice),
-        pgettext("advice", "Why"): [_joined(advice.derivation)],
         pgettext("advice", "Stock"): status.of_stock(advice),
+        pgettext("advice", "Why"): [_joined(advice.derivation)],
         pgettext("advice", "Outlook"): status.outlook(advice),
         pgettext("advice", "How sure"): confidence.in_brief(advice),
     }

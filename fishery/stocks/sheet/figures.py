@@ -90,7 +90,9 @@ def _from_model(advice: Advice, fishery: Fishery) -> Iterator[Figure]:
     # The best quadrant is not green if part of it is under the limit.
     is_green = advice.status is not None and advice.status.limit <= 1
     caption = fill(_("Year by year, from {first} to {last}."), first=first, last=last)
-    yield Figure.of(_("Kobe plot"), caption, kobe(path, healthy=is_green, plot=_HEIGHT, percents=True))
+    yield Figure.of(
+        _("Kobe plot"), caption, kobe(path, healthy=is_green, plot=_HEIGHT, percents=True, margin=1.45)
+    )
 
 
 def _biomass(advice: Advice, fishery: Fishery) -> str:
@@ -126,7 +128,7 @@ def _draw_against_msy(canvas: Canvas, *bands: tuple[int, Band, Style, str]) -> N
         canvas.axes.plot(years, band.value, **style)
     canvas.axes.axhline(1, **GUIDE)
     top = max(1.1, *(max(band.value) for _first, band, *_style in bands))
-    canvas.from_zero(min(max(top, *(max(band.high) for _first, band, *_style in bands)), 1.6 * top))
+    canvas.from_zero(min(max(top, *(max(band.high) for _first, band, *_style in bands)), max(2.5, 1.6 * top)))
     as_percent(canvas.axes.yaxis)
 
 

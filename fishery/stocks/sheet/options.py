@@ -20,8 +20,8 @@ def tables(advice: Advice) -> list[Table]:
         pgettext("advice", "Option"),
         amounts.catch_title(advice),
         fill(_("Change from {year}"), year=advice.last_catch.year),
-        _("Fishing, of F_MSY"),
-        fill(_("Stock in {year}, of B_MSY"), year=advice.year + 1),
+        _("Fishing (% of F_MSY)"),
+        fill(_("Stock in {year} (% of B_MSY)"), year=advice.year + 1),
         _("90% interval"),
         _("Risk of being under the limit"),
     ]

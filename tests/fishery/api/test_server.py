@@ -1,16 +1,20 @@
+import io
 import json
 from concurrent.futures import ThreadPoolExecutor
 from urllib.request import ProxyHandler, Request, build_opener
 
+from pypdf import PdfReader
+
 from tests.fishery.processes import wait_for
+from tests.fishery.stocks import samples
 
 
-def test_a_script_that_repeats_itself_gets_one_batch_and_its_results(on_servers):
+def test_a_script_that_repeats_itself_gets_one_batch_and_its_results_and_then_catch_advice(on_servers):
     assert on_servers.run("adduser", "analyst").returncode == 0
     (token,) = on_servers.run("token", "analyst").stdout.splitlines()
 
     def call(path, body=None):
-        headers = {"Authorization": f"Bearer {token}", "Idempotency-Key": "plan", "Accept-Language": "en"}
+        headers = {"Authorization": f"Bearer {token}", "Idempotency-Key": path, "Accept-Language": "en"}
         request = Request(f"{on_servers.url}/api/v1/{path}", body and json.dumps(body).encode(), headers)
         with build_opener(ProxyHandler({})).open(request, timeout=60) as response:
             return json.load(response) if "json" in response.headers["Content-Type"] else response.read()
@@ -23,3 +27,11 @@ def test_a_script_that_repeats_itself_gets_one_batch_and_its_results(on_servers)
         ids = [one["id"] for one in call(f"batches/{batch}/scenarios")["items"]]
         assert [call(f"scenarios/{pk}")["result"]["region"] for pk in ids] == ["predator-loss", "coexistence"]
         assert b"Predator loss,Catfish" in call(f"batches/{batch}/summary.csv")
+
+        pk = call("advice", samples.plan() | {"name": "Bocachico"})["id"]
+        wait_for(lambda: call(f"advice/{pk}")["status"] not in ("queued", "running"), "the advice")
+        stored, pdf = call(f"advice/{pk}"), call(f"advice/{pk}/report.pdf?language=es")
+    assert (stored["status"], stored["result"]["basis"]) == ("done", "state-space")
+    assert stored["catch"] == stored["result"]["catch"] == samples.advice().catch
+    page = PdfReader(io.BytesIO(pdf)).pages[0].extract_text()
+    assert all(words in page for words in ("Bocachico", "no debe superar", "analyst", pk))
