@@ -6,6 +6,7 @@ import json
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
+from itertools import chain
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -25,10 +26,8 @@ class Coded(NamedTuple):
     def of(cls, cells: Sequence[Cell] | np.ndarray) -> Self:
         import pandas as pd
 
-        codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
-        # pandas gives -1 to the None that fills a short row.
-        absent = [""] * bool((codes < 0).any())
-        return cls(distinct.tolist() + absent, np.where(codes < 0, len(distinct), codes).astype(np.int32))
+        codes, distinct = pd.factorize(np.asarray(cells, dtype=object), use_na_sentinel=False)
+        return cls(distinct.tolist(), codes.astype(np.int32))
 
     def at(self, places: Any) -> "Coded":
         """The cells at these places, which may repeat."""
@@ -49,13 +48,13 @@ class Grid:
 
     @classmethod
     def of(cls, table: DataTable) -> Self:
-        import pandas as pd
-
-        cells = pd.DataFrame([row.cells for row in table.rows], dtype=object).to_numpy()
-        empty = [""] * len(cells)
-        columns = [
-            Coded.of(cells[:, one.index] if one.index < cells.shape[1] else empty) for one in table.columns
-        ]
+        width = table.columns[-1].index + 1
+        padded = (
+            row.cells if len(row.cells) == width else [*row.cells, *[""] * width][:width]
+            for row in table.rows
+        )
+        cells = np.fromiter(chain.from_iterable(padded), object, width * len(table.rows)).reshape(-1, width)
+        columns = [Coded.of(cells[:, column.index]) for column in table.columns]
         return cls(
             replace(table, rows=[]), np.array([row.number for row in table.rows], dtype=np.int32), columns
         )

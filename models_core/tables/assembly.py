@@ -59,7 +59,7 @@ def assemble(
             for dates, members in blocks.items():
                 columns += Block(table, dates, members, kept, outcome).yearly()
     if not outcome.is_stopped:
-        _Join(tables, columns, outcome).finish(gaps=gaps)
+        _Join(tables, columns, outcome).finish(gaps=gaps, catches_alone=catches_alone)
     return outcome
 
 
@@ -121,7 +121,7 @@ class _Join:
         self.used = {each.variable for each in self.columns if not self._is(each, "error", "part")}
         self.lines: list[Text] = []
 
-    def finish(self, *, gaps: bool) -> None:
+    def finish(self, *, gaps: bool, catches_alone: bool) -> None:
         import pandas as pd
 
         unit = self._convert()
@@ -130,6 +130,14 @@ class _Join:
         indices = self._continued("index", more=rates)
         if not any(len(each.values) for each in self.columns):
             self.outcome.questions.append(Question(say("The rows that were chosen have no values.")))
+            return
+        if not (indices or catches_alone):
+            empty = [one for table in self.tables for one in table.having(self.roles, "index", "cpue")]
+            message = say(
+                "A fit needs an index, and the rows that were chosen have nothing in {names}.",
+                names=quoted(empty),
+            )
+            self.outcome.questions.append(Question(message))
             return
         errors = self._errors()
         names = _unique_names([*catches, *efforts, *indices])
@@ -321,6 +329,11 @@ class _Join:
         if options.first_year or options.last_year:
             years = sorted({year for each in self.columns for year in each.values.index})
             yield say("Only the years from {first} to {last} were kept.", first=years[0], last=years[-1])
+        if _may_be_stocks([group[0] for group in catches], self._having("index")):
+            message = say(
+                "Each catch has an index of its own. If they are of different stocks, use only one pair."
+            )
+            self.outcome.warnings.append(message)
         if catches:
             names = quoted((each.variable for group in catches for each in group), 12)
             lines = [say("Catch: {names}.", names=names)]
@@ -352,6 +365,16 @@ class _Join:
         ]
         if unused:
             self.lines.append(say("Not used: {names}.", names=quoted(unused, 12)))
+
+
+def _may_be_stocks(catches: Sequence[Yearly], indices: Sequence[Yearly]) -> bool:
+    """Whether several catches each share their name with an index, and that name is no kind of fleet."""
+    names = [headers.qualifiers(each.variable.header) for each in catches]
+    paired = all(
+        any(name and name <= headers.qualifiers(each.variable.header) for each in indices) for name in names
+    )
+    fleets = {word for name in names for word in name if headers.GEAR.match(word) or word.isdigit()}
+    return len(catches) > 1 and paired and not fleets - {"north", "south", "norte", "sur"}
 
 
 def _tidy(number: float) -> float:

@@ -45,7 +45,7 @@ def warnings(block: "Block", catch: "Yearly") -> Iterator[Text]:
         if not present.any(axis=0).all():
             yield say("No year has a catch in {months}.", months=_months(present.sum(axis=0) == 0))
     others = [one.filled for one in block.groups]
-    empty = ~catch.variable.filled & np.all([block.kept, *others], axis=0)
+    empty = ~catch.variable.filled & np.all([block.kept, np.isin(block.years, sizes.index), *others], axis=0)
     # Where most rows are empty, that is only how the table is laid out.
     if 0 < empty.sum() < 0.2 * known.sum():
         yield say(

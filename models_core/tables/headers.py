@@ -20,7 +20,7 @@ STOCK = re.compile(
 SURVEY = re.compile(r"\b(surveys?|cruceros?|index|indice|series?|fleet|flota|gear|artes?)\b")
 _PLACE = (
     r"port|puerto|site|sitio|lugar|caleta|area|zone|zona|region|division|country|pais|cuenca|basin"
-    r"|municipio|departamento|provincia|estado|type|tipo|category|categoria|method|metodo|source|fuente"
+    r"|municipio|departamento|provincia|estado|type|tipo|category|categoria|method|metodo|source|fuente|sector|state"
 )
 DIMENSION = re.compile(rf"\b({_PLACE})(e?s)?\b|{STOCK.pattern}|\b(fleet|flota|gear|artes?)\b")
 GEAR = re.compile(
@@ -30,7 +30,8 @@ GEAR = re.compile(
 # Such a catch may be another estimate of its neighbour, or of other species, and not a part to add.
 VERSION = re.compile(
     r"\b(off?icial\w*|estima\w+|report\w+|declar\w+|corr?e[cg]\w+|reconstru\w+|ices|fao|nominal|live|vivo"
-    r"|gutted|eviscer\w+|a[dj]+ust\w+|revis\w+|old|new|low|high|min|max|e?scenario|alt\w*|incidental|acompan\w+)\b"
+    r"|gutted|eviscer\w+|a[dj]+ust\w+|revis\w+|old|new|low|high|min|max|e?scenario|alt|alternativ\w+"
+    r"|incidental|acompan\w+|age|edad|survey|crucero)\b"
 )
 _MONEY = re.compile(
     r"\b(values?|valor\w*|val|revenues?|ingresos?|income|importe|monto|ventas?|sales|pre[cz]ios?|prices?|cost\w*"
@@ -45,7 +46,8 @@ _EXCLUDED = re.compile(
     r"\b(varian\w+|ci|ic|(?<!delta )log(?! ?normal)|ln|predic\w+|fitted|a?cumul\w+|propor[ct]ion|porcentaje"
     r"|percent(age)?|pct|share|tac|cuota|quota|limite?|recomm?end\w+|advi[cs]ed?|acc?eptable|permisible"
     r"|allowable|referenc\w+|catchability|capturabilidad|harvest rate|talla|length|longitud|depth|profundidad"
-    r"|nin[oa]|enso|oni|soi|pdo|nao|sst|tsm|temperatur[ae]|clima\w*|gonad\w+|condi[ct]ion|vuln|id|cod(e|igo)?"
+    r"|nin[oa]|enso|oni|soi|pdo|nao|sst|tsm|temperatur[ae]|clima\w*|gonad\w+|condi[ct]ion|vuln|id|code|codigo"
+    r"|fraction|fraccion|ratio|change|cambio|variacion|temp|lat|lon|latitude?|longitude"
     r"|folio|flag|residu\w+|anomal\w+|rainfall|lluvias?|precipita\w+|caudal|upwelling|surgencia)\b"
 )
 _TALLY = re.compile(
@@ -68,12 +70,14 @@ _RATE = re.compile(
     r"|por (unidad|esfuerzo|hora|dia|viaje|lance|faena|anzuelo|bote|barco|embarcacion|trampa|nasa|pescador))"
     r"|^c / [ef]$"
 )
-_CATCH = r"(tot|total)?(catch|captur|desembar(?!cader)|landing|landed|yield|harvest|removal|extracc)\w*"
-_INDEX = r"(survey|crucero|campana|(rel)?abund|biomas|ssb\b|acoustic|acustic|densi|rendimiento)\w*"
+_CATCH = (
+    r"(tot|total)?(catch|captur|desembar(?!cader)|landing|landed|debarq|yield|harvest|removal|extracc)\w*"
+)
+_INDEX = r"(survey|crucero|campana|(rel)?abund|biomas|ssb\b|stock size|acoustic|acustic|densi|rendimiento)\w*"
 # The first pattern that matches a header decides its role.
 _ROLE_PATTERNS: list[tuple[Role, str]] = [
     ("index", r"[cl]pu[ea]|\b(index|indices?|catch rates?|tasas? de captura)\b"),
-    ("effort", r"\b(effort|esfuerzo)|^(obs ?)?e$"),
+    ("effort", r"\b(effort|esfuerzo|esforco)|^(obs ?)?e$"),
     ("catch", rf"\b{_CATCH}"),
     ("catch", r"^((obs ?)?ct?|tonnes|tons|toneladas|produccion)$"),
     ("index", rf"\b{_INDEX}|^((obs ?)?[iu]t?|bt)$"),
@@ -83,6 +87,10 @@ _AMOUNT = re.compile(
     r"((total|live|vivo|net|neto|round|entero|peso|weight|wt|volumen?|quantity|qty|cantidad|amount|tonnage"
     r"|production|produccion|(obs |ts)?value|valor|metric|metricas) ?)*"
 )
+SAMPLE_SIZES = {
+    *("n", "no", "num", "obs", "count", "size", "sets", "tows", "hauls", "trips", "stations"),
+    *("lances", "viajes", "estaciones"),
+}
 _FILLER = rf"{_UNIT}|en|in|de|del|la|el|of|the|por|by|obs"
 
 
@@ -120,7 +128,9 @@ def role_of(header: str) -> Role | None:
         return "none"
     if role == "index" and (_STATISTIC.search(whole) or re.search(r"\d ?%|[_. ][qp]\d\d", header)):
         return "none"
-    is_mean = re.search(r"\b(mean|average|avg|medi[ao]|promedio)\b", whole)
+    is_mean = re.search(
+        rf"\b(mean|average|avg|promedio)\b|\b{_CATCH} medi[ao]( anual| mensual)?$", subject(header)
+    )
     return "none" if role == "catch" and ("%" in header or _TALLY.search(whole) or is_mean) else role
 
 
@@ -140,9 +150,27 @@ def role_of_name(name: str) -> Role | None:
     return found.pop() if len(found) == 1 else None
 
 
+def is_statistic(header: str) -> bool:
+    """Whether, in a table about an index, this header is that of its interval, sample or the like."""
+    return role_of(f"index {header}") != "index" or bool(terms(header)) and terms(header) <= SAMPLE_SIZES
+
+
+def is_estimate(header: str) -> bool:
+    """Whether, in a table about an index, this header is that of the index itself."""
+    named = re.fullmatch(r"mean|median?a?|promedio|est(imat\w+|imad[oa])?|fit", subject(header))
+    return bool(named) or is_amount(header)
+
+
 def is_amount(header: str) -> bool:
     """Whether a header says only that it holds an amount, as "Weight (kg)" and "Total" do."""
     return bool(words(header)) and bool(_AMOUNT.fullmatch(subject(header)))
+
+
+def counts_boats(header: str) -> bool:
+    said = words(header)
+    return bool(re.search("boats|vessels|embarcaciones", said)) and not re.search(
+        "effort|esfuerzo|days|dias", said
+    )
 
 
 def is_count(header: str) -> bool:

@@ -6,7 +6,7 @@ A variable that says nothing is not used. One that could be used in two ways is 
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -74,7 +74,7 @@ def guess(tables: Sequence[Table]) -> Guess:
     for table in tables:
         found.give(table.variables, "none")
         _by_headers(found, table, _find_times(found, table))
-        _by_context(found, table, is_alone=len(tables) == 1)
+        _by_context(found, table, tables)
         _drop_false_indices(found, table)
         _drop_spare_years(found, table)
         for members in links.blocks(table, found.roles).values():
@@ -131,7 +131,10 @@ def _holds_years(one: Variable) -> bool:
         distinct = sorted(set(years) - {0})
         return are_years([str(year) for year in distinct]) or all(map(is_date, one.sample))
     return (
-        len(one.codes) < 1000 and are_years(one.sample) and sum(year > 1800 for year in years) == len(years)
+        role != "catch"
+        and len(one.codes) < 1000
+        and are_years(one.sample)
+        and sum(year > 1800 for year in years) == len(years)
     )
 
 
@@ -150,8 +153,12 @@ def _sampled_dates(one: Variable) -> Dates:
 
 
 def _by_headers(found: Guess, table: Table, times: Sequence[Variable]) -> None:
+    # Beside the north-east, "SE" is no standard error.
+    has_quarters = any({"ne", "nw", "sw"} & headers.terms(one.header) for one in table.variables)
     for one in table.variables:
-        role = headers.role_of(one.header)
+        role = headers.role_of(
+            re.sub(r"(?i)(?<![a-z])se(?![a-z])", "", one.header) if has_quarters else one.header
+        )
         if one in times or role in (None, "year"):
             continue
         if role == "unit":
@@ -165,11 +172,8 @@ def _is_label(one: Variable) -> bool:
     """Whether the numbers are clock times, or codes, as those of a "Landing port" are."""
     if sum(":" in text for text in one.sample) > len(one.sample) / 2:
         return True
-    if not headers.DIMENSION.search(headers.words(one.header)) and headers.subject(one.header) not in (
-        "survey",
-        "crucero",
-        "index",
-    ):
+    names_survey = headers.subject(one.header) in ("survey", "crucero", "index")
+    if not (names_survey or headers.DIMENSION.search(headers.words(one.header))):
         return False
     is_whole = all(re.fullmatch(r"\d+|\d+(\.\w+){2,}|.*[^\W\d].*", text) for text in one.sample)
     return is_whole and not tonnes_in(catches.unit_of(one)) and 3 * len(one.sample) <= one.filled.sum() > 9
@@ -180,9 +184,9 @@ def _is_lone(one: Variable) -> bool:
     return one.filled.sum() == 1 and len(one.codes) > 3
 
 
-def _by_context(found: Guess, table: Table, *, is_alone: bool) -> None:
+def _by_context(found: Guess, table: Table, tables: Sequence[Table]) -> None:
     """Give roles to variables whose own headers name none, by their unit and the table's name or title."""
-    named = headers.role_of_name(table.name)
+    named, is_alone = headers.role_of_name(table.name), len(tables) == 1
     context = headers.role_of_name(table.title) or named
     unnamed = [
         one
@@ -202,10 +206,16 @@ def _by_context(found: Guess, table: Table, *, is_alone: bool) -> None:
         return
     amounts = [one for one in unnamed if headers.is_amount(one.header)]
     if listed := table.having(found.roles, "catch"):
+        # The live weight is a rival of the landed one.
+        found.give(
+            [one for one in amounts if re.search(r"\b(live|vivo)\b", headers.words(one.header))], "catch"
+        )
         _find_total(found, table, listed, [one for one in amounts if headers.subject(one.header) == "total"])
     elif context in ("index", "effort") and not is_alone:
-        if not table.having(found.roles, context):
-            found.give(amounts or unnamed, context)
+        # Whatever has its errors in a table of their own is an index.
+        errors = {one.name for t in tables if headers.role_of_name(t.name) == "error" for one in t.variables}
+        found.give([one for one in unnamed if one.name in errors], "index")
+        _name_after_table(found, table, [one for one in unnamed if one.name not in errors], context)
     elif context not in ("none", "error", "index", "effort") or headed:
         is_weight = bool(
             table.having(found.roles, "unit") or tonnes_in(table.unit or unit_in_title(table.title))
@@ -217,6 +227,23 @@ def _by_context(found: Guess, table: Table, *, is_alone: bool) -> None:
         if not weights and context == "catch" and not headed and (len(unnamed) == 1 or not is_alone):
             weights = unnamed
         found.give(weights, "catch")
+
+
+def _name_after_table(found: Guess, table: Table, unnamed: Sequence[Variable], role: Role) -> None:
+    """Give the role that a table is named after to its other columns, such as the fleets of JABBA's file."""
+    plain = [one for one in unnamed if not headers.is_statistic(one.header)]
+    headed = table.having(found.roles, role)
+    if not headed and (estimates := [one for one in plain if headers.is_estimate(one.header)]):
+        found.give(estimates[:1], role)
+    elif not headed and (len(plain) == 1 or len(plain) == len(unnamed)):
+        found.give(plain, role)
+    elif plain and role == "index":
+        message = say("Should {names} be used as indices of abundance?", names=quoted(plain))
+        found.ask(
+            message,
+            role,
+            [(say("Yes"), dict.fromkeys(plain, role)), (say("No"), dict.fromkeys(plain, "none"))],
+        )
 
 
 def _find_total(found: Guess, table: Table, listed: Sequence[Variable], totals: Sequence[Variable]) -> None:
@@ -254,21 +281,9 @@ def _drop_false_indices(found: Guess, table: Table) -> None:
         longer = [
             one for one in indices if terms < headers.terms(one.header) and found.roles[base.key] == "index"
         ]
-        sizes = {
-            "n",
-            "no",
-            "num",
-            "obs",
-            "count",
-            "size",
-            "sets",
-            "tows",
-            "hauls",
-            "trips",
-            "stations",
-            "lances",
-        }
-        found.give([one for one in longer if headers.terms(one.header) - terms <= sizes], "none")
+        found.give(
+            [one for one in longer if headers.terms(one.header) - terms <= headers.SAMPLE_SIZES], "none"
+        )
         for one, other in combinations(longer, 2):
             low, high = np.fmin(one.values, other.values), np.fmax(one.values, other.values)
             tracks = min(_correlation(base, one), _correlation(base, other)) > 0.8
@@ -333,23 +348,37 @@ def _only(variables: Sequence[Variable], role: Role) -> tuple[Text, Mapping[Vari
 
 def _doubt_tables_of_errors(found: Guess, tables: Sequence[Table]) -> None:
     """Ask about a table that has the headers of a table of indices, and values as small as errors are."""
-    for first, second in combinations(tables, 2):
-        indices, alike = first.having(found.roles, "index"), second.having(found.roles, "index", "none")
-        alike = [one for one in alike if one.is_numeric and fold(one.name) in {fold(i.name) for i in indices}]
-        if alike and len(alike) == len(indices) and not second.having(found.roles, "catch"):
-            is_small = all(not np.any(one.values > 1.5) for one in alike)
-            if is_small and [one.filled.sum() for one in alike] == [one.filled.sum() for one in indices]:
-                message = say(
-                    "“{name}” has the same columns as “{other}”. Does it hold their errors, "
-                    "or other indices?",
-                    name=second.name,
-                    other=first.name,
-                )
-                answers: list[tuple[Text, Mapping[Variable, Role]]] = [
-                    (say("Their errors"), dict.fromkeys(alike, "error")),
-                    (say("Other indices"), dict.fromkeys(alike, "index")),
-                ]
-                found.ask(message, "error", answers)
+    for first, second in permutations(tables, 2):
+        indices = {fold(one.name): one for one in first.having(found.roles, "index")}
+        alike = [one for one in second.having(found.roles, "index", "none") if fold(one.name) in indices]
+        if not alike or len(alike) != len(indices) or second.having(found.roles, "catch"):
+            continue
+        if _is_named_for_errors(second):
+            found.give(alike, "error")
+        elif (
+            not _is_named_for_errors(first)
+            and all(
+                not np.any(one.values > 1.5) and one.filled.sum() == indices[fold(one.name)].filled.sum()
+                for one in alike
+            )
+            and (
+                tables.index(first) < tables.index(second)
+                or any(np.any(one.values > 1.5) for one in indices.values())
+            )
+        ):
+            message = say(
+                "“{name}” has the same columns as “{other}”. Does it hold their errors, or other indices?",
+                name=second.name,
+                other=first.name,
+            )
+            errors, others = (say("Their errors"), dict.fromkeys(alike, "error")), say("Other indices")
+            found.ask(message, "error", [errors, (others, dict.fromkeys(alike, "index"))])
+
+
+def _is_named_for_errors(table: Table) -> bool:
+    """Whether its name is that of JABBA's file of errors, even with no mark before the stock's name."""
+    small = all(not np.any(one.values > 1.5) for one in table.variables[1:])
+    return small and bool(re.match(r"(?i)cv|se(?!rie|ason|t|a|pt|c|g|m)", table.name))
 
 
 def _doubt_rival_catches(found: Guess, tables: Sequence[Table]) -> None:
@@ -394,6 +423,13 @@ def _use_efforts(found: Guess, tables: Sequence[Table]) -> None:
     efforts = [one for table in tables for one in table.having(found.roles, "effort")]
     listed = [one for table in tables for one in table.having(found.roles, "catch")]
     spare = [one for table in tables for one in _spare_catches(found, table)]
+    # A count of boats says less than the days or trips that the same fleet made.
+    finer = [headers.qualifiers(one.header) for one in efforts if not headers.counts_boats(one.header)]
+    efforts = [
+        one
+        for one in efforts
+        if not (headers.counts_boats(one.header) and headers.qualifiers(one.header) in finer)
+    ]
     found.give(efforts, "cpue")
     for question in found.questions:
         # The efforts of a block that is in doubt give an index too, once it is chosen.

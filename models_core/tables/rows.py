@@ -22,7 +22,9 @@ from models_core.tables.variables import (
     quoted,
 )
 
-SUMMARY = re.compile(r".*\b(sub)?total|suma?\b|promedio|median?a?\b|mean\b|average|m(ax|in)|desv|(sd|cv)\b")
+SUMMARY = re.compile(
+    r"\d{4} ?[-–] ?(\d\d){1,2}$|.*\b(sub)?total|suma?\b|promedio|median?a?\b|mean\b|average|m(ax|in)|desv|(sd|cv)\b"
+)
 _TOTAL = re.compile(
     r"((grand|gran|sub) ?)?total(es|s)?\b.*|.* total|suma?|all( [a-z]+s)?|tod[oa]s( l[oa]s .*)?|ann?ual"
     r"|promedio|average|mean"
@@ -160,20 +162,44 @@ def add_up() -> Choice:
     return Choice(say("Add up the rows of each year"), options=Options(by_year=True))
 
 
-def total_depth(
-    groups: Sequence[Variable], years: np.ndarray, catch: np.ndarray, kept: np.ndarray
-) -> np.ndarray:
-    """For each record, how many of its labels mark it as a total of other records."""
-    depth = np.zeros(len(years), dtype=np.int8)
-    for one in groups:
-        names, codes = one.labels
-        if len(present := np.flatnonzero(np.bincount(codes[kept], minlength=len(names)))) < 2:
-            continue
-        totals = is_total(one)
-        if not totals[present].any() and len(present) > 2:
-            totals[_unnamed_total(codes[kept], years[kept], catch[kept])] = True
-        depth += totals[codes]
-    return depth
+def totals_in(one: Variable, years: np.ndarray, catch: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """For each of a variable's labels, how many levels of other labels it is the total of."""
+    names, codes = one.labels
+    present = np.flatnonzero(np.bincount(codes[kept], minlength=len(names)))
+    levels = np.zeros(len(names), dtype=np.int8)
+    if len(present) < 2:
+        return levels
+    levels[present] = is_total(one)[present]
+    if headers.DIMENSION.search(headers.words(one.header)):
+        # Areas are coded as 27, 27.4 and 27.4.a, each within the one before.
+        places = {names[code]: code for code in present}
+        for name in filter(re.compile(r"\d+(\.\w+)+").fullmatch, places):
+            for level in range(1, name.count(".") + 1):
+                if (code := places.get(name.rsplit(".", level)[0])) is not None:
+                    levels[code] = max(levels[code], level)
+    if not levels.any() and len(present) > 2:
+        levels[_unnamed_total(codes[kept], years[kept], catch[kept])] = 1
+    return levels
+
+
+def ask_about_totals(one: Variable, levels: np.ndarray, kept: np.ndarray, outcome: Outcome) -> None:
+    """Ask which rows to keep, where those that seem to be totals are not the sum of the others."""
+    names, present = one.labels[0], labels_in(one, kept)
+    totals = [names[code] for code in np.argsort(-levels, kind="stable") if levels[code]]
+    message = say(
+        "The rows with {values} in “{name}” are not the sum of the others. Choose the rows that "
+        "make up the catch.",
+        values=quoted(totals),
+        name=one.shown,
+    )
+    answers = [(say("Only {names}", names=quoted([name])), [name]) for name in totals[:3]]
+    if len(present) <= _MAX_CHOICES:
+        others = [name for name in present if name not in totals]
+        answers += [(say("Only the others"), others), (say("Add them all up"), present)]
+    choices = [
+        Choice(label, options=Options([(one.name, value) for value in values])) for label, values in answers
+    ]
+    outcome.questions.append(Question(message, choices))
 
 
 def _unnamed_total(codes: np.ndarray, years: np.ndarray, catch: np.ndarray) -> list[int]:

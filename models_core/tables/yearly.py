@@ -66,11 +66,14 @@ class Block:
 
     def yearly(self) -> list[Yearly]:
         """Add up each variable by year, or leave the questions and faults that prevent it in the outcome."""
+        asked = len(self.outcome.questions)
         self._drop_totals()
         counted = np.any([np.isfinite(values) for values in self.values.values()], axis=0)
         self.split = rows.splitting(self.groups, self.years, counted)
         found = [each for one in self.members for each in self._by_survey(one)]
         if not self._may_add_up(found, counted):
+            # Which totals to trust can wait until the stock is chosen.
+            del self.outcome.questions[asked:-1]
             return []
         for each in found:
             role = self.roles[each.variable.key]
@@ -157,19 +160,29 @@ class Block:
         first = next((one for one in self.members if self.roles[one.key] == "catch"), self.members[0])
         if not any(map(self.has_repeats, self.values.values())):
             return
-        depth = rows.total_depth(self.groups, self.years, self.values[first], self.kept)
-        if not depth[self.kept].any():
+        wanted = rows.conditions(self.table, self.outcome.options)
+        totals = {
+            one: rows.totals_in(one, self.years, self.values[first], self.kept)
+            for one in self.groups
+            if one not in wanted
+        }
+        if not (totals := {one: levels for one, levels in totals.items() if levels.any()}):
             return
+        depth = np.sum([levels[one.labels[1]] for one, levels in totals.items()], axis=0)
         for one, values in self.values.items():
             levels = np.where(np.isfinite(values), depth, np.nan)
             least, most = np.full(10_000, -1.0), np.full(10_000, -1.0)
             for ends, found in ((least, self.grouped(levels).min()), (most, self.grouped(levels).max())):
                 ends[found.index] = found.to_numpy()
             self.values[one] = np.where(levels == least[self.years], values, np.nan)
-            if self.roles[one.key] == "catch":
-                parts = self.grouped(self.values[one]).sum()
-                totals = self.grouped(np.where(levels == most[self.years], values, np.nan)).sum()
-                if len(years := parts.index[(parts - totals).abs() > 0.01 * totals]):
+            if one is first and self.roles[one.key] == "catch":
+                whole = self.grouped(np.where(levels == most[self.years], values, np.nan)).sum()
+                ratios = (whole / self.grouped(self.values[one]).sum())[(most > least)[whole.index]].dropna()
+                # Subtotals and their grand total are together twice the catch.
+                years = ratios.index[(ratios / max(np.round(ratios.median()), 1) - 1).abs() > 0.01]
+                if 2 * len(years) > len(ratios):
+                    rows.ask_about_totals(*next(iter(totals.items())), self.kept, self.outcome)
+                elif len(years):
                     message = say(
                         "In {years}, the rows of “{name}” do not add up to the table's own totals. The "
                         "rows were used.",
@@ -206,9 +219,12 @@ class Block:
         outcome, wanted = self.outcome, rows.conditions(self.table, self.outcome.options)
         stocks = [one for one in self.groups if rows.is_stock(one) and one not in wanted]
         stocks = [one for one in stocks if len(list(filter(None, rows.labels_in(one, counted)))) > 1]
+        if any(len(values) > 1 for one, values in wanted.items() if rows.is_stock(one)):
+            # Several species were chosen as one stock, so their other names differ too.
+            stocks = []
         repeated = [each.records for each in found if self.has_repeats(each.records)]
         if outcome.options.by_year:
-            for one in stocks[:1] if not any(map(rows.is_stock, wanted)) else ():
+            for one in stocks[:1]:
                 message = say(
                     "All the values of “{name}” were added up as one stock: {values}.",
                     name=one.shown,
@@ -216,7 +232,7 @@ class Block:
                 )
                 outcome.warnings.append(message)
             return True
-        if not repeated and (not stocks or any(map(rows.is_stock, wanted))):
+        if not repeated and not stocks:
             return True
         sizes = self.grouped(repeated[0]).size() if repeated else None
         if sizes is not None and not stocks and (sizes > 1).sum() <= len(sizes) / 4 and sizes.max() <= 3:
@@ -240,9 +256,10 @@ class Block:
             present = rows.labels_in(units, np.nan_to_num(each.records) > 0)
             sizes = {tonnes_in(name) for name in present}
             if len(present) == 1 or (len(sizes) == 1 and None not in sizes):
-                each.unit = (
-                    each.unit if tonnes_in(unit_of(each.variable)) else printable(present[0], 40) or each.unit
-                )
+                if not tonnes_in(unit_of(each.variable)):
+                    each.unit = {1.0: "t", 0.001: "kg"}.get(
+                        sizes.pop() or 0, printable(present[0], 40)
+                    ) or each.unit
             elif None in sizes:
                 rows.ask_about_units(units, present, self.outcome)
             elif present and not tonnes_in(unit_of(each.variable)):

@@ -147,13 +147,14 @@ def _join_headers(groups: Sequence[str], members: Sequence[str]) -> list[str]:
     for group, member in zip(groups, members, strict=True):
         # "Values" is the caption that a pivot table puts over its numbers.
         group = "" if member and words(group) in ("values", "valores") else group
-        current = group or current
+        # A column that has no second header and no role stands alone, and heads no group.
+        current = (group if member or role_of(group) in _ROLES else "") if group else current
         if not member or member == group:
             headers.append(group)
-        elif role_of(member) == "year" or (
-            not group and (role_of(member) in _ROLES or role_of(current) == "year")
-        ):
+        elif role_of(member) == "year" or (not group and role_of(current) == "year"):
             headers.append(member)
+        elif not group and role_of(member) in _ROLES and role_of(current) in _ROLES:
+            headers.append(member if role_of(member) != role_of(current) else f"{current} {member}")
         else:
             headers.append(f"{current} {member}".strip())
     return headers
@@ -259,17 +260,14 @@ def _months_as_rows(variables: list[FileVariable]) -> list[FileVariable]:
         FileVariable.of("MONTH", _("Month"), "", Coded([named[one][2] for one in first], parts), rows, 0)
     )
     for prefix, group in groups.items():
-        span, columns = (
-            f"{named[group[0]][2]}–{named[group[-1]][2]}",
-            np.array([one.columns for one in group]),
-        )
+        columns = np.array([one.columns for one in group])
         values = _stacked([one.cells for one in group])
         found.append(
             one := FileVariable.of(
                 group[0].key, prefix or "value", group[0].unit, values, rows, columns[parts]
             )
         )
-        one.name = f"{prefix} {span}".strip()
+        one.name = prefix or _("Monthly values")
     return found
 
 
@@ -350,7 +348,7 @@ def _years_as_rows(
         grid.numbers[places],
         columns,
     )
-    amounts.name = f"{year_in(dated[0].header)}–{year_in(dated[-1].header)}"
+    amounts.name = _("Yearly values")
     dates = FileVariable.of("YEAR", "year", "", years, head.header.number, columns)
     dates.name = _("Year")
     return [*(_rearranged(one, places) for one in labels), dates, amounts]
