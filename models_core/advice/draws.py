@@ -1,7 +1,7 @@
 """Monte Carlo draws of the uncertain parameters, which every analysis of risk shares."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from models_core.advice.objective import limits_of
 from models_core.advice.study import Flags, Study, once_per_study
 from models_core.definition.case import Case
 from models_core.definition.inputs import MAX_CV
+from models_core.definition.record import Values
 from models_core.definition.scenario import Spread, UncertaintySettings
 from models_core.dynamics.outcomes import Records
 from models_core.dynamics.system import Floats
@@ -35,6 +36,7 @@ class Draws:
     spreads: dict[str, Spread]
     joint: dict[str, Floats]
     quantiles: Floats
+    _known_hits: dict[tuple[float, ...], NDArray[np.int8]] = field(default_factory=dict)
 
     @property
     def factors(self) -> list[list[str]]:
@@ -75,6 +77,14 @@ class Draws:
     def hits(self, levers: Mapping[str, ArrayLike], count: int) -> Flags:
         """Flag the outcomes [setting, draw] that are in the wanted region and keep the limit."""
         return self._by_setting(limits_of(self.study).hold_at(self.at(levers, count)), levers, count)
+
+    def hits_among(self, levers: Values, chosen: NDArray[np.intp]) -> Flags:
+        """Flag the hits among some draws, at one setting of every lever. No draw is solved twice."""
+        setting = tuple(levers[name] for name in self.study.model.levers)
+        known = self._known_hits.setdefault(setting, np.full(len(self), -1, np.int8))
+        if len(new := chosen[known[chosen] < 0]):
+            known[new] = limits_of(self.study).hold_at(self.values(self.quantiles[new], levers))
+        return np.asarray(known[chosen] > 0)
 
     def _by_setting(self, rows: NDArray[Any], levers: Mapping[str, ArrayLike], count: int) -> NDArray[Any]:
         settings = max(map(np.size, levers.values()), default=1)

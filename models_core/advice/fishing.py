@@ -80,6 +80,7 @@ def direction(study: Study, lever: str) -> int:
     return -1 if below > max(above, 0) else 1
 
 
+@once_per_study
 def origin(study: Study, lever: str) -> float:
     """Return the level from which a lever's fishing is measured.
 

@@ -40,6 +40,10 @@ class LeverSpace:
         self.present = np.array([study.case.parameters[name] for name in self.names])
         self.axes = [fishing.search_axis(study, name, 2) for name in self.names]
         self.is_fishing = np.isin(self.names, list(study.fished))
+        # Opening a second lever on a catch that is already being taken only complicates the advice.
+        is_open = set(fishing.open_levers(study, study.case.parameters))
+        shared = {name for group in study.fisheries if is_open & set(group) for name in group}
+        self.is_spare = np.isin(self.names, list(shared - is_open))
         self.origin = np.array([fishing.origin(study, n) if n in study.fished else 0 for n in self.names])
         self.sign = np.array([fishing.direction(study, n) if n in study.fished else 0 for n in self.names])
         self.low, self.high = (
@@ -58,6 +62,7 @@ class LeverSpace:
         self.needed = share_needed(self.confidence, self.sample.for_checks)
         self.tried, self.failed_at = 0, np.zeros(self.trial_draws, int)
         self.overfishing_first = False
+        self._overfishing: dict[bytes, bool] = {}
 
     def levers(self, row: Floats) -> Values:
         """Return every lever's level. Those that nobody manages stay as they are."""
@@ -101,13 +106,18 @@ class LeverSpace:
     def overfishes(self, rows: Floats) -> Flags:
         return overfishes(self.study, self.columns(rows), ROUGHLY, len(rows))
 
+    def _overfishes_at(self, row: Floats) -> bool:
+        if (key := row.tobytes()) not in self._overfishing:
+            self._overfishing[key] = bool(self.overfishes(row[None])[0])
+        return self._overfishing[key]
+
     def passes_trial(self, row: Floats) -> bool:
         """Test a setting quickly, for overfishing and on some draws. The test that failed last goes first."""
-        if self.overfishing_first and self.overfishes(row[None])[0]:
+        if self.overfishing_first and self._overfishes_at(row):
             return False
         if not self._holds_in_draws(row):
             self.overfishing_first = False
-        elif self.overfishing_first or not self.overfishes(row[None])[0]:
+        elif self.overfishing_first or not self._overfishes_at(row):
             return True
         else:
             self.overfishing_first = True
@@ -128,7 +138,7 @@ class LeverSpace:
             np.minimum([8, 32, 36 + int(1.3 * allowed), self.trial_draws], self.trial_draws)
         ):
             chosen = order[done:count]
-            failed = chosen[~self.limits.hold_at(self.sample.values(self.sample.quantiles[chosen], levers))]
+            failed = chosen[~self.sample.hits_among(levers, chosen)]
             self.failed_at[failed] = self.tried
             failures, done = failures + len(failed), count
             margin = 2.5 * np.sqrt(self.confidence * (1 - self.confidence) / count)

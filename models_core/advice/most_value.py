@@ -17,7 +17,7 @@ def most_value(space: LeverSpace, safe: Floats) -> tuple[Option | None, list[Fro
 
     Only the fishing levers move, on ever finer grids. The others stay as in `safe`, a row known to be safe.
     """
-    low, high = (np.where(space.is_fishing, end, safe) for end in (space.low, space.high))
+    low, high = (np.where(space.is_fishing & ~space.is_spare, end, safe) for end in (space.low, space.high))
     for _ in range(8):
         rows, step = _grid(space, low, high, safe, _GRID_ROWS)
         width = high - low

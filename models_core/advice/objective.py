@@ -8,7 +8,7 @@ References:
     Paper 242.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -140,8 +140,8 @@ def limits_of(study: Study) -> Limits:
     return Limits(study)
 
 
-def harvest_ratios(study: Study, levers: Changes, precision: Precision) -> dict[tuple[str, ...], Floats]:
-    """Return each fishery's long-run harvest rate over that at its MSY, for each row of levers.
+def harvest_ratios(study: Study, levers: Changes, precision: Precision) -> Iterator[tuple[list[str], Floats]]:
+    """Yield each fishery with its long-run harvest rate over that at its MSY, for each row of levers.
 
     The MSY is searched by scaling all the fishery's levers together, with the other levers as in that row.
     The ratio is NaN where the fishery is closed, or has no MSY.
@@ -149,7 +149,8 @@ def harvest_ratios(study: Study, levers: Changes, precision: Precision) -> dict[
     given = {name: study.case.parameters[name] for name in study.model.levers} | dict(levers)
     rows = dict(zip(given, np.broadcast_arrays(*map(np.atleast_1d, given.values())), strict=True))
     own = study.explore(rows)
-    return {tuple(group): _harvest_ratio(study, group, rows, own, precision) for group in study.fisheries}
+    for group in study.fisheries:
+        yield group, _harvest_ratio(study, group, rows, own, precision)
 
 
 def _harvest_ratio(
@@ -186,17 +187,25 @@ def is_overfished(ratios: Floats) -> Flags:
     return np.asarray(ratios > 1 + AT_MSY)
 
 
+def _forbidden_ratios(study: Study, levers: Changes, precision: Precision) -> Iterator[Floats]:
+    """Yield the harvest ratios of each fishery, unless the objective allows overfishing."""
+    limits = limits_of(study)
+    if limits.apply and not (study.case.objective.allow_overfishing or limits.gives_up_species):
+        yield from (ratios for _group, ratios in harvest_ratios(study, levers, precision))
+
+
 def worst_ratios(study: Study, levers: Changes, precision: Precision, count: int = 1) -> Floats:
     """Return the highest harvest ratio in each of `count` rows of levers, or zero where none counts."""
-    limits = limits_of(study)
-    if study.case.objective.allow_overfishing or not limits.apply or limits.gives_up_species:
-        return np.zeros(count)
-    return np.asarray(np.fmax.reduce([np.zeros(count), *harvest_ratios(study, levers, precision).values()]))
+    return np.asarray(np.fmax.reduce([np.zeros(count), *_forbidden_ratios(study, levers, precision)]))
 
 
 def overfishes(study: Study, levers: Changes, precision: Precision, count: int = 1) -> Flags:
     """Return which of `count` rows of levers fail the objective by overfishing."""
-    return is_overfished(worst_ratios(study, levers, precision, count))
+    failed = np.zeros(count, bool)
+    for ratios in _forbidden_ratios(study, levers, precision):
+        if (failed := failed | is_overfished(ratios)).all():
+            break
+    return failed
 
 
 @dataclass(frozen=True)
@@ -228,7 +237,7 @@ def health(
     is_open = fishing.open_levers(study, study.case.parameters | levers)
     ratios = {
         lever: float(ratio[0])
-        for group, ratio in harvest_ratios(study, levers, precision).items()
+        for group, ratio in harvest_ratios(study, levers, precision)
         for lever in group
         if lever in is_open and np.isfinite(ratio[0])
     }

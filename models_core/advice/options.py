@@ -25,16 +25,11 @@ def present_levers(study: Study) -> Values:
     return {name: study.case.parameters[name] for name in study.model.levers}
 
 
-@once_per_study
-def _share_of_hits(study: Study, levers: tuple[float, ...], count: int) -> float:
-    return float(draws(study).hits(dict(zip(study.model.levers, levers, strict=True)), count).mean())
-
-
 def probability(study: Study, levers: Values, count: int) -> float:
     """Return the share of the first `count` draws that are in the wanted region and keep the limit."""
     if levers == present_levers(study):
         return float(draws(study).present_hits[:count].mean())
-    return _share_of_hits(study, tuple(levers[name] for name in study.model.levers), count)
+    return float(draws(study).hits_among(levers, np.arange(min(count, len(draws(study))))).mean())
 
 
 def _verdict(study: Study, meets: bool | None, share: float) -> StandingVerdict | None:

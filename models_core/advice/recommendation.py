@@ -10,7 +10,6 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from models_core.advice.fishing import open_levers
 from models_core.advice.lever_space import LeverSpace, rounded
 from models_core.advice.most_value import most_value
 from models_core.advice.objective import ROUGHLY, health_at, is_overfished, worst_ratios
@@ -110,12 +109,7 @@ def _nearest(space: LeverSpace, directions: Floats) -> Floats | None:
     blocked = np.where(
         directions < 0, space.present <= space.low, (directions > 0) & (space.present >= space.high)
     )
-    # Opening a second lever on a catch that is already being taken only complicates the advice.
-    is_open = open_levers(space.study, space.levers(space.present))
-    idle = {name for group in space.study.fisheries if set(group) & set(is_open) for name in group} - set(
-        is_open
-    )
-    blocked |= (directions != 0) & np.isin(space.names, list(idle))
+    blocked |= (directions != 0) & space.is_spare
     if not len(directions := directions[~blocked.any(axis=1)]):
         return None
     lengths = _LENGTHS[:: 3 if len(directions) > 3 else 1]

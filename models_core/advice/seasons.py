@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from itertools import count as counter
 
 import numpy as np
 
@@ -55,17 +56,22 @@ def _shortest(study: Study, levers: list[str], year: float) -> ClosedSeason | No
     count = min(_DRAWS if sample.cost < 700 else _DRAWS_IF_COSTLY, len(sample))
     needed = share_needed(case.confidence, count)
 
+    @cache
     def keeps_limits(days: int) -> bool:
         return bool(limits.hold(closed_for(days).explore({}), {})[0])
 
+    failed_at, tries = np.zeros(count, int), counter(1)
+
+    @cache
     def is_sure(days: int) -> bool:
-        """Try the draws in parts, and stop as soon as too many have failed."""
-        failures = 0
-        for part in np.split(sample.quantiles[:count], [count // 8, count // 3] if count > 99 else []):
-            drawn = sample.values(part, {})
-            held = limits.hold(closed_for(days).explore(drawn), drawn)
-            failures += len(part) * (1 - held.mean())
-            if failures > (1 - needed) * count + 1e-9:
+        """Try the draws in parts, first those that failed most lately, and stop once too many have."""
+        failures, allowed, this_try = 0, (1 - needed) * count + 1e-9, next(tries)
+        order = np.argsort(-failed_at, kind="stable")
+        for part in np.split(order, [count // 8, count // 3] if count > 99 else []):
+            drawn = sample.values(sample.quantiles[part], {})
+            held = np.broadcast_to(limits.hold(closed_for(days).explore(drawn), drawn), len(part))
+            failed_at[part[~held]] = this_try
+            if (failures := failures + int(np.sum(~held))) > allowed:
                 return False
         return keeps_limits(days)
 

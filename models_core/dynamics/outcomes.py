@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,8 @@ _THREADS = min(os.cpu_count() or 1, 4)
 _AUDITED = 32
 # Ordinary variations take from twenty to a few thousand steps each.
 _STEPS_TO_START, _STEPS_EACH = 10_000_000, 10_000
-_FIRST_BATCH = 128
+# Rows are solved in growing batches, so that a costly model is found out early.
+_CUTS = (128, 1024, 8192, 65536)
 # With more states there are so many subsets to search for equilibria that integrating is cheaper.
 _MAX_SEARCHED_STATES = 5
 
@@ -76,6 +78,8 @@ def solve_outcomes(
 
 def _joined(parts: list[Records]) -> Records:
     """The rows of all the parts. They are copied as bytes, since NumPy copies records field by field."""
+    if len(parts) == 1:
+        return parts[0]
     return np.concatenate([part.view(np.uint8) for part in parts]).view(records.OUTCOME)
 
 
@@ -192,9 +196,9 @@ class VariationSolver:
         """OUTCOME records [row] or, with `others`, [row, k] as from `solve_outcomes`. `changes` maps
         parameters and states to numbers or arrays that broadcast."""
         parameters, starts = self.system.rows({**self.parameters, **changes}, {**self.start, **changes})
-        cuts = [cut for cut in _FIRST_BATCH * 8 ** np.arange(4) if 2 * cut < len(starts)]
-        batches = zip(np.split(parameters, cuts), np.split(starts, cuts), strict=True)
-        found = _joined([self._solve(*batch, MAX_OUTCOMES if others else 1) for batch in batches])
+        cuts = [0, *(cut for cut in _CUTS if 2 * cut < len(starts)), len(starts)]
+        count = MAX_OUTCOMES if others else 1
+        found = _joined([self._solve(parameters[a:b], starts[a:b], count) for a, b in pairwise(cuts)])
         if self.shortcut and self.audits and not self._passes_audit(parameters, starts, found[:, 0]):
             self.shortcut = False
             return self(changes, others=others)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -70,7 +71,9 @@ class System:
 
     def long_run(self) -> "System":
         """The system from the time at which the schedule's one-off changes are over."""
-        return replace(self, timetable=self.timetable.long_run() if self.timetable and self.period else None)
+        if not self.timetable or (self.period and not self.timetable.first):
+            return self
+        return replace(self, timetable=self.timetable.long_run() if self.period else None)
 
     def holding(self, held: NDArray[np.bool_]) -> "System":
         """The system of the other states, in which the `held` ones are further parameters, after the rest."""
@@ -119,6 +122,17 @@ class System:
 
     def solver_record(self, settings: SolverSettings, parameters: ArrayLike = 0.0) -> NDArray[np.void]:
         """A new RUN record for compiled code, in an array of length one."""
+        if settings not in self._blank_runs:
+            self._blank_runs[settings] = self._blank_run(settings).tobytes()
+        run = np.frombuffer(bytearray(self._blank_runs[settings]), RUN)
+        run["p"][0, : len(self.parameters)] = parameters
+        return run
+
+    @cached_property
+    def _blank_runs(self) -> dict[SolverSettings, bytes]:
+        return {}
+
+    def _blank_run(self, settings: SolverSettings) -> NDArray[np.void]:
         run = np.zeros(1, RUN)
         for name in self.kernels.keys() - {"vector_rates"}:
             run[name] = self.kernels[name].address
@@ -127,7 +141,6 @@ class System:
         run["n"], run["real"] = len(self.states), bool(self.unit)
         run["guarded"] = self.structure.guarded
         run["typical"][0, : len(self.states)] = self.typical
-        run["p"][0, : len(self.parameters)] = parameters
         return run
 
     def rates(self, x: Floats, parameters: Floats) -> tuple[Floats, Floats]:

@@ -176,6 +176,10 @@ def fit_source(result: Result) -> str:
     source = fill(_("Fit: {source}."), source=words.read(fit.source).rstrip(".")) if fit else ""
     preset = result.model.presets[result.preset] if result.preset else None
     start = words.read(preset.note) if preset and conditions.starts_from_fit(result) else ""
+    levers = preset.parameters.keys() & set(result.model.levers) if preset else ()
+    if preset and any(result.parameters[name] != preset.parameters[name] for name in levers):
+        # The note's first sentence says that the fishing is that of the fit's last year.
+        start = start.partition(". ")[2]
     return words.sentences(fill(template, count=count), source, start)
 
 

@@ -12,6 +12,7 @@ from fishery.reports.advice import advice
 from fishery.reports.document import Verdict
 from fishery.reports.palette import REGION_COLOURS
 from fishery.scenarios.advised import offers
+from models_core import Text
 from tests.fishery.reports.samples import (
     advised,
     assessed,
@@ -181,6 +182,17 @@ def test_an_unusable_fit_prescribes_nothing():
     assert "no forecast" in reports.brief(report).sections[-1].blocks[0].text
     assert "Persists" not in reports.to_text(result)
     assert not offers(result) and offers(fitted())
+
+
+def test_other_fishing_than_the_fits_is_not_called_that_of_its_last_year():
+    result = fitted(parameters={"F": 0.1})
+    noted = result.model.presets["fit"].model_copy(
+        update={"note": Text(en="As in 2016. One unit is 5 t.", es="")}
+    )
+    text = advised(
+        result.model_copy(update={"model": result.model.model_copy(update={"presets": {"fit": noted}})})
+    )
+    assert "As in 2016" not in text and "One unit is 5 t." in text
 
 
 def test_a_fitted_model_of_the_first_release_is_unusable_by_its_faults():

@@ -205,6 +205,11 @@ def test_a_risk_that_no_managed_lever_can_lower_leaves_the_levers_alone(assess):
     assert advice.status == "unsure" and set(advice.option.changes.values()) == {0}
 
 
+def test_the_most_valuable_quota_is_not_mixed_with_a_rate(assess):
+    advice = assess("logistic", {"F": 0, "H": 50}, "recommendation", uncertainty={"draws": 40}).recommendation
+    assert advice.most_value.levers["F"] == 0 and 50 < advice.most_value.levers["H"] < 125
+
+
 def test_a_compromise_says_what_it_fishes_harder(assess):
     # The zooplankton survives only above mu3 = 0.182, which would leave the anchoveta under this limit.
     keys = {"objective": {"limit": 0.9}, "uncertainty": EXACT}
