@@ -19,7 +19,7 @@ import models_core
 from benchmarks.rows import Row, show
 from models_core.advice.draws import draws
 from models_core.advice.study import Study
-from models_core.policies.noise import ProcessNoise, Source, lognormal, stream
+from models_core.dynamics.noise import ProcessNoise, Source, lognormal, stream
 from models_core.validation import resolve
 
 Floats = NDArray[np.float64]

@@ -23,6 +23,7 @@ from models_core.catalog import models
 from models_core.definition.errors import ComputationError
 from models_core.definition.record import finite, software
 from models_core.definition.result import Notice, Result, Verdict
+from models_core.definition.scenario import ANALYSES
 from models_core.dynamics.classification import Outcome
 from models_core.dynamics.equilibria import describe_equilibrium
 from models_core.dynamics.kernels import is_loaded
@@ -51,6 +52,9 @@ _SECTIONS: dict[str, dict[str, Callable[[Study], Any]]] = {
 # The other analyses are about regions, which the real domain does not have.
 _OF_ANY_DOMAIN = ("tipping_points", "lyapunov")
 
+# These judge a level of fishing or offer one, which an unusable fit cannot support.
+_PRESCRIBING = ("standing", "risk", "recommendation", "options", "closed_seasons")
+
 _engine_ready = threading.Event()
 
 
@@ -62,7 +66,8 @@ def assess(scenario: ScenarioLike, *, progress: Progress | None = None) -> Resul
         progress: Called with the fraction done while random futures run. It may raise to stop them.
 
     Returns:
-        The result. An optional analysis that cannot be computed is left out, with a warning.
+        The result. An optional analysis that cannot be computed is left out, with a warning. So are the
+        standing, the advice and any policy test of a scenario that rests on an unusable fit.
 
     Raises:
         InvalidScenario: If the input is wrong.
@@ -117,7 +122,9 @@ def assess(scenario: ScenarioLike, *, progress: Progress | None = None) -> Resul
 
 def _with_sections(result: Result, study: Study) -> Result:
     """The result with its optional sections. An analysis that fails is replaced by a warning."""
-    wanted = study.case.scenario.analyses
+    wanted, estimate = study.case.scenario.analyses, study.case.estimate
+    if estimate and estimate.is_unusable:
+        wanted = [name for name in (ANALYSES if wanted is None else wanted) if name not in _PRESCRIBING]
     added: dict[str, Any] = {}
     for name, sections in _SECTIONS.items():
         try:

@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from models_core.advice.fishing import search_axis
+from models_core.advice.noisy_runs import LUCK, SEQUENCES
 from models_core.advice.objective import limits_of
 from models_core.advice.study import Flags, Study, once_per_study
-from models_core.definition.case import Case
+from models_core.definition.case import Case, fitted_noise
 from models_core.definition.inputs import MAX_CV
 from models_core.definition.scenario import Spread, UncertaintySettings
 from models_core.dynamics.outcomes import Records
@@ -56,6 +57,14 @@ class Draws:
                 values[name] = drawn * (centre / own[name]) if own[name] else drawn + centre
         return values
 
+    def trials(self, quantiles: Floats, levers: Mapping[str, ArrayLike]) -> dict[str, ArrayLike]:
+        """Return the `values` and, under a fit's process noise, each draw's own good and bad years."""
+        values = self.values(quantiles, levers)
+        if fitted_noise(self.study.case.scenario, self.study.case.estimate) and self.factors:
+            # The last digits of a quantile are as good as independent of the value that it gives.
+            values[LUCK] = np.floor(quantiles[:, -1] * 2**28) % SEQUENCES
+        return values
+
     def _drawn(self, name: str, own: float, quantile: Floats) -> Floats:
         if (column := self.joint.get(name)) is not None:
             return np.asarray(column[(quantile * len(column)).astype(int)])
@@ -66,7 +75,7 @@ class Draws:
 
     def at(self, levers: Mapping[str, ArrayLike], count: int) -> dict[str, ArrayLike]:
         """Return the values [setting, draw] for settings of the levers, with the same draws for each."""
-        return self.values(self.quantiles[:count], {n: np.reshape(x, (-1, 1)) for n, x in levers.items()})
+        return self.trials(self.quantiles[:count], {n: np.reshape(x, (-1, 1)) for n, x in levers.items()})
 
     def outcomes(self, levers: Mapping[str, ArrayLike], count: int) -> Records:
         """Return the outcomes [setting, draw] of settings of the levers."""

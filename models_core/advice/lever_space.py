@@ -128,7 +128,7 @@ class LeverSpace:
             np.minimum([8, 32, 36 + int(1.3 * allowed), self.trial_draws], self.trial_draws)
         ):
             chosen = order[done:count]
-            failed = chosen[~self.limits.hold_at(self.sample.values(self.sample.quantiles[chosen], levers))]
+            failed = chosen[~self.limits.hold_at(self.sample.trials(self.sample.quantiles[chosen], levers))]
             self.failed_at[failed] = self.tried
             failures, done = failures + len(failed), count
             margin = 2.5 * np.sqrt(self.confidence * (1 - self.confidence) / count)

@@ -47,7 +47,16 @@ def _quoted(study: Study, state: str) -> Text:
 
 def _untrusted_fit(study: Study) -> Warnings:
     if (estimate := study.case.estimate) and estimate.faults:
-        text = say("This rests on a fit that failed its checks. {faults}", faults=joined(estimate.faults))
+        text = say(
+            "This rests on a fit graded “caution”, which failed some of its checks. {faults}",
+            faults=joined(estimate.faults),
+        )
+        if estimate.is_unusable:
+            text = say(
+                "This rests on an unusable fit, so it has no standing, no advice and no test of policies. "
+                "{faults}",
+                faults=joined(estimate.fatal_faults),
+            )
         yield "untrusted-fit", text
 
 

@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from models_core.advice import fishing
 from models_core.advice.msy import LongRunYield, find_msy, long_run_yield
+from models_core.advice.noisy_runs import LUCK, emptied, noisy_ends
 from models_core.advice.study import Flags, Study, once_per_study
 from models_core.definition.record import Values, finite
 from models_core.definition.regions import VALUED_ROLES
@@ -87,7 +88,7 @@ class Limits:
 
         The same rows come back for every setting of the fishing levers, so each is solved only once.
         """
-        names = tuple(sorted(changes.keys() - self.study.fished.keys()))
+        names = tuple(sorted(changes.keys() - self.study.fished.keys() - {LUCK}))
         table = np.column_stack([np.zeros(count), *(changes[name] for name in names)])
         keys, known = table.view(f"V{8 * table.shape[1]}").ravel().tolist(), self._known.setdefault(names, {})
         if new := {key: row for row, key in enumerate(keys) if key not in known}:
@@ -119,16 +120,26 @@ class Limits:
     def gives_up_species(self) -> bool:
         return self.study.case.target not in ("coexistence", "persistence", "algae-free")
 
-    def hold(self, found: Records, changes: Changes) -> Flags:
+    def hold(self, found: Records, changes: Changes, scheduled: Study | None = None) -> Flags:
         """Return which outcomes are in the wanted region with no species under the limit.
 
-        `found` has a record for each row that `changes` broadcast to.
+        `found` has a record for each row that `changes` broadcast to. A row with a `LUCK` must also hold at
+        the end of its noisy run, which follows the schedule of `scheduled` if that is another study.
         """
-        held = self.study.on_target(found)
-        if self.apply and self.study.case.objective.limit and held.any():
-            shape = np.broadcast_shapes(*map(np.shape, changes.values()))
-            kept = {name: np.broadcast_to(x, shape).ravel()[held] for name, x in changes.items()}
-            held[held] = ~self.are_below(self.depletion(found["mean"][held], kept)).any(axis=1)
+        held, shape = self.study.on_target(found), np.broadcast_shapes(*map(np.shape, changes.values()))
+
+        def kept() -> dict[str, Floats]:
+            return {name: np.broadcast_to(x, shape).ravel()[held] for name, x in changes.items()}
+
+        has_limit = self.apply and self.study.case.objective.limit
+        if has_limit and held.any():
+            held[held] = ~self.are_below(self.depletion(found["mean"][held], kept())).any(axis=1)
+        if LUCK in changes and held.any():
+            ends = noisy_ends(scheduled or self.study, rows := kept())
+            lasts = self.study.on_target(emptied(found[held], ends))
+            if has_limit:
+                lasts &= ~self.are_below(self.depletion(ends, rows)).any(axis=1)
+            held[held] = lasts
         return held
 
     def hold_at(self, changes: Changes) -> Flags:

@@ -62,8 +62,8 @@ def _shortest(study: Study, levers: list[str], year: float) -> ClosedSeason | No
         """Try the draws in parts, and stop as soon as too many have failed."""
         failures = 0
         for part in np.split(sample.quantiles[:count], [count // 8, count // 3] if count > 99 else []):
-            drawn = sample.values(part, {})
-            held = limits.hold(closed_for(days).explore(drawn), drawn)
+            drawn = sample.trials(part, {})
+            held = limits.hold(closed_for(days).explore(drawn), drawn, closed_for(days))
             failures += len(part) * (1 - held.mean())
             if failures > (1 - needed) * count + 1e-9:
                 return False

@@ -13,6 +13,7 @@ from models_core.advice import fishing
 from models_core.advice.description import horizon_solution
 from models_core.advice.draws import Draws, draws, standard_error
 from models_core.advice.msy import LongRunYield, bisect, find_msy, long_run_yield
+from models_core.advice.noisy_runs import LUCK, emptied, noisy_ends, noisy_runs
 from models_core.advice.objective import Changes, limits_of
 from models_core.advice.reference_points import reference_points
 from models_core.advice.study import Flags, Study
@@ -42,7 +43,10 @@ _MIN_SHARE = 0.03
 def uncertainty(study: Study) -> Uncertainty:
     sample = draws(study)
     counts: Counter[str | None] = Counter()
-    for mask, count in Counter(losses(sample.present).tolist()).items():
+    found, drawn = sample.present, sample.trials(sample.quantiles, {})
+    if LUCK in drawn:
+        found = emptied(found, noisy_ends(study, drawn))
+    for mask, count in Counter(losses(found).tolist()).items():
         counts[study.region(mask)] += count
     shares = {str(region): counts[region] / len(sample) for region in study.model.regions}
     shares |= {region: count / len(sample) for region, count in counts.items() if region}
@@ -64,9 +68,12 @@ def _bands(study: Study, sample: Draws) -> Bands:
     count = int(np.clip(_BAND_STEPS / (solution.check.steps + 1), 20, _BAND_DRAWS))
     times = np.linspace(0, solution.times[-1], 151)
     times = np.unique(times.round()) if study.system.is_discrete else times
-    drawn = sample.values(sample.quantiles[:count], {})
-    rows = study.system.rows(case.parameters | drawn, case.initial | drawn)
-    states = solve(study.system, *rows, times, 1e-6)
+    drawn = sample.trials(sample.quantiles[:count], {})
+    if LUCK in drawn and times[-1]:
+        states = noisy_runs(study, drawn, times[-1], len(times) - 1)
+    else:
+        rows = study.system.rows(case.parameters | drawn, case.initial | drawn)
+        states = solve(study.system, *rows, times, 1e-6)
     solved = states[~np.isnan(states).any(axis=(1, 2))]
     if not len(solved):
         solved = solve(study.system, study.parameters[None], study.start[None], times)
@@ -98,7 +105,7 @@ def _risk_curve(study: Study, sample: Draws, lever: str) -> RiskCurve:
 
     def unchanged(values: Floats) -> Flags:
         return np.asarray(
-            limits_of(study).hold_at(sample.values(sample.quantiles[draw], {lever: values})) != entering
+            limits_of(study).hold_at(sample.trials(sample.quantiles[draw], {lever: values})) != entering
         )
 
     edges = bisect(unchanged, grid[gap], grid[gap + 1], _HALVINGS) if len(draw) else np.empty(0)
@@ -163,7 +170,7 @@ def _probability_map(study: Study, sample: Draws) -> ProbabilityMap | None:
     x, y = (study.case.axis(name, side) for name in names)
     across, up = np.meshgrid(x.values(), y.values(), indexing="ij")
     # The map's own parameters are what the reader chooses, so they are not drawn.
-    drawn = {n: v for n, v in sample.values(sample.quantiles[:count], {}).items() if n not in names}
+    drawn = {n: v for n, v in sample.trials(sample.quantiles[:count], {}).items() if n not in names}
     hits = limits_of(study).hold_at(drawn | {x.name: across[..., None], y.name: up[..., None]})
     shares = hits.reshape(side, side, -1).mean(axis=2)
     return ProbabilityMap(draws=count, x=x, y=y, probability=drawable(shares))
@@ -183,7 +190,7 @@ def sensitivity(study: Study) -> Sensitivity:
     # SALib takes a seed of zero for no seed.
     seed = sample.settings.seed % (2**31 - 1) + 1
     quantiles = design.sample(problem, rows, calc_second_order=False, seed=seed)
-    state, outputs = _sobol_output(study, sample.values(quantiles, {}))
+    state, outputs = _sobol_output(study, sample.trials(quantiles, {}))
     if np.ptp(outputs) <= 1e-9 * np.abs(outputs).max():
         return Sensitivity(runs=len(outputs), state=None, influences=[])
     found = analysis.analyze(problem, outputs, calc_second_order=False, num_resamples=50, seed=seed)

@@ -10,7 +10,7 @@ from models_core.definition.calendar import (
     time_of_date,
     whole_months,
 )
-from models_core.definition.case import DEFAULT_CONFIDENCE, Case
+from models_core.definition.case import DEFAULT_CONFIDENCE, NOISY_YEARS, Case, fitted_noise, noise_of
 from models_core.definition.errors import unknown
 from models_core.definition.expression import PI, Name, Node, Operation, names_in, parse
 from models_core.definition.fisheries import RateOrQuota, catch_direction, closed_value, rates_and_quotas
@@ -75,16 +75,16 @@ from models_core.definition.tokens import FUNCTIONS, FormulaError, is_name
 
 __all__ = [
     "ANALYSES", "BLANK", "DAYS_IN_YEAR", "DEFAULT_CONFIDENCE", "FUNCTIONS", "MAX_CV", "MAX_LIMIT", "MAX_NAME",
-    "MAX_PARAMETERS", "MAX_POLICIES", "MAX_STATES", "MAX_TERMS", "MAX_VALUE", "MONTHS_PER_UNIT", "PI",
-    "RULE_FIELDS", "VALUED_ROLES", "Attractor", "Axis", "Bands", "Basins", "Behaviour", "Case", "Catch",
-    "Catches", "Change", "ClosedSeason", "Effort", "Ensemble", "Equilibrium", "Estimate", "Evaluation", "Fan",
-    "Form", "FormulaError", "FormulaProblem", "History", "Influence", "Interval", "Kobe", "Limit", "LongRun",
-    "MapSection", "Measure", "Name", "Node", "Noise", "Notice", "Objective", "Operation", "Option",
-    "Parameter", "PastCatch", "PastLevels", "Performance", "Policy", "Preset", "ProbabilityMap", "Profile",
-    "Provenance", "Raster", "RateOrQuota", "Recommendation", "Record", "ReferencePoints", "Region", "Risk",
-    "RiskCurve", "Rule", "Sensitivity", "Standing", "StandingVerdict", "State", "Stretch", "Timeline",
+    "MAX_PARAMETERS", "MAX_POLICIES", "MAX_STATES", "MAX_TERMS", "MAX_VALUE", "MONTHS_PER_UNIT",
+    "NOISY_YEARS", "PI", "RULE_FIELDS", "VALUED_ROLES", "Attractor", "Axis", "Bands", "Basins", "Behaviour",
+    "Case", "Catch", "Catches", "Change", "ClosedSeason", "Effort", "Ensemble", "Equilibrium", "Estimate",
+    "Evaluation", "Fan", "Form", "FormulaError", "FormulaProblem", "History", "Influence", "Interval", "Kobe",
+    "Limit", "LongRun", "MapSection", "Measure", "Name", "Node", "Noise", "Notice", "Objective", "Operation",
+    "Option", "Parameter", "PastCatch", "PastLevels", "Performance", "Policy", "Preset", "ProbabilityMap",
+    "Profile", "Provenance", "Raster", "RateOrQuota", "Recommendation", "Record", "ReferencePoints", "Region",
+    "Risk", "RiskCurve", "Rule", "Sensitivity", "Standing", "StandingVerdict", "State", "Stretch", "Timeline",
     "Timetable", "TippingPoint", "Trial", "Uncertainty", "UncertaintySettings", "Values", "catch_direction",
-    "closed_value", "date_containing", "days_in_month", "is_name", "name_fault", "names_in", "nearest_date",
-    "parse", "rates_and_quotas", "read_formula", "read_model", "settling_time", "snap_to_day", "time_of_date",
-    "timetable_of", "unknown", "whole_months", "windows", "with_mortalities",
+    "closed_value", "date_containing", "days_in_month", "fitted_noise", "is_name", "name_fault", "names_in",
+    "nearest_date", "noise_of", "parse", "rates_and_quotas", "read_formula", "read_model", "settling_time",
+    "snap_to_day", "time_of_date", "timetable_of", "unknown", "whole_months", "windows", "with_mortalities",
 ]  # fmt: skip

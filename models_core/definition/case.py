@@ -3,12 +3,26 @@
 from dataclasses import dataclass, field
 
 from models_core.definition.model import Estimate, Model, Provenance, default_range
+from models_core.definition.policy import Noise
 from models_core.definition.record import Axis, Values
 from models_core.definition.regions import Region
 from models_core.definition.scenario import Objective, Scenario
 from models_core.definition.schedule import Change, Timetable, with_mortalities
 
 DEFAULT_CONFIDENCE = 0.9
+# Under a fit's process noise, a draw must keep the limit after this many good and bad years.
+NOISY_YEARS = 30
+
+
+def noise_of(scenario: Scenario, estimate: Estimate | None) -> Noise | None:
+    """The scenario's own noise or, without one, the process noise of the fit that it comes from."""
+    return scenario.noise or (Noise(sigma=estimate.noise) if estimate and estimate.noise else None)
+
+
+def fitted_noise(scenario: Scenario, estimate: Estimate | None) -> Noise | None:
+    """The noise that a scenario's probabilities include: only that of a fit, as the scenario leaves it."""
+    noise = noise_of(scenario, estimate)
+    return noise if estimate and estimate.noise and noise and any(noise.sigma.values()) else None
 
 
 @dataclass(frozen=True)
@@ -47,6 +61,10 @@ class Case:
     @property
     def estimate(self) -> Estimate | None:
         return self.model.presets[self.preset].estimate if self.preset else None
+
+    @property
+    def noise(self) -> Noise | None:
+        return noise_of(self.scenario, self.estimate)
 
     @property
     def given(self) -> Values:

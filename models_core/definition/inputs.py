@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 MAX_VALUE = 1e15
 MAX_HORIZON = 100_000
 MAX_CV = 3
+MAX_SIGMA = 5
 MAX_NAME = 200
 
 Amount = Annotated[float, Field(strict=True, ge=0, le=MAX_VALUE)]

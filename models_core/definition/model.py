@@ -19,7 +19,7 @@ from pydantic import (
 from models_core.definition import expression
 from models_core.definition.errors import InvalidScenario
 from models_core.definition.expression import Node
-from models_core.definition.inputs import MAX_NAME, Signed, Span
+from models_core.definition.inputs import MAX_NAME, MAX_SIGMA, Amount, Signed, Span
 from models_core.definition.model_checks import formulas_of, model_problems
 from models_core.definition.regions import REGIONS, Region, Role, region_of
 from models_core.language import Text, say
@@ -30,6 +30,10 @@ MAX_LISTED = 32
 MAX_FIT_DRAWS = 20_000
 MAX_HISTORY = 1000
 BLANK = Text(en="", es="")
+_UNGRADED_FATAL = re.compile(
+    r"The search for the best fit did not|Only one of \d+ starts|Of \S+ refits|The limit of the search|"
+    r"The data do not pin down|The fitted stock is emptied|The model explains only|In a typical year"
+)
 
 Provenance = Literal["measured", "literature", "assumed", "proposed", "analyst", "estimated"]
 
@@ -37,7 +41,8 @@ Listed = Field(max_length=MAX_LISTED)
 # A formula that is only a number may come without quotes.
 Formula = Annotated[str, Field(coerce_numbers_to_str=True)]
 CalendarYear = Annotated[int, Field(strict=True, ge=0, le=10_000)]
-Yearly = Annotated[list[Annotated[float, Field(ge=-1e100, le=1e100)]], Field(max_length=MAX_HISTORY)]
+Recorded = Annotated[float, Field(ge=-1e100, le=1e100)]
+Yearly = Annotated[list[Recorded], Field(max_length=MAX_HISTORY)]
 
 
 def default_range(value: float) -> tuple[float, float]:
@@ -112,9 +117,9 @@ class PastLevels(Part):
 
 
 class PastCatch(Part):
-    """A fishery's recorded catch in each year. `scale` is a unit of the fished state in its unit."""
+    """A fishery's recorded catch in each year, or null. `scale` is a unit of the fished state in its unit."""
 
-    value: Yearly
+    value: Annotated[list[Recorded | None], Field(max_length=MAX_HISTORY)]
     scale: Annotated[float, Field(ge=1e-100, le=1e100)] = 1
 
 
@@ -136,13 +141,15 @@ _FATAL_IN_0_1 = re.compile(
 
 
 class Estimate(Part):
-    """The fit from which a preset came. It should not be trusted if it has `faults`, which are failed checks.
+    """The fit from which a preset came. Its `faults` are the checks that it failed.
 
     Attributes:
         fatal_faults: Those of the `faults` that make the fit unusable, so that no advice may rest on it.
         remedies: What would mend the fatal faults or, if there are none, the others.
         draws: The joint uncertainty: equally long columns of parameters and starting states, in which each
             row is one set of values that the data allow.
+        noise: Each state's process error, as the sigma of a scenario's noise. Scenarios have it by default.
+        msy: The MSY under that noise, per year, which is less than that of the equations alone.
         start_year: The calendar year at whose start the preset's states stand.
         catch_unit: The unit of the catches in `history`, or empty if the series named none.
     """
@@ -152,9 +159,18 @@ class Estimate(Part):
     fatal_faults: Annotated[list[Text], Listed] = []
     remedies: Annotated[list[Text], Listed] = []
     draws: dict[str, Annotated[list[float], Field(min_length=1, max_length=MAX_FIT_DRAWS)]] = {}
+    noise: dict[str, Annotated[float, Field(ge=0, le=MAX_SIGMA)]] = {}
+    msy: Amount | None = None
     start_year: CalendarYear | None = None
     catch_unit: Annotated[str, Field(max_length=MAX_NAME)] = ""
     history: History | None = None
+
+    @model_validator(mode="after")
+    def _grade_if_ungraded(self) -> Self:
+        """An estimate saved before fits were graded has only the texts of its faults to tell by."""
+        if not (self.start_year or self.fatal_faults or self.remedies):
+            self.fatal_faults.extend(fault for fault in self.faults if _UNGRADED_FATAL.match(fault.en))
+        return self
 
     @property
     def is_unusable(self) -> bool:
@@ -169,14 +185,15 @@ class Estimate(Part):
         return [fault for fault in self.faults if _FATAL_IN_0_1.match(fault.en)]
 
     def renamed(self, names: Mapping[str, str]) -> Self:
-        """This estimate with its history under new names, less the states and levers that have none."""
+        """This estimate with its noise and history under new names, less those that have none."""
+        noise = {names[old]: sigma for old, sigma in self.noise.items() if old in names}
         if not self.history:
-            return self
+            return self.model_copy(update={"noise": noise})
         parts = {
             part: {names[old]: one for old, one in getattr(self.history, part).items() if old in names}
             for part in ("states", "catches")
         }
-        return self.model_copy(update={"history": self.history.model_copy(update=parts)})
+        return self.model_copy(update={"noise": noise, "history": self.history.model_copy(update=parts)})
 
 
 class Preset(Part):
@@ -191,7 +208,9 @@ class Preset(Part):
         def rest(named: Mapping[str, Any]) -> dict[str, Any]:
             return {name: value for name, value in named.items() if name not in names}
 
-        estimate = self.estimate and self.estimate.model_copy(update={"draws": rest(self.estimate.draws)})
+        estimate = self.estimate and self.estimate.model_copy(
+            update={"draws": rest(self.estimate.draws), "noise": rest(self.estimate.noise)}
+        )
         parts = {part: rest(getattr(self, part)) for part in ("parameters", "initial", "provenance")}
         return self.model_copy(update=parts | {"estimate": estimate})
 

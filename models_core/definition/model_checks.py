@@ -164,6 +164,9 @@ def _preset(field: str, preset: "Preset", model: "Model") -> Iterator[Problem]:
     if len({len(column) for column in draws.values()}) > 1:
         yield Problem(f"{field}.estimate.draws", say("The arrays must all have the same length."))
     if preset.estimate:
+        yield from _unknown(f"{field}.estimate.noise.{{}}", preset.estimate.noise, model.states)
+        if preset.estimate.noise and (model.is_discrete or model.is_real):
+            yield Problem(f"{field}.estimate.noise", say("This goes with populations in continuous time."))
         yield from _history(f"{field}.estimate.history", preset.estimate, model)
 
 

@@ -4,12 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from models_core.definition.inputs import MAX_NAME, Amount, Input, Seed, Signed, Span, Variation
+from models_core.definition.inputs import MAX_NAME, MAX_SIGMA, Amount, Input, Seed, Signed, Span, Variation
 from models_core.definition.schedule import Schedule
 
 MAX_POLICIES = 12
 MAX_FUTURES = 20_000
-MAX_SIGMA = 5
 
 RuleKind = Literal["constant-f", "constant-catch", "hockey-stick", "escapement"]
 # The numbers that each kind of rule needs. A rule may not have those of another kind.

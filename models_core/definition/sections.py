@@ -175,7 +175,8 @@ class Uncertainty(Record):
     """The share of the draws in each region, with standard `errors`. `undetermined` draws are in none.
 
     `parameters` are those that vary, and `defaulted` are the ones given the default CV. Those in `estimated`
-    are drawn together from a fit, and their `cv` only describes those draws.
+    are drawn together from a fit, and their `cv` only describes those draws. Under a fit's process noise,
+    the shares and the bands include it.
     """
 
     draws: int

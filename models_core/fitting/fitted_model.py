@@ -1,10 +1,12 @@
 """A fit turned into a model with one preset, from which scenarios can start."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from statistics import pstdev
+from typing import Any
 
 from models_core.advice.lever_space import rounded
+from models_core.definition.inputs import MAX_SIGMA
 from models_core.definition.model import History, Model, Parameter, PastCatch, PastLevels, Preset
 from models_core.definition.pydantic_errors import read_model
 from models_core.fitting.result import FitResult, Present
@@ -23,8 +25,8 @@ def fitted_model(result: FitResult) -> Model:
 
     Returns:
         A model whose one preset, `fitted`, has the estimates, the last year's fishing, a joint sample of the
-        uncertain values, the checks that failed and the history. The estimates are rounded, so that what a
-        form shows is what is used. It can be the `model` of any scenario.
+        uncertain values, any process noise, the checks that failed and the history. The estimates are
+        rounded, so that what a form shows is what is used. It can be the `model` of any scenario.
 
     Raises:
         InvalidScenario: If a fitted value is one that no model may have.
@@ -38,7 +40,15 @@ def fitted_model(result: FitResult) -> Model:
     """
     model, plan, present = result.model, result.plan, _shortened(result)
     years = {"first": plan.series.years[0], "last": plan.series.years[-1]}
-    dated = {"start_year": present.year, "catch_unit": plan.series.unit, "history": _history(result)}
+    dated: dict[str, Any] = {
+        "start_year": present.year,
+        "catch_unit": plan.series.unit,
+        "history": _history(result),
+    }
+    if present.noise:
+        # A sigma beyond the limit belongs to an unusable fit, which must still open.
+        dated["noise"] = {name: float(f"{min(x, MAX_SIGMA):.3g}") for name, x in present.noise.items()}
+        dated["msy"] = result.msy
     preset = Preset(
         label=say("Fitted to {first}–{last}", **years),
         note=_note(result),
@@ -96,12 +106,16 @@ def _shortened(result: FitResult) -> Present:
 
 
 def _history(result: FitResult) -> History:
+    series, recorded = result.plan.series, dict[str, Sequence[float | None]](result.catches)
+    if result.plan.scenario is None:
+        # Here a year that lacks its catch stays without one.
+        recorded["F"] = series.total_catch(list(series.catches))[: len(recorded["F"])]
     catches = {
-        lever: PastCatch(value=column, scale=1 / _factor(result, lever) if result.plan.drives else 1)
-        for lever, column in result.catches.items()
+        lever: PastCatch(value=list(column), scale=1 / _factor(result, lever) if result.plan.drives else 1)
+        for lever, column in recorded.items()
     }
     states = {name: PastLevels(**dict(band)) for name, band in result.states.items()}
-    return History(first_year=result.plan.series.years[0], states=states, catches=catches)
+    return History(first_year=series.years[0], states=states, catches=catches)
 
 
 def _factor(result: FitResult, lever: str) -> float:

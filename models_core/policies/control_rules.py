@@ -3,8 +3,8 @@
 import numpy as np
 
 from models_core.definition.policy import Rule
+from models_core.dynamics.noise import Source, lognormal, stream
 from models_core.dynamics.system import Floats
-from models_core.policies.noise import Source, lognormal, stream
 from models_core.policies.stocks import NamedValues, ScaledStock
 
 # This stands in for a stock of zero where a catch is divided by it.

@@ -45,6 +45,8 @@ _MSY_BATCH = 500
 def future_sections(study: Study, progress: Progress) -> dict[str, Any]:
     """Return the `ensemble` and the `evaluation` of a result, where the scenario asks for them."""
     case, noise, trial = study.case, study.case.scenario.noise, study.case.scenario.evaluation
+    # No policy may be passed or failed on a fit that means nothing.
+    trial = None if case.estimate and case.estimate.is_unusable else trial
     weights = [3 * trial.futures * (len(trial.policies) + 1) if trial else 0, noise.runs if noise else 0]
     first, second = _split_progress(_throttled(progress), weights)
     sections: dict[str, Any] = {}
@@ -96,7 +98,7 @@ def _evaluation(scenario: Study, trial: Trial, progress: Progress) -> Evaluation
     study, review = Study(unscheduled(case)), review_interval(case, trial)
     fished = scaled_stocks(study)
     grid = time_grid(study, trial.futures, len(trial.policies), review)
-    sample, noise = _sample(study.case, trial), case.scenario.noise
+    sample, noise = _sample(study.case, trial), case.noise
     stops = [np.ceil(trial.floors_from) if case.model.is_discrete else trial.floors_from]
     operating = OperatingModel(study, grid, trial.futures, trial.seed, sample, list(fished.values()), stops)
     msy = {name: _scenario_benchmarks(study, stock) for name, stock in fished.items()}

@@ -15,8 +15,8 @@ from models_core.advice.draws import standard_error
 from models_core.advice.study import Flags
 from models_core.definition.futures import Catches, Fall, Fan, Measure, Status
 from models_core.definition.record import drawable
+from models_core.dynamics.noise import ProcessNoise, Source, stream
 from models_core.dynamics.system import Floats
-from models_core.policies.noise import ProcessNoise, Source, stream
 from models_core.policies.time_grid import Snapshot
 
 _STATUS_LEVELS = ("0.1", "0.5", "1")

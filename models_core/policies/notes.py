@@ -31,7 +31,7 @@ def _on_risk(case: Case, found: Evaluation) -> Iterator[Text]:
             "probability is that of a single future, and does not show the real risk.",
             names=certain,
         )
-    elif not (case.scenario.noise and any(case.scenario.noise.sigma.values())):
+    elif not (case.noise and any(case.noise.sigma.values())):
         yield say("These futures have no environmental noise, so the risks leave out bad years.")
     if unsure := [_quoted(policy.name) for policy in found.policies if policy.verdict == "unsure"]:
         yield say(
@@ -52,6 +52,11 @@ def _on_risk(case: Case, found: Evaluation) -> Iterator[Text]:
 def _on_stocks(case: Case, found: Evaluation) -> Iterator[Text]:
     if not found.stocks:
         yield say("No catch can be computed for this scenario, so the policies are judged by floors alone.")
+    elif case.estimate and case.estimate.noise:
+        yield say(
+            "Here MSY, B_MSY and F_MSY are those of steady years. They differ from the fit's, which allow "
+            "for good and bad years."
+        )
     for lever, stock in found.stocks.items():
         if not stock.benchmarks:
             yield say(

@@ -17,12 +17,12 @@ from models_core.definition import expression
 from models_core.definition.errors import ComputationError
 from models_core.definition.policy import Rule
 from models_core.definition.schedule import long_run_timetable
+from models_core.dynamics.noise import ProcessNoise
 from models_core.dynamics.system import Floats
 from models_core.dynamics.trajectories import solve
 from models_core.language import say
 from models_core.policies.control_rules import Controller
 from models_core.policies.measures import CatchRecord
-from models_core.policies.noise import ProcessNoise
 from models_core.policies.schedules import PolicySchedule, year_length
 from models_core.policies.stocks import NamedValues, ScaledStock
 from models_core.policies.time_grid import Snapshot, TimeGrid, check_workload

@@ -59,7 +59,7 @@ class Snapshot:
 
 def time_grid(study: Study, futures: int, policies: int = 1, review: float | None = None) -> TimeGrid:
     """Choose the steps for a study without a schedule. Raises `ComputationError` if they are too many."""
-    horizon, noise = study.case.horizon, study.case.scenario.noise
+    horizon, noise = study.case.horizon, study.case.noise
     sigma = max(noise.sigma.values(), default=0) if noise else 0
     longest, notes = 1.0, []
     if not study.model.is_discrete:

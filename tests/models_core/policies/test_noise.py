@@ -6,7 +6,7 @@ from scipy.stats import gamma, norm
 import models_core
 from models_core.advice.study import Study
 from models_core.definition.policy import Policy
-from models_core.policies.noise import ProcessNoise
+from models_core.dynamics.noise import ProcessNoise
 from models_core.policies.projection import OperatingModel, Projection
 from models_core.policies.schedules import policy_schedule
 from models_core.policies.time_grid import time_grid

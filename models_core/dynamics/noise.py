@@ -36,7 +36,7 @@ class ProcessNoise:
     """
 
     def __init__(self, case: Case, count: int, seed: int) -> None:
-        noise = case.scenario.noise
+        noise = case.noise
         self.sigma = np.array([noise.sigma.get(name, 0) if noise else 0 for name in case.model.states], float)
         self.correlation_time = noise.correlation_time if noise else None
         self.count = count
