@@ -67,7 +67,9 @@ def failed_fit_alerts(lines: Sequence[SummaryRow]) -> Iterator[Alert]:
         shown = ", ".join(runs[:MAX_WARNINGS]) + "…" * (len(runs) > MAX_WARNINGS)
         items.append(f"#{shown}: {reason}")
     if items:
-        text = _("Some scenarios rest on a fit that failed its checks. Do not base advice on them.")
+        text = _("Some scenarios rest on a fit graded “caution”. Weigh them with other evidence.")
+        if any(line.is_unusable for line in lines):
+            text = _("Some scenarios rest on an unusable fit. Do not base advice on them.")
         yield Alert(text, items)
 
 
@@ -176,7 +178,7 @@ def _best(model: Model, lines: Sequence[SummaryRow]) -> Iterator[Table]:
     judged = any(line.judgement for line in lines)
     good = [line for line in lines if (line.standing == "safe" if judged else line.is_wanted)]
     for lever in titles:
-        fished = [line for line in good if line.yields.get(lever)]
+        fished = [line for line in good if line.yields.get(lever) and not line.is_unusable]
         fished.sort(key=lambda line: line.yields[lever] or 0, reverse=True)
         best |= {line.position: line for line in fished[:BEST_PER_LEVER]}
     rows: list[list[Cell]] = [

@@ -66,9 +66,14 @@ class SummaryRow:
 
     @property
     def failed_fit(self) -> str:
-        """The warning that the fit behind the scenario cannot be trusted, or an empty string."""
+        """The warning that the fit behind the scenario failed a check, or an empty string."""
         found = (one for one in self.warnings if one["code"] == UNTRUSTED)
         return " ".join(localized(Text(**one["text"])) for one in found)
+
+    @property
+    def is_unusable(self) -> bool:
+        """Whether it rests on a fit from which nothing may be prescribed."""
+        return bool(self.failed_fit) and self.submission.is_unusable
 
     @property
     def standing(self) -> str | None:

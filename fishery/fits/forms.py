@@ -59,6 +59,7 @@ class ModelForm(forms.Form):
         choices: dict[str, Any] = {"": _("Surplus production: one stock, no other knowledge needed")}
         choices |= {one.key: words.fishery(one.model) for one in offered if not one.model.is_real}
         self.scenario: dict[str, Any] = {}
+        self.method = "observation-error"
         if self._add("model", _("Model"), choices, query) and self.family:
             model = self.family.model
             self.scenario = {"model": self.family.reference, "forms": {}}
@@ -71,6 +72,14 @@ class ModelForm(forms.Form):
                 )
         else:
             self.family = None
+            methods = {
+                "observation-error": _("Observation error: only the indices have errors"),
+                "state-space": _("State-space: good and bad years, and errors in the catches too"),
+            }
+            self.method = self._add("method", _("Method"), methods, query)
+            self.fields["method"].help_text = _(
+                "The state-space method is the one that ICES uses. It also accepts years without a catch."
+            )
 
     def _add(self, name: str, label: Any, choices: Mapping[str, Any], query: Mapping[str, Any]) -> str:
         value = query[name] if query.get(name) in choices else next(iter(choices))

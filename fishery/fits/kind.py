@@ -13,15 +13,20 @@ from fishery.teams.models import Project
 from fishery.work.kinds import Kind
 from fishery.work.schemas import WithFailure, WorkLine
 from models_core import FitResult
-from models_core.fitting import Plan
+from models_core.fitting import Grade, Plan
 
 
 class FitLine(WorkLine):
-    """`trusted` is null until it is done, and then says whether it failed no check."""
+    """`grade` and `trusted` are null until it is done. `trusted` says whether it failed no check."""
 
     progress: float
     trusted: bool | None
+    grade: Grade | None
     finished_at: datetime | None
+
+    @staticmethod
+    def resolve_grade(fit: Fit) -> str | None:
+        return fit.grade or None
 
 
 class FitDetail(WithFailure, FitLine):

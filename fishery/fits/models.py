@@ -5,9 +5,11 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from fishery.equations.models import Version
+from fishery.fits.report.findings import grade_badge
 from fishery.jobs import confined
 from fishery.jobs.lease import Lease
 from fishery.jobs.models import Job, filled_when_done
+from fishery.reports.document import Badge
 from fishery.work.models import Work
 from models_core import FitResult, fit
 from models_core.fitting import Plan
@@ -21,6 +23,7 @@ class Fit(Job, Work):
     model = models.CharField(max_length=100, help_text="The model's key, or empty for a production model.")
     progress = models.FloatField(default=0)
     trusted = models.BooleanField(null=True)
+    grade = models.CharField(max_length=10, default="", help_text="Empty until it is done.")
     used_as = models.ForeignKey(Version, models.PROTECT, null=True, related_name="+")
     plan_json = models.TextField()
     result_json = models.TextField(default="")
@@ -40,10 +43,16 @@ class Fit(Job, Work):
     def result(self) -> FitResult | None:
         return FitResult.model_validate_json(self.result_json) if self.result_json else None
 
+    @property
+    def badge(self) -> Badge:
+        return grade_badge(self.grade)
+
     def run(self, lease: Lease) -> None:
         plan = self.plan
         with lease.failing_if_refused():
             if plan.scenario:
                 confined.prepare(plan.scenario)
             result = fit(plan, progress=lease.progress_writer(lambda share: {"progress": share}))
-            lease.finish(result_json=result.model_dump_json(), trusted=result.trusted, progress=1)
+            lease.finish(
+                result_json=result.model_dump_json(), trusted=result.trusted, grade=result.grade, progress=1
+            )

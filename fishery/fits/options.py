@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 from uuid import UUID, uuid4, uuid5
 
 from django import forms
+from django.utils.dates import MONTHS
 from django.utils.translation import gettext as _
 
 from fishery.reports import words
@@ -31,7 +32,7 @@ class OptionsForm(forms.Form):
     `paths` maps each path in the plan to the field that shows its errors.
     """
 
-    default_refits: int
+    default_refits: int | None
 
     def __init__(self, series: Series, data: Any, name: str, earlier: Plan | None) -> None:
         super().__init__(data)
@@ -48,10 +49,13 @@ class OptionsForm(forms.Form):
                 label=_("Unit of the catches"), required=False, max_length=40, help_text=text
             )
             self.main.append(self.add("unit", unit, series.unit, "series.unit"))
+        self.technical = self._add_refits() if self.default_refits else []
+
+    def _add_refits(self) -> list[forms.BoundField]:
         text = _("More give steadier intervals, and take longer.")
         refits = WholeNumberField(_("Refits"), self.default_refits, text)
         seed = WholeNumberField(_("Seed"), 1, _("The same seed gives the same intervals."))
-        self.technical = [
+        return [
             self.add("refits", refits, self.earlier.refits, "refits"),
             self.add("seed", seed, self.earlier.seed, "seed"),
         ]
@@ -72,7 +76,7 @@ class OptionsForm(forms.Form):
 
     def plan(self) -> dict[str, Any]:
         series = self.series.model_copy(update={"unit": self.cleaned_data.get("unit") or self.series.unit})
-        return {"series": series} | {key: self.cleaned_data[key] for key in ("name", "refits", "seed")}
+        return {"series": series} | {key: self.cleaned_data.get(key) for key in ("name", "refits", "seed")}
 
     def fit_id(self, user: int) -> UUID:
         """An id that repeats for a double click, but differs for other options sent from the same page."""
@@ -91,7 +95,8 @@ class OptionsForm(forms.Form):
 class ProductionForm(OptionsForm):
     """The options of a surplus-production fit: growth curve, initial biomass and priors."""
 
-    default_refits = DEFAULT_REFITS["production"]
+    default_refits: int | None = DEFAULT_REFITS["production"]
+    method, usual_start = "observation-error", "K"
 
     def __init__(self, series: Series, data: Any, name: str, earlier: Plan | None) -> None:
         super().__init__(series, data, name, earlier)
@@ -105,7 +110,8 @@ class ProductionForm(OptionsForm):
         question = words.fill(_("How was the stock in {year}?"), year=series.years[0])
         start = forms.ChoiceField(label=question, choices=list(starts.items()))
         self.main.append(self.add("growth", growth, self.earlier.growth))
-        self.main.append(self.add("start", start, self.earlier.initial))
+        is_repeat = earlier and earlier.method == self.method
+        self.main.append(self.add("start", start, self.earlier.initial if is_repeat else self.usual_start))
         self.unknowns: list[str] = []
         note = _("Per year: about 0.1 for a slow stock and 1 for a fast one.")
         self._add_prior("r", _("Growth rate"), note, (0.001, 2.0))
@@ -142,4 +148,43 @@ class ProductionForm(OptionsForm):
             for number, unknown in enumerate(self.unknowns)
             if (median := data[f"median-{number}"]) is not None
         }
-        return super().plan() | {"growth": data["growth"], "initial": data["start"], "priors": priors}
+        chosen = {"method": self.method, "growth": data["growth"], "initial": data["start"]}
+        return super().plan() | chosen | {"priors": priors}
+
+
+class StateSpaceForm(ProductionForm):
+    """A state-space fit also takes each index's time of year, and priors on its errors. It has no refits."""
+
+    default_refits = None
+    method, usual_start = "state-space", "free"
+
+    def __init__(self, series: Series, data: Any, name: str, earlier: Plan | None) -> None:
+        super().__init__(series, data, name, earlier)
+        self.indices = list(series.abundance_indices())
+        for number, index in enumerate(self.indices):
+            self._add_time(f"time-{number}", index)
+        note = _("0.1 means about 10 per cent.")
+        self._add_prior("sigma_B", _("Yearly variation of the stock"), note, (0.001, 3.0))
+        self._add_prior("sigma", _("Error of the indices"), note, (0.001, 3.0))
+        self._add_prior("sigma_C", _("Error of the catches"), note, (0.001, 3.0))
+
+    def _add_time(self, name: str, index: str) -> None:
+        times = {"0": _("At the start of the year"), "0.5": _("At mid-year, or all year round")}
+        times |= {f"{(month - 0.5) / 12:.3f}": str(title).capitalize() for month, title in MONTHS.items()}
+        given = self.series.times.get(index, 0)
+        chosen = next((key for key in times if float(key) == given), "")
+        if not chosen:
+            times = {"": _("As given with the series")} | times
+        field = forms.ChoiceField(
+            label=words.fill(_("When is “{name}” measured?"), name=index),
+            choices=list(times.items()),
+            required=False,
+            help_text=_("A CPUE of the whole year belongs at mid-year."),
+        )
+        self.main.append(self.add(name, field, chosen, f"series.times.{index}"))
+
+    def plan(self) -> dict[str, Any]:
+        plan, typed = super().plan(), (self.cleaned_data[f"time-{k}"] for k in range(len(self.indices)))
+        times = {index: float(time) for index, time in zip(self.indices, typed, strict=True) if time}
+        series = plan["series"].model_copy(update={"times": self.series.times | times})
+        return plan | {"series": series, "seed": self.earlier.seed}

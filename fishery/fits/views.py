@@ -22,7 +22,7 @@ from fishery.fits import actions
 from fishery.fits.forms import ColumnsForm, ModelForm, UploadForm, chosen_roles
 from fishery.fits.kind import kind as fits
 from fishery.fits.model_options import ModelOptionsForm
-from fishery.fits.options import OptionsForm, ProductionForm
+from fishery.fits.options import OptionsForm, ProductionForm, StateSpaceForm
 from fishery.fits.reading import SeriesReading, read_series
 from fishery.fits.report.figures import series_figures
 from fishery.scenarios.families import Family
@@ -61,7 +61,7 @@ def _example() -> tuple[str, bytes]:
 
 def _read(request: HttpRequest, upload: Upload) -> SeriesReading:
     assign = partial(chosen_roles, request.GET)
-    return read_series(bytes(upload.content), **uploads.answers_in(request), assign=assign)
+    return read_series(bytes(upload.content), **uploads.answers_in(request), assign=assign, gaps=True)
 
 
 def columns(request: HttpRequest, pk: UUID) -> HttpResponse:
@@ -95,7 +95,9 @@ def options(request: HttpRequest, pk: UUID) -> HttpResponse:
         series = None
     if series is None:
         return redirect(back)
-    chooser = ModelForm(analyst(request), request.GET)
+    # Only the state-space method can fit a series that lacks some catches.
+    usual = {"method": "state-space"} if series.problems() else {}
+    chooser = ModelForm(analyst(request), usual | request.GET.dict())
     return _options(request, series, chooser, PurePath(upload.name).stem[:MAX_NAME], (back, _("Columns")))
 
 
@@ -103,12 +105,13 @@ def copy(request: HttpRequest, pk: UUID) -> HttpResponse:
     """Show the options form again, to fit the same series in another way."""
     fit = fits.find(request, pk)
     plan, known = fit.plan, None
-    query: dict[str, Any] = {"model": fit.model}
+    query: dict[str, Any] = {"model": fit.model, "method": plan.method}
     if scenario := plan.scenario:
         known = Family(fit.model, scenario.model) if isinstance(scenario.model, models_core.Model) else None
         query |= {"preset": scenario.preset} | {f"form-{name}": one for name, one in scenario.forms.items()}
     chooser = ModelForm(analyst(request), query | request.GET.dict(), known)
-    same = all(field.initial == (query.get(name) or field.initial) for name, field in chooser.fields.items())
+    of_model = {name: field.initial for name, field in chooser.fields.items() if name != "method"}
+    same = all(chosen == (query.get(name) or chosen) for name, chosen in of_model.items())
     earlier = plan if same and chooser.fields["model"].initial == fit.model else None
     back = (fit.get_absolute_url(), str(fit))
     return _options(request, plan.series, chooser, fit.name, back, earlier, fit.project_id)
@@ -139,6 +142,8 @@ def _options(
     form: OptionsForm
     if chooser.family:
         form = ModelOptionsForm(series, data, name, earlier, chooser.scenario)
+    elif chooser.method == "state-space":
+        form = StateSpaceForm(series, data, name, earlier)
     else:
         form = ProductionForm(series, data, name, earlier)
     place = PlaceForm(user, data, project)

@@ -39,7 +39,7 @@ class PoliciesForm(PathForm):
         name = forms.CharField(label=_("Name of the comparison"), required=False)
         name.widget.attrs["maxlength"] = MAX_NAME
         self.fields["name"] = name
-        self.fields |= dict([*noise_fields.fields(case.model), *self._future_fields(), *self._risk_fields()])
+        self.fields |= dict([*noise_fields.fields(case), *self._future_fields(), *self._risk_fields()])
         in_full = _("Add the scenario's limits, maps and recommendation to the report")
         self.fields["in_full"] = forms.BooleanField(label=in_full, required=False)
         paths = self.rows("policies", _("Policies"), self.new)
@@ -53,9 +53,9 @@ class PoliciesForm(PathForm):
                 card.default_name = "" if self.typed.get(f"{card.path}.name") else default_name(case, policy)
 
     def _initial(self, original: Submission) -> RowData:
-        model, initial = self.case.model, noise_fields.to_fields(self.base)
+        model, initial = self.case.model, noise_fields.to_fields(self.base, self.case)
         if (evaluation := self.base.get("evaluation")) is None:
-            if "noise" not in self.base:
+            if self.case.noise is None:
                 valued = [name for name, state in model.states.items() if state.role in VALUED_ROLES]
                 initial = {f"noise.sigma.{name}": noise_fields.suggested_sigma(model) for name in valued}
             name = derived_name(original, _("policies"))
@@ -110,11 +110,12 @@ class PoliciesForm(PathForm):
             "If you give none, each species that you want to keep has the objective's limit, {share} of its "
             "unfished level, and a fall that happens even with no fishing is not held against a policy."
         ).format(share=given_percent(self.case.objective.limit))
-        advice = _("Use your own estimate if you have one.")
-        noise = words.sentences(noise_fields.explanation(self.case.model), advice)
+        is_fitted = self.case.estimate and self.case.estimate.noise
+        advice = "" if is_fitted else _("Use your own estimate if you have one.")
+        noise = words.sentences(noise_fields.explanation(self.case), advice)
         for title, lead, fields in (
             (_("Acceptable risk"), floors, self._risk_fields()),
-            (_("Good and bad years"), noise, noise_fields.fields(self.case.model)),
+            (_("Good and bad years"), noise, noise_fields.fields(self.case)),
             (_("Futures"), "", self._future_fields()),
         ):
             yield title, lead, [self[path] for path, _field in fields]
@@ -128,7 +129,7 @@ class PoliciesForm(PathForm):
         floors = {key: self.cleaned_data.pop(f"evaluation.floors.{key}", None) for key in species}
         floors = {key: floor for key, floor in floors.items() if floor is not None}
         typed, unreadable = self.nested(), set(self.errors)
-        for path, message in list(noise_fields.drop_incomplete(typed, self.case.model)):
+        for path, message in list(noise_fields.drop_incomplete(typed, self.case)):
             if unreadable.isdisjoint(self.fields_under("noise")):
                 self.add_error(path, message)
         unshown = {k: v for k, v in self.base.get("noise", {}).items() if k in ("runs", "seed", "step")}

@@ -19,6 +19,9 @@ def compare(request: HttpRequest, pk: UUID) -> HttpResponse:
     if family.model.is_real:
         messages.error(request, _("Policies can be compared only for a model of populations."))
         return redirect(original)
+    if original.is_unusable:
+        messages.error(request, _("Policies cannot be compared on an unusable fit."))
+        return redirect(original)
     data = request.POST if request.method == "POST" else None
     return form_page(
         request, "policies/form.html", lambda: PoliciesForm(family, original, data), {}, original

@@ -26,7 +26,7 @@ class FisheryCatch:
     name: str
     unit: str
     factor: float
-    past: Sequence[float]
+    past: Sequence[float | None]
 
 
 def history(result: Result) -> History | None:

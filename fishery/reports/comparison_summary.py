@@ -51,12 +51,6 @@ def _with_verdict(results: Group, verdict: str) -> list[int]:
     ]
 
 
-def _trusted(results: Group) -> list[int]:
-    """The safe scenarios, apart from any on a fit that failed its checks."""
-    fits = {index: conditions.estimate(results[index]) for index in _with_verdict(results, "safe")}
-    return [index for index, fit in fits.items() if not (fit and fit.faults)]
-
-
 def _who_is_safe(results: Group) -> Iterator[str]:
     if all(result.model.is_real for result in results.values()):
         yield _("These models have no wanted outcome, so only their behaviour is compared.")
@@ -100,7 +94,7 @@ def _who_is_safe(results: Group) -> Iterator[str]:
 
 def _most_catch(results: Group) -> str:
     """The safe scenario with the greatest catch, if the safe ones differ only in how they are managed."""
-    safe = {index: results[index] for index in _trusted(results)}
+    safe = {index: results[index] for index in _with_verdict(results, "safe")}
     totals = {index: catches.total(one, one.yields) for index, one in safe.items()}
     known = {index: total for index, total in totals.items() if total}
     bases = [_basis(one) for one in safe.values()]
@@ -148,8 +142,11 @@ def _caveats(results: Group, *, mixed: bool) -> Iterator[str]:
         )
     if any("assumed" in one.provenance.values() for one in results.values() if not one.model.is_real):
         yield _("Some parameters are assumed, not measured, so these are not estimates for a real stock.")
-    if any(result.ensemble or result.evaluation for result in results.values()):
+    steady = [result for result in results.values() if not conditions.noise_in_risks(result)]
+    if any(result.ensemble or result.evaluation for result in steady):
         yield _("Outcomes and risks here leave out noise and the policies tested.")
+    if len(steady) < len(results):
+        yield _("Risks that come from a state-space fit include good and bad years, but no policy tested.")
 
 
 def _failed_fit_alerts(results: Group) -> Iterator[Block]:
@@ -199,7 +196,7 @@ def _standings(results: Group, *, mixed: bool) -> Table:
     texts = [text for column, text in notes.items() if any(row[column] for row in rows)]
     if len(limits) == 1 and any(limits):
         texts.append(fill(_("The limit is {limit} of the unfished level."), limit=given_percent(max(limits))))
-    strong = [index - 1 for index in _trusted(results)]
+    strong = [index - 1 for index in _with_verdict(results, "safe")]
     return Table(_("Standing, risk and catch"), header, rows, words.sentences(*texts), strong).trimmed()
 
 

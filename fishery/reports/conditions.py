@@ -8,9 +8,12 @@ from models_core.definition import (
     Attractor,
     Change,
     Estimate,
+    Noise,
     Notice,
     Option,
     Values,
+    fitted_noise,
+    noise_of,
     with_mortalities,
 )
 
@@ -89,6 +92,16 @@ def long_run(result: Result, state: str) -> float | None:
 def estimate(result: Result) -> Estimate | None:
     """The fit that the scenario's preset comes from, if any."""
     return result.model.presets[result.preset].estimate if result.preset else None
+
+
+def noise(result: Result) -> Noise | None:
+    """The scenario's noise, which by default is that of its fit."""
+    return noise_of(result.scenario, estimate(result))
+
+
+def noise_in_risks(result: Result) -> Noise | None:
+    """The noise that the probabilities of the long run include, as they do only that of a fit."""
+    return fitted_noise(result.scenario, estimate(result)) if has_uncertainty(result) else None
 
 
 def starts_from_fit(result: Result) -> bool:

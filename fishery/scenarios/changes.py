@@ -47,7 +47,8 @@ def changes(submission: Submission) -> Iterator[str]:
     if more := len(sentences[MAX_SCHEDULED:]):
         yield ngettext("%(count)d more change", "%(count)d more changes", more) % {"count": more}
     if "noise" in scenario:
-        yield _("with good and bad years")
+        has_noise = any(scenario["noise"]["sigma"].values())
+        yield _("with good and bad years") if has_noise else _("without good and bad years")
     if count := len(scenario.get("evaluation", {}).get("policies", ())):
         yield ngettext("%(count)d policy tested", "%(count)d policies compared", count) % {"count": count}
     if scenario.get("horizon", model.horizon) != model.horizon:

@@ -39,7 +39,7 @@ class ScenarioForm(PathForm):
         self.base = dict(base or {})
         initial = {f"{part}.{k}": v for part in SECTIONS for k, v in self.base.get(part, {}).items()}
         initial |= {key: self.base[key] for key in ("name", "horizon") if key in self.base}
-        initial |= analysis_fields.to_fields(self.base) | noise_fields.to_fields(self.base)
+        initial |= analysis_fields.to_fields(self.base)
         super().__init__(family, data, initial)
 
         name = forms.CharField(label=_("Name of the scenario"), required=False)
@@ -48,6 +48,7 @@ class ScenarioForm(PathForm):
         chosen = self._add_forms(initial if data is None else data)
         self.preset_case = resolve({"model": family.reference, "preset": preset or None, "forms": chosen})
         self.model = model = self.preset_case.model
+        self.initial.update(noise_fields.to_fields(self.base, self.preset_case))
         self._add_parameters()
         self.fishing = [
             FishingChoice(self, model, fishery, self.preset_case.parameters)
@@ -65,7 +66,7 @@ class ScenarioForm(PathForm):
         self.fields["horizon"] = NumberField(_("Horizon"), model.horizon, unit=localized(model.time_unit))
         usual = {n: getattr(self.fields[f"parameters.{n}"], "usual", None) for n in self.model.parameters}
         self.fields |= analysis_fields.fields(self.preset_case, usual)
-        self.fields |= dict([*noise_fields.fields(model), *noise_fields.ensemble_fields(model)])
+        self.fields |= dict([*noise_fields.fields(self.preset_case), *noise_fields.ensemble_fields(model)])
         self._add_schedule()
         if "evaluation" in self.base:
             names = ", ".join(policy["name"] for policy in self.base["evaluation"]["policies"])
@@ -144,7 +145,7 @@ class ScenarioForm(PathForm):
         scenario.pop("fishing", None)
         unreadable = set(self.errors)
         faults = [*analysis_fields.from_fields(scenario, self.preset_case)]
-        faults += noise_fields.drop_incomplete(scenario, self.model)
+        faults += noise_fields.drop_incomplete(scenario, self.preset_case)
         for path, message in faults:
             if path not in unreadable:
                 self.add_error(path, message)
@@ -201,7 +202,7 @@ class ScenarioForm(PathForm):
         """The collapsible sections of the form. One is open if a field in it has an error or was changed."""
         others = [f"parameters.{name}" for name, p in self.model.parameters.items() if not p.lever]
         start = [*(f"initial.{name}" for name in self.model.states), "horizon"]
-        noise = noise_fields.explanation(self.model)
+        noise = noise_fields.explanation(self.preset_case)
         values: list[dict[str, Any]] = [
             {"title": _("Other parameters") if self.model.levers else _("Parameters"), "fields": others},
             {"title": _("Starting populations and horizon"), "fields": start},
@@ -223,4 +224,9 @@ def _needs_attention(bound: forms.BoundField) -> bool:
     field, value = bound.field, bound.value()
     if bound.errors:
         return True
-    return field.to_python(value) != field.default if isinstance(field, NumberField) else bool(value)
+    if not isinstance(field, NumberField):
+        return bool(value)
+    # A fit's noise applies unasked, so it is never folded out of sight.
+    return field.to_python(value) != field.default or (
+        bound.name.startswith("noise.") and bool(field.default)
+    )

@@ -61,7 +61,8 @@ class Scenarios(Kind[Submission]):
     def detail_context(self, request: HttpRequest, work: Submission) -> dict[str, Any]:
         """The verdict is stored before the other analyses, and shown as soon as it is there."""
         model = work.definition
-        context = {"has_maps": model and has_maps(model), "may_compare": model and not model.is_real}
+        may_compare = model and not model.is_real and not work.is_unusable
+        context = {"has_maps": model and has_maps(model), "may_compare": may_compare}
         if (result := work.result) is None:
             return context
         alternatives = offers(result)

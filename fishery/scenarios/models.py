@@ -83,6 +83,12 @@ class Submission(Job, Work):
         return (model.label.into(get_language()) or model.name) if model else self.model
 
     @property
+    def is_unusable(self) -> bool:
+        """Whether it rests on a fit from which nothing may be prescribed."""
+        preset = self.definition.presets.get(self.preset) if self.definition else None
+        return bool(preset and preset.estimate and preset.estimate.is_unusable)
+
+    @property
     def target(self) -> str | None:
         return self.scenario.get("target") or (self.definition.target if self.definition else None)
 

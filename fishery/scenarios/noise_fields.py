@@ -11,7 +11,7 @@ from fishery.reports.words import label, sentences, time_unit
 from fishery.site.fields import NumberField, WholeNumberField
 from fishery.site.numbers import write_number
 from models_core import Model
-from models_core.definition import Noise
+from models_core.definition import Case, Noise, Values
 
 DEFAULTS = Noise(sigma={}).model_dump()
 
@@ -21,22 +21,30 @@ def suggested_sigma(model: Model) -> float:
     return float(f"{0.1 / math.sqrt(model.year or 1):.2g}")
 
 
-def explanation(model: Model) -> str:
+def _fitted(case: Case) -> Values:
+    return case.estimate.noise if case.estimate else {}
+
+
+def explanation(case: Case) -> str:
+    model = case.model
     text = (
         _("With a sigma of %(sigma)s, chance moves a population by about 10 per cent in a year.")
         if model.year
         else _("With a sigma of %(sigma)s, chance moves a population by about 10 per cent in a unit of time.")
     )
-    return sentences(
-        text % {"sigma": write_number(suggested_sigma(model))}, _("An empty box means no noise.")
-    )
+    empty = _("An empty box means no noise.")
+    if _fitted(case):
+        empty = _("The fit estimated this sigma, and the risks include it. Write 0 to leave it out.")
+    return sentences(text % {"sigma": write_number(suggested_sigma(model))}, empty)
 
 
-def fields(model: Model) -> Iterator[tuple[str, forms.Field]]:
-    """The sigma of each state and the correlation time, by their paths in the scenario."""
+def fields(case: Case) -> Iterator[tuple[str, forms.Field]]:
+    """The sigma of each state, by default its fit's, and the correlation time, by their paths."""
+    model = case.model
     for name in model.states:
-        title = _("Sigma: %(state)s") % {"state": label(model, name)}
-        yield f"noise.sigma.{name}", NumberField(title, None, symbol=name, usual=(0, 5))
+        title, sigma = _("Sigma: %(state)s") % {"state": label(model, name)}, _fitted(case).get(name)
+        source = "" if sigma is None else "estimated"
+        yield f"noise.sigma.{name}", NumberField(title, sigma, symbol=name, usual=(0, 5), provenance=source)
     hint = _("In %(unit)s. If empty, one moment's luck says nothing about the next.")
     title = _("How long good and bad spells last")
     yield "noise.correlation_time", NumberField(title, None, help_text=hint % {"unit": time_unit(model)})
@@ -51,16 +59,19 @@ def ensemble_fields(model: Model) -> Iterator[tuple[str, forms.Field]]:
     yield "noise.step", NumberField(_("Longest time step"), None, help_text=fine)
 
 
-def to_fields(scenario: dict[str, Any]) -> dict[str, Any]:
+def to_fields(scenario: dict[str, Any], case: Case) -> dict[str, Any]:
     """The fields' values for a scenario. Defaults stay empty, so emptying the sigmas removes the noise."""
     noise = scenario.get("noise", {})
     own = {f"noise.{key}": value for key, value in noise.items() if key != "sigma" and value != DEFAULTS[key]}
-    return own | {f"noise.sigma.{name}": sigma for name, sigma in noise.get("sigma", {}).items()}
+    sigmas = dict.fromkeys(_fitted(case), 0) | noise["sigma"] if noise else {}
+    return own | {f"noise.sigma.{name}": sigma for name, sigma in sigmas.items()}
 
 
-def drop_incomplete(scenario: dict[str, Any], model: Model) -> Iterator[tuple[str, str]]:
-    """Remove noise that has no sigma from the scenario, and yield the field at fault with its message."""
-    if "noise" in scenario and "sigma" not in scenario["noise"]:
+def drop_incomplete(scenario: dict[str, Any], case: Case) -> Iterator[tuple[str, str]]:
+    """Remove noise that only repeats the fit's, or has no sigma. Yield any field at fault, and why."""
+    if scenario.get("noise") == {"sigma": _fitted(case)}:
+        del scenario["noise"]
+    elif "noise" in scenario and "sigma" not in scenario["noise"]:
         del scenario["noise"]
         message = _("Give a sigma for at least one population, or empty the other boxes about noise.")
-        yield f"noise.sigma.{next(iter(model.states))}", message
+        yield f"noise.sigma.{next(iter(case.model.states))}", message

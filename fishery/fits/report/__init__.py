@@ -36,5 +36,6 @@ def _headings(result: FitResult) -> tuple[str, str]:
     years, model = result.plan.series.years, result.model
     forms = [words.read(choice.label) for form in model.forms.values() for choice in form.choices.values()]
     span = words.fill(_("Fit to data of {first}–{last}"), first=years[0], last=years[-1])
-    title, *rest = filter(None, [result.plan.name, span, words.fishery(model), *forms])
+    method = _("State-space method") if result.plan.method == "state-space" else ""
+    title, *rest = filter(None, [result.plan.name, span, words.fishery(model), *forms, method])
     return title, " · ".join(rest)

@@ -5,6 +5,7 @@ from itertools import zip_longest
 
 from django.utils.translation import gettext as _
 
+from fishery.fits.report import method
 from fishery.fits.report.findings import stock_name
 from fishery.reports.document import Block, Bullets, Cell, Equations, Heading, Section, Table
 from fishery.reports.formulas import equations
@@ -19,11 +20,11 @@ def section(result: FitResult) -> Section:
     blocks: list[Block] = [
         Heading(_("Model")),
         Equations(list(equations(result.model))),
-        Bullets(list(_links_to_data(result))),
+        Bullets(list(_noises(result) if result.plan.method == "state-space" else _links_to_data(result))),
         _estimated(result),
         *_held(result),
         Heading(_("Method")),
-        Bullets(list(_method(result))),
+        Bullets(list(method.sentences(result))),
         *_by_year(_("Data"), result, _data(result)),
         *_by_year(_("Fitted values"), result, _fitted_values(result)),
     ]
@@ -45,16 +46,42 @@ def _links_to_data(result: FitResult) -> Iterator[str]:
         yield fill(text, lever=lever, name=drive.column, factor=factor)
 
 
+def _noises(result: FitResult) -> Iterator[str]:
+    """How a state-space model varies, and how it is tied to the data."""
+    yield _(
+        "In the fit H is zero. B also receives the noise sigma_B·B·dW, in Itô's sense, and ln F follows a "
+        "random walk with the yearly spread sigma_F."
+    )
+    yield _("A year's catch is the integral of F·B over that year, with a lognormal error of sigma_C.")
+    series = result.plan.series
+    for name in result.indices:
+        if isinstance(time := series.times.get(name, 0), list):
+            when = _("at the time given for each year")
+        else:
+            share = fill(_("when {share} of the year has passed"), share=percent(time))
+            when = share if time else _("at the start of each year")
+        yield fill(_("“{name}” is q·B {when}, with a lognormal error of sigma."), name=name, when=when)
+        if name in series.errors:
+            yield fill(_("The errors given for “{name}” weigh its years against each other."), name=name)
+
+
 def _estimated(result: FitResult) -> Table:
     rows: list[list[Cell]] = []
     for name, estimate in result.estimates.items():
-        if estimate.bounds:
-            prior = result.plan.priors.get(name)
-            belief = [given(prior.median), percent(prior.cv)] if prior else [None, None]
-            rows.append([name, number(estimate.value, 6), *map(number, estimate.bounds), *belief])
+        if estimate.bounds or (result.plan.method == "state-space" and name != "B0"):
+            bounds: list[Cell] = [number(end) for end in estimate.bounds or ()] or [None, None]
+            rows.append([name, number(estimate.value, 6), *bounds, *_prior(result, name)])
+    for name, index in result.indices.items() if result.plan.method == "state-space" else ():
+        rows.append([f"q ({name})", number(index.q.value, 6), None, None, None, None])
+        rows.append([f"sigma ({name})", number(index.sigma.value, 6), None, None, *_prior(result, "sigma")])
     header = [_("Parameter"), _("Estimate"), _("Least allowed"), _("Most allowed")]
     header += [_("Prior median"), _("Prior CV")]
     return Table(_("What was estimated"), header, rows).trimmed()
+
+
+def _prior(result: FitResult, name: str) -> list[Cell]:
+    prior = result.plan.priors.get(name)
+    return [given(prior.median), percent(prior.cv)] if prior else [None, None]
 
 
 def _held(result: FitResult) -> Iterator[Table]:
@@ -63,28 +90,17 @@ def _held(result: FitResult) -> Iterator[Table]:
         yield Table(_("What was held"), [_("Parameter"), _("Value")], rows)
 
 
-def _method(result: FitResult) -> Iterator[str]:
-    text = _(
-        "Maximum likelihood from {starts} starts, with a lognormal error for each index and none in the "
-        "dynamics or the catches. The negative log-likelihood of the log residuals is {nll}."
-    )
-    yield fill(text, starts=result.starts, nll=number(result.nll, 7))
-    if result.plan.priors:
-        yield _("The lognormal priors enter the fit, but not that figure.")
-    text = _(
-        "Intervals come from {count} refits to simulated indices, with the seed {seed}. They allow for the "
-        "estimated error and catchability, and assume that the model is right."
-    )
-    yield fill(text, count=given(result.refits), seed=result.plan.seed)
-    yield fill(_("Computed with {software}."), software=result.software)
-
-
 def _data(result: FitResult) -> list[tuple[str, list[Cell]]]:
     series = result.plan.series
-    return [
-        (name, [None if value is None else exact(value) for value in values])
-        for name, values in (series.catches | series.efforts | series.indices).items()
-    ]
+    columns = [*(series.catches | series.efforts | series.indices).items()]
+    if result.plan.method == "state-space":
+        times = {name: time for name, time in series.times.items() if isinstance(time, list)}
+        for title, given_by_index in (
+            (_("Time of “{name}”"), times),
+            (_("Error of “{name}”"), series.errors),
+        ):
+            columns += [(fill(title, name=name), values) for name, values in given_by_index.items()]
+    return [(name, [None if x is None else exact(x) for x in values]) for name, values in columns]
 
 
 def _fitted_values(result: FitResult) -> list[tuple[str, list[Cell]]]:

@@ -20,13 +20,15 @@ from models_core.definition import Kobe
 from models_core.fitting import Band, Fishery, Retrospective, Series
 
 DOT: Style = {"marker": "o", "ms": 3, "color": INK, "ls": ""}
+MISSING: Style = {"marker": "x", "ms": 3.5, "mew": 0.8, "color": INK, "ls": ""}
 YearlyValues = Sequence[float | None]
 
 
 def section(result: FitResult) -> Section:
     # An unusable fit must not draw its stock in the green corner of a Kobe plot.
     fisheries = [] if result.fatal_checks else result.fisheries.values()
-    blocks = [*_indices(result), *(one for fishery in fisheries for one in _history(result, fishery))]
+    blocks = [*_indices(result), *_catch_residuals(result)]
+    blocks += [*(one for fishery in fisheries for one in _history(result, fishery))]
     blocks += [*_retrospective(result), *_fishing(result.plan.series)]
     return Section("figures", _("The fit in pictures"), blocks)
 
@@ -54,9 +56,27 @@ def _indices(result: FitResult) -> Iterator[Figure]:
         svg = _band_chart(series.years[0], index.fitted, name, series.indices[name])
         caption = _("The line should run through the points. The band is the line's own uncertainty.")
         yield Figure.of(fill(_("Fit to “{name}”"), name=name), caption, svg)
-        svg = _bar_chart(series.years[0], index.residuals, _("ln(observed / fitted)"))
-        caption = _("Bars should fall above and below zero at random, not in long runs.")
-        yield Figure.of(fill(_("Residuals of “{name}”"), name=name), caption, svg)
+        title = fill(_("Residuals of “{name}”"), name=name)
+        if index.one_step_residuals:
+            yield from _one_step_residuals(series.years[0], index.one_step_residuals, title)
+        else:
+            svg = _bar_chart(series.years[0], index.residuals, _("ln(observed / fitted)"))
+            caption = _("Bars should fall above and below zero at random, not in long runs.")
+            yield Figure.of(title, caption, svg)
+
+
+def _catch_residuals(result: FitResult) -> Iterator[Figure]:
+    first, title = result.plan.series.years[0], _("Residuals of the catches")
+    yield from _one_step_residuals(first, result.catch_residuals, title)
+
+
+def _one_step_residuals(first: int, residuals: YearlyValues, title: str) -> Iterator[Figure]:
+    caption = _(
+        "Each value less its prediction from the earlier ones (one step ahead). Bars should fall above and "
+        "below zero at random, and seldom pass 2."
+    )
+    if any(residuals):
+        yield Figure.of(title, caption, _bar_chart(first, residuals, _("Standard deviations")))
 
 
 def _history(result: FitResult, fishery: Fishery) -> Iterator[Figure]:
@@ -81,6 +101,8 @@ def _retrospective(result: FitResult) -> Iterator[Figure]:
             "line. Mohn's rho is {rho}."
         )
         caption = fill(caption, rho=number(round(history.rho, 2), 2))
+        if result.plan.method == "state-space":
+            caption = words.sentences(caption, _("Each repeat is scaled to the full fit's B_MSY."))
         svg = _retrospective_chart(result.plan.series.years[0], history, axis)
         yield Figure.of(fill(_("Retrospective: {stock}"), stock=stock), caption, svg)
 
@@ -98,11 +120,14 @@ def _numbers(values: YearlyValues) -> np.ndarray:
 
 
 def _bar_chart(first: int, values: YearlyValues, title: str) -> str:
-    """Catches, efforts or residuals by year."""
-    canvas, years = _year_canvas(first, len(values), title)
-    heights = np.nan_to_num(_numbers(values))
-    canvas.spanning(heights.min(), heights.max())
-    canvas.axes.vlines(years, 0, heights, color=series(0)["color"], lw=min(8, 125 / len(years)))
+    """Catches, efforts or residuals by year. A cross tells a year without a value from one of zero."""
+    heights = _numbers(values)
+    known = np.isfinite(heights)
+    keys = [] if known.all() else [line_key(_("No data"), **MISSING)]
+    canvas, years = _year_canvas(first, len(values), title, keys)
+    canvas.spanning(heights[known].min(initial=0), heights[known].max(initial=0))
+    canvas.axes.vlines(years[known], 0, heights[known], color=series(0)["color"], lw=min(8, 125 / len(years)))
+    canvas.axes.plot(years[~known], 0 * years[~known], clip_on=False, **MISSING)
     return canvas.svg()
 
 

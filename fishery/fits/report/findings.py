@@ -19,13 +19,22 @@ from fishery.reports.document import (
     Table,
     Verdict,
 )
-from fishery.reports.rounding import Number, given, number, optional
+from fishery.reports.rounding import Number, given, number, optional, percent
 from fishery.reports.words import fill
 from models_core import FitResult
 from models_core.fitting import Fishery, Interval
 
 # From this share of B_MSY up, the stock can give about its MSY.
 _NEAR_B_MSY = 0.95
+
+
+def grade_badge(grade: str) -> Badge:
+    """A sound fit is not green, which is kept for a stock that is safe."""
+    return {
+        "sound": Badge("neutral", pgettext("fit", "Sound")),
+        "caution": Badge("at-risk", pgettext("fit", "Caution")),
+        "unusable": Badge("fails", pgettext("fit", "Unusable")),
+    }[grade]
 
 
 def summary(result: FitResult) -> Section:
@@ -36,15 +45,11 @@ def summary(result: FitResult) -> Section:
         _check_title(c.code) for c in result.checks if c.outcome == "not-applicable" and c.code != "catches"
     ]:
         remark += " " + fill(_("Not checked: {names}."), names=words.all_of(map(words.lower, unrun)))
-    if result.fatal_checks:
-        badge, statements = Badge("fails", pgettext("fit", "Unusable")), _no_figures()
-    else:
-        badge = Badge("neutral", _("Passes its checks") if result.trusted else _("Failed some checks"))
-        statements = _status(result)
+    statements = _no_figures() if result.fatal_checks else [*_doubts(result), *_status(result)]
     if remedies := [words.read(text) for text in result.remedies]:
         lead = _("What would mend it") if result.fatal_checks else _("What would improve it")
         statements.append(Statement(lead, words.sentences(*remedies)))
-    blocks: list[Block] = [*_alert(result), Verdict(badge, remark, statements)]
+    blocks: list[Block] = [*_alert(result), Verdict(grade_badge(result.grade), remark, statements)]
     return Section(
         "result", pgettext("fit", "Result"), [*blocks, *Bullets.if_any(map(words.read, result.notes))]
     )
@@ -54,9 +59,12 @@ def _alert(result: FitResult) -> Iterator[Alert]:
     if fatal := result.fatal_checks:
         text = _("This fit failed its checks and is unusable. Do not set catches or effort from it.")
         yield Alert(text, [words.read(check.text) for check in fatal])
-    elif result.faults:
-        text = _("This fit failed some of its checks. Weigh its figures against other evidence.")
-        yield Alert(text, [words.read(fault) for fault in result.faults])
+
+
+def _doubts(result: FitResult) -> Iterator[Statement]:
+    if result.faults:
+        text = _("The fit can be used, but weigh its figures against other evidence.")
+        yield Statement(_("How sure"), text, words.sentences(*map(words.read, result.faults)))
 
 
 def _no_figures() -> list[Statement]:
@@ -74,7 +82,23 @@ def _status(result: FitResult) -> list[Statement]:
     if result.rejects_its_start:
         text = _("This report sets no catch. Fit again as advised below before using it in a scenario.")
     found = [one for lever in result.fisheries for one in _statements(result, lever)]
-    return [*found, Statement(_("Next step"), text)]
+    return [*found, *_ices_rule(result), Statement(_("Next step"), text)]
+
+
+def _ices_rule(result: FitResult) -> Iterator[Statement]:
+    if (catch := result.ices_catch) is None:
+        return
+    fishery, record = result.fisheries["F"], max(result.catches["F"])
+    values = {"year": result.present.year, "unit": _mass_unit(result, fishery)}
+    text = _("For {year} it gives {amount} {unit}. That is the rule's figure, not this report's advice.")
+    warnings = {
+        _("It is more than the MSY, so it cannot be kept up."): catch > fishery.msy.value,
+        _("It is more than any catch on record, so the stock has never been seen to bear it."): catch
+        > record,
+        _("The stock is under 30% of B_MSY, where the rule closes the fishery."): catch == 0,
+    }
+    said = [fill(text, amount=number(catch), **values), *(one for one, holds in warnings.items() if holds)]
+    yield Statement(_("ICES rule"), words.sentences(*said))
 
 
 def stock_name(result: FitResult, states: list[str]) -> str:
@@ -112,6 +136,9 @@ def _statements(result: FitResult, lever: str) -> Iterator[Statement]:
     yield Statement(pgettext("fit", "Fishing"), words.sentences(text, _side(pressure, sides)), detail)
     text = _("The maximum sustainable yield (MSY) is {amount} {unit} a year.")
     text, detail = fill(text, amount=number(fishery.msy.value), unit=unit), _interval_text(fishery.msy)
+    if sigma := result.present.noise.get(fishery.state):
+        template = _("It allows for good and bad years, which move the stock by about {share} a year.")
+        detail += " " + fill(template, share=percent(sigma))
     yield Statement(_("Yield"), text, detail)
     if biomass.value < _NEAR_B_MSY:
         template = _(
@@ -119,7 +146,10 @@ def _statements(result: FitResult, lever: str) -> Iterator[Statement]:
             "{amount} {unit}."
         )
         amount = number(fishery.msy.value * biomass.value, 2)
-        yield Statement(pgettext("fit", "Caution"), fill(template, year=year, amount=amount, unit=unit))
+        if result.ices_catch is not None:
+            # The rule's own figure follows, and a second one would only confuse.
+            template = _("The stock is too small to give the MSY now.")
+        yield Statement(_("Not a quota"), fill(template, year=year, amount=amount, unit=unit))
 
 
 def _rounded(value: float) -> Number:
@@ -169,12 +199,14 @@ def checklist(result: FitResult) -> Section:
     header = [pgettext("fit", "Check"), _("What was found")]
     note = _("No check can show that the catches are complete, or that an index follows abundance.")
     table = Table(_("Checklist"), header, rows, note, failed)
-    return Section("checks", _("Can this fit be trusted?"), [table])
+    return Section("checks", _("The checks behind the grade"), [table])
 
 
 def estimates(result: FitResult) -> Section:
     header = [_("Estimate"), _("Lower end"), _("Upper end")]
     note = fill(_("The ends are those of 90% intervals, from {count} refits."), count=given(result.refits))
+    if result.plan.method == "state-space":
+        note = _("The ends are those of 90% intervals.")
     rows: list[list[Cell]] = []
     for name, estimate in result.estimates.items():
         label = words.read(estimate.label)
@@ -183,10 +215,14 @@ def estimates(result: FitResult) -> Section:
     for name, index in result.indices.items():
         rows.append([fill(_("Catchability of “{name}”, q"), name=name), *_cells(index.q)])
         rows.append([fill(_("Error of “{name}” in logarithms, sigma"), name=name), *_cells(index.sigma)])
+        if index.mase is not None:
+            title = fill(_("Error in predicting “{name}”, MASE (under 1 is good)"), name=name)
+            rows.append([title, number(index.mase, 2), None, None])
     tables = [Table(_("Parameters"), [_("Parameter"), *header], rows, note)]
     for lever, fishery in result.fisheries.items():
         title = fill(_("Reference points: {stock}"), stock=stock_name(result, [fishery.state]))
         held = _("The other levers stay at their last levels.") if len(result.fisheries) > 1 else ""
+        held = _("These allow for the process error.") if result.present.noise else held
         tables.append(Table(title, [_("Quantity"), *header], _reference_points(result, lever, fishery), held))
     caution = _("The fit is unusable. These figures are only for a reviewer who wants to see why.")
     return Section(

@@ -27,7 +27,7 @@ def advice(result: Result) -> Section:
     if not fit or not fit.faults:
         return Section("advice", title, lead)
     # The failed checks follow the decision, which they would push off a small screen.
-    alert = Alert(_("The fit behind this report failed its checks. Weigh this advice with other evidence."))
+    alert = Alert(_("The fit behind this report is graded “caution”. Weigh this advice with other evidence."))
     checks = [words.fill(_("Failed check: {fault}"), fault=words.read(fault)) for fault in fit.faults]
     return Section("advice", title, [alert, lead[0], Bullets(checks), *lead[1:]])
 

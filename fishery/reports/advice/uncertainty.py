@@ -6,10 +6,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports import catches, conditions, criteria, words
-from fishery.reports.rounding import DOWN, UP, given_percent, number, percent
+from fishery.reports.rounding import DOWN, UP, given, given_percent, number, percent
 from fishery.reports.words import fill
 from models_core import Result
-from models_core.definition import DEFAULT_CONFIDENCE, Influence, Uncertainty
+from models_core.definition import DEFAULT_CONFIDENCE, NOISY_YEARS, Estimate, Influence, Uncertainty
 
 MIN_QUOTED_SHARE = 0.05
 MAX_RANGES = 4
@@ -89,6 +89,8 @@ def _aim(result: Result) -> str:
 
 def with_noise(result: Result) -> list[str]:
     """What noise adds to a verdict that was worked out without it."""
+    if (fit := conditions.estimate(result)) and fit.noise:
+        return [_noise_of_fit(result, fit), steady_years(result, fit)]
     if not (ensemble := result.ensemble):
         return []
     model, ranges = result.model, []
@@ -107,6 +109,32 @@ def with_noise(result: Result) -> list[str]:
     spread = fill(template, time=words.horizon(result), ranges=words.all_of(ranges))
     quotable = ensemble.runs >= 20 and len(ranges) <= MAX_RANGES
     return [caution, spread if quotable else "", *map(words.read, ensemble.notes)]
+
+
+def _noise_of_fit(result: Result, fit: Estimate) -> str:
+    noise = conditions.noise_in_risks(result)
+    if noise is None:
+        template = _("The fit found good and bad years (σ = {fitted}). The risks here leave them out.")
+    elif noise.sigma == fit.noise:
+        template = _("The probabilities include {years} good and bad years like the fit's (σ = {fitted}).")
+    else:
+        template = _(
+            "The probabilities include {years} good and bad years (σ = {own}; the fit found {fitted})."
+        )
+    sigmas = {"fitted": fit.noise, "own": noise.sigma if noise else {}}
+    listed = {key: words.all_of(str(given(x)) for x in sigma.values()) for key, sigma in sigmas.items()}
+    return fill(template, years=NOISY_YEARS, **listed)
+
+
+def steady_years(result: Result, fit: Estimate) -> str:
+    """Why the scenario's MSY and status differ from those in the report on its fit."""
+    text = _(
+        "Long-run levels, MSY and overfishing are worked out for steady years, so differ from the fit's."
+    )
+    if not fit.msy or not (lever := next(iter(catches.fisheries(result.model)), None)):
+        return text
+    template = _("Its MSY allows for bad years, and is {amount} {unit}.")
+    return words.sentences(text, fill(template, amount=number(fit.msy), unit=catches.unit(result, lever)))
 
 
 def most_influential(result: Result) -> Influence | None:

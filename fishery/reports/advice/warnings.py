@@ -54,12 +54,14 @@ def failed_fit_alert(estimate: Estimate | None, scenarios: str = "") -> Iterator
     """An alert with the checks that a fit failed, if any. A comparison names the `scenarios` on it."""
     if not estimate or not estimate.faults:
         return
-    if scenarios:
-        text = fill(_("The fit behind {scenarios} failed its checks."), scenarios=scenarios)
+    if estimate.is_unusable:
+        template = _("The fit behind {scenarios} is unusable. Do not set catches or effort from its figures.")
     else:
-        text = _("The fit behind this report failed its checks.")
-    caution = _("Do not set catches or effort from its figures alone.")
-    yield Alert(words.sentences(text, caution), [words.read(fault) for fault in estimate.faults])
+        template = _("The fit behind {scenarios} is graded “caution”. Weigh its figures with other evidence.")
+    faults = estimate.fatal_faults or estimate.faults
+    yield Alert(
+        fill(template, scenarios=scenarios or _("this report")), [words.read(fault) for fault in faults]
+    )
 
 
 def overfishing(result: Result) -> Iterator[str]:

@@ -113,7 +113,8 @@ def catch(result: Result, fisheries: Sequence[catch_series.FisheryCatch]) -> str
     title = words.in_unit(_("Catch") if fisheries[1:] else fisheries[0].name, fisheries[0].unit)
     canvas, drawn = _dated_canvas(result, title, keys, history=history), [0.0]
     for index, one in enumerate(fisheries):
-        stairs = [(_past_times(result, history), one.past, ACCENT)] if history and one.past else []
+        past = [np.nan if caught is None else caught for caught in one.past]
+        stairs = [(_past_times(result, history), past, ACCENT)] if history and past else []
         if length:
             edges, means = catch_series.means(result, one, length)
             stairs.append((edges, means.tolist(), PROJECTED))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fishery.reports import populations, words
+from fishery.reports import conditions, populations, words
 from fishery.reports.advice.uncertainty import parameter_sources
 from fishery.reports.document import Badge, Block, Bullets, Cell, Table, Verdict, statements
 from fishery.reports.policies import naming
@@ -190,7 +190,7 @@ def _limit(result: Result, evaluation: Evaluation) -> str:
 
 def _futures(result: Result, evaluation: Evaluation) -> str:
     """How many futures were run, and in what they differ."""
-    noise, rules = result.scenario.noise, [rule for one in evaluation.policies for rule in one.rules]
+    noise, rules = conditions.noise(result), [rule for one in evaluation.policies for rule in one.rules]
     sources = [
         (noise and any(noise.sigma.values()), _("good and bad years")),
         (evaluation.varied, _("the uncertain parameters")),

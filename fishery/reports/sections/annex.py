@@ -13,6 +13,7 @@ from fishery.reports.sections.outlook import portraits
 from fishery.reports.sections.stability import bifurcations, equilibria, exponents, multipliers
 from fishery.reports.words import fill
 from models_core import Result
+from models_core.definition import NOISY_YEARS
 
 
 def annex(result: Result, author: str, date: datetime.date) -> Section:
@@ -153,11 +154,18 @@ def _method(result: Result) -> Iterator[str]:
             "A parameter with a CV is drawn from a lognormal distribution whose median is its value; one "
             "with a range, uniformly. Parameters are drawn independently of each other."
         )
+    if conditions.noise_in_risks(result):
+        template = _(
+            "Each draw is also run for {years} years under the noise (σ·x·dW, in Itô's sense), with four "
+            "shocks a year. It counts as lost if that run empties it, and as under the limit if that run "
+            "ends there."
+        )
+        yield fill(template, years=NOISY_YEARS)
     if futures := result.evaluation or result.ensemble:
         template = _("Random futures advance in steps of at most {step} {unit}.")
         steps = fill(template, step=given(futures.step, 3), unit=words.time_unit(result.model))
         noise = _("Noise is proportional to each level (σ·x·dW, in Itô's sense).")
-        parts = ["" if result.model.is_discrete else steps, noise if result.scenario.noise else ""]
+        parts = ["" if result.model.is_discrete else steps, noise if conditions.noise(result) else ""]
         yield words.sentences(*parts) or _("Random futures advance by the model's own steps.")
     if not result.model.is_real:
         yield _objective(result)

@@ -41,6 +41,8 @@ def _draws(result: Result, uncertainty: Uncertainty) -> Iterator[Block]:
             "The values of {names} were drawn together from the fit, so that each draw agrees with the data."
         )
         parts.append(fill(template, names=words.all_of(uncertainty.estimated)))
+    if conditions.noise_in_risks(result):
+        parts.append(_("Each draw also had its own good and bad years."))
     if defaulted := uncertainty.defaulted:
         template = _(
             "No uncertainty was given for {names}, so a coefficient of variation (CV) of {cv} was supposed; "

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from fishery.reports import calendar, words
+from fishery.reports import calendar, conditions, words
 from fishery.reports.document import Block, Cell, Figure, Paragraph, Section, Table
 from fishery.reports.figures import time_series
 from fishery.reports.rounding import DOWN, UP, given, number, optional
@@ -26,7 +26,10 @@ def _blocks(result: Result, ensemble: Ensemble, settings: Noise) -> Iterator[Blo
     if settings.correlation_time:
         template = _("Good and bad spells last about {time}.")
         parts.append(fill(template, time=calendar.span(model, settings.correlation_time)))
-    parts.append(_("The long-run outcome, its limits and its probabilities leave the noise out."))
+    if conditions.noise_in_risks(result):
+        parts.append(_("These runs leave out the uncertainty of the fit, which the probabilities include."))
+    else:
+        parts.append(_("The long-run outcome, its limits and its probabilities leave the noise out."))
     yield Paragraph(words.sentences(*parts))
     rows: list[list[Cell]] = [
         [

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fishery.reports import catches, conditions, criteria, populations, words
+from fishery.reports.advice.uncertainty import steady_years
 from fishery.reports.document import Block, Bullets, Cell, Figure, Heading, Paragraph, Table
 from fishery.reports.figures.yields import kobe, yield_curve
 from fishery.reports.margins import level_now, msy_level
@@ -23,6 +24,8 @@ NO_DISTANCE = 1e-6
 
 def reference_points(result: Result) -> Iterator[Block]:
     model, plotted = result.model, set[str]()
+    if result.reference_points and (fit := conditions.estimate(result)) and fit.noise:
+        yield Paragraph(steady_years(result, fit))
     for lever, points in (result.reference_points or {}).items():
         yield Heading(fill(_("Reference points for {lever}"), lever=words.noun(model, lever)))
         if points.msy is None:

@@ -10,7 +10,9 @@ def fill(team):
     production = actions.submit(team.author, plan, team.project)
     model = {"scenario": {"model": "logistic"}, "estimate": ["r"], "drives": {"F": {"column": "Catch (t)"}}}
     actions.submit(team.author, plan | model | {"name": "Serie sintética, en tiempo continuo"})
+    noisy = actions.submit(team.author, samples.state_space_plan() | {"name": "Espacio de estados"})
     finish_jobs()
-    production.refresh_from_db()
-    actions.use(team.author, production)
+    for fit in (production, noisy):
+        fit.refresh_from_db()
+        actions.use(team.author, fit)
     finish_jobs()

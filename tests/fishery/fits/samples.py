@@ -21,10 +21,23 @@ def result():
     return fit(plan())
 
 
+@cache
+def state_space_plan():
+    """The example with no catch for its ninth year."""
+    series = plan()["series"]
+    catches = {name: [*column[:8], None, *column[9:]] for name, column in series["catches"].items()}
+    return {"series": series | {"catches": catches}, "method": "state-space"}
+
+
+@cache
+def state_space_result():
+    return fit(state_space_plan())
+
+
 def finished(owner, name="", project=None):
     """A stored fit that is done, without fitting it again."""
     stored = actions.submit(owner, plan() | {"name": name}, project)
     Fit.objects.filter(pk=stored.pk).update(
-        status="done", trusted=True, result_json=result().model_dump_json()
+        status="done", trusted=True, grade="sound", result_json=result().model_dump_json()
     )
     return Fit.objects.get(pk=stored.pk)

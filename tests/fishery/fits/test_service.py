@@ -71,6 +71,7 @@ def test_the_api_takes_a_fit_to_a_scenario_of_the_project(db):
     take_turn()
     found = client_of(team.viewer).get(address).json()
     assert (found["status"], found["trusted"], found["result"]["msy"]) == ("done", True, samples.result().msy)
+    assert (accepted.json()["grade"], found["grade"], found["result"]["grade"]) == (None, "sound", "sound")
     book = openpyxl.load_workbook(io.BytesIO(client.get(f"{address}/report.xlsx?language=es").getvalue()))
     assert pytest.approx(samples.result().msy) in [cell.value for row in book["Estimaciones"] for cell in row]
     word = docx.Document(io.BytesIO(client.get(f"{address}/report.docx?language=es").getvalue()))
@@ -143,14 +144,18 @@ def test_a_series_becomes_a_fit_in_the_browser(live_server, page, log_in, django
     for model, field in (("river", "#id_index-0"), ("", "#id_growth")):
         page.get_by_label("Modelo", exact=True).select_option(model)
         page.wait_for_selector(field)
+    page.get_by_label("Método", exact=True).select_option("state-space")
+    page.get_by_label("¿Cuándo se mide").select_option(label="Marzo")
     page.get_by_role("button", name="Ajustar el modelo").click()
     page.wait_for_selector("#cancel")
     take_turn()
 
-    expect(page.locator(".report-verdict")).to_contain_text("Hay sobrepesca", timeout=60_000)
+    expect(page.locator(".report-verdict")).to_contain_text("Regla del ICES", timeout=60_000)
+    assert list(Fit.objects.get().plan.series.times.values()) == [0.208]
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     page.get_by_role("button", name="Usar este ajuste").click()
     page.wait_for_url("**/models/**")
     Version.objects.update(status="done", trial_json="{}")
     page.wait_for_url("**/scenarios/new/own-*/**")
     expect(page.locator("main")).to_contain_text("estimado")
+    expect(page.locator("[name='noise.sigma.B']")).to_be_visible()

@@ -35,13 +35,13 @@ def test_a_failed_fit_is_the_first_thing_said_in_every_format():
         reports.to_text(fitted(FAULTS)),
     ]
     for text in texts:
-        places = [text.index(part) for part in ("failed its checks", "What happens", *FAULTS)]
+        places = [text.index(part) for part in ("is graded “caution”", "What happens", *FAULTS)]
         assert places == sorted(places)
 
 
 def test_a_comparison_opens_by_naming_the_scenarios_built_on_a_failed_fit():
     report = reports.compare([fitted(FAULTS), fitted([]), fitted(FAULTS, parameters={"F": 0.1})])
-    assert report.blocks[0].text.startswith("The fit behind scenarios 1 and 3 failed its checks.")
+    assert report.blocks[0].text.startswith("The fit behind scenarios 1 and 3 is graded “caution”.")
     assert report.blocks[0].items == FAULTS
     assert sum(isinstance(block, Alert) for block in report.blocks) == 1
 

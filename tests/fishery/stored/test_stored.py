@@ -86,6 +86,7 @@ def test_this_version_opens_what_an_earlier_one_stored(backup, settings):
         answer = client.get(address)
         assert answer.status_code == 200 and answer.getvalue(), address
 
+    assert all(fit.grade == fit.result.grade for fit in Fit.objects.all())
     full = Submission.objects.get(name="Río «completo»")
     assert full.result.tipping_points and full.result.uncertainty and full.result.recommendation
     report = client.get(f"{full.get_absolute_url()}report.pdf?language=es").getvalue()
