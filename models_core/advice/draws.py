@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from models_core.advice.fishing import search_axis
+from models_core.advice.noisy_runs import LUCK, SEQUENCES
 from models_core.advice.objective import limits_of
 from models_core.advice.study import Flags, Study, once_per_study
-from models_core.definition.case import Case
+from models_core.definition.case import Case, fitted_noise
 from models_core.definition.inputs import MAX_CV
 from models_core.definition.record import Values
 from models_core.definition.scenario import Spread, UncertaintySettings
@@ -58,6 +59,14 @@ class Draws:
                 values[name] = drawn * (centre / own[name]) if own[name] else drawn + centre
         return values
 
+    def trials(self, quantiles: Floats, levers: Mapping[str, ArrayLike]) -> dict[str, ArrayLike]:
+        """Return the `values` and, under a fit's process noise, each draw's own good and bad years."""
+        values = self.values(quantiles, levers)
+        if fitted_noise(self.study.case.scenario, self.study.case.estimate) and self.factors:
+            # The last digits of a quantile are as good as independent of the value that it gives.
+            values[LUCK] = np.floor(quantiles[:, -1] * 2**28) % SEQUENCES
+        return values
+
     def _drawn(self, name: str, own: float, quantile: Floats) -> Floats:
         if (column := self.joint.get(name)) is not None:
             return np.asarray(column[(quantile * len(column)).astype(int)])
@@ -68,7 +77,7 @@ class Draws:
 
     def at(self, levers: Mapping[str, ArrayLike], count: int) -> dict[str, ArrayLike]:
         """Return the values [setting, draw] for settings of the levers, with the same draws for each."""
-        return self.values(self.quantiles[:count], {n: np.reshape(x, (-1, 1)) for n, x in levers.items()})
+        return self.trials(self.quantiles[:count], {n: np.reshape(x, (-1, 1)) for n, x in levers.items()})
 
     def outcomes(self, levers: Mapping[str, ArrayLike], count: int) -> Records:
         """Return the outcomes [setting, draw] of settings of the levers."""
@@ -83,7 +92,7 @@ class Draws:
         setting = tuple(levers[name] for name in self.study.model.levers)
         known = self._known_hits.setdefault(setting, np.full(len(self), -1, np.int8))
         if len(new := chosen[known[chosen] < 0]):
-            known[new] = limits_of(self.study).hold_at(self.values(self.quantiles[new], levers))
+            known[new] = limits_of(self.study).hold_at(self.trials(self.quantiles[new], levers))
         return np.asarray(known[chosen] > 0)
 
     def _by_setting(self, rows: NDArray[Any], levers: Mapping[str, ArrayLike], count: int) -> NDArray[Any]:

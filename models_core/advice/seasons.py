@@ -68,8 +68,9 @@ def _shortest(study: Study, levers: list[str], year: float) -> ClosedSeason | No
         failures, allowed, this_try = 0, (1 - needed) * count + 1e-9, next(tries)
         order = np.argsort(-failed_at, kind="stable")
         for part in np.split(order, [count // 8, count // 3] if count > 99 else []):
-            drawn = sample.values(sample.quantiles[part], {})
-            held = np.broadcast_to(limits.hold(closed_for(days).explore(drawn), drawn), len(part))
+            drawn = sample.trials(sample.quantiles[part], {})
+            closed = closed_for(days)
+            held = np.broadcast_to(limits.hold(closed.explore(drawn), drawn, closed), len(part))
             failed_at[part[~held]] = this_try
             if (failures := failures + int(np.sum(~held))) > allowed:
                 return False
