@@ -56,7 +56,7 @@ def read(query: QueryDict, uploads: Sequence[Upload]) -> SeriesReading:
             )
         except UnreadableFile as error:
             raise UnreadableFile(f"{upload.name}: {error}") if len(uploads) > 1 else error from None
-    return read_series(files, answers_in(query))
+    return read_series(files, answers_in(query), gaps=True)
 
 
 def require_parsed(uploads: Sequence[Upload]) -> list[ParsedFile | None]:

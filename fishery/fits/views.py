@@ -21,7 +21,7 @@ from fishery.fits import actions, uploads
 from fishery.fits.forms import MAX_FILES, ColumnsForm, ModelForm, RowsForm, UploadForm
 from fishery.fits.kind import kind as fits
 from fishery.fits.model_options import ModelOptionsForm
-from fishery.fits.options import OptionsForm, ProductionForm
+from fishery.fits.options import OptionsForm, ProductionForm, StateSpaceForm
 from fishery.fits.report.figures import series_figures
 from fishery.scenarios.families import Family
 from fishery.sheets.errors import UnreadableFile
@@ -92,6 +92,9 @@ def columns(request: HttpRequest, pk: UUID) -> HttpResponse:
             )
             for ask in asks
         ],
+        "warnings": [
+            text for text in reading.warnings if text not in [localized(ask.message) for ask in asks]
+        ],
         "faults": [(fault, [fault.row]) for fault in reading.faults],
         "questions": decimal_questions(reading),
         "joined": joined.urlencode() if len(found) < MAX_FILES else "",
@@ -114,7 +117,9 @@ def options(request: HttpRequest, pk: UUID) -> HttpResponse:
         series = None
     if series is None:
         return redirect(back)
-    chooser = ModelForm(analyst(request), request.GET)
+    # Only the state-space method can fit a series that lacks some catches.
+    usual = {"method": "state-space"} if series.problems() else {}
+    chooser = ModelForm(analyst(request), usual | request.GET.dict())
     return _options(request, series, chooser, PurePath(upload.name).stem[:MAX_NAME], (back, _("Columns")))
 
 
@@ -122,12 +127,13 @@ def copy(request: HttpRequest, pk: UUID) -> HttpResponse:
     """Show the options form again, to fit the same series in another way."""
     fit = fits.find(request, pk)
     plan, known = fit.plan, None
-    query: dict[str, Any] = {"model": fit.model}
+    query: dict[str, Any] = {"model": fit.model, "method": plan.method}
     if scenario := plan.scenario:
         known = Family(fit.model, scenario.model) if isinstance(scenario.model, models_core.Model) else None
         query |= {"preset": scenario.preset} | {f"form-{name}": one for name, one in scenario.forms.items()}
     chooser = ModelForm(analyst(request), query | request.GET.dict(), known)
-    same = all(field.initial == (query.get(name) or field.initial) for name, field in chooser.fields.items())
+    of_model = {name: field.initial for name, field in chooser.fields.items() if name != "method"}
+    same = all(chosen == (query.get(name) or chosen) for name, chosen in of_model.items())
     earlier = plan if same and chooser.fields["model"].initial == fit.model else None
     back = (fit.get_absolute_url(), str(fit))
     return _options(request, plan.series, chooser, fit.name, back, earlier, fit.project_id)
@@ -158,6 +164,8 @@ def _options(
     form: OptionsForm
     if chooser.family:
         form = ModelOptionsForm(series, data, name, earlier, chooser.scenario)
+    elif chooser.method == "state-space":
+        form = StateSpaceForm(series, data, name, earlier)
     else:
         form = ProductionForm(series, data, name, earlier)
     place = PlaceForm(user, data, project)

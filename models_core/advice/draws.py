@@ -1,7 +1,7 @@
 """Monte Carlo draws of the uncertain parameters, which every analysis of risk shares."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from models_core.advice.fishing import search_axis
+from models_core.advice.noisy_runs import LUCK, SEQUENCES
 from models_core.advice.objective import limits_of
 from models_core.advice.study import Flags, Study, once_per_study
-from models_core.definition.case import Case
+from models_core.definition.case import Case, fitted_noise
 from models_core.definition.inputs import MAX_CV
+from models_core.definition.record import Values
 from models_core.definition.scenario import Spread, UncertaintySettings
 from models_core.dynamics.outcomes import Records
 from models_core.dynamics.system import Floats
@@ -35,6 +37,7 @@ class Draws:
     spreads: dict[str, Spread]
     joint: dict[str, Floats]
     quantiles: Floats
+    _known_hits: dict[tuple[float, ...], NDArray[np.int8]] = field(default_factory=dict)
 
     @property
     def factors(self) -> list[list[str]]:
@@ -56,6 +59,14 @@ class Draws:
                 values[name] = drawn * (centre / own[name]) if own[name] else drawn + centre
         return values
 
+    def trials(self, quantiles: Floats, levers: Mapping[str, ArrayLike]) -> dict[str, ArrayLike]:
+        """Return the `values` and, under a fit's process noise, each draw's own good and bad years."""
+        values = self.values(quantiles, levers)
+        if fitted_noise(self.study.case.scenario, self.study.case.estimate) and self.factors:
+            # The last digits of a quantile are as good as independent of the value that it gives.
+            values[LUCK] = np.floor(quantiles[:, -1] * 2**28) % SEQUENCES
+        return values
+
     def _drawn(self, name: str, own: float, quantile: Floats) -> Floats:
         if (column := self.joint.get(name)) is not None:
             return np.asarray(column[(quantile * len(column)).astype(int)])
@@ -66,7 +77,7 @@ class Draws:
 
     def at(self, levers: Mapping[str, ArrayLike], count: int) -> dict[str, ArrayLike]:
         """Return the values [setting, draw] for settings of the levers, with the same draws for each."""
-        return self.values(self.quantiles[:count], {n: np.reshape(x, (-1, 1)) for n, x in levers.items()})
+        return self.trials(self.quantiles[:count], {n: np.reshape(x, (-1, 1)) for n, x in levers.items()})
 
     def outcomes(self, levers: Mapping[str, ArrayLike], count: int) -> Records:
         """Return the outcomes [setting, draw] of settings of the levers."""
@@ -75,6 +86,14 @@ class Draws:
     def hits(self, levers: Mapping[str, ArrayLike], count: int) -> Flags:
         """Flag the outcomes [setting, draw] that are in the wanted region and keep the limit."""
         return self._by_setting(limits_of(self.study).hold_at(self.at(levers, count)), levers, count)
+
+    def hits_among(self, levers: Values, chosen: NDArray[np.intp]) -> Flags:
+        """Flag the hits among some draws, at one setting of every lever. No draw is solved twice."""
+        setting = tuple(levers[name] for name in self.study.model.levers)
+        known = self._known_hits.setdefault(setting, np.full(len(self), -1, np.int8))
+        if len(new := chosen[known[chosen] < 0]):
+            known[new] = limits_of(self.study).hold_at(self.trials(self.quantiles[new], levers))
+        return np.asarray(known[chosen] > 0)
 
     def _by_setting(self, rows: NDArray[Any], levers: Mapping[str, ArrayLike], count: int) -> NDArray[Any]:
         settings = max(map(np.size, levers.values()), default=1)

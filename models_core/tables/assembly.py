@@ -28,7 +28,8 @@ from models_core.tables.yearly import Block, Yearly
 if TYPE_CHECKING:
     import pandas as pd
 
-_MAX_CHOICES = 12
+# A longer span is refused as a series, so its gaps need not be listed.
+_MAX_CHOICES, _MAX_SPAN = 12, 300
 
 
 def assemble(
@@ -292,32 +293,40 @@ class _Join:
         first, last = int(caught[0]), int(caught[-1])
         blocks = {each.block for each in self._having("catch")}
         # The last survey often comes before that year's catch is known.
-        outside = frame.index[(frame.index < first) | (frame.index > last + 1)]
-        if len(outside) and not gaps and any(each.block not in blocks for each in self.columns):
+        outside = frame.index[(frame.index < first) | (frame.index > (9999 if gaps else last + 1))]
+        if len(outside) and any(each.block not in blocks for each in self.columns):
             message = say("Left out, as the catches do not cover them: {years}.", years=ranges(outside))
             self.outcome.warnings.append(message)
             frame = frame.drop(outside)
-        if last - first > 1000:
-            return frame
         start, end = int(frame.index[0]), int(frame.index[-1])
-        whole = frame[catches].reindex(
-            range(start if not gaps else first, max(last + 1, end if not gaps else 0))
-        )
-        is_partial = whole.isna().any(axis=1) & whole.notna().any(axis=1)
-        empty = whole.index[whole.isna().any(axis=1)]
-        if self.outcome.options.zeros and len(empty):
+        if end - start >= _MAX_SPAN:
+            return frame
+        whole = frame[catches].reindex(range(start, max(last + 1, end)))
+        if not len(empty := whole.index[whole.isna().any(axis=1)].tolist()):
+            return frame
+        if self.outcome.options.zeros:
             self.lines.append(say("An empty catch was taken as zero in {years}.", years=ranges(empty)))
             frame = frame.reindex(frame.index.union(whole.index))
             frame.loc[whole.index, catches] = whole.fillna(0.0)
-        elif gaps and is_partial.any():
+            return frame
+        names = quoted(name for name in catches if whole[name].isna().any())
+        choices = list(_ways_round(empty, start, end))
+        if gaps or empty == [end]:
             message = say(
-                "Some of the catches are empty in {years}, so the whole catch counts as unknown there.",
-                years=ranges(whole.index[is_partial]),
+                "There is no catch for {years} in {names}, so the whole catch counts as unknown there.",
+                years=ranges(empty),
+                names=names,
             )
             self.outcome.warnings.append(message)
-        elif not gaps and len(empty := empty.difference([end])):
-            names = [name for name in catches if whole.loc[empty, name].isna().any()]
-            self.outcome.questions.append(_gap_question(names, empty.tolist(), start, end))
+            self.outcome.offers.append(Question(message, choices))
+        else:
+            message = say(
+                "There is no catch for {years} in {names}. Write 0 if nothing was caught, or else "
+                "your best estimate.",
+                years=ranges(empty),
+                names=names,
+            )
+            self.outcome.questions.append(Question(message, choices))
         return frame
 
     def _account(
@@ -430,18 +439,10 @@ def _relative(error: Yearly, values: "pd.Series", index: Yearly) -> tuple["pd.Se
     return values, say("Error of “{index}”: “{name}”, taken as a share of the index.", **names)
 
 
-def _gap_question(names: Sequence[str], empty: list[int], start: int, end: int) -> Question:
-    message = say(
-        "There is no catch for {years} in {names}. Write 0 if nothing was caught, or else "
-        "your best estimate.",
-        years=ranges(empty),
-        names=quoted(names),
-    )
-    choices = [Choice(say("Nothing was caught then"), options=Options(zeros=True))]
-    if end - empty[-1] > 3:
-        year = empty[-1] + 1
-        choices.append(Choice(say("Start in {year}", year=year), options=Options(first_year=year)))
-    if empty[0] - start > 3:
-        year = empty[0] - 1
-        choices.append(Choice(say("End in {year}", year=year), options=Options(last_year=year)))
-    return Question(message, choices)
+def _ways_round(empty: Sequence[int], start: int, end: int) -> Iterator[Choice]:
+    """What can be done about years without a catch."""
+    yield Choice(say("Nothing was caught then"), options=Options(zeros=True))
+    if end - (year := empty[-1] + 1) > 2:
+        yield Choice(say("Start in {year}", year=year), options=Options(first_year=year))
+    if (year := empty[0] - 1) - start > 2:
+        yield Choice(say("End in {year}", year=year), options=Options(last_year=year))

@@ -223,5 +223,6 @@ def test_missing_catches_are_one_question_with_a_way_out():
         "Nothing was caught then",
         "Start in 2007",
     ]
+    assert "counts as unknown" in read(data, alone=True).warnings[0]
     assert found(read(data, zeros=True))[1] == [*LINES[:2], *CATCH[2:]]
     assert found(read(data, first_year=2007)) == (YEARS[2:], CATCH[2:], INDEX[2:])
