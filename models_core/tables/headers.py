@@ -152,7 +152,7 @@ def role_of_name(name: str) -> Role | None:
 
 def is_statistic(header: str) -> bool:
     """Whether, in a table about an index, this header is that of its interval, sample or the like."""
-    return role_of(f"index {header}") != "index" or bool(terms(header)) and terms(header) <= SAMPLE_SIZES
+    return role_of(f"index {header}") != "index" or (bool(terms(header)) and terms(header) <= SAMPLE_SIZES)
 
 
 def is_estimate(header: str) -> bool:

@@ -273,7 +273,10 @@ def _drop_false_indices(found: Guess, table: Table) -> None:
             [one for one in indices if re.search(r"\b(nominal|raw)\b", headers.words(one.header))], "none"
         )
     for one in indices:
-        if len(one.codes) > 5 and np.array_equal(one.values - one.values[0], np.arange(len(one.codes))):
+        steps = np.diff(np.sort(one.values))
+        # The numbers of the rows stay whole and distinct when some rows are taken out.
+        is_thinned = one.header == "index" and len(indices) > 1 and not np.any(one.values % 1)
+        if len(steps) > 4 and (np.all(steps == 1) or (is_thinned and np.all(np.diff(one.values) > 0))):
             found.give([one], "none")
     indices = table.having(found.roles, "index")[:_MAX_COMPARED]
     for base in indices:

@@ -23,7 +23,8 @@ from models_core.tables.variables import (
 )
 
 SUMMARY = re.compile(
-    r"\d{4} ?[-–] ?(\d\d){1,2}$|.*\b(sub)?total|suma?\b|promedio|median?a?\b|mean\b|average|m(ax|in)|desv|(sd|cv)\b"
+    r"\d{4} ?[-–] ?(\d\d){1,2}$|.*\b(sub)?total|suma?\b|promedio"
+    r"|median?a?\b|mean\b|average|m(ax|in)|desv|(sd|cv)\b"
 )
 _TOTAL = re.compile(
     r"((grand|gran|sub) ?)?total(es|s)?\b.*|.* total|suma?|all( [a-z]+s)?|tod[oa]s( l[oa]s .*)?|ann?ual"
