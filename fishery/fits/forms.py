@@ -21,7 +21,7 @@ from fishery.work.uploads import EXTENSIONS
 from models_core import tables
 from models_core.tables import Role
 
-MAX_FILES, MAX_FIELDS, MAX_BOXES = 6, 150, 40
+MAX_FILES, MAX_FIELDS, MAX_BOXES = 6, 150, 16
 ROLES: dict[Role, Any] = {
     "year": _("Year or date"),
     "month": _("Month, or time within the year"),
@@ -112,7 +112,7 @@ class RowsForm(OptionsInQuery):
                 else values_by_key.values()
             )
             options = [(f"{name}={value}", value, fold(f"{name}={value}") in chosen) for value in listed]
-            if len(options) > 1 or options[0][2]:
+            if len(options) > 1 or any(is_chosen for *_option, is_chosen in options):
                 self.groups.append({"name": name, "options": options, "is_long": len(options) > MAX_BOXES})
         shown = {fold(option[0]) for group in self.groups for option in group["options"]}
         self.other_conditions = [text for text in query.getlist("where") if text and fold(text) not in shown]

@@ -98,7 +98,8 @@ def columns(request: HttpRequest, pk: UUID) -> HttpResponse:
         "faults": [(fault, [fault.row]) for fault in reading.faults],
         "questions": decimal_questions(reading),
         "joined": joined.urlencode() if len(found) < MAX_FILES else "",
-        "lacks": any(ask.role in ("catch", "index") for ask in asks),
+        "lacks": any(ask.role for ask in asks) and not reading.having("unsure"),
+        "needs_new_file": any(not ask.choices or ask.choices[0].options.zeros for ask in asks),
         "extensions": EXTENSIONS,
         "figures": [
             (figure, b64encode(figure.svg.encode()).decode())

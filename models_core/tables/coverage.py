@@ -7,7 +7,7 @@ import numpy as np
 from babel.dates import get_month_names
 
 from models_core.language import Text, format_ranges, say
-from models_core.tables.variables import abridged
+from models_core.tables.variables import Choice, Options, Question, abridged
 
 if TYPE_CHECKING:
     from models_core.tables.yearly import Block, Yearly
@@ -42,6 +42,12 @@ def warnings(block: "Block", catch: "Yearly") -> Iterator[Text]:
                 name=catch.shown,
                 years=abridged(listed, len(listed), 10),
             )
+            if short[-1][0] == sizes.index[-1] and len(sizes) > 3:
+                last = int(sizes.index[-1])
+                choice = Choice(say("End in {year}", year=last - 1), options=Options(last_year=last - 1))
+                block.outcome.offers.append(
+                    Question(say("The last year, {year}, is incomplete.", year=last), [choice])
+                )
         if not present.any(axis=0).all():
             yield say("No year has a catch in {months}.", months=_months(present.sum(axis=0) == 0))
     others = [one.filled for one in block.groups]

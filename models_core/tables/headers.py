@@ -193,7 +193,8 @@ def terms(header: str) -> set[str]:
 
 def qualifiers(header: str) -> set[str]:
     """The terms that tell a catch or an effort from others of its kind, such as the name of a fleet."""
-    common = rf"{_CATCH}|effort|esfuerzo|{_EFFORT_UNIT}|total|fishing|pesca|pesquero|fleet|flota|[ce]"
+    common = rf"{_CATCH}|effort|esfuerzo|{_EFFORT_UNIT}|total|fishing|pesca|pesquero|fleet|flota"
+    common += "|[ce]" * (len(subject(header)) == 1)
     return {term.removesuffix("s") for term in terms(header) if not re.fullmatch(common, term)}
 
 

@@ -173,7 +173,11 @@ def _is_label(one: Variable) -> bool:
     if sum(":" in text for text in one.sample) > len(one.sample) / 2:
         return True
     names_survey = headers.subject(one.header) in ("survey", "crucero", "index")
-    if not (names_survey or headers.DIMENSION.search(headers.words(one.header))):
+    # "Landings Puerto Berrío" is no list of ports.
+    is_group = all(
+        headers.DIMENSION.match(term) for term in headers.qualifiers(one.header) - {"name", "nombre"}
+    )
+    if not (names_survey or (is_group and headers.DIMENSION.search(headers.words(one.header)))):
         return False
     is_whole = all(re.fullmatch(r"\d+|\d+(\.\w+){2,}|.*[^\W\d].*", text) for text in one.sample)
     return is_whole and not tonnes_in(catches.unit_of(one)) and 3 * len(one.sample) <= one.filled.sum() > 9

@@ -30,7 +30,7 @@ _TOTAL = re.compile(
     r"((grand|gran|sub) ?)?total(es|s)?\b.*|.* total|suma?|all( [a-z]+s)?|tod[oa]s( l[oa]s .*)?|ann?ual"
     r"|promedio|average|mean"
 )
-_MAX_CHOICES, _MAX_LABELS = 24, 5000
+_MAX_CHOICES, _MAX_LISTED, _MAX_LABELS = 8, 24, 5000
 
 
 def find_column(name: str, table: Table) -> Variable | None:
@@ -194,7 +194,7 @@ def ask_about_totals(one: Variable, levels: np.ndarray, kept: np.ndarray, outcom
         name=one.shown,
     )
     answers = [(say("Only {names}", names=quoted([name])), [name]) for name in totals[:3]]
-    if len(present) <= _MAX_CHOICES:
+    if len(present) <= _MAX_LISTED:
         others = [name for name in present if name not in totals]
         answers += [(say("Only the others"), others), (say("Add them all up"), present)]
     choices = [
@@ -235,6 +235,9 @@ def ask_about_repeats(dates: Variable, split: Sequence[Variable], kept: np.ndarr
         is_stock(first := named[0]) or not first.is_numeric or headers.DIMENSION.search(fold(first.header))
     ):
         values = [value for value in labels_in(first, kept) if value]
+        if len(values) > _MAX_CHOICES:
+            counts = dict(zip(first.labels[0], np.bincount(first.labels[1][kept]), strict=False))
+            values.sort(key=counts.__getitem__, reverse=True)
         listing = say("“{name}” has {values}.", name=first.shown, values=quoted(values))
         message = joined([message, listing])
         by_value = list(_value_choices(first, values))
