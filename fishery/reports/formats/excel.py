@@ -64,7 +64,7 @@ def to_xlsx(report: Report) -> bytes:
 
 def _sheet_name(title: str, taken: Collection[str]) -> str:
     """A section's title as a name that Excel takes: short, without certain characters, and not a repeat."""
-    name = re.sub(r"[][:*?/\\']", " ", title).strip()[:31]
+    name = re.sub(r"[][:*?/\\' ]+", " ", title).strip()[:31]
     free = name and name.lower() not in {"history", *map(str.lower, taken)}
     return name if free else _sheet_name(f"{len(taken) + 1} {name}", taken)
 

@@ -24,10 +24,9 @@ def sections(advice: Advice, shown: Advice) -> list[Section]:
     rest += confidence.settings(advice) if shown.alternatives != advice.alternatives else ()
     rest += options.tables(advice) if shown.options != advice.options else ()
     return [
-        Section("rest", _("Annex: in full"), rest, annex=True),
         Section("method", _("Annex: the rule and the method"), list(_method(advice)), annex=True),
         # After the short method of the index, the checks need no page of their own.
-        Section("checks", _("Annex: the checks"), list(_checks(advice)), annex=not advice.trend),
+        Section("checks", _("Annex: the checks"), [*rest, *_checks(advice)], annex=not advice.trend),
         Section("data", _("Annex: the data as read"), list(_data(advice)), annex=True),
     ]
 

@@ -5,6 +5,7 @@ from django.utils.translation import pgettext
 
 from fishery.reports import words
 from fishery.reports.document import Cell, Table
+from fishery.reports.rounding import NBSP
 from fishery.reports.words import fill
 from fishery.stocks.sheet import amounts, status
 from models_core import Advice
@@ -45,7 +46,7 @@ def _row(advice: Advice, option: CatchOption) -> list[Cell]:
         *cells,
         None if is_impossible else amounts.share(option.pressure) if option.catch else amounts.change(0),
         amounts.share(option.biomass.value),
-        amounts.ends(option.biomass),
+        f"({ends})".replace(" ", NBSP) if (ends := amounts.ends(option.biomass)) else None,
         amounts.risk(option.risk) if advice.plan.objective.limit else None,
     ]
 
