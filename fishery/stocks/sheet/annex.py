@@ -8,7 +8,7 @@ from django.utils.translation import pgettext
 
 from fishery.fits.report import annex, figures, findings
 from fishery.reports import words
-from fishery.reports.document import Block, Bullets, Cell, Paragraph, Section, Table
+from fishery.reports.document import Block, Bullets, Cell, Figure, Paragraph, Section, Table
 from fishery.reports.rounding import exact, given_percent, number
 from fishery.reports.words import fill
 from fishery.stocks.sheet import amounts, confidence, options, status
@@ -38,6 +38,9 @@ def _method(advice: Advice) -> Iterator[Block]:
         yield from _control_rule(advice)
         yield _outlook(advice, advice.rebuilding)
         yield from findings.estimates(advice.fit).blocks
+        # The data as they were read have a section of their own.
+        fitted = annex.section(advice.fit).blocks
+        yield from (block for block in fitted if not (isinstance(block, Table) and block.title == _("Data")))
 
 
 def _control_rule(advice: Advice) -> Iterator[Block]:
@@ -122,7 +125,10 @@ def _checks(advice: Advice) -> Iterator[Block]:
         return
     tables = [block for block in findings.checklist(advice.fit).blocks if isinstance(block, Table)]
     if advice.status:
-        yield from (*tables, *figures.section(advice.fit).blocks)
+        # Page one already has the catches and the history of the fishery.
+        drawn = figures.section(advice.fit.model_copy(update={"fisheries": {}})).blocks
+        yield from tables
+        yield from (one for one in drawn if isinstance(one, Figure) and one.title != pgettext("fit", "Catch"))
         return
     # The checks that passed quote estimates, which must not be read as true.
     for table in tables:
@@ -140,7 +146,7 @@ def _data(advice: Advice) -> Iterator[Block]:
     columns += [(fill(_("Error of “{name}”"), name=name), errors) for name, errors in series.errors.items()]
     for name, time in series.times.items():
         if isinstance(time, list):
-            columns.append((fill(_("Time of “{name}” in the year"), name=name), time))
+            columns.append((fill(_("Time of “{name}”"), name=name), time))
         else:
             text = _("“{name}” is measured when {share} of the year has passed.")
             notes.append(fill(text, name=words.read(name), share=given_percent(time)))

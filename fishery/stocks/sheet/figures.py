@@ -6,6 +6,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
+from fishery.fits.report.figures import MISSING
 from fishery.reports import words
 from fishery.reports.document import Figure, Section
 from fishery.reports.figures.canvas import (
@@ -49,15 +50,17 @@ def section(advice: Advice) -> Section:
 def _catches(advice: Advice) -> Iterator[Figure]:
     given, fishery = advice.plan.series, status.fishery_of(advice)
     totals = zip(given.years, given.total_catch(list(given.catches)), strict=True)
+    caught = {year: catch for year, catch in totals if catch is not None}
     bars = [
-        (pgettext("advice", "Caught"), {year: x for year, x in totals if x is not None}, _CAUGHT),
+        (pgettext("advice", "Caught"), caught, _CAUGHT),
         (pgettext("advice", "Assumed"), {one.year: one.catch for one in advice.assumed}, _ASSUMED),
         (pgettext("advice", "Advised"), {one.year: one.catch for one in advice.catches}, _ADVISED),
     ]
     if not (bars := [bar for bar in bars if any(bar[1].values())]):
         return
     keys = [area_key(text, style["facecolor"], edgecolor=style["edgecolor"]) for text, _years, style in bars]
-    keys += line_keys((fishery, pgettext("advice", "MSY"), GUIDE))
+    unknown = [year for year in range(given.years[0], advice.last_catch.year) if year not in caught]
+    keys += line_keys((fishery, pgettext("advice", "MSY"), GUIDE), (unknown, _("No data"), MISSING))
     title, msy = pgettext("advice", "Catch"), fishery.msy.value if fishery else 0
     top = max(msy, *(max(catches.values()) for _text, catches, _style in bars))
     axis, scale = words.in_unit(title, amounts.unit(advice)), 1e6 if 1e6 <= top < 1e12 else 1
@@ -66,6 +69,7 @@ def _catches(advice: Advice) -> Iterator[Figure]:
     canvas = year_canvas(given.years[0], last, axis, keys if keys[1:] else [], plot=_HEIGHT)
     for _text, catches, style in bars:
         canvas.axes.bar(list(catches), np.array([*catches.values()]) / scale, 0.72, **style)
+    canvas.axes.plot(unknown, [0] * len(unknown), clip_on=False, **MISSING)
     caption = _("As given, year by year.")
     if fishery:
         canvas.axes.axhline(msy / scale, **GUIDE)
@@ -76,10 +80,10 @@ def _catches(advice: Advice) -> Iterator[Figure]:
 
 
 def _from_model(advice: Advice, fishery: Fishery) -> Iterator[Figure]:
-    first, pressure = advice.plan.series.years[0], fishery.pressure_history
-    last = first + len(pressure.value) - 1
+    last, pressure = advice.last_catch.year, fishery.pressure_history
+    first = last + 1 - len(pressure.value)
     caption = _("At the start of each year. Under B_MSY the stock is overfished.")
-    yield Figure.of(pgettext("advice", "Stock"), caption, _biomass(advice, fishery))
+    yield Figure.of(pgettext("advice", "Stock"), caption, _biomass(advice, fishery, first))
     keys = [_band_key(), line_key(_("F_MSY"), **GUIDE)]
     canvas = year_canvas(first, last, _("Fishing mortality (F/F_MSY)"), keys, plot=_HEIGHT)
     _draw_against_msy(canvas, (first, pressure, series(0), BAND))
@@ -95,8 +99,8 @@ def _from_model(advice: Advice, fishery: Fishery) -> Iterator[Figure]:
     )
 
 
-def _biomass(advice: Advice, fishery: Fishery) -> str:
-    first, limit = advice.plan.series.years[0], advice.status.limit if advice.status else 0
+def _biomass(advice: Advice, fishery: Fishery, first: int) -> str:
+    limit = advice.status.limit if advice.status else 0
     bands = [(first, fishery.biomass_history, series(0), BAND)]
     if path := advice.rebuilding:
         count = 1 + max(_YEARS_AHEAD, (path.year or 0) - advice.year)

@@ -61,9 +61,10 @@ def by_index():
 )
 def test_two_pages_hold_the_decision_and_its_grounds_and_then_comes_the_annex(language, first, second, annex):
     with translation.override(language):
-        one, two, three, *_rest = pages(sheet.build(samples.advice(), "Office", record="id-7"))
+        one, two, three, *rest = pages(sheet.build(samples.advice(), "Office", record="id-7"))
     assert all(words in one for words in [*first, "Office", "id-7"])
     assert two.startswith(second) and three.startswith(annex)
+    assert "Pedersen" in " ".join([three, *rest]) and "CPUE (t/trip)" in " ".join(rest[-2:])
 
 
 @pytest.mark.slow
