@@ -11,6 +11,8 @@ from models_core.fitting import Interval
 
 # A unit that is longer than this is said once, and not after every catch.
 _LONGEST_UNIT = 24
+# Past this share, the digits of a rise tell the reader nothing.
+LARGEST_CHANGE = 10
 
 
 def amount(catch: float) -> Number:
@@ -45,6 +47,8 @@ def catch_title(advice: Advice) -> str:
 
 
 def change(share: float | None, *, signed: bool = True) -> Number | None:
+    if share is not None and share > LARGEST_CHANGE:
+        return _in_words(share, _("over {share}"), LARGEST_CHANGE)
     return None if share is None else percent(round(share, 3), signed=signed)
 
 

@@ -69,7 +69,7 @@ def _comparison(advice: Advice, catch: float) -> str:
 
 
 def _against(catch: float, other: float, name: str) -> str:
-    if not other and catch:
+    if catch > (1 + amounts.LARGEST_CHANGE) * other:
         return fill(_("more than {other}"), other=name)
     if not (difference := round(catch / other - 1, 3) if other else 0):
         return fill(_("the same as {other}"), other=name)

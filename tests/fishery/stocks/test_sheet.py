@@ -174,6 +174,12 @@ def test_it_says_whether_and_when_the_rule_rebuilds_the_stock(year, unfished, wo
     assert all(one in said(changed(advice, rebuilding=path)) for one in words)
 
 
+def test_a_catch_out_of_all_proportion_gets_no_string_of_digits():
+    plan = samples.short_plan() | {"options": [1e15], "previous_advice": 1e-40}
+    text = said(advise(plan))
+    assert "and more than the advice for 2024" in text and "1 000 000 000 000 000 over 1000%" in text
+
+
 def test_a_simulated_risk_is_never_nothing_or_certain():
     shown = [amounts.risk(risk).text.replace("\u00a0", " ") for risk in (0, 0.009, 0.128, 1)]
     assert shown == ["under 1%", "under 1%", "13%", "over 99%"]
