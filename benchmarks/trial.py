@@ -19,7 +19,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from benchmarks.rows import Row, show
-from models_core.catch_advice.advise import advised_catch
+from models_core.catch_advice.advise import advised_catch, validate_advice
+from models_core.catch_advice.data import stock_data
+from models_core.catch_advice.index_rule import catch_by_trend
+from models_core.catch_advice.model_basis import try_fit
+from models_core.fitting import Plan
 from tests.reference import closed_loop
 
 AGES, MANAGED, SCORED = 25, 16, 10
@@ -31,6 +35,7 @@ class Kind:
 
     Attributes:
         years: The length of the series before the first advice.
+        unrecorded: The years of overfishing before the series begins.
         power: The index is proportional to this power of the biomass.
         creep: The yearly rise of the index's catchability.
         unreported: The share of the catch that goes unreported from the first advice on.
@@ -38,6 +43,7 @@ class Kind:
     """
 
     years: int = 28
+    unrecorded: int = 0
     power: float = 1.0
     creep: float = 0.0
     unreported: float = 0.0
@@ -47,6 +53,7 @@ class Kind:
 KINDS = {
     "ordinary stocks": Kind(),
     "only 12 years of data": Kind(years=12),
+    "a series that begins on a depleted stock": Kind(unrecorded=20),
     "an index that stays high as the stock falls": Kind(power=0.5),
     "catchability that creeps up by 2% a year": Kind(creep=0.02),
     "30% of the catch unreported once it is limited": Kind(unreported=0.3),
@@ -115,7 +122,10 @@ def manage(seed: list[int], advisor: Callable, kind: Kind) -> tuple[float, float
     """Advise every second year. Score the last years as the reference trial does."""
     stock = AgedStock(seed, kind)
     top, turn, end = stock.random.uniform([0.7, 0.4, 0.5], [2.4, 0.9, 1.0])
-    for effort in np.interp(np.linspace(0, 1, kind.years), [0, turn, 1], [0.2, top, top * end]):
+    for _ in range(kind.unrecorded):
+        stock.fish(1.6 * stock.F_msy)
+    stock.catches, stock.index, first = [], [], 1.6 if kind.unrecorded else 0.2
+    for effort in np.interp(np.linspace(0, 1, kind.years), [0, turn, 1], [first, top, top * end]):
         stock.fish(stock.F_msy * effort * stock.random.lognormal(0, 0.15))
     limit, years = stock.catches[-1], []
     for year in range(MANAGED):
@@ -135,7 +145,11 @@ def by_default(series, stock):
 
 
 def by_ices(series, stock):
-    return advised_catch({"series": series, "rule": "ices", "growth": "schaefer"})
+    """Schaefer's curve with no priors, the ICES rule, and the index's trend where that fit is unusable."""
+    plan = validate_advice({"series": series})
+    data = stock_data(plan.series)
+    fit, faults = try_fit(Plan(series=data.series, method="state-space"), lambda share: None, peels=False)
+    return catch_by_trend(plan, data, list(data.series.indices)) if faults else fit.ices_catch
 
 
 def unchanged(series, stock):

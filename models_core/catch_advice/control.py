@@ -77,7 +77,9 @@ class Control:
         return Steps(by_rate, np.minimum(by_rate, ceiling), least, most)
 
     def ceiling(self, bars_rise: bool) -> float:
-        own = min(self.rule.ceiling * self.msy, self.untried) if self.rule and self.rule.ceiling else math.inf
+        if not self.rule:
+            return math.inf
+        own = min(self.rule.ceiling * self.msy, self.untried) if self.rule.ceiling else math.inf
         return min(own, self.data.recent_catch) if bars_rise else own
 
     def advice(self, stock: Projection, before: float) -> float:

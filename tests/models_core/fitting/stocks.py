@@ -40,11 +40,13 @@ def simulated(
 def noisy(seed=0, years=30, history="down and up", r=0.5, n=2.0, process=0.08, errors=(0.12,), times=(0,)):
     """A series from the state-space model with K = 10,000, and the true B/B_MSY after its last year.
 
-    The logarithm of F is a random walk around the `history`. There is one index for each error and time.
+    The logarithm of F is a random walk around the `history`. With None it is a wider walk from 0.7 of F_MSY,
+    as the model itself supposes. There is one index for each error and time.
     """
     random, steps, K, v = np.random.default_rng(seed), 16 * years, 1e4, process**2
-    walk = np.cumsum(random.normal(0, 0.08 / 4, steps))
-    F = np.maximum(HISTORIES[history](np.arange(steps) / steps), 0.1) * r / n * np.exp(walk)
+    walk = np.cumsum(random.normal(0, (0.08 if history else 0.2) / 4, steps))
+    trend = np.maximum(HISTORIES[history](np.arange(steps) / steps), 0.1) if history else 0.7
+    F = trend * r / n * np.exp(walk)
     B = [0.9 * K]
     for rate, noise in zip(F, random.normal(0, process / 4, steps), strict=True):
         change = growth("pella-tomlinson", B[-1], r, K, n) / B[-1] - rate - v / 2
