@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from models_core.catch_advice.alternatives import disagreement, index_alternatives, model_alternatives
 from models_core.catch_advice.data import StockData, stock_data
+from models_core.catch_advice.figures import percent
 from models_core.catch_advice.index_rule import EARLIER, LATEST, IndexRule, catch_by_trend, index_trend
 from models_core.catch_advice.model_basis import ModelAdvice, fit_plan, try_fit
 from models_core.catch_advice.options import catch_options
@@ -33,8 +34,8 @@ def validate_advice(data: AdvicePlanLike) -> AdvicePlan:
         InvalidScenario: With every fault found, each under the path of its field.
 
     Example:
-        >>> validate_advice({"series": {"years": [2001], "catches": {"landings": [100]}}}).rule.trigger
-        1.0
+        >>> validate_advice({"series": {"years": [2001], "catches": {"landings": [100]}}}).years
+        1
     """
     plan = read_advice_plan(data)
     try:
@@ -147,7 +148,7 @@ def _from_model(blank: Advice, data: StockData, fit: FitResult, progress: Callab
 
 
 def _from_index(blank: Advice, data: StockData, fit: FitResult | None, faults: list[Text]) -> Advice:
-    plan, trend = blank.plan, index_trend(data, list(data.series.indices))
+    plan, trend = blank.plan, index_trend(blank.plan, data, list(data.series.indices))
     longer = say("Add more years of the index, up to the present.")
     remedies = [*data.remedies, *(fit.remedies if fit else [longer])]
     if trend is None or not data.last_catch:
@@ -170,13 +171,18 @@ def _from_index(blank: Advice, data: StockData, fit: FitResult | None, faults: l
         "No model is usable, so the advice follows the trend of the index. It cannot tell whether the stock "
         "is healthy."
     )
+    low = say(
+        "The index is at {share}% of its highest level, so the stock is probably under its limit.",
+        share=percent(trend.level),
+    )
+    warnings = [low] * (trend.level < plan.objective.limit) + data.warnings
     return _with(
         blank,
         catch=rule.catch,
         catches=[YearCatch(year=blank.year + year, catch=rule.catch) for year in range(plan.years)],
         basis="index",
         grade="caution",
-        reasons=[reason, *data.warnings, *faults, *disagreement(rule.catch, alternatives)],
+        reasons=[reason, *warnings, *faults, *disagreement(rule.catch, alternatives)],
         remedies=remedies,
         derivation=list(rule.derivation()),
         notes=notes,

@@ -57,7 +57,8 @@ def disagreement(advised: float, alternatives: list[Alternative]) -> list[Text]:
 
 
 def _other_fits(plan: AdvicePlan, data: StockData) -> Iterator[tuple[AlternativeKind, Text, dict[str, Any]]]:
-    series, priors = data.series, {name: prior for name, prior in plan.priors.items() if name != "n"}
+    series, usual = data.series, fit_plan(plan, data).priors
+    priors = {name: prior for name, prior in usual.items() if name != "n"}
     if plan.growth != "schaefer":
         yield "schaefer", say("Schaefer's production curve"), {"growth": "schaefer", "priors": priors}
     if plan.growth != "fox":
@@ -65,6 +66,8 @@ def _other_fits(plan: AdvicePlan, data: StockData) -> Iterator[tuple[Alternative
     if plan.growth != "pella-tomlinson" or "n" in plan.priors:
         label = say("A production curve estimated from the data")
         yield "free-shape", label, {"growth": "pella-tomlinson", "priors": priors}
+    shape = {name: prior for name, prior in usual.items() if name == "n"}
+    yield "no-priors", say("No priors, except on the production curve"), {"priors": shape}
     if undated := [name for name in series.indices if name not in series.times]:
         dated = series.model_copy(update={"times": series.times | dict.fromkeys(undated, 0.5)})
         yield "index-time", say("The index measured in the middle of the year"), {"series": dated}

@@ -144,7 +144,10 @@ class Control:
                 "stock bears more.",
                 share=percent(UNTRIED - 1),
             )
+        if (share := percent(catch / self.msy)) <= 100:
+            return say("The catch is held to {share}% of the maximum sustainable yield (MSY).", share=share)
         return say(
-            "The catch is held to {share}% of the maximum sustainable yield (MSY).",
-            share=percent(catch / self.msy),
+            "The catch is held to {share}% of the maximum sustainable yield (MSY). The stock can give more "
+            "than MSY only while it is large, so later advice will be lower.",
+            share=share,
         )

@@ -23,25 +23,27 @@ _TRIGGER = 1.4
 _BUFFER, _MAX_RISE = 0.95, 0.2
 
 
-def index_trend(data: StockData, names: list[str]) -> IndexTrend | None:
+def index_trend(plan: AdvicePlan, data: StockData, names: list[str]) -> IndexTrend | None:
     """Return the rule's terms from those of these indices that are long and recent enough, if any are."""
-    ratios, safeguards = {}, []
+    terms = {}
     for name in names:
         index = data.index(name)
         years, values = list(index)[-LATEST - EARLIER :], list(index.values())
         is_recent = years[-1] > data.last_year - RECENT_YEARS and years[-1] - years[0] < _MAX_SPAN
         if is_recent and len(years) == LATEST + EARLIER:
-            latest = fmean(values[-LATEST:])
-            ratios[name] = latest / fmean(values[-LATEST - EARLIER : -LATEST])
-            safeguards.append(min(latest / (_TRIGGER * min(values)), 1))
-    if not ratios:
+            latest, earlier = fmean(values[-LATEST:]), fmean(values[-LATEST - EARLIER : -LATEST])
+            highest = max(geometric_mean(values[i : i + EARLIER]) for i in range(len(values) - EARLIER + 1))
+            # The unfished stock is no smaller than the highest seen, so the limit is at least this.
+            trigger = max(_TRIGGER * min(values), plan.objective.limit * highest)
+            terms[name] = latest / earlier, min(latest / trigger, 1), latest / highest
+    if not terms:
         return None
-    ratio, safeguard = geometric_mean(ratios.values()), min(geometric_mean(safeguards), 1)
-    return IndexTrend(indices=list(ratios), ratio=ratio, safeguard=safeguard, buffer=_BUFFER)
+    ratio, safeguard, level = map(geometric_mean, zip(*terms.values(), strict=True))
+    return IndexTrend(indices=list(terms), ratio=ratio, safeguard=safeguard, buffer=_BUFFER, level=level)
 
 
 def catch_by_trend(plan: AdvicePlan, data: StockData, names: list[str]) -> float | None:
-    trend = index_trend(data, names)
+    trend = index_trend(plan, data, names)
     return IndexRule(trend, data, plan).catch if trend and data.last_catch else None
 
 
@@ -78,7 +80,7 @@ class IndexRule:
         else:
             yield say("The last two values of {names} are level with the three before.", names=names)
         if cut := percent(1 - trend.safeguard):
-            yield say("Abundance is near its lowest on record, so the catch is cut by {share}%.", share=cut)
+            yield say("Abundance is low against its own record, so the catch is cut by {share}%.", share=cut)
         yield say(
             "It is cut by {share}%, because the state of the stock is not known.",
             share=percent(1 - trend.buffer),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, model_validator
 
 from models_core.definition.errors import InvalidScenario, Problem, unknown
 from models_core.definition.inputs import Amount, Input, Seed
@@ -33,11 +33,19 @@ class HarvestRule(Input):
             for a stock that is under a limit.
     """
 
-    target: Annotated[float, Field(strict=True, gt=0, le=2)] = 0.9
-    trigger: Multiple = 1.0
-    limit: Multiple = 0.0
-    ceiling: Annotated[float, Field(strict=True, gt=0, le=10)] | None = 1.0
+    target: Annotated[float, Field(strict=True, gt=0, le=2)] = 1.0
+    trigger: Multiple = 1.25
+    limit: Multiple = 0.1
+    ceiling: Annotated[float, Field(strict=True, gt=0, le=10)] | None = 1.1
     max_change: Annotated[float, Field(strict=True, gt=0, le=1)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _limit_under_trigger(cls, data: Any) -> Any:
+        """Drop the default limit if the analyst's trigger is under it."""
+        trigger = data.get("trigger") if isinstance(data, dict) else None
+        is_lower = isinstance(trigger, int | float) and trigger < cls.model_fields["limit"].default
+        return {"limit": 0.0} | data if is_lower else data
 
 
 class AdvicePlan(Input):

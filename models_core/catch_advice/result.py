@@ -22,7 +22,7 @@ OptionKind = Literal[
     "typed",
 ]
 AlternativeKind = Literal[
-    "schaefer", "fox", "free-shape", "index-time", "one-index", "ices", "default-rule", "index"
+    "schaefer", "fox", "free-shape", "no-priors", "index-time", "one-index", "ices", "default-rule", "index"
 ]
 
 
@@ -95,12 +95,14 @@ class IndexTrend(Record):
     Attributes:
         indices: The names of those used. With several, each term is their geometric mean.
         ratio: The mean of the last two values over that of the three before.
-        safeguard: The further factor, up to 1, for an index near its lowest.
+        level: The mean of the last two values over the highest mean of three.
+        safeguard: The further factor, up to 1, for an index near its lowest or far under its highest.
         buffer: The factor for not knowing the state of the stock.
     """
 
     indices: list[str]
     ratio: float
+    level: float
     safeguard: float
     buffer: float
 

@@ -28,6 +28,9 @@ def remedies(codes: Iterable[str]) -> list[Text]:
         "identified": contrast,
         "catches": say("Check that the catches are all in the same unit and all come from this stock."),
         "process": climate,
+        "noise": say(
+            "Fit again with a prior on the process error, such as a median of 0.12 and a CV of 0.3."
+        ),
         "shape": say("Fit again with the curve of Schaefer or of Fox."),
         "agreement": climate,
         "start": say("Fit again, estimating the size of the stock in the first year."),

@@ -23,8 +23,8 @@ _USABLE_SIGMA, _USABLE_RATIO = 1.0, 20
 _FATAL = ("convergence", "bounds", "identified", "catches", "process")
 
 CheckCode = Literal[
-    "convergence", "starts", "bounds", "identified", "catches", "process", "shape", "agreement", "runs",
-    "residuals", "retrospective", "hindcast", "contrast", "length",
+    "convergence", "starts", "bounds", "identified", "catches", "process", "noise", "shape", "agreement",
+    "runs", "residuals", "retrospective", "hindcast", "contrast", "length",
 ]  # fmt: skip
 Grade = Literal["sound", "caution", "unusable"]
 
@@ -214,7 +214,7 @@ class FitResult(Record):
     def rejects_its_start(self) -> bool:
         """Whether the stock was taken to start unfished, and fits well but clearly better if it did not."""
         failed = [check for check in self.checks if check.code == "agreement" and check.outcome == "fail"]
-        return bool(failed) and failed[0] not in self.fatal_checks
+        return self.plan.method != "state-space" and bool(failed) and failed[0] not in self.fatal_checks
 
     @property
     def catches(self) -> dict[str, list[float]]:

@@ -22,6 +22,10 @@ from models_core.language import Text, say
 
 # Past these, the noise and not the production curve decides what the stock does.
 _MAX_PROCESS_ERROR, _MAX_CORRECTION = 0.5, 2.0
+# A process error under this is an estimate that has run to zero.
+_MIN_PROCESS_ERROR = 0.03
+# If its whole interval is under this B/B_MSY, a stock has collapsed, and it does not matter how far.
+_COLLAPSED = 0.3
 _PEAK_RANGE, _LAGS = (0.1, 0.9), 4
 # Two optima are the same within the first difference of objective, and rivals within the second.
 _SAME, _RIVAL = 0.01, 2.0
@@ -73,11 +77,27 @@ def process_error(logs: Floats) -> Finding:
     return passed("process", text, sigma)
 
 
+def noise(logs: Floats, has_prior: bool) -> Finding:
+    """Check that the process error has not run to zero, as a short series often makes it."""
+    if has_prior:
+        return skipped("noise", say("The stock's natural variation has a prior."))
+    if (sigma := math.exp(logs[SIGMA_B])) < _MIN_PROCESS_ERROR:
+        text = say(
+            "The fit puts nearly all the noise in the index and none in the stock. If the stock does vary "
+            "from year to year, the intervals are too narrow."
+        )
+        return failed("noise", text, sigma)
+    return passed("noise", say("The fit finds noise in the stock as well as in the index."), sigma)
+
+
 def identified(fishery: Fishery | None) -> Finding:
     """Check that the intervals on the stock's status are narrow enough to act on."""
-    ends = [(one.low, one.high) for one in (fishery.biomass, fishery.pressure)] if fishery else []
-    if not (ratios := [high / low if low and high else math.inf for low, high in ends]):
+    if fishery is None:
         return skipped("identified", say("The fit has no intervals on the stock's status."))
+    biomass, ends = fishery.biomass, [(fishery.pressure.low, fishery.pressure.high)]
+    if not (biomass.high and biomass.high < _COLLAPSED):
+        ends.append((biomass.low, biomass.high))
+    ratios = [high / low if low and high else math.inf for low, high in ends]
     if max(ratios) > MAX_INTERVAL_RATIO:
         text = say(
             "The data do not pin down the state of the stock or how hard it is fished: an interval spans "
@@ -85,7 +105,7 @@ def identified(fishery: Fishery | None) -> Finding:
             limit=MAX_INTERVAL_RATIO,
         )
         return failed("identified", text, finite(max(ratios)))
-    text = say("No interval on the stock's status spans a factor of {limit}.", limit=MAX_INTERVAL_RATIO)
+    text = say("The intervals on the stock's status are narrow enough to act on.")
     return passed("identified", text, max(ratios))
 
 

@@ -117,6 +117,7 @@ class StateSpaceFit(FitMethod):
                 checks.starts(best, self.ends, self.starts),
                 checks.identified(fishery if is_settled else None),
                 checks.process_error(best.logs),
+                checks.noise(best.logs, "sigma_B" in problem.plan.priors),
                 checks.shape(best.logs),
                 # An index that is noisier than the best one weighs less, and does no harm.
                 agreement(problem, misses, np.exp(log_sigma), judged=int(log_sigma.argmin())),

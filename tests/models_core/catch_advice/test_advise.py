@@ -47,7 +47,11 @@ def test_a_series_alone_gets_a_whole_record():
         "state-space",
     ) and result.grade != "unusable"
     assert result.catch == option(result, "advice").catch == result.catches[0].catch
-    assert 0.7 * result.fit.msy < result.catch <= result.fit.msy and result.reasons and result.derivation
+    assert (
+        0.7 * result.fit.msy < result.catch <= result.plan.rule.ceiling * result.fit.msy
+        and result.reasons
+        and result.derivation
+    )
     assert Advice.model_validate_json(result.model_dump_json()) == result
     assert advised_catch({"series": STOCKS["healthy"]}) == result.catch
 
@@ -126,7 +130,7 @@ def test_a_cap_on_change_holds_a_rise_but_not_the_cut_for_a_stock_under_its_limi
         capped.derivation
     )
     low = advice("collapsed", rule={"max_change": 0.1})
-    assert low.catch == advice("collapsed").catch < 0.9 * low.last_catch.catch
+    assert low.catch == advice("collapsed").catch == 0
     assert "does not hold back the cut" in said(low.derivation)
 
 
@@ -181,7 +185,7 @@ def test_progress_only_rises_and_can_stop_the_work():
         ({"rule": {"triger": 1}}, r"rule\.triger: .*trigger"),
         ({"rule": {"limit": 0.6, "trigger": 0.5}}, r"rule\.limit: .*not be above"),
         ({"rule": {"target": 1.2}}, r"rule\.target: .*overfishing"),
-        ({"options": [-1]}, r"options\.0: "),
+        ({"options": [-1]}, "options: Must be zero"),
         ({"priors": {"rr": {"median": 1, "cv": 1}}}, r"priors\.rr: "),
         ({"priors": {"r": {"median": 50, "cv": 1}}}, r"priors\.r: Must be from"),
     ],

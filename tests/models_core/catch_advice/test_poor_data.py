@@ -33,7 +33,7 @@ def scaled(values, factor, years):
     [
         ([4, 7, 7, 6, 6], {}, 95, "level with the three before"),
         ([1, 4, 4, 9, 9], {}, 120, "may not pass 120%"),
-        ([10, 10, 10, 7, 7], {}, 47.5, "near its lowest"),
+        ([10, 10, 10, 7, 7], {}, 47.5, "low against its own record"),
         ([1, 4, 4, 9, 9], {"rule": {"max_change": 0.05}}, 105, "capped at 5%"),
         ([10, 10, 10, 7, 7], {"rule": {"max_change": 0.05}}, 47.5, "30% below"),
     ],
@@ -51,6 +51,13 @@ def test_an_unusable_fit_prescribes_nothing_and_the_chosen_rule_is_said_not_to_a
     result = advise(plan(CATCHES, np.random.default_rng(3).lognormal(0, 0.8, 30), rule="ices"))
     assert (result.basis, result.fit.grade, result.fit.ices_catch) == ("index", "unusable", None)
     assert result.catch <= 1.2 * CATCHES[-1] and "was not applied" in said(result.notes)
+
+
+def test_an_index_far_under_its_highest_cuts_the_catch_even_while_it_rises():
+    result = advise(plan([None] * 5 + [100] * 3, [50, 50, 50, 1, 2, 3, 2, 2]))
+    assert (result.basis, result.catch) == ("index", 19) and "probably under its limit" in said(
+        result.reasons
+    )
 
 
 def test_indices_that_disagree_are_each_shown():

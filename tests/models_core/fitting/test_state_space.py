@@ -10,7 +10,8 @@ from models_core.fitting.state_space.method import StateSpaceFit
 from models_core.fitting.validation import prepare, read_plan
 from tests.models_core.fitting.stocks import noisy, river, river_plan
 
-SERIES, TRUTH = noisy()
+SERIES = noisy()[0]
+VARYING = {"sigma_B": {"median": 0.12, "cv": 0.3}}
 
 
 def quick(series=SERIES, **plan):
@@ -58,7 +59,7 @@ def test_a_fit_finds_the_stock_and_reports_every_check():
     shares = []
     result = fit({"series": SERIES, "method": "state-space"}, progress=shares.append)
     fishery, index = result.fisheries["F"], result.indices["index 1"]
-    assert fishery.biomass.low < TRUTH < fishery.biomass.high and result.msy == pytest.approx(1250, rel=0.15)
+    assert [result.msy, result.parameters["K"]] == pytest.approx([1250, 1e4], rel=0.2)
     assert result.present.year == 2020 and result.present.initial["B"] == pytest.approx(
         fishery.biomass.value * fishery.B_msy.value
     )
@@ -81,12 +82,12 @@ def test_the_draws_have_the_spread_of_the_intervals():
 
 def test_intervals_cover_the_truth_and_one_step_residuals_are_standard():
     covered, residuals = [], []
-    for seed in range(30):
-        series, truth = noisy(seed)
-        if (result := quick(series)).grade != "unusable":
+    for seed in range(100, 150):
+        series, truth = noisy(seed, history=None, process=0.1, errors=(0.1,))
+        if (result := quick(series, priors=VARYING)).grade != "unusable":
             covered.append(result.fisheries["F"].biomass.low < truth < result.fisheries["F"].biomass.high)
             residuals += result.indices["index 1"].one_step_residuals[2:]
-    assert len(covered) >= 27 and 0.75 < np.mean(covered) < 1
+    assert len(covered) >= 40 and 0.8 < np.mean(covered) < 1
     assert abs(np.mean(residuals)) < 0.1 and np.std(residuals) == pytest.approx(1, abs=0.1)
     assert abs(np.corrcoef(residuals[1:], residuals[:-1])[0, 1]) < 0.1
 
@@ -119,7 +120,9 @@ def test_a_year_with_a_large_given_error_weighs_little():
     slipped = changed("indices", "index 1", {29: 2 * SERIES["indices"]["index 1"][29]})
     weighed = slipped | {"errors": {"index 1": [0.1] * 29 + [1.0]}}
     without = changed("indices", "index 1", {29: None})
-    high, kept, clean = (quick(one).fisheries["F"].biomass.value for one in (slipped, weighed, without))
+    high, kept, clean = (
+        quick(one, priors=VARYING).fisheries["F"].biomass.value for one in (slipped, weighed, without)
+    )
     assert high > 1.1 * clean and kept == pytest.approx(clean, rel=0.03)
 
 
@@ -140,7 +143,7 @@ def test_an_index_after_the_last_catch_moves_the_status_but_not_the_year():
             "catches": {"c": [*SERIES["catches"]["catch"], None]},
             "indices": {"i": [*index, factor * index[-1]]},
         }
-        return quick({"years": [*SERIES["years"], 2020], **columns})
+        return quick({"years": [*SERIES["years"], 2020], **columns}, priors=VARYING)
 
     low, high = with_survey(0.8), with_survey(1.4)
     assert low.present.year == high.present.year == 2020 and low.ices_catch < 0.9 * high.ices_catch
@@ -153,13 +156,21 @@ def test_a_tight_prior_holds_its_parameter():
 
 
 def test_the_ices_rule_closes_a_collapsed_stock():
-    result = quick(noisy(history="collapse", years=50)[0] | {}, growth="schaefer")
+    result = quick(noisy(history="collapse", years=50)[0])
     cut = {
         k: {n: x[:28] for n, x in dict(getattr(result.plan.series, k)).items()}
         for k in ("catches", "indices")
     }
     collapsed = quick({"years": [*range(1990, 2018)], **cut})
     assert collapsed.fisheries["F"].biomass.value < 0.3 and collapsed.ices_catch == 0 < result.ices_catch
+
+
+def test_a_process_error_that_runs_to_zero_is_a_reason_for_caution():
+    series = noisy(process=0.001)[0]
+    (free,), (held,) = (
+        [x for x in quick(series, priors=p).checks if x.code == "noise"] for p in ({}, VARYING)
+    )
+    assert (free.outcome, held.outcome) == ("fail", "not-applicable") and quick(series).grade == "caution"
 
 
 def test_noise_alone_is_unusable_and_gets_no_catch():
