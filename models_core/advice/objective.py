@@ -8,7 +8,7 @@ References:
     Paper 242.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from models_core.advice import fishing
 from models_core.advice.msy import LongRunYield, find_msy, long_run_yield
+from models_core.advice.noisy_runs import LUCK, emptied, noisy_ends
 from models_core.advice.study import Flags, Study, once_per_study
 from models_core.definition.record import Values, finite
 from models_core.definition.regions import VALUED_ROLES
@@ -87,7 +88,7 @@ class Limits:
 
         The same rows come back for every setting of the fishing levers, so each is solved only once.
         """
-        names = tuple(sorted(changes.keys() - self.study.fished.keys()))
+        names = tuple(sorted(changes.keys() - self.study.fished.keys() - {LUCK}))
         table = np.column_stack([np.zeros(count), *(changes[name] for name in names)])
         keys, known = table.view(f"V{8 * table.shape[1]}").ravel().tolist(), self._known.setdefault(names, {})
         if new := {key: row for row, key in enumerate(keys) if key not in known}:
@@ -119,16 +120,26 @@ class Limits:
     def gives_up_species(self) -> bool:
         return self.study.case.target not in ("coexistence", "persistence", "algae-free")
 
-    def hold(self, found: Records, changes: Changes) -> Flags:
+    def hold(self, found: Records, changes: Changes, scheduled: Study | None = None) -> Flags:
         """Return which outcomes are in the wanted region with no species under the limit.
 
-        `found` has a record for each row that `changes` broadcast to.
+        `found` has a record for each row that `changes` broadcast to. A row with a `LUCK` must also hold at
+        the end of its noisy run, which follows the schedule of `scheduled` if that is another study.
         """
-        held = self.study.on_target(found)
-        if self.apply and self.study.case.objective.limit and held.any():
-            shape = np.broadcast_shapes(*map(np.shape, changes.values()))
-            kept = {name: np.broadcast_to(x, shape).ravel()[held] for name, x in changes.items()}
-            held[held] = ~self.are_below(self.depletion(found["mean"][held], kept)).any(axis=1)
+        held, shape = self.study.on_target(found), np.broadcast_shapes(*map(np.shape, changes.values()))
+
+        def kept() -> dict[str, Floats]:
+            return {name: np.broadcast_to(x, shape).ravel()[held] for name, x in changes.items()}
+
+        has_limit = self.apply and self.study.case.objective.limit
+        if has_limit and held.any():
+            held[held] = ~self.are_below(self.depletion(found["mean"][held], kept())).any(axis=1)
+        if LUCK in changes and held.any():
+            ends = noisy_ends(scheduled or self.study, rows := kept())
+            lasts = self.study.on_target(emptied(found[held], ends))
+            if has_limit:
+                lasts &= ~self.are_below(self.depletion(ends, rows)).any(axis=1)
+            held[held] = lasts
         return held
 
     def hold_at(self, changes: Changes) -> Flags:
@@ -140,8 +151,8 @@ def limits_of(study: Study) -> Limits:
     return Limits(study)
 
 
-def harvest_ratios(study: Study, levers: Changes, precision: Precision) -> dict[tuple[str, ...], Floats]:
-    """Return each fishery's long-run harvest rate over that at its MSY, for each row of levers.
+def harvest_ratios(study: Study, levers: Changes, precision: Precision) -> Iterator[tuple[list[str], Floats]]:
+    """Yield each fishery with its long-run harvest rate over that at its MSY, for each row of levers.
 
     The MSY is searched by scaling all the fishery's levers together, with the other levers as in that row.
     The ratio is NaN where the fishery is closed, or has no MSY.
@@ -149,7 +160,8 @@ def harvest_ratios(study: Study, levers: Changes, precision: Precision) -> dict[
     given = {name: study.case.parameters[name] for name in study.model.levers} | dict(levers)
     rows = dict(zip(given, np.broadcast_arrays(*map(np.atleast_1d, given.values())), strict=True))
     own = study.explore(rows)
-    return {tuple(group): _harvest_ratio(study, group, rows, own, precision) for group in study.fisheries}
+    for group in study.fisheries:
+        yield group, _harvest_ratio(study, group, rows, own, precision)
 
 
 def _harvest_ratio(
@@ -186,17 +198,25 @@ def is_overfished(ratios: Floats) -> Flags:
     return np.asarray(ratios > 1 + AT_MSY)
 
 
+def _forbidden_ratios(study: Study, levers: Changes, precision: Precision) -> Iterator[Floats]:
+    """Yield the harvest ratios of each fishery, unless the objective allows overfishing."""
+    limits = limits_of(study)
+    if limits.apply and not (study.case.objective.allow_overfishing or limits.gives_up_species):
+        yield from (ratios for _group, ratios in harvest_ratios(study, levers, precision))
+
+
 def worst_ratios(study: Study, levers: Changes, precision: Precision, count: int = 1) -> Floats:
     """Return the highest harvest ratio in each of `count` rows of levers, or zero where none counts."""
-    limits = limits_of(study)
-    if study.case.objective.allow_overfishing or not limits.apply or limits.gives_up_species:
-        return np.zeros(count)
-    return np.asarray(np.fmax.reduce([np.zeros(count), *harvest_ratios(study, levers, precision).values()]))
+    return np.asarray(np.fmax.reduce([np.zeros(count), *_forbidden_ratios(study, levers, precision)]))
 
 
 def overfishes(study: Study, levers: Changes, precision: Precision, count: int = 1) -> Flags:
     """Return which of `count` rows of levers fail the objective by overfishing."""
-    return is_overfished(worst_ratios(study, levers, precision, count))
+    failed = np.zeros(count, bool)
+    for ratios in _forbidden_ratios(study, levers, precision):
+        if (failed := failed | is_overfished(ratios)).all():
+            break
+    return failed
 
 
 @dataclass(frozen=True)
@@ -228,7 +248,7 @@ def health(
     is_open = fishing.open_levers(study, study.case.parameters | levers)
     ratios = {
         lever: float(ratio[0])
-        for group, ratio in harvest_ratios(study, levers, precision).items()
+        for group, ratio in harvest_ratios(study, levers, precision)
         for lever in group
         if lever in is_open and np.isfinite(ratio[0])
     }

@@ -18,6 +18,7 @@ from fishery.maps.models import LargeMap
 from fishery.operations import archive
 from fishery.operations.backup import NOT_BACKED_UP
 from fishery.scenarios.models import Submission
+from fishery.stocks.models import CatchAdvice
 from fishery.teams.models import Project
 from fishery.work.models import Upload
 from fishery.workbench.models import Analysis
@@ -46,8 +47,8 @@ def addresses():
     done = Submission.objects.filter(status="done")
     compared = "&".join(f"scenario={one.pk}" for one in done[:2])
     yield from (f"/comparisons/{part}?{compared}" for part in ("", "report.xlsx"))
-    yield from ("/fits/", "/models/", "/workbench/", "/api/v1/fits", "/api/v1/own-models")
-    for name, model in (("maps", LargeMap), ("analyses", Analysis), ("fits", Fit)):
+    yield from ("/fits/", "/advice/", "/models/", "/workbench/", "/api/v1/fits", "/api/v1/own-models")
+    for name, model in (("maps", LargeMap), ("analyses", Analysis), ("fits", Fit), ("advice", CatchAdvice)):
         yield from (f"/api/v1/{name}/{row.pk}" for row in model.objects.all())
     parts = {
         Submission.objects.all(): ["", "copy/"],
@@ -60,6 +61,7 @@ def addresses():
     yield f"/batches/uploads/{Upload.objects.get().pk}/"
     parts |= {
         Fit.objects.all(): ["", "copy/", "report.pdf", "result.json"],
+        CatchAdvice.objects.all(): ["", "report.pdf", "result.json"],
         Version.objects.all(): ["", "edit/", "model.json"],
         Analysis.objects.all(): ["", "finding.json"],
     }
@@ -84,6 +86,7 @@ def test_this_version_opens_what_an_earlier_one_stored(backup, settings):
         answer = client.get(address)
         assert answer.status_code == 200 and answer.getvalue(), address
 
+    assert all(fit.grade == fit.result.grade for fit in Fit.objects.all())
     full = Submission.objects.get(name="Río «completo»")
     assert full.result.tipping_points and full.result.uncertainty and full.result.recommendation
     report = client.get(f"{full.get_absolute_url()}report.pdf?language=es").getvalue()
