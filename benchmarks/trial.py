@@ -84,20 +84,20 @@ class AgedStock:
         numbers[-1] /= 1 - survival[-1]
         return numbers
 
-    def catch(self, F: float, numbers: np.ndarray) -> float:
+    def caught(self, F: float, numbers: np.ndarray) -> float:
         total = self.mortality + F * self.selected
         return float(-np.expm1(-total) * F * self.selected / total @ (numbers * self.weights))
 
     def equilibrium(self, F: float) -> tuple[float, float, float]:
         ratio, k = self.per_recruit(F) @ self.mature / self.unfished, self.compensation
         spawners = np.log(k * ratio) / np.log(k) if self.is_ricker else (k * ratio - 1) / (k - 1)
-        return self.catch(F, max(spawners, 0) / ratio * self.per_recruit(F)), F, spawners * self.unfished
+        return self.caught(F, max(spawners, 0) / ratio * self.per_recruit(F)), F, spawners * self.unfished
 
     def fish(self, F: float) -> float:
         """Live through a year, record its data, and return its true catch."""
         kind, k, noise = self.kind, self.compensation, self.random.normal(size=3)
         managed, survival = len(self.catches) - kind.years, np.exp(-self.mortality - F * self.selected)
-        catch, spawners = self.catch(F, self.numbers), self.numbers @ self.mature / self.unfished
+        catch, spawners = self.caught(F, self.numbers), self.numbers @ self.mature / self.unfished
         seen = (self.numbers * np.sqrt(survival)) @ (self.selected * self.weights)
         self.index.append(seen**kind.power * np.exp(kind.creep * managed + self.index_error * noise[0]))
         self.catches.append(catch * (1 - kind.unreported * (managed >= 0)) * np.exp(0.05 * noise[1]))
@@ -113,9 +113,9 @@ class AgedStock:
     def take(self, limit: float) -> float:
         """Fish for a catch limit, with no more than four times F_MSY."""
         wanted, most = limit / (1 - self.kind.unreported), 4 * self.F_msy
-        if self.catch(most, self.numbers) <= wanted:
+        if self.caught(most, self.numbers) <= wanted:
             return self.fish(most)
-        return self.fish(brentq(lambda F: self.catch(F, self.numbers) - wanted, 0, most))
+        return self.fish(brentq(lambda F: self.caught(F, self.numbers) - wanted, 0, most))
 
 
 def manage(seed: list[int], advisor: Callable, kind: Kind) -> tuple[float, float, float]:
@@ -152,6 +152,10 @@ def by_ices(series, stock):
     return catch_by_trend(plan, data, list(data.series.indices)) if faults else fit.ices_catch
 
 
+def knowing(series, stock):
+    return 1e4 * stock.caught(stock.F_msy, stock.numbers)
+
+
 def unchanged(series, stock):
     return None
 
@@ -160,6 +164,7 @@ ADVISORS = {
     "the default advice": by_default,
     "n = 2, the ICES rule": by_ices,
     "an unchanged catch": unchanged,
+    "the true F_MSY": knowing,
 }
 
 
@@ -180,7 +185,7 @@ def rows(title: str, scores: dict[str, np.ndarray], is_met: bool) -> Iterator[Ro
 def trials(stocks: int = 200, seed: int = 1) -> Iterator[Row]:
     with ProcessPoolExecutor() as pool:
         scores = compare(pool, closed_loop.manage, seed, stocks)
-        own, ices, _ = scores.values()
+        own, ices, *_ = scores.values()
         is_met = own[0] <= min(0.05, ices[0]) and own[1] >= max(0.8, ices[1])
         yield from rows(f"the reference trial, {stocks} stocks", scores, bool(is_met))
         for title, kind in KINDS.items():

@@ -34,7 +34,7 @@ class HarvestRule(Input):
     """
 
     target: Annotated[float, Field(strict=True, gt=0, le=2)] = 1.0
-    trigger: Multiple = 1.25
+    trigger: Multiple = 1.3
     limit: Multiple = 0.1
     ceiling: Annotated[float, Field(strict=True, gt=0, le=10)] | None = 1.1
     max_change: Annotated[float, Field(strict=True, gt=0, le=1)] | None = None

@@ -178,6 +178,7 @@ def _check_title(code: str) -> str:
         "identified": _("Parameters identified"),
         "catches": _("Catches possible"),
         "process": _("Variation of the stock"),
+        "noise": _("Process error estimated"),
         "shape": _("Shape of the curve"),
         "agreement": _("Closeness to the data"),
         "runs": _("Pattern in the residuals"),
