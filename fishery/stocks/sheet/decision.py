@@ -44,7 +44,7 @@ def _joined(texts: list[Text]) -> str:
 
 def _colour(advice: Advice) -> str:
     """Red for a stock under its limit, amber for any other doubt, and green only without one."""
-    if advice.status and advice.status.biomass.value < advice.status.limit:
+    if status.is_under_limit(advice):
         return "unsafe"
     return "safe" if status.is_healthy(advice) else "at-risk"
 

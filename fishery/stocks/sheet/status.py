@@ -24,6 +24,13 @@ def is_healthy(advice: Advice) -> bool:
     return fishery.pressure.value < 1 and (status.biomass.low or 0) >= max(1, status.limit)
 
 
+def is_under_limit(advice: Advice) -> bool:
+    """Whether the model or, without one, the fall of the index puts the stock under its limit."""
+    if advice.status:
+        return advice.status.biomass.value < advice.status.limit
+    return advice.trend is not None and advice.trend.level < advice.plan.objective.limit
+
+
 def limit_text(advice: Advice) -> str:
     return fill(_("{share} of the unfished stock"), share=given_percent(advice.plan.objective.limit))
 
@@ -31,6 +38,9 @@ def limit_text(advice: Advice) -> str:
 def of_stock(advice: Advice) -> list[str]:
     """A statement's text and its details."""
     status, fishery = advice.status, fishery_of(advice)
+    if advice.trend and is_under_limit(advice):
+        text = _("It is probably under its limit: the index is at {share} of its highest level.")
+        return [fill(text, share=amounts.share(advice.trend.level))]
     if not (status and fishery):
         return [_("Its state is not known. It may be overfished.")]
     is_sound, year = advice.grade == "sound", advice.last_catch.year

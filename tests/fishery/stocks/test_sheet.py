@@ -206,6 +206,12 @@ def test_advice_from_the_index_shows_nothing_of_the_fit_that_was_set_aside():
     assert "MSY" not in text and "Passes" not in text
 
 
+def test_an_index_far_under_its_highest_level_is_said_on_page_one_in_red():
+    advice = changed(by_index(), trend=changed(by_index().trend, level=0.12))
+    assert decision.blocks(advice)[0].badge.code == "unsafe" and "Its state is not known" not in said(advice)
+    assert "probably under its limit: the index is at 12% of its highest level" in said(advice)
+
+
 def test_without_a_figure_it_says_what_the_catches_support_and_what_to_collect():
     series = samples.short_plan()["series"] | {"indices": {}}
     text = said(advice := advise({"series": series}))
