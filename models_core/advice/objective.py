@@ -35,6 +35,7 @@ AT_MSY = 1e-3
 _MULTIPLES = np.r_[
     0, 1 - 2 * AT_MSY, 2.0 ** np.array([-20, -14, -9, -6, -4, -3, -2, -1, -0.5, 0, 0.5, 1, 2, 4])
 ]
+_FURTHER_SCANS = 2
 # The multiples to scan, and how many times to halve the gaps beside the best.
 Precision = tuple[Floats, int]
 ROUGHLY: Precision = np.sort(_MULTIPLES), 0
@@ -179,7 +180,12 @@ def _harvest_ratio(
         levels = fishing.scaled(study, {name: columns[name] for name in group}, multiples)
         return long_run_yield(study, lever, columns | levels)
 
-    msy, _scan = find_msy(yield_at, *precision)
+    grid, halvings = precision
+    msy, _scan = find_msy(yield_at, grid, halvings)
+    # A lightly fished stock has its MSY beyond the grid. A rough test needs to know no more than that.
+    for _ in range(_FURTHER_SCANS if halvings else 0):
+        if msy.at_edge.all():
+            msy, _scan = find_msy(yield_at, grid := grid * precision[0][-1], halvings)
     stock = own["mean"][:, study.system.states.index(catch.state)]
     # The harvest rate of a stock that is lost is what its last remnant would bear.
     remnant = 1e-9 * msy.biomass

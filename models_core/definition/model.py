@@ -134,12 +134,6 @@ class History(Part):
     catches: dict[str, PastCatch] = {}
 
 
-_FATAL_IN_0_1 = re.compile(
-    r"The search for the best fit did not settle|Only one of \S+ starts|Of \S+ refits|The limit of the search"
-    r"|The data do not pin down|The fitted stock is emptied|The model explains only|In a typical year"
-)
-
-
 class Estimate(Part):
     """The fit from which a preset came. Its `faults` are the checks that it failed.
 
@@ -175,14 +169,7 @@ class Estimate(Part):
     @property
     def is_unusable(self) -> bool:
         """Whether the fit did not converge, or its estimates mean nothing."""
-        return bool(self.unusable_because)
-
-    @property
-    def unusable_because(self) -> list[Text]:
-        """The fatal faults. Version 0.1.0 stored neither these nor remedies, but only each fault's words."""
-        if self.fatal_faults or self.remedies:
-            return self.fatal_faults
-        return [fault for fault in self.faults if _FATAL_IN_0_1.match(fault.en)]
+        return bool(self.fatal_faults)
 
     def renamed(self, names: Mapping[str, str]) -> Self:
         """This estimate with its noise and history under new names, less those that have none."""

@@ -65,7 +65,7 @@ def _decision(result: Result) -> list[Block]:
 def _no_advice(fit: Estimate) -> list[Block]:
     """What stands in for the decision when the fit is unusable."""
     parts = {
-        _("Why"): [words.sentences(*map(words.read, fit.unusable_because))],
+        _("Why"): [words.sentences(*map(words.read, fit.fatal_faults))],
         _("What would mend it"): [
             words.sentences(*map(words.read, fit.remedies)) or _("Fit the series again: its report will say.")
         ],

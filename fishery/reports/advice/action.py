@@ -68,7 +68,7 @@ def _refusal(result: Result) -> str:
         )
     if not result.model.levers:
         return _("The model names no lever that a manager can set, so there is no advice on what to change.")
-    if result.behaviour == "unbounded":
+    if result.behaviour == "unbounded" and not result.model.are_pressures(result.growing):
         return words.sentences(refused, _("Use a model in which growth has a limit."))
     if not result.objective:
         return _(

@@ -160,6 +160,9 @@ def _population_behaviour(result: Result) -> str:
             "In this model growth has no limit, which is true of no real population: trust only the short "
             "term."
         )
+    if result.behaviour == "unbounded":
+        trends = words.all_of(words.quoted(words.label(result.model, name)) for name in result.growing)
+        return fill(_("In this model, the level of {trends} rises for ever."), trends=trends)
     return ""
 
 

@@ -179,12 +179,10 @@ def _state_outcome(result: Result, name: str) -> str:
     if name in result.lost:
         return ngettext("Disappears", "Disappear", count)
     if result.behaviour == "unbounded":
-        # With several states, it is not known which of them grow.
-        return (
-            _("No long-run level")
-            if len(model.states) > 1
-            else ngettext("Grows without limit", "Grow without limit", count)
-        )
+        if name in result.growing or len(model.states) == 1:
+            return ngettext("Grows without limit", "Grow without limit", count)
+        if conditions.long_run(result, name) is None:
+            return _("No long-run level")
     if ends := conditions.oscillation_range(outcome, name):
         template = (
             ngettext("Persists, between {low} and {high}", "Persist, between {low} and {high}", count)

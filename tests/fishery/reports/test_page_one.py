@@ -24,6 +24,7 @@ from tests.fishery.reports.samples import (
     rows,
     word,
 )
+from tests.models_core.advice.test_objective import stock
 
 DECISION = ("standing", "recommendation")
 
@@ -195,10 +196,21 @@ def test_other_fishing_than_the_fits_is_not_called_that_of_its_last_year():
     assert "As in 2016" not in text and "One unit is 5 t." in text
 
 
+@pytest.mark.slow
+def test_a_catch_counter_does_not_cost_a_stock_its_advice():
+    counter = {"C": {"rate": "H*x", "initial": 1, "role": "pressure"}}
+    result = decided(stock("H*x", "H", [0, 1], more_states=counter, H=0.45))
+    assert "by 45%" in said(result, "What to do")
+    assert re.search(r"x +Persists.*\nC +Grows without limit", reports.to_text(result))
+    assert "“C” rises for ever" in said(result, "What happens")
+
+
 def test_a_fitted_model_of_the_first_release_is_unusable_by_its_faults():
     fatal, lesser = "The data do not pin down K: very different values fit about as well.", "Only 8 years."
-    assert "No advice" in advised(fitted({"faults": [lesser, fatal]}))
-    assert "No advice" not in advised(fitted({"faults": [lesser]}))
+    undated = {"start_year": None, "history": None}
+    text = advised(fitted({"faults": [lesser, fatal], **undated}))
+    assert "No advice" in text and "Fit the series again" in text
+    assert "No advice" not in advised(fitted({"faults": [lesser], **undated}))
 
 
 def test_the_edges_of_a_quota_beside_a_rate_are_not_given_as_total_catches():

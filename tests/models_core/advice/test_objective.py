@@ -210,6 +210,12 @@ def test_the_most_valuable_quota_is_not_mixed_with_a_rate(assess):
     assert advice.most_value.levers["F"] == 0 and 50 < advice.most_value.levers["H"] < 125
 
 
+@pytest.mark.parametrize("mortality", [0.01, 0.0005])
+def test_a_lightly_fished_stock_has_its_harvest_ratio(assess, mortality):
+    standing = assess("logistic", {"F": mortality}, "standing", uncertainty=EXACT).standing
+    assert standing.harvest_ratio["F"] == pytest.approx(mortality / 0.25, rel=0.01)
+
+
 def test_a_compromise_says_what_it_fishes_harder(assess):
     # The zooplankton survives only above mu3 = 0.182, which would leave the anchoveta under this limit.
     keys = {"objective": {"limit": 0.9}, "uncertainty": EXACT}
