@@ -19,7 +19,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from benchmarks.rows import Row, show
-from models_core.catch_advice.advise import advised_catch
+from models_core.catch_advice.advise import advised_catch, validate_advice
+from models_core.catch_advice.data import stock_data
+from models_core.catch_advice.index_rule import catch_by_trend
+from models_core.catch_advice.model_basis import try_fit
+from models_core.fitting import Plan
 from tests.reference import closed_loop
 
 AGES, MANAGED, SCORED = 25, 16, 10
@@ -31,6 +35,7 @@ class Kind:
 
     Attributes:
         years: The length of the series before the first advice.
+        unrecorded: The years of overfishing before the series begins.
         power: The index is proportional to this power of the biomass.
         creep: The yearly rise of the index's catchability.
         unreported: The share of the catch that goes unreported from the first advice on.
@@ -38,6 +43,7 @@ class Kind:
     """
 
     years: int = 28
+    unrecorded: int = 0
     power: float = 1.0
     creep: float = 0.0
     unreported: float = 0.0
@@ -47,6 +53,7 @@ class Kind:
 KINDS = {
     "ordinary stocks": Kind(),
     "only 12 years of data": Kind(years=12),
+    "a series that begins on a depleted stock": Kind(unrecorded=20),
     "an index that stays high as the stock falls": Kind(power=0.5),
     "catchability that creeps up by 2% a year": Kind(creep=0.02),
     "30% of the catch unreported once it is limited": Kind(unreported=0.3),
@@ -77,20 +84,20 @@ class AgedStock:
         numbers[-1] /= 1 - survival[-1]
         return numbers
 
-    def catch(self, F: float, numbers: np.ndarray) -> float:
+    def caught(self, F: float, numbers: np.ndarray) -> float:
         total = self.mortality + F * self.selected
         return float(-np.expm1(-total) * F * self.selected / total @ (numbers * self.weights))
 
     def equilibrium(self, F: float) -> tuple[float, float, float]:
         ratio, k = self.per_recruit(F) @ self.mature / self.unfished, self.compensation
         spawners = np.log(k * ratio) / np.log(k) if self.is_ricker else (k * ratio - 1) / (k - 1)
-        return self.catch(F, max(spawners, 0) / ratio * self.per_recruit(F)), F, spawners * self.unfished
+        return self.caught(F, max(spawners, 0) / ratio * self.per_recruit(F)), F, spawners * self.unfished
 
     def fish(self, F: float) -> float:
         """Live through a year, record its data, and return its true catch."""
         kind, k, noise = self.kind, self.compensation, self.random.normal(size=3)
         managed, survival = len(self.catches) - kind.years, np.exp(-self.mortality - F * self.selected)
-        catch, spawners = self.catch(F, self.numbers), self.numbers @ self.mature / self.unfished
+        catch, spawners = self.caught(F, self.numbers), self.numbers @ self.mature / self.unfished
         seen = (self.numbers * np.sqrt(survival)) @ (self.selected * self.weights)
         self.index.append(seen**kind.power * np.exp(kind.creep * managed + self.index_error * noise[0]))
         self.catches.append(catch * (1 - kind.unreported * (managed >= 0)) * np.exp(0.05 * noise[1]))
@@ -106,16 +113,19 @@ class AgedStock:
     def take(self, limit: float) -> float:
         """Fish for a catch limit, with no more than four times F_MSY."""
         wanted, most = limit / (1 - self.kind.unreported), 4 * self.F_msy
-        if self.catch(most, self.numbers) <= wanted:
+        if self.caught(most, self.numbers) <= wanted:
             return self.fish(most)
-        return self.fish(brentq(lambda F: self.catch(F, self.numbers) - wanted, 0, most))
+        return self.fish(brentq(lambda F: self.caught(F, self.numbers) - wanted, 0, most))
 
 
 def manage(seed: list[int], advisor: Callable, kind: Kind) -> tuple[float, float, float]:
     """Advise every second year. Score the last years as the reference trial does."""
     stock = AgedStock(seed, kind)
     top, turn, end = stock.random.uniform([0.7, 0.4, 0.5], [2.4, 0.9, 1.0])
-    for effort in np.interp(np.linspace(0, 1, kind.years), [0, turn, 1], [0.2, top, top * end]):
+    for _ in range(kind.unrecorded):
+        stock.fish(1.6 * stock.F_msy)
+    stock.catches, stock.index, first = [], [], 1.6 if kind.unrecorded else 0.2
+    for effort in np.interp(np.linspace(0, 1, kind.years), [0, turn, 1], [first, top, top * end]):
         stock.fish(stock.F_msy * effort * stock.random.lognormal(0, 0.15))
     limit, years = stock.catches[-1], []
     for year in range(MANAGED):
@@ -135,7 +145,15 @@ def by_default(series, stock):
 
 
 def by_ices(series, stock):
-    return advised_catch({"series": series, "rule": "ices", "growth": "schaefer"})
+    """Schaefer's curve with no priors, the ICES rule, and the index's trend where that fit is unusable."""
+    plan = validate_advice({"series": series})
+    data = stock_data(plan.series)
+    fit, faults = try_fit(Plan(series=data.series, method="state-space"), lambda share: None, peels=False)
+    return catch_by_trend(plan, data, list(data.series.indices)) if faults else fit.ices_catch
+
+
+def knowing(series, stock):
+    return 1e4 * stock.caught(stock.F_msy, stock.numbers)
 
 
 def unchanged(series, stock):
@@ -146,6 +164,7 @@ ADVISORS = {
     "the default advice": by_default,
     "n = 2, the ICES rule": by_ices,
     "an unchanged catch": unchanged,
+    "the true F_MSY": knowing,
 }
 
 
@@ -166,7 +185,7 @@ def rows(title: str, scores: dict[str, np.ndarray], is_met: bool) -> Iterator[Ro
 def trials(stocks: int = 200, seed: int = 1) -> Iterator[Row]:
     with ProcessPoolExecutor() as pool:
         scores = compare(pool, closed_loop.manage, seed, stocks)
-        own, ices, _ = scores.values()
+        own, ices, *_ = scores.values()
         is_met = own[0] <= min(0.05, ices[0]) and own[1] >= max(0.8, ices[1])
         yield from rows(f"the reference trial, {stocks} stocks", scores, bool(is_met))
         for title, kind in KINDS.items():
