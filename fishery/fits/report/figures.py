@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from fishery.fits.report.findings import stock_name
 from fishery.reports import words
 from fishery.reports.document import Figure, Section
-from fishery.reports.figures.canvas import GUIDE, Canvas, Key, area_key, line_key, series
+from fishery.reports.figures.canvas import GUIDE, MISSING, Canvas, Key, area_key, line_key, series
 from fishery.reports.figures.yields import kobe
 from fishery.reports.palette import BAND, INK, Style
 from fishery.reports.rounding import number
@@ -20,7 +20,6 @@ from models_core.definition import Kobe
 from models_core.fitting import Band, Fishery, Retrospective, Series
 
 DOT: Style = {"marker": "o", "ms": 3, "color": INK, "ls": ""}
-MISSING: Style = {"marker": "x", "ms": 3.5, "mew": 0.8, "color": INK, "ls": ""}
 YearlyValues = Sequence[float | None]
 
 

@@ -217,7 +217,7 @@ def estimates(result: FitResult) -> Section:
         rows.append([fill(_("Error of “{name}” in logarithms, sigma"), name=name), *_cells(index.sigma)])
         if index.mase is not None:
             title = fill(_("Error in predicting “{name}”, MASE (under 1 is good)"), name=name)
-            rows.append([title, number(index.mase, 2), None, None])
+            rows.append([title, _rounded(index.mase), None, None])
     tables = [Table(_("Parameters"), [_("Parameter"), *header], rows, note)]
     for lever, fishery in result.fisheries.items():
         title = fill(_("Reference points: {stock}"), stock=stock_name(result, [fishery.state]))

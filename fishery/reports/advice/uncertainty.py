@@ -90,7 +90,8 @@ def _aim(result: Result) -> str:
 def with_noise(result: Result) -> list[str]:
     """What noise adds to a verdict that was worked out without it."""
     if (fit := conditions.estimate(result)) and fit.noise:
-        return [_noise_of_fit(result, fit), steady_years(result, fit)]
+        has_risks = result.standing or result.uncertainty or result.recommendation
+        return [_noise_of_fit(result, fit) if has_risks else "", steady_years(result, fit)]
     if not (ensemble := result.ensemble):
         return []
     model, ranges = result.model, []

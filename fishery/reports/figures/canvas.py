@@ -58,6 +58,7 @@ PRESENT: Style = {"marker": "o", "ms": 6.5, "mfc": INK, "mec": "white", "mew": 1
 ADVISED: Style = {"marker": "*", "ms": 11, "mfc": "white", "mec": INK, "mew": 0.8, "ls": ""}
 START: Style = {"marker": "s", "ms": 4.5, "color": _COLOURS[0], "ls": ""}
 GUIDE: Style = {"color": MUTED, "lw": 0.8, "ls": (0, (1, 1.5))}
+MISSING: Style = {"marker": "x", "ms": 3.5, "mew": 0.8, "color": INK, "ls": ""}
 
 
 def series(index: int) -> Style:

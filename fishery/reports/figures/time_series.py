@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from fishery.reports import calendar, catch_series, conditions, schedule, words
 from fishery.reports.figures.canvas import (
     GUIDE,
+    MISSING,
     PLOT_HEIGHT,
     Canvas,
     Key,
@@ -110,6 +111,8 @@ def catch(result: Result, fisheries: Sequence[catch_series.FisheryCatch]) -> str
     if as_bars:
         names = {ACCENT: _("Recorded"), PROJECTED: _("This scenario")}
         keys = [area_key(text, colour, edgecolor="none") for colour, text in names.items()]
+    if any(None in one.past for one in fisheries):
+        keys.append(line_key(_("No data"), **MISSING))
     title = words.in_unit(_("Catch") if fisheries[1:] else fisheries[0].name, fisheries[0].unit)
     canvas, drawn = _dated_canvas(result, title, keys, history=history), [0.0]
     for index, one in enumerate(fisheries):
@@ -126,6 +129,8 @@ def catch(result: Result, fisheries: Sequence[catch_series.FisheryCatch]) -> str
             style = {"fill": True, "color": colour, "lw": 0} if as_bars else series(index) | {"lw": 1.4}
             canvas.axes.stairs(values, edges, baseline=0 if as_bars else None, **style)
             drawn += values
+            gaps = np.convolve(edges, [0.5, 0.5], "valid")[np.isnan(values)]
+            canvas.axes.plot(gaps, 0 * gaps, clip_on=False, **MISSING)
     canvas.spanning(np.nanmin(drawn), np.nanmax(drawn))
     return canvas.svg()
 

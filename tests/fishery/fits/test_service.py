@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
+from django.urls import reverse
 from playwright.sync_api import expect
 
 from fishery.audit.models import Action, Event
@@ -20,7 +21,7 @@ from fishery.scenarios import families
 from fishery.scenarios.models import Submission
 from fishery.scenarios.sheets.reading import read_sheet
 from fishery.work.actions import cancel
-from tests.fishery.agency import agency, client_of
+from tests.fishery.agency import agency, client_of, finish_jobs
 from tests.fishery.fits import samples
 from tests.fishery.processes import PASSWORD
 
@@ -100,6 +101,24 @@ def test_the_api_takes_a_fit_to_a_scenario_of_the_project(db):
     browser.force_login(team.outsider)
     paths = (f"/batches/new/{key}/", f"/batches/templates/{key}.xlsx")
     assert [browser.get(path).status_code for path in paths] == [404, 404]
+
+
+@pytest.mark.slow
+def test_an_unusable_fit_ranks_no_batch_and_tests_no_policy(analyst, client):
+    result, fit = samples.result(), samples.finished(analyst)
+    checks = [check.model_copy(update={"outcome": "fail"}) for check in result.checks]
+    fit.result_json = result.model_copy(update={"checks": checks, "trusted": False}).model_dump_json()
+    key = actions.use(analyst, fit).key
+    Version.objects.update(status="done", trial_json="{}")
+    ranges = {"visit": uuid.uuid4(), "name": "Two", "F.low": 0.05, "F.high": 0.1, "F.count": 2}
+    address = client.post(f"/batches/new/{key}/", ranges).url
+    finish_jobs()
+    assert [(one.status, one.standing) for one in Submission.objects.all()] == [("done", None)] * 2
+    word = docx.Document(io.BytesIO(client.get(f"{address}report.docx").getvalue()))
+    text = " ".join(word.element.body.itertext())
+    assert "rest on an unusable fit" in text and "Highest long-run yields" not in text
+    compare = reverse("policies:compare", args=[Submission.objects.first().pk])
+    assert "cannot be compared on an unusable fit" in client.get(compare, follow=True).text
 
 
 @pytest.mark.parametrize(
