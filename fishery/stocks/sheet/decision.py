@@ -44,7 +44,7 @@ def _joined(texts: list[Text]) -> str:
 
 def _colour(advice: Advice) -> str:
     """Red for a stock under its limit, amber for any other doubt, and green only without one."""
-    if advice.status and advice.status.biomass.value < advice.status.limit:
+    if status.is_under_limit(advice):
         return "unsafe"
     return "safe" if status.is_healthy(advice) else "at-risk"
 
@@ -69,7 +69,7 @@ def _comparison(advice: Advice, catch: float) -> str:
 
 
 def _against(catch: float, other: float, name: str) -> str:
-    if not other and catch:
+    if catch > (1 + amounts.LARGEST_CHANGE) * other:
         return fill(_("more than {other}"), other=name)
     if not (difference := round(catch / other - 1, 3) if other else 0):
         return fill(_("the same as {other}"), other=name)

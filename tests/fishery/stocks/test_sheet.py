@@ -61,9 +61,10 @@ def by_index():
 )
 def test_two_pages_hold_the_decision_and_its_grounds_and_then_comes_the_annex(language, first, second, annex):
     with translation.override(language):
-        one, two, three, *_rest = pages(sheet.build(samples.advice(), "Office", record="id-7"))
+        one, two, three, *rest = pages(sheet.build(samples.advice(), "Office", record="id-7"))
     assert all(words in one for words in [*first, "Office", "id-7"])
     assert two.startswith(second) and three.startswith(annex)
+    assert "Pedersen" in " ".join([three, *rest]) and "CPUE (t/trip)" in " ".join(rest[-2:])
 
 
 @pytest.mark.slow
@@ -173,6 +174,12 @@ def test_it_says_whether_and_when_the_rule_rebuilds_the_stock(year, unfished, wo
     assert all(one in said(changed(advice, rebuilding=path)) for one in words)
 
 
+def test_a_catch_out_of_all_proportion_gets_no_string_of_digits():
+    plan = samples.short_plan() | {"options": [1e15], "previous_advice": 1e-40}
+    text = said(advise(plan))
+    assert "and more than the advice for 2024" in text and "1 000 000 000 000 000 over 1000%" in text
+
+
 def test_a_simulated_risk_is_never_nothing_or_certain():
     shown = [amounts.risk(risk).text.replace("\u00a0", " ") for risk in (0, 0.009, 0.128, 1)]
     assert shown == ["under 1%", "under 1%", "13%", "over 99%"]
@@ -197,6 +204,12 @@ def test_advice_from_the_index_shows_nothing_of_the_fit_that_was_set_aside():
     text = " ".join([one, two, three, *rest])
     assert "Its state is not known" in one and two.startswith("Catch options") and "It failed." in three
     assert "MSY" not in text and "Passes" not in text
+
+
+def test_an_index_far_under_its_highest_level_is_said_on_page_one_in_red():
+    advice = changed(by_index(), trend=changed(by_index().trend, level=0.12))
+    assert decision.blocks(advice)[0].badge.code == "unsafe" and "Its state is not known" not in said(advice)
+    assert "probably under its limit: the index is at 12% of its highest level" in said(advice)
 
 
 def test_without_a_figure_it_says_what_the_catches_support_and_what_to_collect():
