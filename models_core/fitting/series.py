@@ -63,6 +63,8 @@ class Series(Input):
     ) -> Self:
         """Read a series from a DataFrame, as `subienda fit` reads one from a file.
 
+        What should be checked, such as a year with missing months, is given as a `UserWarning`.
+
         Args:
             frame: A row for each year, month or landing. The years may be in its index.
             year, catch, index, effort, error: The columns that have each role. By default they are guessed.

@@ -12,6 +12,8 @@ from models_core.tables.variables import Choice, Options, Question, abridged
 if TYPE_CHECKING:
     from models_core.tables.yearly import Block, Yearly
 
+_SAMPLE = 20_000
+
 
 def ranges(years: Iterable[int]) -> list[Text]:
     """The first few runs of these years, for a message."""
@@ -75,6 +77,27 @@ def warnings(block: "Block", catch: "Yearly") -> Iterator[Text]:
         twice = set(years[rows.duplicated().to_numpy()]) & set(sizes.index[sizes > usual])
         if twice:
             yield say("Some rows of {years} are given twice, and were counted twice.", years=ranges(twice))
+
+
+def repeated_effort(block: "Block", effort: "Yearly") -> Iterator[Text]:
+    """Warn of an effort that is written again for each value of a column, as a trip's is for each size."""
+    import pandas as pd
+
+    first = np.flatnonzero(np.isfinite(effort.records))[:_SAMPLE]
+    rows = pd.DataFrame({one.key: one.codes[first] for one in (block.dates, *block.split)})
+    for one in block.split:
+        others = [rows[key] for key in rows if key != one.key]
+        found = pd.Series(effort.records[first]).groupby(others).agg(["size", "nunique", "first"])
+        several = found[found["size"] > 1]
+        if len(several) > 9 and several["nunique"].max() == 1 and several["first"].nunique() > 2:
+            yield say(
+                "“{name}” is the same in rows that differ only in “{column}”. If that is one "
+                "effort, repeated, "
+                "then adding it up has made it too large.",
+                name=effort.shown,
+                column=one.name,
+            )
+            return
 
 
 def _months(wanted: np.ndarray) -> Text:

@@ -1,6 +1,7 @@
 """Reading a pandas DataFrame as a series."""
 
 import sys
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -65,6 +66,8 @@ def read_frame(
             *map(_advice, outcome.questions),
         ]
         raise InvalidScenario(Problem("series", message) for message in messages)
+    for warning in outcome.warnings:
+        warnings.warn(warning.en, stacklevel=3)
     return outcome.series
 
 

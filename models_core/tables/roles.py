@@ -280,7 +280,12 @@ def _drop_false_indices(found: Guess, table: Table) -> None:
         steps = np.diff(np.sort(one.values))
         # The numbers of the rows stay whole and distinct when some rows are taken out.
         is_thinned = one.header == "index" and len(indices) > 1 and not np.any(one.values % 1)
-        if len(steps) > 4 and (np.all(steps == 1) or (is_thinned and np.all(np.diff(one.values) > 0))):
+        is_bare = headers.subject(one.header) in ("index", "indice", "i")
+        if (
+            is_bare
+            and len(steps) > 4
+            and (np.all(steps == 1) or (is_thinned and np.all(np.diff(one.values) > 0)))
+        ):
             found.give([one], "none")
     indices = table.having(found.roles, "index")[:_MAX_COMPARED]
     for base in indices:
@@ -378,8 +383,12 @@ def _doubt_tables_of_errors(found: Guess, tables: Sequence[Table]) -> None:
                 name=second.name,
                 other=first.name,
             )
-            errors, others = (say("Their errors"), dict.fromkeys(alike, "error")), say("Other indices")
-            found.ask(message, "error", [errors, (others, dict.fromkeys(alike, "index"))])
+            errors, others = say("Their errors"), say("Other indices")
+            found.ask(
+                message,
+                "error",
+                [(errors, dict.fromkeys(alike, "error")), (others, dict.fromkeys(alike, "index"))],
+            )
 
 
 def _is_named_for_errors(table: Table) -> bool:

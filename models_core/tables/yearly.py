@@ -289,12 +289,13 @@ class Block:
                 each.how = say("It is repeated in each row of a year, and was counted once.")
                 return
             message = say(
-                "“{name}” is the same in every row of a year. If it is the year's total, "
-                "repeated, then adding "
-                "it up has made it too large.",
+                "“{name}” is the same in every row of a year. If it is the year's total, repeated, then "
+                "adding it up has made it too large.",
                 name=each.shown,
             )
             self.outcome.warnings.append(message)
+        elif self.roles[each.variable.key] in ("effort", "cpue"):
+            self.outcome.warnings += coverage.repeated_effort(self, each)
         if self.roles[each.variable.key] == "catch":
             self.outcome.warnings += coverage.warnings(self, each)
 
@@ -309,14 +310,24 @@ class Block:
             is_rate = re.search(
                 r"[cl]pu[ea]|/| p[eo]r |rate|tasa|rendim", headers.words(each.variable.header)
             )
-            if len(efforts) == 1 and is_rate and np.all(self.values[efforts[0]][known] > 0):
+            if len(efforts) == 1 and is_rate and np.all(self.values[efforts[0]][known] >= 0):
                 weights = weights * self.values[efforts[0]]
                 each.how = say(
                     "It is the mean of each year's rows, {count} in all, weighted by “{name}”.",
                     count=int(known.sum()),
                     name=efforts[0].name,
                 )
-            each.values = self.grouped(each.records * weights).sum() / self.grouped(weights).sum()
+            each.values = (self.grouped(each.records * weights).sum() / self.grouped(weights).sum()).dropna()
+            if self.roles[each.variable.key] == "index" and (
+                zeros := int(((each.records == 0) & (weights > 0)).sum())
+            ):
+                message = say(
+                    "Zeros in “{name}” count in its mean ({count} in all). If they stand for no "
+                    "data, empty them.",
+                    name=each.shown,
+                    count=zeros,
+                )
+                self.outcome.warnings.append(message)
         else:
             each.values = self.grouped(each.records).first()
         if self.roles[each.variable.key] == "index":
@@ -324,6 +335,5 @@ class Block:
 
 
 def _is_survey(one: Variable) -> bool:
-    return bool(headers.SURVEY.search(headers.words(one.header))) and not headers.TIME.search(
-        headers.words(one.header)
-    )
+    said = headers.words(one.header)
+    return bool(headers.SURVEY.search(said)) and not headers.TIME.search(said)

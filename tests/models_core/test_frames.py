@@ -37,7 +37,8 @@ def test_a_long_frame_is_refused_until_its_rows_are_chosen():
     frame = pd.concat([FRAME.assign(stock=stock, half=half) for stock in "ab" for half in (1, 2)])
     with pytest.raises(InvalidScenario, match=r"“stock” has “a” and “b”.*where="):
         models_core.fit(frame)
-    series = Series.from_frame(frame, where={"stock": "a"}, by_year=True, catch="catch")
+    with pytest.warns(UserWarning, match="the same in every row of a year"):
+        series = Series.from_frame(frame, where={"stock": "a"}, by_year=True, catch="catch")
     assert series.catches == {"catch": [2 * catch for catch in CATCH]}
 
 
@@ -85,3 +86,9 @@ def test_a_map_has_a_row_for_each_cell():
 def test_pandas_is_not_imported_at_start_up():
     code = "import sys, models_core; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_year_with_missing_months_is_a_warning():
+    frame = pd.DataFrame({"date": pd.date_range("2020-01", "2022-10", freq="MS"), "catch": range(34)})
+    with pytest.warns(UserWarning, match=r"lacks months in 2022 \(Nov–Dec\)"):
+        assert Series.from_frame(frame, by_year=True).catches["catch"][0] == sum(range(12))

@@ -71,6 +71,10 @@ def test_what_only_accompanies_an_index_is_not_one(header, others):
         ("Captura redes (miles de t),Captura líneas (t)", [times(NETS, 0.001), LINES]),
         ("Landings nets,Landings lines,Landings Colombia", [NETS, LINES, CATCH]),
         ("Landings nets,Lines,Total", [NETS, LINES, CATCH]),
+        ("Catch NE,Catch SE", [NETS, LINES]),
+        ("Catch C,Catch E", [NETS, LINES]),
+        ("Captura Magdalena Medio,Captura Cauca", [NETS, LINES]),
+        ("Sport harvest,Commercial harvest,Harvest fraction", [NETS, LINES, ERRORS]),
         ("Peso (t),Precio", [CATCH, SIZES]),
         ("Landing port,Landings", [[1, 2] * 6, CATCH]),
         ("Temporada,Captura", [[f"{year - 1}/{year % 100:02}" for year in YEARS], CATCH]),
@@ -87,6 +91,8 @@ def test_the_whole_catch_is_counted_once(header, columns):
         ("landings,landings_x", [CATCH, MONEY]),
         ("Official landings,ICES landings", [CATCH, times(CATCH, 1.1)]),
         ("Captura norte,Desembarque norte", [CATCH, times(CATCH, 0.9)]),
+        ("Live weight (t),Landed weight (t)", [CATCH, times(CATCH, 0.9)]),
+        ("catch biomass,catch age 1,catch age 2", [CATCH, NETS, SIZES]),
         ("catch,catch", [CATCH, NETS]),
         ("landings a,landings b", [CATCH, times(MONEY, 1000)]),
         ("Landings (t),Price,Total", [CATCH, SIZES, MONEY]),
@@ -226,3 +232,9 @@ def test_missing_catches_are_one_question_with_a_way_out():
     assert "counts as unknown" in read(data, alone=True).warnings[0]
     assert found(read(data, zeros=True))[1] == [*LINES[:2], *CATCH[2:]]
     assert found(read(data, first_year=2007)) == (YEARS[2:], CATCH[2:], INDEX[2:])
+
+
+def test_a_group_of_money_rules_out_the_landings_under_it():
+    groups, names = "Year,Quantity (t),,Value (EUR),,CPUE", ",Landings north,Landings south" * 2 + ","
+    rows = zip(YEARS, NETS, LINES, MONEY, MONEY, INDEX, strict=True)
+    assert found(read(text(groups, names, *rows))) == CLEAN

@@ -329,3 +329,55 @@ def test_too_many_rows_are_refused_before_any_is_parsed():
 
     with pytest.raises(UnreadableFile, match="more than 500000 rows"):
         parse(b"year,catch\n" + b"2001,1\n" * 501_000, progress)
+
+
+def parts(*labels):
+    """A table with a row for each year and label. A label comes with the year's catch that it holds."""
+    rows = [[year, label, catches[place]] for place, year in enumerate(YEARS) for label, catches in labels]
+    return text("Año,Zona,Captura", *rows)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [("27", CATCH), ("27.4", NETS), ("27.4.a", NETS), ("27.3", LINES)],
+        [("a", NETS), ("Total norte", NETS), ("b", LINES), ("Total sur", LINES), ("Total general", CATCH)],
+    ],
+)
+def test_areas_within_areas_and_subtotals_are_counted_once(labels):
+    assert found(read(parts(*labels), by_year=True, alone=True)) == (YEARS, CATCH)
+
+
+def test_a_total_that_is_not_the_sum_of_the_other_rows_is_asked_about():
+    data = parts(("Norte", NETS), ("Paita", NETS), ("Sur", LINES), ("Total", CATCH))
+    (ask,) = read(data, by_year=True, alone=True).asks
+    assert found(read(data, where=ask.choices[0].options.where, alone=True)) == (YEARS, CATCH)
+
+
+def test_months_without_fishing_do_not_lower_an_index_unnoticed():
+    rows = [row for year, catch, index in YEARLY for row in ([year, 1, catch, 9, index], [year, 2, 0, 0, 0])]
+    assert found(read(text("year,half,catch,effort,cpue", *rows), by_year=True)) == CLEAN
+    assert "Zeros in “cpue”" in read(text("year,half,catch,other,cpue", *rows), by_year=True).warnings[0]
+
+
+def test_an_effort_that_is_repeated_for_each_size_is_pointed_out():
+    rows = [
+        [year, month, size, catch * share, year % 9 + month]
+        for year, month, port, catch, _index in monthly()
+        for size, share in (("small", 0.3), ("large", 0.7))
+        if port == "Honda"
+    ]
+    assert (
+        "differ only in “size”" in read(text("year,month,size,catch,trips", *rows), by_year=True).warnings[0]
+    )
+
+
+def test_a_stray_mark_does_not_take_a_row_from_its_stock():
+    data = landings().replace(b"Bocachico", b"Bocachico.", 1)
+    assert found(read(data, where=BOCACHICO, by_year=True, unit="t")) == CLEAN
+
+
+@pytest.mark.parametrize("header", ["Year,Mean,Lower,Upper,Stations", "Year,Spring,LCL,UCL,N"])
+def test_only_the_estimate_in_a_surveys_own_file_is_an_index(header):
+    survey = down(header, INDEX, times(INDEX, 0.8), times(INDEX, 1.2), NETS)
+    assert found(read({"catch.csv": down("Year,Catch", CATCH), "survey.csv": survey})) == CLEAN

@@ -63,3 +63,9 @@ def test_a_unit_can_be_typed(analyst, client):
     address = f"{samples.finished(analyst).get_absolute_url()}copy/"
     answer = client.post(address, {"growth": "fox", "start": "K", "unit": "kg"}, follow=True)
     assert answer.context["work"].plan.series.unit == "kg"
+
+
+def test_the_annex_says_what_was_used_as_what():
+    with translation.override("es"):
+        blocks = report.build(samples.result()).sections[-1].blocks
+    assert any("Captura: «Catch (t)». Unidad: t." in getattr(block, "items", ()) for block in blocks)

@@ -223,3 +223,10 @@ def test_without_a_figure_it_says_what_the_catches_support_and_what_to_collect()
     assert [[cell.value for _year, cell in one.rows] for one in tables] == [[100, 120, 110, 90, 100]]
     zeros = advise({"series": series | {"catches": {"landings": [0] * 5}}})
     assert "latest catches" not in said(zeros) and not figures.section(zeros).blocks
+
+
+def test_the_annex_says_what_was_used_as_what():
+    advice, line = samples.advice(), Text(en="Catch: “landings”.", es="Captura: «landings».")
+    plan = changed(advice.plan, series=changed(advice.plan.series, reading=[line]))
+    blocks = sheet.build(changed(advice, plan=plan)).sections[-1].blocks
+    assert [line.en] in [getattr(block, "items", None) for block in blocks]
