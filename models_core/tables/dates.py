@@ -75,7 +75,8 @@ def are_years(texts: Sequence[str]) -> bool:
 @lru_cache(maxsize=2**10)
 def month_in(text: str) -> int | None:
     """The month that a word names, in English or Spanish."""
-    word = fold(text).rstrip(".")
+    if not (word := fold(text).rstrip(".")).isalpha():
+        return None
     return next((number for number, name in enumerate(_MONTHS, 1) if re.fullmatch(name, word)), None)
 
 
@@ -116,7 +117,7 @@ def _read(variable: Variable) -> Dates:
 
     places = {text: place for place, text in enumerate(distinct)}
     moments = np.array([read(bare) for bare in distinct.values()], dtype=float).reshape(-1, 3)
-    table = moments[[places[text] for text in texts]]
+    table = moments[list(map(places.__getitem__, texts))]
     if assumed:
         assumed = say("The dates in “{name}” were read as {order}.", name=variable.shown, order=assumed)
     years, months = (table[:, part].astype(np.int16)[variable.codes] for part in (0, 2))

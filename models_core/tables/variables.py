@@ -53,7 +53,7 @@ class Variable:
 
     @cached_property
     def filled(self) -> np.ndarray:
-        return np.array([bool(text) for text in self.texts], dtype=bool)[self.codes]
+        return np.fromiter(map(bool, self.texts), bool, len(self.texts))[self.codes]
 
     @cached_property
     def sample(self) -> list[str]:

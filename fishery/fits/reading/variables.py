@@ -1,8 +1,10 @@
 """A variable whose cells are in a file: their places, and their numbers under either decimal mark."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from openpyxl.utils import get_column_letter
@@ -15,6 +17,7 @@ from models_core.tables import BRACKETS, Variable, printable
 
 # A reading that is this many times larger or smaller than the rest of its column is not believed unasked.
 _FAR = 30
+_UNCLEAN = re.compile(r"\n(?:[ \t']|(?<=[^0-9\n]\n))")
 _THREE_DIGITS = re.compile(r"[.,．，]\d{3}(?![\d.,])")
 
 
@@ -36,11 +39,7 @@ class FileVariable(Variable):
         brackets = BRACKETS.search(f"{unit} {name}")
         unit = (brackets[1] if brackets else unit).strip()[:40]
         header = name if f"({unit})" in name or not unit else f"{name} ({unit})"
-        # Most distinct cells are plain numbers, which need no cleaning.
-        texts = [
-            c if isinstance(c, str) and c[-1:].isdigit() and c[0].isdigit() and c.isascii() else _text(c)
-            for c in cells.cells
-        ]
+        texts = _texts(cells.cells)
         return cls(key, name or key, header, unit, texts, cells.codes, "", cells, rows, columns)
 
     @cached_property
@@ -109,5 +108,17 @@ class FileVariable(Variable):
         return Fault(row, message, get_column_letter(column + 1), header, self.source)
 
 
+def _texts(cells: Sequence[Any]) -> Sequence[str]:
+    """The cells as text, empty where a value is missing."""
+    # A column with many distinct cells holds numbers, dates or codes, which seldom need any cleaning.
+    if set(map(type, cells)) == {str}:
+        lines = "\n".join(["", *cells, ""])
+        if lines.isascii() and not _UNCLEAN.search(lines):
+            return cells
+    return list(map(_text, cells))
+
+
 def _text(cell: Cell) -> str:
+    if isinstance(cell, str) and cell[:1].isdigit() and cell[-1].isdigit() and cell.isascii():
+        return cell
     return "" if is_missing(cell) else text_of(cell)
