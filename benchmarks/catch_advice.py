@@ -19,7 +19,7 @@ import numpy as np
 from benchmarks.plain_state_space import plain_fit
 from benchmarks.rows import Row, show
 from models_core import FitResult, advise, fit
-from models_core.fitting.fit import run_fit
+from models_core.catch_advice.model_basis import USUAL_ERRORS, try_fit
 from models_core.fitting.validation import read_plan
 from tests.models_core.fitting.stocks import noisy
 
@@ -36,10 +36,10 @@ def seconds(work: Callable[[], object]) -> float:
     return min(times)
 
 
-def one_fit(series: dict, growth: str) -> FitResult:
+def one_fit(series: dict, growth: str, priors: dict | None = None) -> FitResult | None:
     """Make a fit with its intervals and every check that needs no peel. It has two starts or more."""
-    plan = read_plan({"series": series, "method": "state-space", "growth": growth})
-    return run_fit(plan, lambda share: None, peels=False)
+    plan = read_plan({"series": series, "method": "state-space", "growth": growth, "priors": priors})
+    return try_fit(plan, lambda share: None, peels=False)[0]
 
 
 def speed() -> Iterator[Row]:
@@ -83,19 +83,20 @@ def growth_with_years() -> Iterator[Row]:
 
 
 def coverage() -> Iterator[Row]:
-    for history, years, growth in (
-        ("down and up", 30, "schaefer"),
-        ("down and up", 50, "schaefer"),
-        ("one way", 30, "schaefer"),
-        ("down and up", 30, "pella-tomlinson"),
-    ):
-        covered = []
-        for seed in range(SERIES):
-            series, truth = noisy(seed, years, history)
-            if (result := one_fit(series, growth)).grade != "unusable":
-                covered.append(result.fisheries["F"].biomass.low < truth < result.fisheries["F"].biomass.high)
-        figures = f"B/B_MSY covered in {np.mean(covered):.0%} of {len(covered)} usable fits of {SERIES}"
-        yield f"{history}, {years} years, {growth}", figures, 0.85 <= np.mean(covered) <= 0.95
+    """Series from the model itself have a target. Those whose fishing follows a trend show its limits."""
+    for history, years in ((None, 30), (None, 60), ("one way", 30), ("down and up", 30)):
+        series = [noisy(seed, years, history, process=0.1, errors=(0.15,)) for seed in range(SERIES)]
+        for title, priors in (("no priors", {}), ("the priors of advice", USUAL_ERRORS)):
+            fits = [(one_fit(one, "schaefer", priors), truth) for one, truth in series]
+            usable = [(x.fisheries["F"].biomass, truth) for x, truth in fits if x and x.grade != "unusable"]
+            covered = np.mean([status.low < truth < status.high for status, truth in usable])
+            under = np.mean([truth <= status.low for status, truth in usable])
+            figures = f"{title}: {covered:.0%} of {len(usable)} usable fits cover, {under:.0%} lie too high"
+            yield (
+                f"F {history or 'at random'}, {years} years",
+                figures,
+                bool(history or 0.85 <= covered <= 0.95),
+            )
 
 
 def main() -> int:

@@ -20,7 +20,7 @@ from models_core.language import Text, say
 # Canadian Journal of Fisheries and Aquatic Sciences 69: 1556–1568). Few series can estimate it.
 _USUAL_SHAPE = {"n": Prior(median=1.2, cv=0.1)}
 # Left free, the process error often runs to zero, and the intervals and risks then come out far too small.
-_USUAL_ERRORS = {"sigma_B": Prior(median=0.12, cv=0.3), "sigma_C": Prior(median=0.05, cv=0.5)}
+USUAL_ERRORS = {"sigma_B": Prior(median=0.12, cv=0.3), "sigma_C": Prior(median=0.05, cv=0.5)}
 
 
 def fit_plan(plan: AdvicePlan, data: StockData) -> Plan:
@@ -30,7 +30,7 @@ def fit_plan(plan: AdvicePlan, data: StockData) -> Plan:
         method="state-space",
         growth=plan.growth or "pella-tomlinson",
         initial=plan.initial,
-        priors=_USUAL_ERRORS | ({} if plan.growth else _USUAL_SHAPE) | plan.priors,
+        priors=USUAL_ERRORS | ({} if plan.growth else _USUAL_SHAPE) | plan.priors,
         seed=plan.seed,
     )
 
