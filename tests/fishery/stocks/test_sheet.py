@@ -61,9 +61,10 @@ def by_index():
 )
 def test_two_pages_hold_the_decision_and_its_grounds_and_then_comes_the_annex(language, first, second, annex):
     with translation.override(language):
-        one, two, three, *_rest = pages(sheet.build(samples.advice(), "Office", record="id-7"))
+        one, two, three, *rest = pages(sheet.build(samples.advice(), "Office", record="id-7"))
     assert all(words in one for words in [*first, "Office", "id-7"])
     assert two.startswith(second) and three.startswith(annex)
+    assert "Pedersen" in " ".join([three, *rest]) and "CPUE (t/trip)" in " ".join(rest[-2:])
 
 
 @pytest.mark.slow
@@ -171,6 +172,12 @@ def test_it_says_whether_and_when_the_rule_rebuilds_the_stock(year, unfished, wo
     advice = samples.advice()
     path = changed(advice.rebuilding, is_needed=True, year=year, year_unfished=unfished)
     assert all(one in said(changed(advice, rebuilding=path)) for one in words)
+
+
+def test_a_catch_out_of_all_proportion_gets_no_string_of_digits():
+    plan = samples.short_plan() | {"options": [1e15], "previous_advice": 1e-40}
+    text = said(advise(plan))
+    assert "and more than the advice for 2024" in text and "1 000 000 000 000 000 over 1000%" in text
 
 
 def test_a_simulated_risk_is_never_nothing_or_certain():
