@@ -147,7 +147,7 @@ def by_default(series, stock):
 def by_ices(series, stock):
     """Schaefer's curve with no priors, the ICES rule, and the index's trend where that fit is unusable."""
     plan = validate_advice({"series": series})
-    data = stock_data(plan.series)
+    data = stock_data(plan)
     fit, faults = try_fit(Plan(series=data.series, method="state-space"), lambda share: None, peels=False)
     return catch_by_trend(plan, data, list(data.series.indices)) if faults else fit.ices_catch
 

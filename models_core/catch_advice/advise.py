@@ -40,7 +40,7 @@ def validate_advice(data: AdvicePlanLike) -> AdvicePlan:
     plan = read_advice_plan(data)
     try:
         if plan.priors:
-            validate_fit(fit_plan(plan, stock_data(plan.series)))
+            validate_fit(fit_plan(plan, stock_data(plan)))
     except InvalidScenario as error:
         # Data that are too poor for a fit are no fault: they get other advice.
         if faults := [problem for problem in error.problems if problem.field.startswith("priors")]:
@@ -78,7 +78,7 @@ def advise(data: AdvicePlanLike, *, progress: Callable[[float], None] | None = N
         Fisheries 18: 226–243.
     """
     plan, report = validate_advice(data), progress or (lambda share: None)
-    stock = stock_data(plan.series)
+    stock = stock_data(plan)
     blank = Advice(
         year=plan.year or stock.last_year + 1,
         catch=None,
@@ -106,7 +106,7 @@ def advise(data: AdvicePlanLike, *, progress: Callable[[float], None] | None = N
 def advised_catch(data: AdvicePlanLike) -> float | None:
     """Return the `catch` of `advise` alone, without the checks and the alternatives that cannot change it."""
     plan = validate_advice(data)
-    stock = stock_data(plan.series)
+    stock = stock_data(plan)
     if stock.faults or not stock.series.indices:
         return None
     fit, faults = try_fit(fit_plan(plan, stock), lambda share: None, peels=False)
@@ -118,16 +118,10 @@ def advised_catch(data: AdvicePlanLike) -> float | None:
 def _from_model(blank: Advice, data: StockData, fit: FitResult, progress: Callable[[float], None]) -> Advice:
     model = ModelAdvice(fit, blank.plan, data, _REPEATS)
     catches = model.catches()
-    options, alternatives = (
-        model.options(catches[0].catch, blank.last_catch),
-        model_alternatives(model, progress),
-    )
-    reasons = [
-        *model.warnings(options[0]),
-        *data.warnings,
-        *fit.faults,
-        *disagreement(catches[0].catch, alternatives),
-    ]
+    options = model.options(catches[0].catch, blank.last_catch)
+    alternatives = model_alternatives(model, progress)
+    differing, choose = disagreement(catches[0].catch, alternatives)
+    reasons = [*model.warnings(options[0]), *data.warnings, *differing, *fit.faults]
     return _with(
         blank,
         catch=catches[0].catch,
@@ -135,7 +129,7 @@ def _from_model(blank: Advice, data: StockData, fit: FitResult, progress: Callab
         basis="state-space",
         grade="caution" if reasons else "sound",
         reasons=reasons or [say("The model passed every check that could be made.")],
-        remedies=[*data.remedies, *fit.remedies],
+        remedies=[*data.remedies, *choose, *fit.remedies],
         derivation=list(model.control.derivation(model.stock, model.before)),
         notes=[*data.notes, *fit.notes],
         assumed=[YearCatch(year=year, catch=catch) for year, catch in assumed_catches(blank.plan).items()],
@@ -167,23 +161,27 @@ def _from_index(blank: Advice, data: StockData, fit: FitResult | None, faults: l
         notes.append(say("The control rule that was chosen needs a usable model, so it was not applied."))
     if left_out := [say("“{name}”", name=name) for name in data.series.indices if name not in trend.indices]:
         notes.append(say("The trend leaves out {names}, for lack of recent values.", names=left_out))
+    if assumed_catches(plan):
+        notes.append(say("Without a model, the advice takes no account of the catch in the years between."))
     reason = say(
         "No model is usable, so the advice follows the trend of the index. It cannot tell whether the stock "
         "is healthy."
     )
-    low = say(
-        "The index is at {share}% of its highest level, so the stock is probably under its limit.",
-        share=percent(trend.level),
-    )
-    warnings = [low] * (trend.level < plan.objective.limit) + data.warnings
+    if trend.level < plan.objective.limit:
+        reason = say(
+            "No model is usable, so the advice follows the trend of the index. The index is at {share}% of "
+            "its highest level, and a deeper cut may be needed.",
+            share=percent(trend.level),
+        )
+    differing, choose = disagreement(rule.catch, alternatives)
     return _with(
         blank,
         catch=rule.catch,
         catches=[YearCatch(year=blank.year + year, catch=rule.catch) for year in range(plan.years)],
         basis="index",
         grade="caution",
-        reasons=[reason, *warnings, *faults, *disagreement(rule.catch, alternatives)],
-        remedies=remedies,
+        reasons=[reason, *data.warnings, *differing, *faults],
+        remedies=[*choose, *remedies],
         derivation=list(rule.derivation()),
         notes=notes,
         options=catch_options(rule.catch, blank.last_catch, plan.options, {}),

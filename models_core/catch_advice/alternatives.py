@@ -43,17 +43,21 @@ def index_alternatives(plan: AdvicePlan, data: StockData, names: list[str]) -> l
     ]
 
 
-def disagreement(advised: float, alternatives: list[Alternative]) -> list[Text]:
-    """Warn if another view of the same data, under the same rule, would allow much less."""
+def disagreement(advised: float, alternatives: list[Alternative]) -> tuple[list[Text], list[Text]]:
+    """Return a warning and its remedy, if another view of the data would allow much less under the rule."""
     others = (one for one in alternatives if one.kind not in _RULES and one.catch is not None)
     lowest = min(others, key=lambda one: one.catch or 0, default=None)
     if lowest is None or _FAR * (lowest.catch or 0) >= advised:
-        return []
+        return [], []
     text = say(
         "The figure depends much on the settings. With another reasonable one it is {share}% lower.",
         share=round(100 * (1 - (lowest.catch or 0) / advised)),
     )
-    return [text]
+    remedy = say(
+        "Choose among the settings from what is known of this stock and its indices. If in doubt, take a "
+        "lower figure."
+    )
+    return [text], [remedy]
 
 
 def _other_fits(plan: AdvicePlan, data: StockData) -> Iterator[tuple[AlternativeKind, Text, dict[str, Any]]]:

@@ -91,17 +91,16 @@ class Control:
     def derivation(self, stock: Projection, before: float) -> Iterator[Text]:
         """Yield a sentence for each step that moved the figure."""
         status = stock.estimate().status
-        share, steps = (
-            self.share(status)[0],
-            self.steps(stock.estimate(), before, bars_rise=self.data.bars_rise),
-        )
-        yield self._rate_step(status[0], share)
+        share = self.share(status)[0]
+        steps = self.steps(stock.estimate(), before, bars_rise=self.data.bars_rise)
+        if steps.under_ceiling[0] < steps.by_rate[0]:
+            yield self._ceiling_step(steps.under_ceiling[0])
+        else:
+            yield self._rate_step(status[0], share)
         if not self.rule and share:
             yield say(
                 "It then takes the 35th percentile of the catch that follows, to allow for uncertainty."
             )
-        if steps.under_ceiling[0] < steps.by_rate[0] and steps.catch[0] == steps.under_ceiling[0]:
-            yield self._ceiling_step(steps.under_ceiling[0])
         if self.rule and (cap := self.rule.max_change):
             if steps.catch[0] != steps.under_ceiling[0]:
                 yield say("The change from the year before is capped at {share}%.", share=percent(cap))
@@ -123,7 +122,7 @@ class Control:
                 "mortality to {share}% of F_MSY.",
                 trigger=percent(trigger),
                 rule=rule,
-                share=percent(share),
+                share=max(percent(share), 1),
             )
         return say(
             "The stock is above the trigger of {trigger}% of B_MSY, so {rule} allows a fishing mortality of "
@@ -136,18 +135,21 @@ class Control:
     def _ceiling_step(self, catch: float) -> Text:
         if self.data.bars_rise and catch == self.data.recent_catch:
             return say(
-                "The present state of the stock is not measured, so the catch stays at its recent mean."
+                "The present state of the stock is not measured, so the rule allows only the recent mean "
+                "catch."
             )
         if catch == self.untried:
             return say(
-                "The catch is held to {share}% above the largest on record, since no data show that the "
+                "The rule allows {share}% above the largest catch on record, since no data show that the "
                 "stock bears more.",
                 share=percent(UNTRIED - 1),
             )
         if (share := percent(catch / self.msy)) <= 100:
-            return say("The catch is held to {share}% of the maximum sustainable yield (MSY).", share=share)
+            return say(
+                "The rule allows its ceiling, {share}% of the maximum sustainable yield (MSY).", share=share
+            )
         return say(
-            "The catch is held to {share}% of the maximum sustainable yield (MSY). The stock can give more "
-            "than MSY only while it is large, so later advice will be lower.",
+            "The rule allows its ceiling, {share}% of the maximum sustainable yield (MSY). The stock can "
+            "give that only while it is large.",
             share=share,
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import fmean, median
 
-from models_core.catch_advice.plan import known_catches
+from models_core.catch_advice.plan import AdvicePlan, known_catches
 from models_core.fitting.series import MIN_INDEX_VALUES, Series, format_ranges
 from models_core.language import Text, say
 
@@ -56,8 +56,9 @@ class StockData:
         return {year: x for year, x in zip(self.series.years, self.series.indices[name], strict=True) if x}
 
 
-def stock_data(given: Series) -> StockData:
-    """Make ready a series that `validate_advice` has accepted."""
+def stock_data(plan: AdvicePlan) -> StockData:
+    """Make ready the series of a plan that has been checked."""
+    given = plan.series
     data = StockData(given.regularized(), known_catches(given))
     if not any(data.catches.values()):
         data.faults.append(say("Every catch is zero, so nothing shows what the stock can yield."))
@@ -68,6 +69,7 @@ def stock_data(given: Series) -> StockData:
         _check_units(data, say("“{name}”", name=name), data.index(name))
     if not data.faults:
         _check_latest(data, given)
+        _check_dates(data, plan.year or data.last_year + 1)
         _fill_closures(data)
     return data
 
@@ -79,6 +81,11 @@ def with_indices(series: Series, names: list[str]) -> Series:
         for part in ("indices", "times", "errors")
     }
     return series.model_copy(update={"efforts": {}, **kept})
+
+
+def closure_catch(caught: list[float]) -> float:
+    """Return the catch that stands for a year without fishing, given the catches above zero."""
+    return min(_CLOSED * median(caught), *caught)
 
 
 def _choose_indices(data: StockData) -> None:
@@ -159,18 +166,24 @@ def _check_latest(data: StockData, given: Series) -> None:
                 years=format_ranges(zeros),
             )
             data.notes.append(text)
+
+
+def _check_dates(data: StockData, advised: int) -> None:
     last = max((max(data.index(name)) for name in data.series.indices), default=data.last_year)
     if last <= data.last_year - RECENT_YEARS:
         data.warnings.append(say("No index has measured the stock since {year}.", year=last))
         data.remedies.append(say("Add more years of the index, up to the present."))
         data.bars_rise = True
+    elif last > advised:
+        text = say("The index runs to {last}, so the advice is for a year that is over.", last=last)
+        data.warnings.append(text)
+        data.remedies.append(say("Add the catches of the latest years, or ask for a later year."))
 
 
 def _fill_closures(data: StockData) -> None:
     if not (closed := [year for year, catch in data.catches.items() if not catch]):
         return
-    caught = [catch for catch in data.catches.values() if catch]
-    small = min(_CLOSED * median(caught), *caught)
+    small = closure_catch([catch for catch in data.catches.values() if catch])
     name, column = next(iter(data.series.catches.items()))
     filled = [small if year in closed else x for year, x in zip(data.series.years, column, strict=True)]
     data.series = data.series.model_copy(update={"catches": data.series.catches | {name: filled}})

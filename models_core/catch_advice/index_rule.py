@@ -21,6 +21,8 @@ _MAX_SPAN = 12
 # The safeguard cuts the catch when the index is under this multiple of its lowest value.
 _TRIGGER = 1.4
 _BUFFER, _MAX_RISE = 0.95, 0.2
+# A sentence names up to so many indices.
+_NAMED = 2
 
 
 def index_trend(plan: AdvicePlan, data: StockData, names: list[str]) -> IndexTrend | None:
@@ -62,6 +64,7 @@ class IndexRule:
     def derivation(self) -> Iterator[Text]:
         trend, change = self.trend, percent(self.trend.ratio - 1)
         names = [say("“{name}”", name=name) for name in trend.indices]
+        names = names if len(names) <= _NAMED else [say("the indices")]
         yield say("The starting point is the mean of the last three catches.")
         if change > 0:
             yield say(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Literal
 
 from models_core.catch_advice.control import Control
-from models_core.catch_advice.data import StockData
+from models_core.catch_advice.data import StockData, closure_catch
 from models_core.catch_advice.figures import percent, rounded
 from models_core.catch_advice.options import catch_options, with_effects
 from models_core.catch_advice.plan import AdvicePlan, HarvestRule, assumed_catches, catch_before
@@ -14,6 +14,7 @@ from models_core.definition.errors import ComputationError, InvalidScenario
 from models_core.fitting.fit import run_fit
 from models_core.fitting.plan import Plan, Prior
 from models_core.fitting.result import FitResult
+from models_core.fitting.state_space.observations import index_times
 from models_core.language import Text, say
 
 # Most stocks produce most at about 0.4 of their unfished size, which is this n (Thorson et al. 2012,
@@ -48,6 +49,27 @@ def try_fit(
     return fit, [check.text for check in fit.fatal_checks]
 
 
+def _through_last_survey(fit: FitResult, assumed: dict[int, float]) -> FitResult:
+    """Fit again with the assumed catches of the years that an index has seen, so that it counts in full."""
+    series = fit.plan.series
+    dates = [
+        year + time
+        for name, values in series.indices.items()
+        for year, time, value in zip(series.years, index_times(series, name), values, strict=True)
+        if value
+    ]
+    if not (seen := {year: catch for year, catch in assumed.items() if year < max(dates)}):
+        return fit
+    caught = series.total_catch(list(series.catches))
+    small = closure_catch([catch for catch in caught if catch])
+    filled = [
+        seen[year] or small if year in seen else x for year, x in zip(series.years, caught, strict=True)
+    ]
+    longer = series.model_copy(update={"catches": {next(iter(series.catches)): filled}})
+    later, faults = try_fit(fit.plan.model_copy(update={"series": longer}), lambda share: None, peels=False)
+    return later if later and not faults else fit
+
+
 class ModelAdvice:
     """The stock of a usable fit at the start of the first advised year, and what a rule allows from it.
 
@@ -57,14 +79,15 @@ class ModelAdvice:
 
     def __init__(self, fit: FitResult, plan: AdvicePlan, data: StockData, repeats: int = 0) -> None:
         self.fit, self.plan, self.data, self.limit = fit, plan, data, plan.objective.limit
-        self.control, self.before = Control(plan.rule, fit, data, self.limit), catch_before(plan)
-        self.stock, self.bears_assumed = Projection.of(fit, repeats), True
-        for catch in assumed_catches(plan).values():
+        self.latest, assumed = _through_last_survey(fit, assumed_catches(plan)), assumed_catches(plan)
+        self.control, self.before = Control(plan.rule, self.latest, data, self.limit), catch_before(plan)
+        self.stock, self.bears_assumed = Projection.of(self.latest, repeats), True
+        while (catch := assumed.get(self.stock.year)) is not None:
             self.stock, _, got = self.stock.after(catch)
             self.bears_assumed &= bool(got[0] >= catch * (1 - 1e-6))
 
     def first_catch(self, rule: HarvestRule | Literal["ices"]) -> float:
-        return Control(rule, self.fit, self.data, self.limit).advice(self.stock, self.before)
+        return Control(rule, self.latest, self.data, self.limit).advice(self.stock, self.before)
 
     def catches(self) -> list[YearCatch]:
         """Return the advice for each year, supposing that the advice of the years before is caught."""
@@ -77,9 +100,9 @@ class ModelAdvice:
 
     def status(self) -> Status:
         stock = self.stock
-        is_fitted = stock.year == self.fit.present.year
+        is_fitted = stock.year == self.latest.present.year
         return Status(
-            biomass=self.fit.fisheries["F"].biomass if is_fitted else interval(stock.status),
+            biomass=self.latest.fisheries["F"].biomass if is_fitted else interval(stock.status),
             depletion=float(stock.biomass[0] / stock.capacity[0]),
             limit=float(self.limit / stock.at_msy[0]),
             risk=float(stock.risk(self.limit)),

@@ -204,6 +204,9 @@ class FitResult(Record):
     def remedies(self) -> list[Text]:
         """What would mend the fatal checks or, if there are none, the other failed ones."""
         fatal = [check.code for check in self.fatal_checks]
+        if self.plan.method == "state-space" and "convergence" in fatal:
+            # This model has no unknown to drop, so only outside knowledge can steady it.
+            fatal = ["identified" if code == "convergence" else code for code in fatal]
         if {"agreement", "process"} & set(fatal):
             # More years of an index that the model cannot follow would pin nothing down.
             return remedies(code for code in fatal if code in ("catches", "agreement", "process"))

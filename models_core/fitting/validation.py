@@ -88,6 +88,8 @@ def _key_problems(plan: Plan) -> Iterator[Problem]:
     """Yield the faults in the plan's texts, and the keys that do not go with its kind of model."""
     yield from text_problems(plan.name, plan.series)
     given = plan.model_dump(exclude_defaults=True, exclude={"series"})
+    if plan.method == "state-space" and plan.refits:
+        yield Problem("refits", say("A state-space fit makes no refits."))
     if plan.scenario is None:
         for key in sorted(given.keys() & {"estimate", "observes", "drives", "year"}):
             yield Problem(key, say("This goes with “scenario”, not with a production model."))

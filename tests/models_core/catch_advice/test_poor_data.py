@@ -55,9 +55,7 @@ def test_an_unusable_fit_prescribes_nothing_and_the_chosen_rule_is_said_not_to_a
 
 def test_an_index_far_under_its_highest_cuts_the_catch_even_while_it_rises():
     result = advise(plan([None] * 5 + [100] * 3, [50, 50, 50, 1, 2, 3, 2, 2]))
-    assert (result.basis, result.catch) == ("index", 19) and "probably under its limit" in said(
-        result.reasons
-    )
+    assert (result.basis, result.catch) == ("index", 19) and "4% of its highest level" in said(result.reasons)
 
 
 def test_indices_that_disagree_are_each_shown():
@@ -114,6 +112,13 @@ def test_the_catch_does_not_rise_when_the_index_has_stopped(last):
     assert result.catch <= CATCHES[-3:].mean() < advised_catch(plan(CATCHES, INDEX))
     assert result.grade == "caution" and "since 2021" in said(result.reasons)
     assert ("If no fish were found" in said(result.reasons)) == (last == 0)
+
+
+def test_a_survey_after_the_last_catch_counts_in_full_towards_a_later_year():
+    index = scaled(INDEX, 0.5, [28, 29])
+    known, assumed = [*CATCHES[:28], CATCHES[27], None], [*CATCHES[:28], None, None]
+    assert advised_catch(plan(assumed, index, year=2024)) == advised_catch(plan(known, index))
+    assert "a year that is over" in said(advise(plan(assumed, index)).reasons)
 
 
 def test_a_last_year_that_looks_unfinished_is_pointed_out():

@@ -182,6 +182,7 @@ def test_noise_alone_is_unusable_and_gets_no_catch():
 @pytest.mark.parametrize(
     ("plan", "message"),
     [
+        ({"refits": 99}, "makes no refits"),
         ({"bounds": {"r": [0.1, 1]}}, "takes priors, not bounds"),
         ({"priors": {"n": {"median": 2, "cv": 1}}}, r"priors\.n"),
         (
