@@ -134,7 +134,14 @@ def _check_units(data: StockData, name: Text, values: dict[int, float]) -> None:
 def _check_latest(data: StockData, given: Series) -> None:
     """Warn of the latest values that may not mean what they seem to, since the advice leans on them most."""
     before = list(data.catches.values())[-RECENT_YEARS - 1 : -1]
-    if before and data.last_catch < _UNFINISHED * min(before):
+    if data.last_year in given.incomplete:
+        text = say(
+            "The table lacks part of {year}. Unless nothing was caught then, the last catch is too low.",
+            year=data.last_year,
+        )
+        data.warnings.append(text)
+        data.remedies.append(say("Leave out the catch of a year until the year is complete."))
+    elif before and data.last_catch < _UNFINISHED * min(before):
         text = say(
             "The catch of {year} is far below those before it. If that year is not complete, the advice is "
             "wrong.",

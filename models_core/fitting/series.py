@@ -35,6 +35,7 @@ class Series(Input):
             one, it is the start of the year.
         errors: An index's error in each year, as a coefficient of variation or a standard error of its
             logarithm. They weigh the years against each other; the size of the error is still estimated.
+        incomplete: The years whose catch may lack some months. Advice is cautious if the last is one.
         reading: How the series was read from its tables: what was used as what. A report's annex repeats it.
     """
 
@@ -45,6 +46,7 @@ class Series(Input):
     unit: Line = ""
     times: dict[str, TimeOfYear | list[TimeOfYear | None]] = {}
     errors: Columns = {}
+    incomplete: Annotated[list[int], Field(max_length=MAX_YEARS)] = []
     reading: Annotated[list[Text], Field(max_length=MAX_READING)] = []
 
     @classmethod

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 # A longer span is refused as a series, so its gaps need not be listed.
 _MAX_CHOICES, _MAX_SPAN = 12, 300
+_MAX_LINES = 200
 
 
 def assemble(
@@ -168,7 +169,8 @@ class _Join:
         account = self.outcome.account
         account[:] = dict.fromkeys([*self._account(catches, efforts, indices, unit), *self.lines, *account])
         self.outcome.warnings[:] = dict.fromkeys(self.outcome.warnings)
-        self.outcome.series = series | {"reading": [*account, *self.outcome.warnings]}
+        series["incomplete"] = sorted(self.outcome.incomplete & set(series["years"]))
+        self.outcome.series = series | {"reading": [*account, *self.outcome.warnings][:_MAX_LINES]}
 
     def _is(self, each: Yearly, *roles: Role) -> bool:
         return self.roles[each.variable.key] in roles

@@ -38,13 +38,14 @@ def warnings(block: "Block", catch: "Yearly") -> Iterator[Text]:
             # The latest years come first, as they weigh most on advice.
             listed = [say("{year} ({months})", year=int(year), months=names) for year, names in short[::-1]]
             yield say(
-                "“{name}” lacks months in {years}. Unless nothing was caught then, the catch of "
-                "those years is "
-                "too low.",
+                "“{name}” lacks months in {years}. Unless nothing was caught then, the catch of those "
+                "years is too low.",
                 name=catch.shown,
                 years=abridged(listed, len(listed), 10),
             )
-            if short[-1][0] == sizes.index[-1] and len(sizes) > 3:
+            is_short = (lacking & (present.mean(axis=0) > 0.5)).any(axis=1)
+            block.outcome.incomplete |= set(sizes.index[is_short].tolist())
+            if is_short[-1] and len(sizes) > 3:
                 last = int(sizes.index[-1])
                 choice = Choice(say("End in {year}", year=last - 1), options=Options(last_year=last - 1))
                 block.outcome.offers.append(
@@ -65,6 +66,7 @@ def warnings(block: "Block", catch: "Yearly") -> Iterator[Text]:
     usual = int(sizes.mode().max())
     if (sizes == usual).mean() > 0.5:
         if fewer := set(sizes.index[sizes < usual]) - {year for year, _names in short}:
+            block.outcome.incomplete |= set(map(int, fewer))
             yield say(
                 "Most years have {count} rows of “{name}”, but there are fewer in {years}. The "
                 "catch may be too "

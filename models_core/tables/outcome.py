@@ -27,6 +27,7 @@ class Outcome:
         account: What was used as what, and how it was added up or converted.
         warnings: What the analyst should check, although it does not stop the reading.
         offers: Questions that need no answer, as some models can do without one.
+        incomplete: The years whose catch lacks months or rows that most others have.
         undated: The records that were left out for having no year, such as totals.
     """
 
@@ -37,6 +38,7 @@ class Outcome:
     warnings: list[Text] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     offers: list[Question] = field(default_factory=list)
+    incomplete: set[int] = field(default_factory=set)
     faults: list[Cells] = field(default_factory=list)
     undated: list[Cells] = field(default_factory=list)
 

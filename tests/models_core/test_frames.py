@@ -91,4 +91,10 @@ def test_pandas_is_not_imported_at_start_up():
 def test_a_year_with_missing_months_is_a_warning():
     frame = pd.DataFrame({"date": pd.date_range("2020-01", "2022-10", freq="MS"), "catch": range(34)})
     with pytest.warns(UserWarning, match=r"lacks months in 2022 \(Nov–Dec\)"):
-        assert Series.from_frame(frame, by_year=True).catches["catch"][0] == sum(range(12))
+        series = Series.from_frame(frame.assign(cpue=1.0), by_year=True)
+    assert (series.catches["catch"][0], series.incomplete) == (sum(range(12)), [2022])
+
+
+def test_advice_is_cautious_if_the_last_year_is_incomplete():
+    series = Series.from_frame(FRAME.tail(5)).model_copy(update={"incomplete": [2012]})
+    assert any("lacks part of 2012" in reason.en for reason in models_core.advise({"series": series}).reasons)
