@@ -251,7 +251,7 @@ class Block:
     def _weigh(self, each: Yearly) -> None:
         """Find the unit of a catch. Rows in different units of weight are converted to tonnes."""
         table = self.table
-        each.unit = unit_of(each.variable) or table.unit or unit_in_title(table.title)
+        each.unit = printable(unit_of(each.variable) or table.unit or unit_in_title(table.title), 40)
         for units in table.having(self.roles, "unit")[:1]:
             present = rows.labels_in(units, np.nan_to_num(each.records) > 0)
             sizes = {tonnes_in(name) for name in present}
