@@ -287,6 +287,9 @@ def _drop_false_indices(found: Guess, table: Table) -> None:
             and (np.all(steps == 1) or (is_thinned and np.all(np.diff(one.values) > 0)))
         ):
             found.give([one], "none")
+    indices = table.having(found.roles, "index")
+    if any(len(one.sample) > 1 for one in indices):
+        found.give([one for one in indices if len(one.sample) == 1 and one.filled.sum() > 5], "none")
     indices = table.having(found.roles, "index")[:_MAX_COMPARED]
     for base in indices:
         terms = headers.terms(base.header)
@@ -304,7 +307,12 @@ def _drop_false_indices(found: Guess, table: Table) -> None:
         for one in longer:
             added = headers.terms(one.header) - terms
             is_fleet = headers.GEAR.search(" ".join(added)) or all(map(str.isdigit, added))
-            if found.roles[one.key] == "index" and not is_fleet and _correlation(base, one) < 0.3:
+            if is_fleet or found.roles[one.key] != "index":
+                continue
+            if _correlation(base, one) > 0.9999:
+                # It is the same index, rescaled.
+                found.give([one], "none")
+            elif _correlation(base, one) < 0.3:
                 message = say(
                     "“{name}” does not rise and fall with “{other}”. Is it an index of abundance too?",
                     name=one.shown,

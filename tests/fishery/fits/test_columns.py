@@ -55,6 +55,8 @@ def test_money_and_counts_are_never_added_to_a_catch(other):
         ("survey month", [[4] * 12]),
         ("survey", [[year + 0.5 for year in YEARS]]),
         ("index", [range(12)]),
+        ("cpue_weight", [[1] * 12]),
+        ("cpue_scaled", [times(INDEX, 0.4)]),
         ("Recruitment index", [SIZES]),
         ("Price index", [SIZES]),
         ("Biomass", [[5200] + [""] * 11]),
