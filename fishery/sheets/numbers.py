@@ -18,7 +18,9 @@ from fishery.site.numbers import AMBIGUOUS, GROUPED, PLAIN, UnreadableNumber, re
 Mark = Literal["comma", "point"]
 MARKS: dict[Mark, str] = {"comma": ",", "point": "."}
 MISSING = re.compile(
-    r"[-–—−.…]*|n[./]?[ad]\.?|s[./]?[di]\.?|nan|null|none|sin datos?|no aplica", re.IGNORECASE
+    r"[-–—−.…]*|:|n[./]?[ad]\.?|s[./]?[di]\.?|s[./]r\.?|nan|null|none|no (data|survey|aplica|disponible)"
+    r"|not available|sin (datos?|informaci[oó]n|registros?|crucero)",
+    re.IGNORECASE,
 )
 LOOKALIKES = str.maketrans("−–’．，％", "--'.,%")
 ERROR = re.compile(r"#[¡¿]?[A-ZÁÉÍÓÚ/0_]+[!?]?|Err:\d+|#{2,}")

@@ -77,8 +77,8 @@ def _lacks(tables: Sequence[Table], outcome: Outcome, catches_alone: bool) -> It
         unused = [one for one in variables if roles[one.key] == "none" and one.is_numeric]
         if role != "year":
             unused = [one for one in unused if not headers.names_time(one.header)]
-        if role == "index":
-            unused = [one for one in unused if headers.role_of(one.header) in (None, "index")]
+        if role in ("index", "cpue"):
+            unused = [one for one in unused if headers.role_of(one.header) in (None, role)]
         likely = sorted(unused, key=lambda one: (headers.role_of(one.header) == "none", one.filled.sum() < 3))
         return [Choice(label(one.shown), {one.key: role}) for one in likely[:_MAX_CHOICES]]
 
@@ -92,6 +92,10 @@ def _lacks(tables: Sequence[Table], outcome: Outcome, catches_alone: bool) -> It
             return
     if "catch" not in present:
         offered = choices(every, "catch", lambda name: say("“{name}” is the catch", name=name))
+        fleets = [one for one in every if one.is_numeric and headers.GEAR.search(headers.words(one.header))]
+        if len(fleets := [one for one in fleets if headers.role_of(one.header) is None]) > 1:
+            label = say("Add up {names}", names=quoted(fleets))
+            offered.append(Choice(label, dict.fromkeys((one.key for one in fleets), "catch")))
         question = Question(say("No column is known to hold the catch."), offered, "catch")
         if catches_alone or "index" not in present:
             yield question
@@ -99,9 +103,9 @@ def _lacks(tables: Sequence[Table], outcome: Outcome, catches_alone: bool) -> It
             outcome.offers.append(question)
     elif not (catches_alone or present & {"index", "cpue"}):
         message = say("A fit needs a column with an index of abundance, or both catch and effort.")
-        yield Question(
-            message, choices(every, "index", lambda name: say("“{name}” is an index", name=name)), "index"
-        )
+        offered = choices(every, "index", lambda name: say("“{name}” is an index", name=name))
+        offered += choices(every, "cpue", lambda name: say("“{name}” is the effort", name=name))[:4]
+        yield Question(message, offered, "index")
     elif len(tables) > 1:
         for table in tables:
             if not table.having(roles, *MEASURES):
@@ -423,7 +427,7 @@ def _relative(error: Yearly, values: "pd.Series", index: Yearly) -> tuple["pd.Se
     """An index's errors as shares of it, and the sentence that says how they were taken."""
     said, level = headers.words(error.variable.header), index.values[values.index]
     names = {"name": error.shown, "index": index.name}
-    is_cv = re.search(r"cv\b|coef", said) or "%" in error.variable.header
+    is_cv = re.search(r"cv\b|coef|\b[rp]se\b", said) or "%" in error.variable.header
     if is_cv and ("%" in error.variable.header or values.median() > 3) and values.median() > 1:
         return values / 100, say(
             "Error of “{index}”: “{name}”, as a coefficient of variation in per cent.", **names

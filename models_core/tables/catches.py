@@ -7,11 +7,11 @@ from itertools import combinations
 import numpy as np
 
 from models_core.language import Text, say
-from models_core.tables import headers
+from models_core.tables import headers, species
 from models_core.tables.units import tonnes_in, unit_in
 from models_core.tables.variables import Variable, fold
 
-_BARE = r"catch(es)?|capturas?"
+_BARE = r"catch(es)?|capturas?|tc(best)?"
 _ROUNDING = 0.005
 
 
@@ -57,10 +57,18 @@ def additive(catches: Sequence[Variable]) -> list[Variable]:
     return chosen
 
 
+def is_whole(one: Variable) -> bool:
+    """Whether the header is that of all that was caught, and not of the landings or of one fleet."""
+    said = headers.subject(one.header)
+    return bool(re.fullmatch(rf"(total ?)?({_BARE}|removals|ct?)( total(es)?)?|total", said))
+
+
 def doubt_about(catches: Sequence[Variable]) -> Text | None:
     """Why these columns may not be parts of one catch, if there is a reason."""
     if len(catches) < 2:
         return None
+    if species.are_several(one.header for one in catches):
+        return say("They seem to be of different species.")
     sizes = [tonnes_in(unit_of(one)) for one in catches]
     if any(sizes) and not all(sizes):
         return say("Only some of them are given as a weight.")

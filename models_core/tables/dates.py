@@ -20,10 +20,15 @@ _MONTHS = (
     "jul(y|io)?", "aug(ust)?|ago(sto)?", "se(p|pt|t)(ember|iembre)?", "oct(ober|ubre)?", "nov(ember|iembre)?",
     "dec(ember)?|dic(iembre)?",
 )  # fmt: skip
-_YEAR = re.compile(r"[XxYy]?([12][.,' ]?\d{3}|\d{1,3})([.,]0+)?")
+_YEAR = re.compile(r"(?:[XxYy]|FY ?)?([12][.,' ]?\d{3}|\d{1,3})([.,]0+)?")
 _DECIMAL = re.compile(r"[12]\d{3}[.,]\d+")
 _SEASON = re.compile(r"([12]\d{3}) ?[-–/] ?(\d{2}|\d{4})")
-_FOOTNOTE = re.compile(r"\s*([*†‡§#^¹²³]+|\(\w{1,12}\.?\)|\[\w\]|(?<=\d{4}) ?[a-z]/?)$")
+_FOOTNOTE = re.compile(
+    r"\s*([*†‡§#^¹²³]+|\(\w{1,12}\.?\)|\[\w\]|\[YR\d{4}\]|(?<=\d{4}) ?[a-z]/?"
+    r"|(?<=\d{4}) (?i:prel|prov)[a-z]*\.?)$"
+)
+_SHORT_YEAR = re.compile(r"(\d\d)(?: ?[-–/] ?(\d\d))?")
+_NUMBERED = re.compile(r"([12]\d{3}) ?[-–/ ] ?(?:I|II|III|IV)")
 _CLOCK = re.compile(r"(?<=\d),?[ T]\d\d?:\d\d.*")
 _PACKED = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)?")
 _PERIOD = re.compile(r"(?:([12]\d{3})\W?)?([qts]) ?([1-4])(?:\W?([12]\d{3}))?")
@@ -100,6 +105,8 @@ def years_of(variable: Variable) -> list[int]:
 def _read(variable: Variable) -> Dates:
     texts, said = [_CLOCK.sub("", text) for text in variable.texts], headers.words(variable.header)
     distinct = {text: _bare(text) for text in dict.fromkeys(texts)}
+    if headers.role_of(variable.header) == "year":
+        distinct = _in_full(distinct)
     parts = next((n for n, word in headers.PERIODS.items() if re.search(rf"\b({word})\b", said)), 0)
     order, assumed = _order([fields for text in distinct.values() if len(fields := _fields(text)) == 3])
     pairs = [match for text in distinct.values() if (match := _SEASON.fullmatch(text))]
@@ -122,6 +129,26 @@ def _read(variable: Variable) -> Dates:
         assumed = say("The dates in “{name}” were read as {order}.", name=variable.shown, order=assumed)
     years, months = (table[:, part].astype(np.int16)[variable.codes] for part in (0, 2))
     return Dates(years, table[:, 1][variable.codes], months, assumed)
+
+
+def _in_full(texts: dict[str, str]) -> dict[str, str]:
+    """The years with their century, if they are written as 98, 99, 00 or as 98/99. Others are left alone."""
+    short = {text: match for text, bare in texts.items() if (match := _SHORT_YEAR.fullmatch(bare))}
+    if len(short) < 3 or any(re.fullmatch(r"\d|\d{3,}", bare) for bare in texts.values()):
+        return texts
+    are_seasons = all(match[2] and _is_season(match) for match in short.values())
+    are_years = not any(match[2] for match in short.values())
+    # Years that are counted from 01 are no calendar years.
+    firsts = {match[1] for match in short.values()}
+    if are_seasons or (are_years and min(firsts) < "10" and min(firsts) != "01"):
+        return texts | {text: str(_whole_year(match[1])) for text, match in short.items()}
+    return texts
+
+
+def _whole_year(digits: str) -> int:
+    """The year that two digits stand for, which is no later than the next."""
+    latest = datetime.date.today().year + 1
+    return int(digits) if len(digits) == 4 else latest - (latest - int(digits)) % 100
 
 
 def _bare(text: str) -> str:
@@ -176,6 +203,8 @@ def _order(dates: list[tuple[str, ...]]) -> tuple[str, Text | None]:
 def _moment(text: str, order: str = "dmy", *, seasons: bool) -> Moment:
     if match := _YEAR.fullmatch(text):
         return Moment(int(re.sub(r"\D", "", match[1])))
+    if match := _NUMBERED.fullmatch(text):
+        return Moment(int(match[1]))
     if _DECIMAL.fullmatch(text):
         return Moment(int(text[:4]), float(f"0.{text[5:]}"))
     if (match := _SEASON.fullmatch(text)) and (seasons or len(match[2]) == 4):
@@ -206,9 +235,7 @@ def _date(fields: Sequence[str], order: str) -> Moment:
     year, month, day = (fields[order.index(part)] for part in "ymd")
     if not (year.isdigit() and day.isdigit()) or len(year) == 1:
         return Moment()
-    now = datetime.date.today().year
-    whole = int(year) if len(year) == 4 else now + 1 - (now + 1 - int(year)) % 100
-    return _day(whole, month_in(month) or int(month), int(day))
+    return _day(_whole_year(year), month_in(month) or int(month), int(day))
 
 
 def _day(year: int, month: int, day: int) -> Moment:

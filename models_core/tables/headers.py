@@ -8,7 +8,7 @@ from models_core.tables.variables import Role, fold
 
 _COUNT = r"numbers?|numeros?|individu\w+|ejemplares|piezas"
 _UNIT = rf"{WEIGHT}|mil|miles|thousands?|{_COUNT}"
-_YEAR_WORD = r"(ts)?years?|yrs?|a(n|ni|nh|gn|nn|ny)os?|annee|seasons?|temporadas?"
+_YEAR_WORD = r"(ts)?years?|yrs?|a(n|ni|nh|gn|nn|ny)os?|annee|seasons?|temporadas?|fy(ear)?"
 _YEAR = re.compile(rf"((fishing|calendar) )?({_YEAR_WORD})( de pesca)?")
 PERIODS = {12: r"months?|mon|mm|mes(es)?", 4: r"quarters?|qtr|trim(estre)?", 2: r"half|semest(er|re)"}
 TIME = re.compile(rf"\b({_YEAR_WORD}|{'|'.join(PERIODS.values())}|dates?|fechas?|time|timing|periodo?)\b")
@@ -27,6 +27,15 @@ GEAR = re.compile(
     r"\b(industrial\w*|arte?i?sanal\w*|recrea\w+|trawl\w*|arrastre\w*|(long|hand)?lines?|palangre\w*|linea"
     r"|(gill)?nets?|redes|enmalle|seine\w*|cerco|traps?|pots?|nasas?|nor(th|te)|south|sur)\b"
 )
+# A column that is named only so is likely a catch, or a part that the landings lack.
+REMOVAL = re.compile(
+    r"\b(discard\w*|descart\w+|unreported|unallocated|iuu|ill?egal|subsistenc\w+|autoconsumo|recrea\w+"
+    r"|deportiva|comm?ercial|industrial|arte?i?sanal)\b"
+)
+# These years and dates are not those of the fishing.
+OTHER_TIME = re.compile(
+    r"\b(built|constru\w+|birth|nacimiento|cohorte?|class|updated?|actualiza\w+|expedicion)\b"
+)
 # Such a catch may be another estimate of its neighbour, or of other species, and not a part to add.
 VERSION = re.compile(
     r"\b(off?icial\w*|estima\w+|report\w+|declar\w+|corr?e[cg]\w+|reconstru\w+|ices|fao|nominal|live|vivo"
@@ -38,7 +47,7 @@ _MONEY = re.compile(
     r"|euros?|dollars?|dolares|pesos|soles|reales|[km]?(eur|usd|gbp|cop|clp|mxn|ars|brl|nok|dkk|sek|cad|aud|nzd))\b"
 )
 _ERROR = re.compile(
-    r"\b(cv|se|sd|sem|ee|std? ?(dev|err)\w*|standard (dev|err)\w*|sigma|err(or)?|desv\w*"
+    r"\b(cv|[rp]?se|sd|sem|ee|std? ?(dev|err)\w*|standard (dev|err)\w*|sigma|err(or)?|desv\w*"
     r"|coef\w* (of |de )?varia\w+|(cpue|index|log)(cv|se|sd))\b"
 )
 # These words rule a column out, even in brackets.
@@ -48,7 +57,10 @@ _EXCLUDED = re.compile(
     r"|allowable|referenc\w+|catchability|capturabilidad|harvest rate|talla|length|longitud|depth|profundidad"
     r"|nin[oa]|enso|oni|soi|pdo|nao|sst|tsm|temperatur[ae]|clima\w*|gonad\w+|condi[ct]ion|vuln|id|code|codigo"
     r"|fraction|fraccion|ratio|change|cambio|variacion|temp|lat|lon|latitude?|longitude"
-    r"|folio|flag|residu\w+|anomal\w+|rainfall|lluvias?|precipita\w+|caudal|upwelling|surgencia)\b"
+    r"|folio|flag|residu\w+|anomal\w+|rainfall|lluvias?|precipita\w+|caudal|upwelling|surgencia"
+    r"|clave|ubigeo|a[cq]u[ai]cultur\w+|farmed|(ex|im)port(s|ed|acion\w*)?|ipc|cpi|exploitation|explotacion"
+    r"|[bf]?msy|smooth\w*|suaviza\w+|moving|movil)\b"
+    r"|\b(catch target|target catch|captura objetivo|(yield|catch|landings) / (ssb|biomass))\b"
 )
 _TALLY = re.compile(
     r"^(n|no|nr|nro|num|number|numero|count|cantidad) (of |de )?(landings|desembarques|catches|capturas)\b"
@@ -62,6 +74,7 @@ _STATISTIC = re.compile(
 )
 _EFFORT_UNIT = (
     r"dias|days|viajes|trips|faenas|lances|hauls|hooks|anzuelos|hours|horas?|boats|vessels|embarcaciones"
+    r"|kwdays"
 )
 # "Por" may also name a fleet or a gear, so it needs a unit of effort.
 _RATE = re.compile(
@@ -71,15 +84,18 @@ _RATE = re.compile(
     r"|^c / [ef]$"
 )
 _CATCH = (
-    r"(tot|total)?(catch|captur|desembar(?!cader)|landing|landed|debarq|yield|harvest|removal|extracc)\w*"
+    r"(tot|total)?(catch|captur|desemb(?!arcader|oc)|landing|landed|debarq|yield|harvest|removal|extracc)\w*"
 )
 _INDEX = r"(survey|crucero|campana|(rel)?abund|biomas|ssb\b|stock size|acoustic|acustic|densi|rendimiento)\w*"
 # The first pattern that matches a header decides its role.
 _ROLE_PATTERNS: list[tuple[Role, str]] = [
+    ("effort", r"^((fishing|relative) )?effort index|^(index of|indice del?) (fishing )?(effort|esfuerzo)"),
     ("index", r"[cl]pu[ea]|\b(index|indices?|catch rates?|tasas? de captura)\b"),
     ("effort", r"\b(effort|esfuerzo|esforco)|^(obs ?)?e$"),
     ("catch", rf"\b{_CATCH}"),
     ("catch", r"^((obs ?)?ct?|tonnes|tons|toneladas|produccion)$"),
+    # RAM Legacy's total catch and total landings. A bare TL is a length.
+    ("catch", r"^(tc(best)?( mt)?|tl mt)$"),
     ("index", rf"\b{_INDEX}|^((obs ?)?[iu]t?|bt)$"),
     ("effort", rf"\b({_EFFORT_UNIT})\b"),
 ]
@@ -91,7 +107,13 @@ SAMPLE_SIZES = {
     *("n", "no", "num", "obs", "count", "size", "sets", "tows", "hauls", "trips", "stations"),
     *("lances", "viajes", "estaciones"),
 }
-_FILLER = rf"{_UNIT}|en|in|de|del|la|el|of|the|por|by|obs"
+# Added to the header of an index, these name a model's fit to it.
+FITTED = {"pred", "hat", "fit", "expected", "predicho", "predicha"}
+_SURVEY_DETAIL = re.compile(
+    r"(survey|crucero) (area|stations|hauls|tows|days|estaciones|lances|dias|mean weight|peso medio)"
+    r"|(area|estaciones|lances|dias|peso medio)( del?)? crucero"
+)
+_FILLER = rf"{_UNIT}|metric|metricas|en|in|de|del|la|el|of|the|por|by|obs"
 
 
 def words(header: str) -> str:
@@ -119,7 +141,7 @@ def role_of(header: str) -> Role | None:
         role = "index"
     elif re.fullmatch(r"rendimiento (t|tm|mt|tons?|toneladas?)", whole):
         role = "catch"
-    if _ERROR.search(whole):
+    if _ERROR.search(whole) or (role == "index" and re.search(r"[ _(]D\.?E\.?\)?$", header)):
         of_other = re.search(rf"\b({_CATCH}|effort|esfuerzo|[ce]$)", whole) and role != "index"
         return "none" if of_other or re.search(r"recruit|reclut|length|talla", whole) else "error"
     # An index may well be headed "Index value".
@@ -127,6 +149,9 @@ def role_of(header: str) -> Role | None:
     if priced or re.search("[$€£]|S/[. ]", header) or _EXCLUDED.search(whole):
         return "none"
     if role == "index" and (_STATISTIC.search(whole) or re.search(r"\d ?%|[_. ][qp]\d\d", header)):
+        return "none"
+    is_detail = _SURVEY_DETAIL.fullmatch(bare) and not re.search(r"\d", BRACKETS.sub("", header))
+    if is_detail and not re.search(r"/|\bp[eo]r\b", whole):
         return "none"
     is_mean = re.search(
         rf"\b(mean|average|avg|promedio)\b|\b{_CATCH} medi[ao]( anual| mensual)?$", subject(header)

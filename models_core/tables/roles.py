@@ -7,12 +7,13 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, permutations
+from typing import cast
 
 import numpy as np
 
 from models_core.language import Text, say
-from models_core.tables import catches, headers, links
-from models_core.tables.dates import Dates, are_years, is_date, month_in, read_dates, year_in
+from models_core.tables import catches, headers, links, species
+from models_core.tables.dates import Dates, are_years, is_date, month_in, read_dates, year_in, years_of
 from models_core.tables.units import tonnes_in, unit_in_title
 from models_core.tables.variables import MEASURES, Choice, Question, Role, Table, Variable, fold, quoted
 
@@ -79,6 +80,7 @@ def guess(tables: Sequence[Table]) -> Guess:
         _drop_spare_years(found, table)
         for members in links.blocks(table, found.roles).values():
             _settle_catches(found, table, [one for one in members if found.roles[one.key] == "catch"])
+        _doubt_other_removals(found, table)
     _doubt_tables_of_errors(found, tables)
     _doubt_rival_catches(found, tables)
     if "index" not in found.roles.values() and not any(q.role == "index" for q in found.questions):
@@ -88,9 +90,15 @@ def guess(tables: Sequence[Table]) -> Guess:
 
 def _find_times(found: Guess, table: Table) -> list[Variable]:
     """Give the years, dates and months their roles, and return all that hold any."""
-    yearly = [one for one in table.variables if _holds_years(one)]
+    yearly = [one for one in table.variables if holds_years(one)]
     months = [one for one in table.variables if one not in yearly and _holds_months(one)]
     found.give(months, "month")
+    every = [*yearly, *months]
+    if len(yearly) > 1:
+        # Neither the year in which a boat was built nor the day on which the table was made dates a catch.
+        yearly = [one for one in yearly if not headers.OTHER_TIME.search(headers.words(one.header))] or yearly
+        if any(len(years_of(one)) > 2 for one in yearly):
+            yearly = [one for one in yearly if len(years_of(one)) > 1 or links.dated_role(one.header)]
     if not yearly:
         return months
     dated = [one for one in yearly if 2 * sum(map(is_date, one.sample)) > len(one.sample)]
@@ -116,10 +124,10 @@ def _find_times(found: Guess, table: Table) -> list[Variable]:
     surveyed = [one for one in yearly if links.dated_role(one.header) == "index"]
     if any(found.roles[one.key] == "year" for one in surveyed if one is not first):
         found.give(surveyed, "year")
-    return [*yearly, *months]
+    return every
 
 
-def _holds_years(one: Variable) -> bool:
+def holds_years(one: Variable) -> bool:
     role, years = headers.role_of(one.header), [year_in(text) or 0 for text in one.sample]
     if role == "year":
         # A column of seasons may hold "dry" and "wet".
@@ -159,13 +167,21 @@ def _by_headers(found: Guess, table: Table, times: Sequence[Variable]) -> None:
         role = headers.role_of(
             re.sub(r"(?i)(?<![a-z])se(?![a-z])", "", one.header) if has_quarters else one.header
         )
-        if one in times or role in (None, "year"):
+        if one in times or role == "year" or _is_lone(one):
             continue
-        if role == "unit":
-            if any(tonnes_in(text) for text in one.sample[:50]):
-                found.give([one], "unit")
-        elif one.is_numeric and not _is_label(one) and not _is_lone(one):
-            found.give([one], role or "none")
+        if _holds_units(one):
+            found.give([one], "unit")
+        elif role and role != "unit" and one.is_numeric and not _is_label(one):
+            found.give([one], role)
+
+
+def _holds_units(one: Variable) -> bool:
+    """Whether the cells are units of weight, under a header that says so or with nothing else among them."""
+    sizes = {tonnes_in(text) for text in one.sample[:50] if len(text) < 40}
+    if headers.role_of(one.header) == "unit":
+        return any(sizes)
+    is_named = re.search(r"\b(units?|unidad(es)?|u ?m)\b", headers.words(one.header))
+    return not one.is_numeric and any(sizes) and bool(is_named or (all(sizes) and len(sizes) > 1))
 
 
 def _is_label(one: Variable) -> bool:
@@ -225,12 +241,66 @@ def _by_context(found: Guess, table: Table, tables: Sequence[Table]) -> None:
             table.having(found.roles, "unit") or tonnes_in(table.unit or unit_in_title(table.title))
         )
         weights = [one for one in amounts if tonnes_in(catches.unit_of(one))]
+        if not weights:
+            fleets = [one for one in unnamed if _names_removal(one) or _is_gear(one)]
+            weights = [one for one in fleets if tonnes_in(catches.unit_of(one)) and len(fleets) > 1]
         if not weights and (context == "catch" or is_weight):
             quantities = [one for one in amounts if not re.search("val", headers.words(one.header))]
             weights = quantities or amounts
         if not weights and context == "catch" and not headed and (len(unnamed) == 1 or not is_alone):
             weights = unnamed
         found.give(weights, "catch")
+        _doubt_total_of_species(found, weights, unnamed)
+
+
+def _names_removal(one: Variable) -> bool:
+    """Whether the header names a kind of removal, such as discards, and says little else."""
+    rest = headers.REMOVAL.sub("", said := headers.subject(one.header))
+    return rest != said and set(rest.split()) <= {
+        "total",
+        "dead",
+        "estimated",
+        "pesca",
+        "flota",
+        "weight",
+        "live",
+    }
+
+
+def _is_gear(one: Variable) -> bool:
+    return bool(headers.GEAR.fullmatch(headers.subject(one.header)))
+
+
+def _doubt_total_of_species(found: Guess, chosen: Sequence[Variable], unnamed: Sequence[Variable]) -> None:
+    """Ask for the stock, where the catch would be the total of a column for each species."""
+    totals = [one for one in chosen if headers.subject(one.header) == "total"]
+    parts = [one for one in unnamed if one not in chosen]
+    if totals and species.are_several(one.header for one in parts):
+        reason = say("They seem to be of different species.")
+        message = say("Which of {names} is the catch? {reason}", names=quoted(parts), reason=reason)
+        found.ask(message, "catch", [_only([one], "catch") for one in (*parts[:_MAX_COMPARED], totals[0])])
+
+
+def _doubt_other_removals(found: Guess, table: Table) -> None:
+    """Ask about discards, or another fleet's catch, beside a catch that may not include them."""
+    listed = table.having(found.roles, "catch")
+    others = [
+        one
+        for one in table.having(found.roles, "none")
+        if one.is_numeric and headers.role_of(one.header) is None and _names_removal(one)
+        if np.any(one.values > 0) and not _is_lone(one)
+    ]
+    if not (listed and others) or any(map(catches.is_whole, listed)):
+        return
+    if len(others) > 1 and any(catches.is_sum(one, others) for one in listed):
+        return
+    message = say(
+        "Should {others} be added to {names}? A stock loses all the fish that die, landed or not.",
+        others=quoted(others),
+        names=quoted(listed),
+    )
+    both = (say("Add them all up"), dict.fromkeys([*listed, *others], cast(Role, "catch")))
+    found.ask(message, "catch", [both, _only(listed, "catch")])
 
 
 def _name_after_table(found: Guess, table: Table, unnamed: Sequence[Variable], role: Role) -> None:
@@ -296,9 +366,8 @@ def _drop_false_indices(found: Guess, table: Table) -> None:
         longer = [
             one for one in indices if terms < headers.terms(one.header) and found.roles[base.key] == "index"
         ]
-        found.give(
-            [one for one in longer if headers.terms(one.header) - terms <= headers.SAMPLE_SIZES], "none"
-        )
+        details = headers.SAMPLE_SIZES | headers.FITTED
+        found.give([one for one in longer if headers.terms(one.header) - terms <= details], "none")
         for one, other in combinations(longer, 2):
             low, high = np.fmin(one.values, other.values), np.fmax(one.values, other.values)
             tracks = min(_correlation(base, one), _correlation(base, other)) > 0.8
@@ -358,8 +427,16 @@ def _settle_catches(found: Guess, table: Table, listed: Sequence[Variable]) -> N
     found.give([one for one in listed if one not in chosen], "none")
     if reason := catches.doubt_about(chosen[:_MAX_COMPARED]):
         message = say("Which of {names} is the catch? {reason}", names=quoted(chosen), reason=reason)
-        answers = [_only([one], "catch") for one in chosen]
-        found.ask(message, "catch", [*answers, (say("Add them all up"), dict.fromkeys(chosen, "catch"))])
+        # The index of one species goes with its own catch.
+        named = [one for one in table.having(found.roles, "index") if species.named_in(one.header)]
+        named = named if species.are_several(one.header for one in chosen) else []
+        answers = []
+        for one in chosen:
+            own = [index for index in named if species.named_in(index.header) == species.named_in(one.header)]
+            label, given = _only([one], "catch")
+            answers.append((label, {**given, **dict.fromkeys(own, cast(Role, "index"))}))
+        every: dict[Variable, Role] = {one: found.roles[one.key] for one in (*chosen, *named)}
+        found.ask(message, "catch", [*answers, (say("Add them all up"), every)])
 
 
 def _only(variables: Sequence[Variable], role: Role) -> tuple[Text, Mapping[Variable, Role]]:

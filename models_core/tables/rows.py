@@ -7,7 +7,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from models_core.language import joined, say
-from models_core.tables import headers
+from models_core.tables import headers, species
 from models_core.tables.outcome import Outcome
 from models_core.tables.units import tonnes_in
 from models_core.tables.variables import (
@@ -88,7 +88,10 @@ def _holds_codes(one: Variable) -> bool:
 
 
 def is_stock(one: Variable) -> bool:
-    return bool(headers.STOCK.search(headers.words(one.header)))
+    said = headers.words(one.header)
+    if headers.STOCK.search(said):
+        return True
+    return not (one.is_numeric or headers.DIMENSION.search(said)) and species.are_several(one.sample[:60])
 
 
 def chosen(table: Table, outcome: Outcome) -> np.ndarray:
@@ -210,8 +213,8 @@ def _unnamed_total(codes: np.ndarray, years: np.ndarray, catch: np.ndarray) -> l
     sums = pd.Series(catch).groupby([years, codes]).sum().unstack(fill_value=0.0)
     sums = sums[sums.sum(axis=1) > 0]
     shares = sums.div(sums.sum(axis=1), axis=0)
-    # With shares that never change, as when a catch is split by a key, a half proves nothing.
-    if len(shares) < 3 or (shares.max() - shares.min()).max() < 0.01:
+    # With a few shares that never change, as when a catch is split by a key, a half proves nothing.
+    if len(shares) < 3 or (len(shares.columns) < 8 and (shares.max() - shares.min()).max() < 0.01):
         return []
     return [int(code) for code in shares.columns[((shares - 0.5).abs() < 0.002).mean() >= 0.9]]
 

@@ -29,7 +29,7 @@ _PER_YEAR = re.compile(r" ?(/|per |por ) ?(y|yr|year|ano|month|mes)\b")
 
 def unit_in(header: str) -> str:
     """The unit of weight that a header names, as "Captura en miles de toneladas" or "catch_kg" do."""
-    text = " " + " ".join(header.replace("_", " ").split()).rstrip(".")
+    text = " " + " ".join(re.sub(r"_|(?<=[a-z]{2})(?=[A-Z])", " ", header).split()).rstrip(".")
     match = _ENDING.search(text) or _WITHIN.search(text)
     return match[1] if match and not _MULTIPLE.search(text[: match.start()]) else ""
 

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Programs that take only numbers write these for a missing value.
-MISSING_CODES = (-9, -99, -999, -9999, -99999)
+MISSING_CODES = (-9, -99, -999, -9999, -99999, -9.9, -9.99, -99.9, -99.99, -999.9, -999.99)
+# These may be real values, so they are codes only in an index whose other values are far below them.
+_HIGH_CODES, _FAR = (999, 9999, 99999, 999999), 20
 _MAX_SURVEYS = 12
 
 
@@ -140,7 +142,14 @@ class Block:
     def _checked(self, one: Variable) -> np.ndarray:
         """The value of each record that is kept. Those that cannot be used are reported, and NaN."""
         numbers = np.where(self.kept, one.numbers[one.codes], np.nan)
-        if (coded := np.isin(numbers, MISSING_CODES)).any():
+        coded = np.isin(numbers, MISSING_CODES)
+        if self.roles[one.key] in ("index", "error"):
+            high = np.isin(numbers, _HIGH_CODES)
+            if (others := numbers[~high & ~coded & np.isfinite(numbers)]).size > 2:
+                coded |= high & (numbers > _FAR * others.max())
+                # Among other negative values, -1 is a logarithm or an anomaly.
+                coded |= (numbers == -1) & np.all(others[others < 0] == -1)
+        if coded.any():
             message = say(
                 "In “{name}”, {code} was taken to mean no value.", name=one.shown, code=numbers[coded][0]
             )

@@ -97,8 +97,26 @@ def _down(first: FileTable) -> Iterator[FileTable]:
             )
         ]
         if table is first or end > before + 1:
-            table.variables = _months_as_rows(_filled_down(table, columns))
+            table.variables = _months_as_rows(
+                _filled_down(table, [*columns, *_year_of_whole(table, columns)])
+            )
             yield table
+
+
+def _year_of_whole(table: FileTable, columns: Sequence[FileVariable]) -> Iterator[FileVariable]:
+    """A column of years for a table that has none, if its name or title gives one, as a yearbook's do."""
+    named = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", f"{table.name} {table.title}"))
+    is_grouped = any(DIMENSION.search(words(one.header)) or month_in(one.header) for one in columns)
+    is_monthly = any(sum(bool(month_in(text)) for text in one.sample[:20]) > 5 for one in columns)
+    if len(named) != 1 or not (is_grouped or is_monthly) or any(map(tables.holds_years, columns)):
+        return
+    year, codes = named.pop(), np.zeros(len(columns[0].codes), dtype=np.int32)
+    table.notes.append(
+        _("The table has no years, so all of it was taken to be of %(year)s.") % {"year": year}
+    )
+    one = FileVariable.of("YEAR", "year", "", Coded([year], codes), columns[0].rows, 0)
+    one.name = _("Year")
+    yield one
 
 
 def _texts(cells: Sequence[Cell]) -> list[str]:
