@@ -4,6 +4,7 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -95,8 +96,15 @@ class SeriesCommand(FileCommand):
                 self.stop(BAD_INPUT, f"{path}: " + _("The file must hold one object."))
         return {"name": options["file"].stem[:MAX_NAME].encode(errors="replace").decode()} | plan
 
-    def series(self, options: dict[str, Any], *, gaps: bool = False, catches_alone: bool = False) -> Series:
-        """Read the series and say how, or exit with its faults. The keywords are as in `read_series`."""
+    def series(
+        self,
+        options: dict[str, Any],
+        *,
+        gaps: bool = False,
+        catches_alone: bool = False,
+        one_stock: bool = True,
+    ) -> Series:
+        """Read the series and say how, or exit with its faults. See `read_series` for the keywords."""
         paths, time = [options["file"], *options["more"]], options["index_time"]
         if time is not None and not 0 <= time <= 1:
             self.stop(BAD_INPUT, _("--index-time is a share of the year, from 0 to 1."))
@@ -105,7 +113,8 @@ class SeriesCommand(FileCommand):
             with self.reading(path):
                 parsed.append(File(path.name, parse(files.read_file(path, LONG))))
         with self.reading(where := _named(options)):
-            reading = read_series(parsed, _answers(options), gaps=gaps, catches_alone=catches_alone)
+            answers = replace(_answers(options), one_stock=one_stock)
+            reading = read_series(parsed, answers, gaps=gaps, catches_alone=catches_alone)
         if reading.series is None:
             self._refuse(where, reading)
         warnings = [_("Warning: %(text)s") % {"text": text} for text in reading.warnings]

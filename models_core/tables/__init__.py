@@ -20,7 +20,7 @@ from models_core.tables.variables import (
 
 __all__ = [
     "BRACKETS", "DIMENSION", "MEASURES", "STOCK", "Cells", "Choice", "Guess", "Options", "Outcome",
-    "Question", "Role", "Table", "Variable", "are_years", "assemble", "dimensions", "find_column", "guess", "holds_years",
-    "is_amount", "labels_in", "month_in", "names_time", "no_column", "printable", "role_of", "tonnes_in",
-    "words", "year_in", "years_of",
+    "Question", "Role", "Table", "Variable", "are_years", "assemble", "dimensions", "find_column", "guess",
+    "holds_years", "is_amount", "labels_in", "month_in", "names_time", "no_column", "printable", "role_of",
+    "tonnes_in", "words", "year_in", "years_of",
 ]  # fmt: skip

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from models_core.language import Text, joined, say
-from models_core.tables import headers, links, rows
-from models_core.tables.coverage import ranges
+from models_core.tables import headers, links, rows, species
+from models_core.tables.catches import kind_of
+from models_core.tables.coverage import oddities, ranges
 from models_core.tables.outcome import Outcome
 from models_core.tables.roles import Guess
 from models_core.tables.units import tonnes_in
@@ -154,6 +155,10 @@ class _Join:
         if self.outcome.is_stopped:
             return
 
+        if catches:
+            whole = frame[[names[group[0]] for group in catches]].sum(axis=1, skipna=False).dropna()
+            self.outcome.warnings += oddities(whole, zeros=not self.outcome.options.zeros)
+
         def listed(values: "pd.Series") -> list[float | None]:
             # Twelve digits drop the dust that adding and converting leave, and keep all that was written.
             return [None if np.isnan(x) else _tidy(x) for x in values.reindex(frame.index).tolist()]
@@ -220,10 +225,8 @@ class _Join:
                 have_catches = all(
                     "catch" in (self.roles[m.key] for m in c.block.members) for c in (first, each)
                 )
-                same = (
-                    fold(first.variable.header) == fold(each.variable.header)
-                    and first.block is not each.block
-                )
+                named = kind_of if "catch" in roles else lambda one: fold(one.header)
+                same = named(first.variable) == named(each.variable) and first.block is not each.block
                 if same and years.isdisjoint(each.values.index) and (have_catches or "index" not in roles):
                     group.append(each)
                     break
@@ -349,6 +352,11 @@ class _Join:
                 "Each catch has an index of its own. If they are of different stocks, use only one pair."
             )
             self.outcome.warnings.append(message)
+        elif species.are_several(each.variable.header for each in self._having("index")):
+            message = say(
+                "The indices seem to be of different species. For a production model, use only your stock's."
+            )
+            self.outcome.warnings.append(message)
         if catches:
             names = quoted((each.variable for group in catches for each in group), 12)
             lines = [say("Catch: {names}.", names=names)]
@@ -378,6 +386,18 @@ class _Join:
         unused = [
             one for table in self.tables for one in table.variables if one.is_numeric and one not in self.used
         ]
+        removals = [one for one in unused if headers.names_removal(one.header) and np.any(one.values > 0)]
+        others = [one for one in unused if one not in removals and headers.role_of(one.header) == "catch"]
+        is_plain = [headers.subject(group[0].variable.header) for group in catches] in (
+            ["catch"],
+            ["captura"],
+        )
+        if len(removals) == 1 and is_plain and not others:
+            message = say(
+                "“{name}” was not added to the catch. If the catch lacks it, use both as catches.",
+                name=removals[0].shown,
+            )
+            self.outcome.warnings.append(message)
         if unused:
             self.lines.append(say("Not used: {names}.", names=quoted(unused, 12)))
 

@@ -7,12 +7,12 @@ from itertools import combinations
 import numpy as np
 
 from models_core.language import Text, say
-from models_core.tables import headers, species
+from models_core.tables import headers
 from models_core.tables.units import tonnes_in, unit_in
 from models_core.tables.variables import Variable, fold
 
 _BARE = r"catch(es)?|capturas?|tc(best)?"
-_ROUNDING = 0.005
+_ROUNDING, _FEW = 0.005, 8
 
 
 def unit_of(one: Variable) -> str:
@@ -29,7 +29,8 @@ def additive(catches: Sequence[Variable]) -> list[Variable]:
         weights = {headers.subject(one.header) for one in catches if tonnes_in(unit_of(one))}
         catches = [one for one in catches if headers.subject(one.header) not in {f"{w} n" for w in weights}]
     subjects = {one: headers.subject(one.header) for one in catches}
-    for whole in (r"total ?\w*|\w+ total", _BARE):
+    # The total of the landings lacks the discards, so the catch comes before it.
+    for whole in (rf"total( ?({_BARE}))?|({_BARE}) total", _BARE, r"total ?\w*|\w+ total"):
         if chosen := [one for one in catches if re.fullmatch(whole, subjects[one])]:
             # Names that differ only in a number belong to different fleets.
             stems = {one: re.sub(r"\d", "", one.header) for one in chosen}
@@ -57,6 +58,11 @@ def additive(catches: Sequence[Variable]) -> list[Variable]:
     return chosen
 
 
+def kind_of(one: Variable) -> str:
+    """What a header is compared by, to tell whether a column continues another. Weights can be converted."""
+    return " ".join(sorted(headers.terms(one.header))) if tonnes_in(unit_of(one)) else fold(one.header)
+
+
 def is_whole(one: Variable) -> bool:
     """Whether the header is that of all that was caught, and not of the landings or of one fleet."""
     said = headers.subject(one.header)
@@ -67,17 +73,11 @@ def doubt_about(catches: Sequence[Variable]) -> Text | None:
     """Why these columns may not be parts of one catch, if there is a reason."""
     if len(catches) < 2:
         return None
-    if species.are_several(one.header for one in catches):
-        return say("They seem to be of different species.")
     sizes = [tonnes_in(unit_of(one)) for one in catches]
     if any(sizes) and not all(sizes):
         return say("Only some of them are given as a weight.")
-    for size in range(2, len(catches) - 1):
-        for start in range(len(catches) - size + 1):
-            parts = catches[start : start + size]
-            beside = [*catches[max(start - 1, 0) : start], *catches[start + size : start + size + 1]]
-            if any(is_sum(one, parts) and not _are_fixed_shares(one, parts) for one in beside):
-                return say("One of them is the sum of some of the others.")
+    if subtotals(catches):
+        return say("One of them is the sum of some of the others.")
     for one, other in combinations(catches, 2):
         first, second = headers.qualifiers(one.header), headers.qualifiers(other.header)
         is_told_apart = first and second and first != second
@@ -89,6 +89,19 @@ def doubt_about(catches: Sequence[Variable]) -> Text | None:
         if versions or not is_told_apart or (not any(sizes) and _differ_only_in_scale(one, other)):
             return say("They may be the same catch, measured in different ways.")
     return None
+
+
+def subtotals(catches: Sequence[Variable]) -> list[Variable]:
+    """Those that are the sum of a run of the others. Among many columns, it must be the run beside them."""
+    found = set()
+    for size in range(2, len(catches) - 1):
+        for start in range(len(catches) - size + 1):
+            parts = catches[start : start + size]
+            beside = [*catches[max(start - 1, 0) : start], *catches[start + size : start + size + 1]]
+            if len(catches) <= _FEW:
+                beside = [one for one in catches if one not in parts]
+            found |= {one for one in beside if is_sum(one, parts) and not _are_fixed_shares(one, parts)}
+    return [one for one in catches if one in found]
 
 
 def is_sum(total: Variable, parts: Sequence[Variable]) -> bool:

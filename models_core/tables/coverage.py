@@ -10,9 +10,13 @@ from models_core.language import Text, format_ranges, say
 from models_core.tables.variables import Choice, Options, Question, abridged
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from models_core.tables.yearly import Block, Yearly
 
 _SAMPLE = 20_000
+# A lasting change of the catch by this factor is more likely one from tonnes to kilograms.
+_JUMP = 200
 
 
 def ranges(years: Iterable[int]) -> list[Text]:
@@ -79,6 +83,29 @@ def warnings(block: "Block", catch: "Yearly") -> Iterator[Text]:
         twice = set(years[rows.duplicated().to_numpy()]) & set(sizes.index[sizes > usual])
         if twice:
             yield say("Some rows of {years} are given twice, and were counted twice.", years=ranges(twice))
+
+
+def oddities(catch: "pd.Series", *, zeros: bool) -> Iterator[Text]:
+    """Warn of a yearly catch that seems to change its unit, and with `zeros`, to have 0 for unknown."""
+    caught = catch[catch > 0]
+    if len(caught) < 6:
+        return
+    sizes = np.log(caught.to_numpy())
+    place = int(np.abs(np.diff(sizes)).argmax()) + 1
+    steps = (sizes[place] - sizes[place - 1], np.median(sizes[place:]) - np.median(sizes[:place]))
+    if min(map(abs, steps)) > np.log(_JUMP):
+        yield say(
+            "The catch changes hundreds of times over in {year}. Check that all years are in the same unit.",
+            year=int(caught.index[place]),
+        )
+    # A fishery that dwindles to nothing is believable, unlike one that stops from one year to the next.
+    sudden = catch.index[(catch == 0) & (catch.shift() > 0.25 * caught.median())]
+    if zeros and len(sudden):
+        yield say(
+            "The catch falls to 0 in {years}. If that stands for no data, give your best estimate, or "
+            "end the series earlier.",
+            years=ranges(sudden),
+        )
 
 
 def repeated_effort(block: "Block", effort: "Yearly") -> Iterator[Text]:

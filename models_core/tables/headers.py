@@ -28,7 +28,7 @@ GEAR = re.compile(
     r"|(gill)?nets?|redes|enmalle|seine\w*|cerco|traps?|pots?|nasas?|nor(th|te)|south|sur)\b"
 )
 # A column that is named only so is likely a catch, or a part that the landings lack.
-REMOVAL = re.compile(
+_REMOVAL = re.compile(
     r"\b(discard\w*|descart\w+|unreported|unallocated|iuu|ill?egal|subsistenc\w+|autoconsumo|recrea\w+"
     r"|deportiva|comm?ercial|industrial|arte?i?sanal)\b"
 )
@@ -43,12 +43,12 @@ VERSION = re.compile(
     r"|incidental|acompan\w+|age|edad|survey|crucero)\b"
 )
 _MONEY = re.compile(
-    r"\b(values?|valor\w*|val|revenues?|ingresos?|income|importe|monto|ventas?|sales|pre[cz]ios?|prices?|cost\w*"
+    r"\b(values?|valor\w*|(landings?|catch)val(ue)?|val|revenues?|ingresos?|income|importe|monto|ventas?|sales|pre[cz]ios?|prices?|cost\w*"
     r"|euros?|dollars?|dolares|pesos|soles|reales|[km]?(eur|usd|gbp|cop|clp|mxn|ars|brl|nok|dkk|sek|cad|aud|nzd))\b"
 )
 _ERROR = re.compile(
     r"\b(cv|[rp]?se|sd|sem|ee|std? ?(dev|err)\w*|standard (dev|err)\w*|sigma|err(or)?|desv\w*"
-    r"|coef\w* (of |de )?varia\w+|(cpue|index|log)(cv|se|sd))\b"
+    r"|coef\w* (of |de )?varia\w+|(cpue|index|log)(cv|se|sd)|(cv|se|sd)(cpue|index))\b"
 )
 # These words rule a column out, even in brackets.
 _EXCLUDED = re.compile(
@@ -59,11 +59,14 @@ _EXCLUDED = re.compile(
     r"|fraction|fraccion|ratio|change|cambio|variacion|temp|lat|lon|latitude?|longitude"
     r"|folio|flag|residu\w+|anomal\w+|rainfall|lluvias?|precipita\w+|caudal|upwelling|surgencia"
     r"|clave|ubigeo|a[cq]u[ai]cultur\w+|farmed|(ex|im)port(s|ed|acion\w*)?|ipc|cpi|exploitation|explotacion"
-    r"|[bf]?msy|smooth\w*|suaviza\w+|moving|movil)\b"
+    r"|[bf]?msy|guideline|veda|closed|closures?|flood\w*|inunda\w+|mei|chlorophyll|clorofila"
+    r"|diversi(ty|dad)|tro(ph|f)ic[oa]?|(log|ln)(cpue|index)|of which|de l[oa]s cuales"
+    r"|smooth\w*|suaviza\w+|moving|movil)\b"
     r"|\b(catch target|target catch|captura objetivo|(yield|catch|landings) / (ssb|biomass))\b"
 )
 _TALLY = re.compile(
     r"^(n|no|nr|nro|num|number|numero|count|cantidad) (of |de )?(landings|desembarques|catches|capturas)\b"
+    r"|^(n|no|nro|num|numero|hora|dia|semana) (del? )?desembarque$"
     r"|\b(landings?|desembarques?) (count|events?|records?|registros)\b"
 )
 # Beside an index these mark its interval or its sample. Beside a catch they are more often a place.
@@ -89,6 +92,7 @@ _CATCH = (
 _INDEX = r"(survey|crucero|campana|(rel)?abund|biomas|ssb\b|stock size|acoustic|acustic|densi|rendimiento)\w*"
 # The first pattern that matches a header decides its role.
 _ROLE_PATTERNS: list[tuple[Role, str]] = [
+    ("index", rf"\b{_CATCH} (per|por|/) .*\b(effort|esfuerzo|esforco)"),
     ("effort", r"^((fishing|relative) )?effort index|^(index of|indice del?) (fishing )?(effort|esfuerzo)"),
     ("index", r"[cl]pu[ea]|\b(index|indices?|catch rates?|tasas? de captura)\b"),
     ("effort", r"\b(effort|esfuerzo|esforco)|^(obs ?)?e$"),
@@ -118,7 +122,7 @@ _FILLER = rf"{_UNIT}|metric|metricas|en|in|de|del|la|el|of|the|por|by|obs"
 
 def words(header: str) -> str:
     """The words of a header, in lower case and without accents. SPiCT's `timeC` is two words."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", header)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[a-z]{2})(?=[A-Z]{2})", " ", header)
     spaced = re.sub(r"(?i)^(time|obs|stdevfac)(?=[cie](?![a-z]))", r"\1 ", spaced)
     return " ".join(re.findall(r"[a-z]+|/", fold(spaced)))
 
@@ -146,7 +150,7 @@ def role_of(header: str) -> Role | None:
         return "none" if of_other or re.search(r"recruit|reclut|length|talla", whole) else "error"
     # An index may well be headed "Index value".
     priced = _MONEY.search(re.sub(r"\b(values?|valor)\b", "", whole) if role != "catch" else whole)
-    if priced or re.search("[$€£]|S/[. ]", header) or _EXCLUDED.search(whole):
+    if priced or re.search("[$€£]|S/[. )]|\\(Bs\\b", header) or _EXCLUDED.search(whole):
         return "none"
     if role == "index" and (_STATISTIC.search(whole) or re.search(r"\d ?%|[_. ][qp]\d\d", header)):
         return "none"
@@ -191,6 +195,14 @@ def is_amount(header: str) -> bool:
     return bool(words(header)) and bool(_AMOUNT.fullmatch(subject(header)))
 
 
+def names_removal(header: str) -> bool:
+    """Whether the header names a kind of removal, such as discards, and says little else."""
+    rest = _REMOVAL.sub("", said := subject(header))
+    return rest != said and bool(
+        re.fullmatch(rf"( |total|dead|estimated|pesca|flota|live|weight|{_CATCH})*", rest)
+    )
+
+
 def counts_boats(header: str) -> bool:
     said = words(header)
     return bool(re.search("boats|vessels|embarcaciones", said)) and not re.search(
@@ -219,6 +231,7 @@ def terms(header: str) -> set[str]:
 def qualifiers(header: str) -> set[str]:
     """The terms that tell a catch or an effort from others of its kind, such as the name of a fleet."""
     common = rf"{_CATCH}|effort|esfuerzo|{_EFFORT_UNIT}|total|fishing|pesca|pesquero|fleet|flota"
+    common += "|at|sea|mar|fished|efectiv[oa]s"
     common += "|[ce]" * (len(subject(header)) == 1)
     return {term.removesuffix("s") for term in terms(header) if not re.fullmatch(common, term)}
 

@@ -7,7 +7,6 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, permutations
-from typing import cast
 
 import numpy as np
 
@@ -69,8 +68,11 @@ class Guess:
         )
 
 
-def guess(tables: Sequence[Table]) -> Guess:
-    """Guess the roles of the variables of tables that are to be joined by year."""
+def guess(tables: Sequence[Table], *, one_stock: bool = True) -> Guess:
+    """Guess the roles of the variables of tables that are to be joined by year.
+
+    Without `one_stock`, the series is for a model that may have a catch of each of several species.
+    """
     found = Guess()
     for table in tables:
         found.give(table.variables, "none")
@@ -79,7 +81,9 @@ def guess(tables: Sequence[Table]) -> Guess:
         _drop_false_indices(found, table)
         _drop_spare_years(found, table)
         for members in links.blocks(table, found.roles).values():
-            _settle_catches(found, table, [one for one in members if found.roles[one.key] == "catch"])
+            listed = [one for one in members if found.roles[one.key] == "catch"]
+            if not (one_stock and _doubt_species(found, table, listed)):
+                _settle_catches(found, listed)
         _doubt_other_removals(found, table)
     _doubt_tables_of_errors(found, tables)
     _doubt_rival_catches(found, tables)
@@ -242,7 +246,7 @@ def _by_context(found: Guess, table: Table, tables: Sequence[Table]) -> None:
         )
         weights = [one for one in amounts if tonnes_in(catches.unit_of(one))]
         if not weights:
-            fleets = [one for one in unnamed if _names_removal(one) or _is_gear(one)]
+            fleets = [one for one in unnamed if headers.names_removal(one.header) or _is_gear(one)]
             weights = [one for one in fleets if tonnes_in(catches.unit_of(one)) and len(fleets) > 1]
         if not weights and (context == "catch" or is_weight):
             quantities = [one for one in amounts if not re.search("val", headers.words(one.header))]
@@ -251,20 +255,6 @@ def _by_context(found: Guess, table: Table, tables: Sequence[Table]) -> None:
             weights = unnamed
         found.give(weights, "catch")
         _doubt_total_of_species(found, weights, unnamed)
-
-
-def _names_removal(one: Variable) -> bool:
-    """Whether the header names a kind of removal, such as discards, and says little else."""
-    rest = headers.REMOVAL.sub("", said := headers.subject(one.header))
-    return rest != said and set(rest.split()) <= {
-        "total",
-        "dead",
-        "estimated",
-        "pesca",
-        "flota",
-        "weight",
-        "live",
-    }
 
 
 def _is_gear(one: Variable) -> bool:
@@ -276,8 +266,7 @@ def _doubt_total_of_species(found: Guess, chosen: Sequence[Variable], unnamed: S
     totals = [one for one in chosen if headers.subject(one.header) == "total"]
     parts = [one for one in unnamed if one not in chosen]
     if totals and species.are_several(one.header for one in parts):
-        reason = say("They seem to be of different species.")
-        message = say("Which of {names} is the catch? {reason}", names=quoted(parts), reason=reason)
+        message = _which_catch(parts, say("They seem to be of different species."))
         found.ask(message, "catch", [_only([one], "catch") for one in (*parts[:_MAX_COMPARED], totals[0])])
 
 
@@ -287,7 +276,7 @@ def _doubt_other_removals(found: Guess, table: Table) -> None:
     others = [
         one
         for one in table.having(found.roles, "none")
-        if one.is_numeric and headers.role_of(one.header) is None and _names_removal(one)
+        if one.is_numeric and headers.role_of(one.header) is None and headers.names_removal(one.header)
         if np.any(one.values > 0) and not _is_lone(one)
     ]
     if not (listed and others) or any(map(catches.is_whole, listed)):
@@ -299,8 +288,8 @@ def _doubt_other_removals(found: Guess, table: Table) -> None:
         others=quoted(others),
         names=quoted(listed),
     )
-    both = (say("Add them all up"), dict.fromkeys([*listed, *others], cast(Role, "catch")))
-    found.ask(message, "catch", [both, _only(listed, "catch")])
+    both: dict[Variable, Role] = dict.fromkeys([*listed, *others], "catch")
+    found.ask(message, "catch", [(say("Add them all up"), both), _only(listed, "catch")])
 
 
 def _name_after_table(found: Guess, table: Table, unnamed: Sequence[Variable], role: Role) -> None:
@@ -361,6 +350,10 @@ def _drop_false_indices(found: Guess, table: Table) -> None:
     if any(len(one.sample) > 1 for one in indices):
         found.give([one for one in indices if len(one.sample) == 1 and one.filled.sum() > 5], "none")
     indices = table.having(found.roles, "index")[:_MAX_COMPARED]
+    for base, other in combinations(indices, 2):
+        is_alike = base.unit != other.unit and headers.terms(base.header) == headers.terms(other.header)
+        if is_alike and np.array_equal(base.filled, other.filled) and _correlation(base, other) > 0.9999:
+            found.give([other], "none")
     for base in indices:
         terms = headers.terms(base.header)
         longer = [
@@ -422,21 +415,65 @@ def _drop_spare_years(found: Guess, table: Table) -> None:
         found.give([one for one in table.having(found.roles, "year") if one not in used], "none")
 
 
-def _settle_catches(found: Guess, table: Table, listed: Sequence[Variable]) -> None:
+def _settle_catches(found: Guess, listed: Sequence[Variable]) -> None:
     chosen = catches.additive(listed) if len(listed) > 1 else listed
     found.give([one for one in listed if one not in chosen], "none")
     if reason := catches.doubt_about(chosen[:_MAX_COMPARED]):
-        message = say("Which of {names} is the catch? {reason}", names=quoted(chosen), reason=reason)
-        # The index of one species goes with its own catch.
-        named = [one for one in table.having(found.roles, "index") if species.named_in(one.header)]
-        named = named if species.are_several(one.header for one in chosen) else []
-        answers = []
-        for one in chosen:
-            own = [index for index in named if species.named_in(index.header) == species.named_in(one.header)]
-            label, given = _only([one], "catch")
-            answers.append((label, {**given, **dict.fromkeys(own, cast(Role, "index"))}))
-        every: dict[Variable, Role] = {one: found.roles[one.key] for one in (*chosen, *named)}
-        found.ask(message, "catch", [*answers, (say("Add them all up"), every)])
+        answers = [_only([one], "catch") for one in chosen]
+        if sums := catches.subtotals(chosen[:_MAX_COMPARED]):
+            parts = [one for one in chosen if one not in sums]
+            answers.insert(0, (say("Add up {names}", names=quoted(parts)), dict.fromkeys(parts, "catch")))
+        answers.append((say("Add them all up"), dict.fromkeys(chosen, "catch")))
+        found.ask(_which_catch(chosen, reason), "catch", answers)
+
+
+def _which_catch(listed: Sequence[Variable], reason: Text) -> Text:
+    return say("Which of {names} is the catch? {reason}", names=quoted(listed), reason=reason)
+
+
+def _doubt_species(found: Guess, table: Table, listed: Sequence[Variable]) -> bool:
+    """Ask for the stock if the catch would be that of several species, and say whether it was asked for."""
+    chosen = catches.additive(listed) if len(listed) > 1 else listed
+    if own := _of_one_species(listed, chosen):
+        message = _which_catch([*own, *chosen], say("The total may include other species."))
+        last = _only(chosen, "catch")[0]
+    elif species.are_several(one.header for one in chosen):
+        own, message = list(chosen), _which_catch(chosen, say("They seem to be of different species."))
+        last = say("Use them all")
+    else:
+        return False
+    found.give(listed, "none")
+    indices = [one for one in table.having(found.roles, "index") if species.named_in(one.header)]
+
+    def giving(parts: Sequence[Variable], its: Sequence[Variable]) -> dict[Variable, Role]:
+        return {one: "catch" if one in parts else "index" for one in (*parts, *its)}
+
+    answers: list[tuple[Text, Mapping[Variable, Role]]] = []
+    for names in dict.fromkeys(species.named_in(one.header) for one in own):
+        # A species may have a catch for each fleet, and an index of its own.
+        parts = catches.additive([one for one in own if species.named_in(one.header) == names])
+        its = [one for one in indices if species.named_in(one.header) == names]
+        answers.append((_only(parts, "catch")[0], giving(parts, its)))
+    found.ask(message, "catch", [*answers, (last, giving(chosen, indices))])
+    return True
+
+
+def _of_one_species(listed: Sequence[Variable], chosen: Sequence[Variable]) -> list[Variable]:
+    """The catches that are each of one species, if the one chosen is a total that has others in it."""
+    if (
+        len(chosen) != 1
+        or species.named_in(chosen[0].header)
+        or "total" not in headers.words(chosen[0].header)
+    ):
+        return []
+    own = [
+        one
+        for one in listed
+        if species.named_in(one.header) or headers.qualifiers(one.header) in ({"especie"}, {"specie"})
+    ]
+    own = [one for one in own if one not in chosen and not headers.is_count(one.header)]
+    is_theirs = own and not species.are_several(one.header for one in own) and catches.is_sum(chosen[0], own)
+    return [] if is_theirs else own
 
 
 def _only(variables: Sequence[Variable], role: Role) -> tuple[Text, Mapping[Variable, Role]]:
@@ -496,7 +533,7 @@ def _doubt_rival_catches(found: Guess, tables: Sequence[Table]) -> None:
         if any(sums[place].items() <= earlier.items() for earlier in sums[:place]):
             found.give(rivals.pop(place)[3], "none")
             del sums[place]
-    names = {frozenset(fold(one.header) for one in listed) for *_others, listed in rivals}
+    names = {frozenset(map(catches.kind_of, listed)) for *_others, listed in rivals}
     are_apart = sum(map(len, sums)) == len(set().union(*sums)) and len({id(r[0]) for r in rivals}) == len(
         rivals
     )
@@ -532,6 +569,8 @@ def _use_efforts(found: Guess, tables: Sequence[Table]) -> None:
         if not (headers.counts_boats(one.header) and headers.qualifiers(one.header) in finer)
     ]
     found.give(efforts, "cpue")
+    for table in tables:
+        _doubt_measures_of_effort(found, table)
     for question in found.questions:
         # The efforts of a block that is in doubt give an index too, once it is chosen.
         for choice in question.choices:
@@ -539,7 +578,7 @@ def _use_efforts(found: Guess, tables: Sequence[Table]) -> None:
                 choice.roles.update({key: "cpue" for key, role in choice.roles.items() if role == "effort"})
     for effort in efforts:
         gear = headers.GEAR.search(headers.words(effort.header))
-        if links.own_catches(effort, listed) or not listed:
+        if links.own_catches(effort, listed) or not listed or found.roles[effort.key] != "cpue":
             continue
         if parts := links.own_catches(effort, spare):
             found.give(catches.additive(parts), "part")
@@ -553,6 +592,15 @@ def _use_efforts(found: Guess, tables: Sequence[Table]) -> None:
                 (say("Leave it out"), {effort: "none"}),
             ]
             found.ask(message, "cpue", answers)
+
+
+def _doubt_measures_of_effort(found: Guess, table: Table) -> None:
+    """Ask which to use of one fleet's hours, days and trips, whose indices would not be independent."""
+    efforts = table.having(found.roles, "cpue")
+    fleets = {frozenset(headers.qualifiers(one.header)) for one in efforts}
+    if len(efforts) > 1 and len(fleets) == 1 and len(table.having(found.roles, "catch")) == 1:
+        message = say("{names} seem to measure the same fishing. Which is the effort?", names=quoted(efforts))
+        found.ask(message, "cpue", [_only([one], "cpue") for one in efforts])
 
 
 def _spare_catches(found: Guess, table: Table) -> Iterator[Variable]:

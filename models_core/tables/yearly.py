@@ -24,6 +24,7 @@ MISSING_CODES = (-9, -99, -999, -9999, -99999, -9.9, -9.99, -99.9, -99.99, -999.
 # These may be real values, so they are codes only in an index whose other values are far below them.
 _HIGH_CODES, _FAR = (999, 9999, 99999, 999999), 20
 _MAX_SURVEYS = 12
+_SEASON = re.compile("spring|summer|autumn|fall|winter|primavera|verano|otono|invierno")
 
 
 @dataclass(eq=False)
@@ -129,6 +130,10 @@ class Block:
             for one in rows.dimensions(self.table, self.outcome):
                 summary |= ~dates.filled & rows.is_total(one)[one.labels[1]]
             numbered = np.any([np.isfinite(one.values) for one in self.members], axis=0)
+            for values in (one.values for one in self.members):
+                # A total often has no label at all.
+                whole = np.nansum(values[self.years >= 0])
+                summary |= ~dates.filled & (whole > 0) & np.isclose(values, whole, rtol=1e-3, atol=0)
             self.outcome.refuse(
                 dates, undated & numbered & ~summary & dates.filled, say("This is not a year or a date.")
             )
@@ -345,4 +350,6 @@ class Block:
 
 def _is_survey(one: Variable) -> bool:
     said = headers.words(one.header)
+    if one.sample and all(_SEASON.fullmatch(fold(text)) for text in one.sample[:_MAX_SURVEYS]):
+        return True
     return bool(headers.SURVEY.search(said)) and not headers.TIME.search(said)

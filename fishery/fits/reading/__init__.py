@@ -31,6 +31,7 @@ class Answers:
         roles: Corrections to the guessed roles, by the key of each variable.
         named: For a role, the names of all the columns, sheets or files that have it.
         options: Which rows to keep, and whether to add them up.
+        one_stock: Whether the series is of one stock, and not for a model with several species.
     """
 
     sheets: Sequence[str] = ()
@@ -38,6 +39,7 @@ class Answers:
     roles: Mapping[str, Role] = field(default_factory=dict)
     named: Mapping[Role, Sequence[str]] = field(default_factory=dict)
     options: Options = Options()  # noqa: RUF009
+    one_stock: bool = True
 
 
 class SeriesReading(Reading):
@@ -135,7 +137,7 @@ def read_series(
         table for name, grid in chosen_sheets(files, answers.sheets, notes) for table in tables_in(grid, name)
     ]
     _tell_apart(found)
-    guess = tables.guess(found)
+    guess = tables.guess(found, one_stock=answers.one_stock)
     if any(answers.named.values()):
         guess = guess.answered(_named_roles(found, guess, answers.named), replacing=True)
     guess = guess.answered({key: role for key, role in answers.roles.items() if key in guess.roles})

@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import groupby
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -59,7 +60,9 @@ def years_run_across(cells: Sequence[str]) -> bool:
     """Whether a row holds calendar years, or is headed "Year" and counts them from 1."""
     first, *rest = [cell for cell in cells if cell] or [""]
     counts = len(rest) > 4 and rest == [str(year) for year in range(1, len(rest) + 1)]
-    return tables.are_years(cells) or (counts and tables.role_of(first) == "year")
+    # A year may be merged over its tonnes and its value.
+    distinct = [cell for cell, _run in groupby(cells)]
+    return tables.are_years(distinct) or (counts and tables.role_of(first) == "year")
 
 
 def chosen_sheets(

@@ -21,6 +21,7 @@ from models_core import tables
 from models_core.tables import DIMENSION, STOCK, month_in, role_of, words, year_in
 
 _MAX_ROWS_AS_VARIABLES, _MAX_MEASURES = 300, 60
+_YEAR_WITHIN = re.compile(r"(?<!\d)((?:19|20)\d\d)(?!\d)")
 _ROLES = ("catch", "index", "effort")
 # FAO writes an estimate as "1250 F" and a negligible catch as "0 0", or puts a flag in the next column.
 _FLAGGED, _UNKNOWN = re.compile(r"(?<=\d) [EFP]$|(?<=^0) 0$"), re.compile(r"\.{2,}|…|[LMOQ]")
@@ -42,8 +43,10 @@ def tables_in(grid: Grid, name: str) -> list[FileTable]:
     title = " ".join(texts[0] for texts in titles[:6] if len(texts) == 1)
     first = FileTable([], name, title, grid=grid, notes=[*head.notes], faults=[*head.faults])
     names = _texts(head.header.cells)
+    if variables := _measures_across(first):
+        found, first.variables = [first], variables
     # Under "Year, 1, 2, 3" there may be the years themselves, with a column for each month or area.
-    if years_run_across(names) and (
+    elif years_run_across(names) and (
         tables.are_years(names) or not tables.are_years(_texts(grid.columns[0].cells[:50]))
     ):
         found = [first]
@@ -105,7 +108,7 @@ def _down(first: FileTable) -> Iterator[FileTable]:
 
 def _year_of_whole(table: FileTable, columns: Sequence[FileVariable]) -> Iterator[FileVariable]:
     """A column of years for a table that has none, if its name or title gives one, as a yearbook's do."""
-    named = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", f"{table.name} {table.title}"))
+    named = set(_YEAR_WITHIN.findall(f"{table.name} {table.title}"))
     is_grouped = any(DIMENSION.search(words(one.header)) or month_in(one.header) for one in columns)
     is_monthly = any(sum(bool(month_in(text)) for text in one.sample[:20]) > 5 for one in columns)
     if len(named) != 1 or not (is_grouped or is_monthly) or any(map(tables.holds_years, columns)):
@@ -323,6 +326,62 @@ def _across(table: FileTable) -> list[FileVariable]:
     return found
 
 
+def _measures_across(table: FileTable) -> list[FileVariable]:
+    """The variables of a grid whose columns each have a year and a measure, as "Catch 2015" has, or none."""
+    grid, head = table.grid, table.grid.table
+    names, start = [text_of(head.header[column]) for column in head.columns], 0
+    if years_run_across(names):
+        first = next((place for place, name in enumerate(names) if year_in(name)), 0)
+        below = [column.unit for column in head.columns]
+        if not any(below):
+            below, start = _texts(grid.row(0)), 1
+        if len(set(below[first:])) < 2 or count_words(below[first:]) < len(below[first:]):
+            return []
+        years = list(names[first:])
+        for place in range(1, len(years)):
+            years[place] = years[place] or years[place - 1]
+        names[first:] = [f"{measure} {year}" for measure, year in zip(below[first:], years, strict=True)]
+        names[:first] = [name or other for name, other in zip(names[:first], below, strict=False)]
+    measures: dict[str, dict[str, int]] = {}
+    for place, name in enumerate(names):
+        if len(parts := _YEAR_WITHIN.split(name)) == 3 and not year_in(name):
+            measures.setdefault(f"{parts[0]} {parts[2]}".strip(" _.-"), {})[parts[1]] = place
+    measures = {name: places for name, places in measures.items() if tables.are_years(list(places))}
+    if len({tuple(places) for places in measures.values()}) != 1 or any(map(tables.names_time, names)):
+        return []
+    kept = slice(start, None)
+    found: list[FileVariable] = []
+    labels = [
+        FileVariable.of(column.letter, name, "", cells.at(kept), grid.numbers[kept], column.index)
+        for column, name, cells in zip(
+            head.columns[: min(min(places.values()) for places in measures.values())],
+            names,
+            grid.columns,
+            strict=False,
+        )
+    ]
+    labels = _filled_down(table, labels)
+    for name, places in measures.items():
+        count, width = len(grid.numbers) - start, len(places)
+        records, years_at = (
+            np.repeat(np.arange(count), width),
+            np.tile(np.arange(width, dtype=np.int32), count),
+        )
+        columns = np.array([head.columns[place].index for place in places.values()], dtype=np.int32)[years_at]
+        if not found:
+            dates = FileVariable.of(
+                "YEAR", "year", "", Coded(list(places), years_at), head.header.number, columns
+            )
+            dates.name = _("Year")
+            found = [*(_rearranged(one, records) for one in labels), dates]
+        cells = _stacked([grid.columns[place].at(kept) for place in places.values()])
+        key = head.columns[min(places.values())].letter
+        header = f"value ({name.strip('()')})" if tables.tonnes_in(name) and not role_of(name) else name
+        found.append(FileVariable.of(key, header, "", cells, grid.numbers[kept][records], columns))
+        found[-1].name = tables.printable(name)
+    return found
+
+
 def _without_flags(grid: Grid, place: int, names: Sequence[str]) -> Coded:
     cells, codes = grid.columns[place]
     cells = [_FLAGGED.sub("", cell) if isinstance(cell, str) and " " in cell else cell for cell in cells]
@@ -344,6 +403,8 @@ def _are_records(labels: Sequence[FileVariable]) -> bool:
     named = [
         text for one in labels for text in one.sample[:_MAX_ROWS_AS_VARIABLES] if role_of(text) in _ROLES
     ]
+    # Among regions, "I" is no index.
+    named = [text for text in named if len(text) > 1 or not groups]
     is_long = bool(labels) and len(labels[0].codes) > _MAX_ROWS_AS_VARIABLES
     return (bool(groups) and (len(labels) > 2 or not named)) or (is_long and not named)
 

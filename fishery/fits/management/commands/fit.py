@@ -69,7 +69,9 @@ class Command(SeriesCommand):
             self.stop(BAD_INPUT, _("--index-time needs --method state-space."))
         if options["refits"] and is_state_space:
             self.stop(BAD_INPUT, _("A state-space fit makes no refits. Leave out --refits."))
-        return plan | {"series": self.series(options, gaps=is_state_space)}
+        return plan | {
+            "series": self.series(options, gaps=is_state_space, one_stock=not plan.get("scenario"))
+        }
 
     def _scenario(self, path: Path, result: FitResult) -> bytes:
         try:
