@@ -16,6 +16,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from fishery.reports import words
+from fishery.reports.figures.ticks import draw_ticks
 from fishery.reports.palette import INK, LINE, MUTED, Style
 from fishery.reports.rounding import given_percent, tick
 from models_core import Model
@@ -178,6 +179,8 @@ class Canvas:
         self.axes.axhline(0, color=MUTED, lw=0.6)
 
     def svg(self) -> str:
+        if self.axes in self.figure.axes:
+            draw_ticks(self.axes)
         text = io.StringIO()
         self.figure.savefig(text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
         return "<svg" + text.getvalue().partition("<svg")[2]
