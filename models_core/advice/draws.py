@@ -93,7 +93,13 @@ class Draws:
         known = self._known_hits.setdefault(setting, np.full(len(self), -1, np.int8))
         if len(new := chosen[known[chosen] < 0]):
             known[new] = limits_of(self.study).hold_at(self.trials(self.quantiles[new], levers))
+        self.failed_at[chosen[known[chosen] == 0]] = self.failed_at.max() + 1
         return np.asarray(known[chosen] > 0)
+
+    @cached_property
+    def failed_at(self) -> NDArray[np.int64]:
+        """When each draw last failed in `hits_among`: a greater number is later, and zero is never."""
+        return np.zeros(len(self), np.int64)
 
     def _by_setting(self, rows: NDArray[Any], levers: Mapping[str, ArrayLike], count: int) -> NDArray[Any]:
         settings = max(map(np.size, levers.values()), default=1)

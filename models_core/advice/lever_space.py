@@ -1,6 +1,7 @@
 """The space of lever settings that a recommendation is sought in, and the tests that a setting must pass."""
 
-from itertools import product
+from collections.abc import Iterator
+from itertools import islice, product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,8 @@ from models_core.dynamics.outcomes import Records
 from models_core.dynamics.system import Floats
 
 _TRIAL_STEPS = 9e4
+# These rounds of a trial take few draws, and turn away most of the settings that fail.
+_EARLY_ROUNDS = 3
 # A lever is advised to within this share of its level.
 _CLOSE = 0.008
 
@@ -60,7 +63,6 @@ class LeverSpace:
         self.unit = np.where(size != 0, size, np.maximum(self.high - self.origin, self.origin - self.low) / 4)
         self.trial_draws = self.sample.affordable(_TRIAL_STEPS, 1, least=100) if self.sample.spreads else 1
         self.needed = share_needed(self.confidence, self.sample.for_checks)
-        self.tried, self.failed_at = 0, np.zeros(self.trial_draws, int)
         self.overfishing_first = False
         self._overfishing: dict[bytes, bool] = {}
 
@@ -112,45 +114,47 @@ class LeverSpace:
         return self._overfishing[key]
 
     def passes_trial(self, row: Floats) -> bool:
-        """Test a setting quickly, for overfishing and on some draws. The test that failed last goes first."""
+        """Test a setting quickly, for overfishing and on some draws.
+
+        Overfishing is tested before most of the draws, and before all of them if it failed the last setting.
+        """
         if self.overfishing_first and self._overfishes_at(row):
             return False
-        if not self._holds_in_draws(row):
-            self.overfishing_first = False
-        elif self.overfishing_first or not self._overfishes_at(row):
-            return True
-        else:
-            self.overfishing_first = True
-        return False
+        self.overfishing_first = False
+        rounds = self._holds_in_draws(row)
+        if not all(islice(rounds, _EARLY_ROUNDS)):
+            return False
+        self.overfishing_first = self._overfishes_at(row)
+        return not self.overfishing_first and all(rounds)
 
-    def _holds_in_draws(self, row: Floats) -> bool:
-        """Test a setting on the first `trial_draws` draws, stopping as soon as they decide.
+    def _holds_in_draws(self, row: Floats) -> Iterator[bool]:
+        """Test a setting on the first `trial_draws` draws, and yield after each round if it may yet pass.
 
         Two small random samples turn away a row that is far off. After them come the draws that
         have failed most lately, as a row that is nearly good enough fails on much the same ones.
         """
         required = self.needed if self.trial_draws == self.sample.for_checks else self.confidence
         levers, allowed = self.levers(row), (1 - required) * self.trial_draws + 1e-9
-        order = np.r_[0:32, 32 + np.argsort(-self.failed_at[32:], kind="stable")][: self.trial_draws]
+        order = np.r_[0:32, 32 + np.argsort(-self.sample.failed_at[32 : self.trial_draws], kind="stable")]
+        ends = [8, 32, 36 + int(1.3 * allowed), 36 + int(3 * allowed), self.trial_draws]
         failures = done = 0
-        self.tried += 1
-        for count in np.unique(
-            np.minimum([8, 32, 36 + int(1.3 * allowed), self.trial_draws], self.trial_draws)
-        ):
-            chosen = order[done:count]
-            failed = chosen[~self.sample.hits_among(levers, chosen)]
-            self.failed_at[failed] = self.tried
-            failures, done = failures + len(failed), count
+        for count in sorted({min(end, self.trial_draws) for end in ends}):
+            failures, done = failures + np.sum(~self.sample.hits_among(levers, order[done:count])), count
             margin = 2.5 * np.sqrt(self.confidence * (1 - self.confidence) / count)
-            if failures > allowed or (count <= 32 and failures / count > 1 - self.confidence + margin):
-                return False
-        return True
+            yield not (
+                failures > allowed or (count <= 32 and failures / count > 1 - self.confidence + margin)
+            )
 
     def passes_check(self, row: Floats) -> bool:
         """Test a setting in full: a thorough solve must meet the objective, and enough draws must hold."""
         levers, count = self.levers(row), self.sample.for_checks
-        return probability(self.study, levers, count) >= self.needed and bool(
-            health_at(self.study, levers).meets
+        # A setting that is nearly good enough is turned away by the draws that have failed most lately.
+        doubtful = np.argsort(-self.sample.failed_at[:count], kind="stable")
+        failures = np.sum(~self.sample.hits_among(levers, doubtful[: int(1.5 * (1 - self.needed) * count)]))
+        return bool(
+            (count - failures) / count >= self.needed
+            and health_at(self.study, levers).meets
+            and probability(self.study, levers, count) >= self.needed
         )
 
     def holds(self, rows: Floats) -> Flags:
