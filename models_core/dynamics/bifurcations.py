@@ -4,6 +4,7 @@ The test functions and the first Lyapunov coefficient are those of Kuznetsov (20
 Bifurcation Theory, 3rd edition, Springer.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations, groupby, pairwise, product
@@ -103,6 +104,11 @@ def _same(axis: Axis, one: TippingPoint, other: TippingPoint) -> bool:
     return one.kind == other.kind and _coincide(axis, one, other) and np.allclose(mine, theirs, 1e-5, 0)
 
 
+def _finite(matrix: Floats, **replacements: Any) -> Floats:
+    """`np.nan_to_num`, which on a small matrix costs as much as the eigenvalues, only where it is needed."""
+    return matrix if np.isfinite(matrix).all() else np.nan_to_num(matrix, **replacements)
+
+
 class _TestFunctions:
     """Functions along a curve that change sign at its bifurcations.
 
@@ -122,7 +128,7 @@ class _TestFunctions:
 
     def _jacobian(self, point: Floats) -> Floats:
         jacobian = self.curve.system.jacobian(np.exp(self.curve.logs(point)), self.curve.parameters(point))
-        return np.nan_to_num(jacobian, posinf=1e100, neginf=-1e100)
+        return _finite(jacobian, posinf=1e100, neginf=-1e100)
 
     def _invaders(self, point: Floats) -> list[list[int]]:
         """The absent states, in groups that feed each other."""
@@ -134,7 +140,7 @@ class _TestFunctions:
         return [absent[groups == group].tolist() for group in range(count)]
 
     def _eigenvalues(self, point: Floats) -> NDArray[Any]:
-        return np.linalg.eigvals(np.nan_to_num(self.curve.log_jacobian(point)[1]))
+        return np.linalg.eigvals(_finite(self.curve.log_jacobian(point)[1]))
 
     def _measure(self, point: Floats) -> tuple[Floats, bool]:
         """The test functions, and whether the point is stable."""
@@ -150,7 +156,7 @@ class _TestFunctions:
         invasion = [
             np.linalg.eigvals(block).real.max() if len(block) > 1 else block[0, 0] for block in blocks
         ]
-        tests = np.array([np.prod(values).real, np.prod(sums).real, flip, *invasion])
+        tests = np.array([values.prod().real, math.prod(sums).real, flip, *invasion])
         tests[FOLD] /= self.pace ** len(values)
         tests[FIRST_INVADER:] /= self.pace
         return tests, max([*rates, *invasion]) < 0

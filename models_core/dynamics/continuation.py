@@ -6,9 +6,11 @@ method, see Allgower and Georg (1990), Numerical Continuation Methods, Springer.
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models_core.definition.record import Axis
 from models_core.dynamics.system import Floats, System
@@ -38,22 +40,31 @@ class Curve:
 
     def logs(self, point: Floats) -> Floats:
         u = np.full(len(self.system.states), -np.inf)
-        u[self.present] = point[:-1]
+        u[self._columns] = point[:-1]
         return u
 
     def log_jacobian(self, point: Floats) -> tuple[Floats, Floats]:
         """The per-capita rates of the present states, and their Jacobian in the logarithms."""
         rates, slopes = self.system.log_jacobian(self.logs(point), self.parameters(point))
-        return rates[self.present], slopes[self.present][:, self.present]
+        return rates[self._columns], slopes[self._block]
+
+    @cached_property
+    def _columns(self) -> NDArray[np.intp]:
+        """`present` as an array, which is a far quicker index than a list."""
+        return np.array(self.present, np.intp)
+
+    @cached_property
+    def _block(self) -> tuple[NDArray[np.intp], ...]:
+        return np.ix_(self._columns, self._columns)
 
     def _bordered(self, point: Floats, direction: Floats) -> tuple[Floats, Floats]:
         """The rates, and their Jacobian in all the point's coordinates with `direction` as a last row."""
-        rates, slopes = self.log_jacobian(point)
-        ahead = point.copy()
-        ahead[-1] += 1e-7
-        matrix = np.empty((len(point), len(point)))
-        matrix[:-1, :-1], matrix[:-1, -1] = slopes, (self.log_jacobian(ahead)[0] - rates) / 1e-7
-        matrix[-1] = direction
+        u, parameters = self.logs(point), self.parameters(point)
+        rates, slopes = self.system.log_jacobian(u, parameters)
+        parameters[self.system.parameters.index(self.axis.name)] = self.axis.at((point[-1] + 1e-7) / LENGTH)
+        ahead = self.system.log_jacobian(u, parameters)[0][self._columns]
+        rates, matrix = rates[self._columns], np.empty((len(point), len(point)))
+        matrix[:-1, :-1], matrix[:-1, -1], matrix[-1] = slopes[self._block], (ahead - rates) / 1e-7, direction
         return rates, matrix
 
     def correct(self, guess: Floats, direction: Floats) -> Floats | None:

@@ -153,7 +153,7 @@ class System:
         """The Jacobian at an internal state. A derivative that is undefined at zero is given its limit."""
         x = self.to_model(x)
         jacobian = self.rates(x[None], parameters)[1][0]
-        for row, column in np.argwhere(np.isnan(jacobian)):
+        for row, column in zip(*np.isnan(jacobian).nonzero(), strict=True):
             near = np.where((np.arange(len(x)) == column) & (x == 0), 1e-100, x)
             jacobian[row, column] = self.rates(near[None], parameters)[1][0, row, column]
         return np.asarray(jacobian)
