@@ -68,5 +68,5 @@ def _show(value: Value | Sequence[Value], language: str) -> str:
         return value
     if isinstance(value, Sequence):
         return format_list([_show(item, language) for item in value], locale=language)
-    digits = f"{value:.12g}"
+    digits = f"{'−' if value < 0 else ''}{abs(value):.12g}"
     return digits.replace(".", ",") if language == "es" else digits

@@ -21,3 +21,7 @@ def test_every_message_has_a_translation_with_the_same_fields():
 def test_values_follow_each_language():
     text = say("{a}: {b}", a=0.75, b=[Text(en="prey", es="presa"), "x", "{y}"])
     assert (text.into("en"), text.into("es-CO")) == ("0.75: prey, x, and {y}", "0,75: presa, x y {y}")
+
+
+def test_a_negative_number_has_a_minus_sign():
+    assert say("{a} {b}", a=-0.07, b=-0.0) == Text(en="−0.07 0", es="−0,07 0")
