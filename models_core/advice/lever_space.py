@@ -139,7 +139,8 @@ class LeverSpace:
         ends = [8, 32, 36 + int(1.3 * allowed), 36 + int(3 * allowed), self.trial_draws]
         failures = done = 0
         for count in sorted({min(end, self.trial_draws) for end in ends}):
-            failures, done = failures + np.sum(~self.sample.hits_among(levers, order[done:count])), count
+            failures += int(np.sum(~self.sample.hits_among(levers, order[done:count])))
+            done = count
             margin = 2.5 * np.sqrt(self.confidence * (1 - self.confidence) / count)
             yield not (
                 failures > allowed or (count <= 32 and failures / count > 1 - self.confidence + margin)

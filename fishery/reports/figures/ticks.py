@@ -21,11 +21,13 @@ def draw_ticks(axes: Axes) -> None:
         (axes.yaxis, axes.get_yaxis_transform(), TICKLEFT, axes.get_yaxis_text1_transform(_PAD), -1),
     ):
         labels = _labels_in_view(axis)
-        places, line = np.array(list(labels)), {"transform": frame, "zorder": _UNDER_THE_DATA}
+        places = np.array(list(labels))
+        line: Style = {"transform": frame, "zorder": _UNDER_THE_DATA}
         if axis.get_tick_params().get("gridOn"):
-            grid = places.repeat(3), np.tile([0, 1, np.nan], len(places))
-            axes.add_artist(Line2D(*grid[::order], color=LINE, lw=0.4, **line))
-        axes.add_artist(Line2D(*(places, np.zeros(len(places)))[::order], marker=marker, **_MARK, **line))
+            xs, ys = (places.repeat(3), np.tile([0, 1, np.nan], len(places)))[::order]
+            axes.add_artist(Line2D(xs, ys, color=LINE, lw=0.4, **line))
+        xs, ys = (places, np.zeros(len(places)))[::order]
+        axes.add_artist(Line2D(xs, ys, marker=marker, **_MARK, **line))
         for place, label in labels.items():
             x, y = (place, 0)[::order]
             axes.text(x, y, label, transform=beside, va=va, ha=ha, color=MUTED, zorder=_UNDER_THE_DATA)
