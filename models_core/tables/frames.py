@@ -10,6 +10,7 @@ import numpy as np
 from models_core.definition.errors import InvalidScenario, Problem
 from models_core.language import Text, joined, say
 from models_core.tables.assembly import assemble, no_column
+from models_core.tables.dates import are_years, year_in
 from models_core.tables.outcome import Cells
 from models_core.tables.roles import guess
 from models_core.tables.rows import find_column
@@ -41,6 +42,9 @@ def read_frame(
 
     if frame.empty:
         raise InvalidScenario([Problem("series", say("The series has no years."))])
+    labels = list(map(str, frame.columns))
+    if are_years(labels) and all(map(year_in, labels)):
+        frame = frame.T
     levels = [(name or "", frame.index.get_level_values(i)) for i, name in enumerate(frame.index.names)]
     columns = [(name, frame.iloc[:, place]) for place, name in enumerate(frame.columns)]
     # An index without a name holds either the years or the mere numbers of the rows.

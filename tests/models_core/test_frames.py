@@ -98,3 +98,9 @@ def test_a_year_with_missing_months_is_a_warning():
 def test_advice_is_cautious_if_the_last_year_is_incomplete():
     series = Series.from_frame(FRAME.tail(5)).model_copy(update={"incomplete": [2012]})
     assert any("lacks part of 2012" in reason.en for reason in models_core.advise({"series": series}).reasons)
+
+
+def test_the_years_may_be_the_columns():
+    frame = pd.DataFrame([[10, 12, 9, 8], [3, 2, 1, 2]], index=["catch", "cpue"], columns=range(2020, 2024))
+    series = Series.from_frame(frame)
+    assert (series.years, series.catches) == ([2020, 2021, 2022, 2023], {"catch": [10, 12, 9, 8]})
