@@ -27,7 +27,8 @@ def draw_ticks(axes: Axes) -> None:
             xs, ys = (places.repeat(3), np.tile([0, 1, np.nan], len(places)))[::order]
             axes.add_artist(Line2D(xs, ys, color=LINE, lw=0.4, **line))
         xs, ys = (places, np.zeros(len(places)))[::order]
-        axes.add_artist(Line2D(xs, ys, **_MARK | line | {"marker": marker}))
+        marks: Style = _MARK | line | {"marker": marker}
+        axes.add_artist(Line2D(xs, ys, **marks))
         for place, label in labels.items():
             x, y = (place, 0)[::order]
             axes.text(x, y, label, transform=beside, va=va, ha=ha, color=MUTED, zorder=_UNDER_THE_DATA)
