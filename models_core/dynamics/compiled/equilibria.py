@@ -10,9 +10,16 @@ import math
 import numpy as np
 
 from models_core.definition.model import MAX_STATES
-from models_core.dynamics.cache import jit
+from models_core.dynamics.cache import jit, jit_inline
 from models_core.dynamics.compiled.integrator import advance, falls_in_finite_time, restart
-from models_core.dynamics.compiled.linear_algebra import eigenvalues, gather, lu_factor, lu_solve
+from models_core.dynamics.compiled.linear_algebra import (
+    eigenvalues,
+    eigenvalues_of_three,
+    gather,
+    lu_factor,
+    lu_solve,
+    solve_linear,
+)
 from models_core.dynamics.compiled.records import ABSENT, MAX_EQUILIBRIA, MOVING, Array, Record, call
 from models_core.dynamics.compiled.rounding import is_balanced, only_rounds_to_zero
 
@@ -79,7 +86,8 @@ def describe_root(run: Record, point: Record, present: int, double: bool) -> Non
     point.error = 1e-6 if double else min(1e-7 + _rounding_error(run, present), 0.05)
 
     size = gather(run, 2 * run.n, present)
-    eigenvalues(run, size)
+    if not (size == 3 and eigenvalues_of_three(run)):
+        eigenvalues(run, size)
     smallest, largest = 0, 0.0
     for i in range(size):
         modulus = math.hypot(run.stages[0, i], run.stages[1, i])
@@ -162,7 +170,7 @@ def set_capture_radii(run: Record, summary: Record, table: Array) -> None:
         table[k].radius = max(min(0.05 * reach, 20.0 * math.sqrt(run.tolerance)), 3 * table[k].error)
 
 
-@jit
+@jit_inline
 def _take_newton_step(run: Record, present: int, fed: int, times: float, streak: int) -> bool:
     """Take the Newton step in `run.vector`, and return whether it aimed below zero.
 
@@ -201,7 +209,7 @@ def _newton(run: Record, present: int, fed: int, thorough: bool) -> int:
                 run.vector[size] = -run.out[i]
                 size += 1
         gather(run, 2 * run.n, present)
-        if not lu_factor(run, size):
+        if not solve_linear(run, size):
             if not (run.guarded and thorough and iteration and setbacks < 8):
                 return CONTINUUM if balanced and previous == math.inf else NO_ROOT
             # The step went past a corner, to where a guard leaves no slope to follow.
@@ -211,7 +219,6 @@ def _newton(run: Record, present: int, fed: int, thorough: bool) -> int:
             continue
         for i in range(run.n):
             run.u_before[i] = run.u[i]
-        lu_solve(run, size)
         length = 0.0
         for row in range(size):
             if not math.isfinite(run.vector[row]):

@@ -1,14 +1,15 @@
 """Linear algebra for matrices so small that calling LAPACK would cost more than the work."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from models_core.dynamics.cache import jit
+from models_core.dynamics.cache import jit, jit_inline
 from models_core.dynamics.compiled.records import Array, Record
 
 
-@jit
+@jit_inline
 def lu_factor(run: Record, size: int) -> bool:
     """LU-decompose `run.matrix` in place, with row pivoting. False if it is singular or not finite."""
     a = run.matrix
@@ -29,7 +30,7 @@ def lu_factor(run: Record, size: int) -> bool:
     return True
 
 
-@jit
+@jit_inline
 def lu_solve(run: Record, size: int) -> None:
     """Replace the right-hand side in `run.vector` by the solution, after `lu_factor`."""
     a, b = run.matrix, run.vector
@@ -44,7 +45,25 @@ def lu_solve(run: Record, size: int) -> None:
         b[row] /= a[row, row]
 
 
-@jit
+@jit_inline
+def _factor_and_solve(run: Record, size: Any) -> bool:
+    if not lu_factor(run, size):
+        return False
+    lu_solve(run, size)
+    return True
+
+
+@jit_inline
+def solve_linear(run: Record, size: int) -> bool:
+    """`lu_factor` and, if it succeeds, `lu_solve`. A constant size lets the compiler unroll their loops."""
+    if size == 1:
+        return _factor_and_solve(run, np.int64(1))
+    if size == 2:
+        return _factor_and_solve(run, np.int64(2))
+    return _factor_and_solve(run, np.int64(3)) if size == 3 else _factor_and_solve(run, size)
+
+
+@jit_inline
 def gather(run: Record, offset: int, states: int) -> int:
     """Copy some states' block of the Jacobian at `run.out[offset:]` to `run.matrix`; return its size."""
     size = 0
@@ -87,6 +106,39 @@ def eigenvalues(run: Record, size: int) -> None:
         for i in range(size):
             real = abs(values[i].imag) <= 1e-7 * abs(values[i].real)
             parts[0, i], parts[1, i] = values[i].real, 0.0 if real else values[i].imag
+
+
+@jit
+def eigenvalues_of_three(run: Record) -> bool:
+    """Find the `eigenvalues` of a 3 × 3 matrix by Cardano's formula, at a small part of LAPACK's cost.
+
+    Returns False where rounding could matter: if two are close together, or one has a real part near zero.
+    """
+    a, parts, norm = run.matrix, run.stages, 0.0
+    trace = minors = determinant = 0.0
+    for i in range(3):
+        j, k = (i + 1) % 3, (i + 2) % 3
+        norm = max(norm, abs(a[i, 0]), abs(a[i, 1]), abs(a[i, 2]))
+        trace += a[i, i]
+        minors += a[j, j] * a[k, k] - a[j, k] * a[k, j]
+        determinant += a[0, i] * (a[1, j] * a[2, k] - a[1, k] * a[2, j])
+    # Measured from their mean, the eigenvalues are the roots of x³ - 3qx - 2r.
+    mean = trace / 3
+    q, r = mean * mean - minors / 3, mean**3 + (determinant - mean * minors) / 2
+    discriminant = r * r - q**3
+    if not (1e-40 < norm < 1e40 and abs(discriminant) > 1e-10 * norm**6):
+        return False
+    if discriminant < 0.0:
+        angle = math.acos(r / math.sqrt(q**3))
+        for i in range(3):
+            parts[0, i], parts[1, i] = mean + 2 * math.sqrt(q) * math.cos((angle + 2 * math.pi * i) / 3), 0.0
+    else:
+        u = math.copysign((abs(r) + math.sqrt(discriminant)) ** (1 / 3), r)
+        parts[0, 0], parts[1, 0] = mean + u + q / u, 0.0
+        parts[0, 1] = parts[0, 2] = mean - (u + q / u) / 2
+        parts[1, 1] = math.sqrt(0.75) * (u - q / u)
+        parts[1, 2] = -parts[1, 1]
+    return bool(min(abs(parts[0, 0]), abs(parts[0, 1]), abs(parts[0, 2])) > 1e-5 * norm)
 
 
 @jit
