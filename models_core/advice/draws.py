@@ -89,12 +89,27 @@ class Draws:
 
     def hits_among(self, levers: Values, chosen: NDArray[np.intp]) -> Flags:
         """Flag the hits among some draws, at one setting of every lever. No draw is solved twice."""
-        setting = tuple(levers[name] for name in self.study.model.levers)
-        known = self._known_hits.setdefault(setting, np.full(len(self), -1, np.int8))
+        known = self._known_at(levers)
         if len(new := chosen[known[chosen] < 0]):
             known[new] = limits_of(self.study).hold_at(self.trials(self.quantiles[new], levers))
         self.failed_at[chosen[known[chosen] == 0]] = self.failed_at.max() + 1
         return np.asarray(known[chosen] > 0)
+
+    def hits_of_each(self, settings: list[Values], count: int) -> Flags:
+        """Like `hits_among`, for the first `count` draws at several settings, as [setting, draw]."""
+        known = np.array([self._known_at(levers)[:count] for levers in settings])
+        rows, new = np.nonzero(known < 0)
+        if len(new):
+            columns = {name: np.array([levers[name] for levers in settings])[rows] for name in settings[0]}
+            known[rows, new] = limits_of(self.study).hold_at(self.trials(self.quantiles[new], columns))
+        for levers, hits in zip(settings, known, strict=True):
+            self._known_at(levers)[:count] = hits
+        return np.asarray(known > 0)
+
+    def _known_at(self, levers: Values) -> NDArray[np.int8]:
+        """Return each draw's record at a setting: 1 for a hit, 0 for a miss, and -1 if it is not solved."""
+        setting = tuple(levers[name] for name in self.study.model.levers)
+        return self._known_hits.setdefault(setting, np.full(len(self), -1, np.int8))
 
     @cached_property
     def failed_at(self) -> NDArray[np.int64]:

@@ -179,7 +179,7 @@ def _likeliest(space: LeverSpace, rows: Floats) -> Floats | None:
     rows = rows[np.unique(np.linspace(0, len(rows) - 1, int(max(runs / 16, 30))).astype(int))]
     while len(rows) > 1:
         count = space.sample.affordable(_ROUND_STEPS, len(rows), least=16)
-        shares = space.sample.hits(space.columns(rows), count).mean(axis=1)
+        shares = space.sample.hits_of_each([space.levers(row) for row in rows], count).mean(axis=1)
         keep = 1 if count == len(space.sample) else max(len(rows) // 4, 1)
         # A tie goes to the nearer row.
         rows = rows[np.sort(np.argsort(-shares, kind="stable")[:keep])]
