@@ -6,7 +6,7 @@ from models_core.catch_advice.alternatives import disagreement, index_alternativ
 from models_core.catch_advice.data import StockData, stock_data
 from models_core.catch_advice.figures import percent
 from models_core.catch_advice.index_rule import EARLIER, LATEST, IndexRule, catch_by_trend, index_trend
-from models_core.catch_advice.model_basis import ModelAdvice, fit_plan, try_fit
+from models_core.catch_advice.model_basis import ModelAdvice, fit_plan, try_fit, weighed
 from models_core.catch_advice.options import catch_options
 from models_core.catch_advice.plan import (
     AdvicePlan,
@@ -99,7 +99,7 @@ def advise(data: AdvicePlanLike, *, progress: Callable[[float], None] | None = N
         return _from_catches(blank)
     fit, faults = try_fit(fit_plan(plan, stock), lambda share: report(0.6 * share), peels=True)
     if fit and not faults:
-        return _from_model(blank, stock, fit, report)
+        return _from_model(blank, weighed(stock, fit), fit, report)
     return _from_index(blank, stock, fit, faults)
 
 
@@ -111,7 +111,7 @@ def advised_catch(data: AdvicePlanLike) -> float | None:
         return None
     fit, faults = try_fit(fit_plan(plan, stock), lambda share: None, peels=False)
     if fit and not faults:
-        return ModelAdvice(fit, plan, stock).first_catch(plan.rule)
+        return ModelAdvice(fit, plan, weighed(stock, fit)).first_catch(plan.rule)
     return catch_by_trend(plan, stock, list(stock.series.indices))
 
 
@@ -157,12 +157,16 @@ def _from_index(blank: Advice, data: StockData, fit: FitResult | None, faults: l
         return _with(_from_catches(blank), reasons=reasons, remedies=[longer, *remedies], fit=fit)
     rule = IndexRule(trend, data, plan)
     alternatives, notes = index_alternatives(plan, data, trend.indices), [*data.notes]
+    derivation, warnings = list(rule.derivation()), [*data.warnings]
     if plan.rule == "ices" or plan.rule.model_copy(update={"max_change": None}) != HarvestRule():
-        notes.append(say("The control rule that was chosen needs a usable model, so it was not applied."))
+        unused = say("The control rule that was chosen needs a usable model, so it was not applied.")
+        derivation.insert(0, unused)
     if left_out := [say("“{name}”", name=name) for name in data.series.indices if name not in trend.indices]:
         notes.append(say("The trend leaves out {names}, for lack of recent values.", names=left_out))
     if assumed_catches(plan):
-        notes.append(say("Without a model, the advice takes no account of the catch in the years between."))
+        warnings.append(
+            say("Without a model, the advice takes no account of the catch in the years between.")
+        )
     reason = say(
         "No model is usable, so the advice follows the trend of the index. It cannot tell whether the stock "
         "is healthy."
@@ -180,9 +184,9 @@ def _from_index(blank: Advice, data: StockData, fit: FitResult | None, faults: l
         catches=[YearCatch(year=blank.year + year, catch=rule.catch) for year in range(plan.years)],
         basis="index",
         grade="caution",
-        reasons=[reason, *data.warnings, *differing, *faults],
+        reasons=[reason, *warnings, *differing, *faults],
         remedies=[*choose, *remedies],
-        derivation=list(rule.derivation()),
+        derivation=derivation,
         notes=notes,
         options=catch_options(rule.catch, blank.last_catch, plan.options, {}),
         alternatives=alternatives,

@@ -53,6 +53,10 @@ def disagreement(advised: float, alternatives: list[Alternative]) -> tuple[list[
         "The figure depends much on the settings. With another reasonable one it is {share}% lower.",
         share=round(100 * (1 - (lowest.catch or 0) / advised)),
     )
+    if round(100 * (lowest.catch or 0) / advised) == 0:
+        text = say(
+            "The figure depends much on the settings. Another reasonable one allows little or no catch."
+        )
     remedy = say(
         "Choose among the settings from what is known of this stock and its indices. If in doubt, take a "
         "lower figure."

@@ -23,6 +23,9 @@ from models_core.language import Text, say
 
 # A catch past this multiple of the largest on record rests on the model's curve alone.
 UNTRIED = 1.2
+# On doubtful grounds, a catch may reach this multiple of the recent ones or, so that a closed fishery can
+# reopen, this share of the largest.
+_SMALL_RISE, _REOPENING = 1.2, 0.1
 
 
 class Steps(NamedTuple):
@@ -51,6 +54,10 @@ class Control:
         self.rule, self.limit, self.data = rule if isinstance(rule, HarvestRule) else None, limit, data
         self.F_msy, self.msy = fit.fisheries["F"].F_msy.value, fit.fisheries["F"].msy.value
         self.untried = UNTRIED * max(data.catches.values())
+        self.small_rise, self.reopening = (
+            _SMALL_RISE * data.usual_catch,
+            _REOPENING * max(data.credible_catches),
+        )
         # The fit gives the percentile of ICES for its first year. Later years keep that year's buffer.
         self.buffer = math.exp(ndtri(ICES_PERCENTILE) * fit.parameters["sigma_F"]) if not self.rule else 1.0
         if not self.rule and fit.ices_catch:
@@ -64,11 +71,14 @@ class Control:
         ramp = np.clip((status - rule.limit) / max(rule.trigger - rule.limit, 1e-12), 0, 1)
         return np.asarray(rule.target * ramp)
 
-    def steps(self, stock: Projection, before: Floats | float, *, bars_rise: bool = False) -> Steps:
-        """Apply the rule to the stock as it is seen, given the catch that was allowed in the year before."""
+    def steps(self, stock: Projection, before: Floats | float, *, is_advice: bool = False) -> Steps:
+        """Apply the rule to the stock as it is seen, given the catch that was allowed in the year before.
+
+        Today's doubts limit the advice that is given today, and not the rule's later years.
+        """
         by_rate = self.buffer * stock.catch_at(self.F_msy * self.share(stock.status))
         least, most = np.zeros_like(by_rate), np.full_like(by_rate, np.inf)
-        ceiling = self.ceiling(bars_rise)
+        ceiling = self.ceiling(is_advice)
         if self.rule and self.rule.max_change:
             is_low = (stock.status < self.rule.limit) | (np.exp(stock.depletion) < self.limit)
             least = np.where(is_low, 0, np.minimum((1 - self.rule.max_change) * before, self.untried))
@@ -76,23 +86,25 @@ class Control:
             most = np.where(before, (1 + self.rule.max_change) * before, most)
         return Steps(by_rate, np.minimum(by_rate, ceiling), least, most)
 
-    def ceiling(self, bars_rise: bool) -> float:
+    def ceiling(self, is_advice: bool) -> float:
         if not self.rule:
             return math.inf
         own = min(self.rule.ceiling * self.msy, self.untried) if self.rule.ceiling else math.inf
-        return min(own, self.data.recent_catch) if bars_rise else own
+        if is_advice and self.data.limits_rise and self.rule.ceiling:
+            own = min(own, max(self.small_rise, self.reopening))
+        return min(own, self.data.recent_catch) if is_advice and self.data.bars_rise else own
 
     def advice(self, stock: Projection, before: float) -> float:
         """Return the rounded catch for the estimate."""
-        steps = self.steps(stock.estimate(), before, bars_rise=self.data.bars_rise)
-        most = min(steps.most[0], max(self.ceiling(self.data.bars_rise), steps.least[0]))
+        steps = self.steps(stock.estimate(), before, is_advice=True)
+        most = min(steps.most[0], max(self.ceiling(is_advice=True), steps.least[0]))
         return rounded(steps.catch[0], steps.least[0], most)
 
     def derivation(self, stock: Projection, before: float) -> Iterator[Text]:
         """Yield a sentence for each step that moved the figure."""
         status = stock.estimate().status
         share = self.share(status)[0]
-        steps = self.steps(stock.estimate(), before, bars_rise=self.data.bars_rise)
+        steps = self.steps(stock.estimate(), before, is_advice=True)
         if steps.under_ceiling[0] < steps.by_rate[0]:
             yield self._ceiling_step(steps.under_ceiling[0])
         else:
@@ -102,7 +114,13 @@ class Control:
                 "It then takes the 35th percentile of the catch that follows, to allow for uncertainty."
             )
         if self.rule and (cap := self.rule.max_change):
-            if steps.catch[0] != steps.under_ceiling[0]:
+            if steps.under_ceiling[0] < steps.least[0] < (1 - cap) * before:
+                yield say(
+                    "The cap on change holds back the cut, but only to {share}% above the largest catch on "
+                    "record.",
+                    share=percent(UNTRIED - 1),
+                )
+            elif steps.catch[0] != steps.under_ceiling[0]:
                 yield say("The change from the year before is capped at {share}%.", share=percent(cap))
             elif steps.catch[0] < (1 - cap) * before and not steps.least[0]:
                 yield say("The stock is under its limit, so the cap on change does not hold back the cut.")
@@ -143,6 +161,18 @@ class Control:
                 "The rule allows {share}% above the largest catch on record, since no data show that the "
                 "stock bears more.",
                 share=percent(UNTRIED - 1),
+            )
+        if catch == self.small_rise:
+            return say(
+                "The data leave too much doubt for a large rise, so the rule allows {share}% above the "
+                "recent mean catch.",
+                share=percent(_SMALL_RISE - 1),
+            )
+        if catch == self.reopening:
+            return say(
+                "The data leave too much doubt for a large rise, so the rule allows {share}% of the largest "
+                "catch on record.",
+                share=percent(_REOPENING),
             )
         if (share := percent(catch / self.msy)) <= 100:
             return say(

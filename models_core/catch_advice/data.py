@@ -1,9 +1,10 @@
 """The data as the advice uses them, and what looks wrong in them."""
 
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import combinations, pairwise
 from statistics import fmean, median
 
+from models_core.catch_advice import oddities
 from models_core.catch_advice.plan import AdvicePlan, known_catches
 from models_core.fitting.series import MIN_INDEX_VALUES, Series, format_ranges
 from models_core.language import Text, say
@@ -29,6 +30,8 @@ class StockData:
         faults: Reasons why no figure can be given, whatever the method.
         remedies: What to do about the warnings and the faults.
         bars_rise: Whether the latest state of the stock is too little known for the catch to rise.
+        limits_rise: Whether the data or their fit are too doubtful for the catch to rise by much.
+        spike: The year of a catch that may be wrong, and that no rise should count from.
     """
 
     series: Series
@@ -38,6 +41,8 @@ class StockData:
     faults: list[Text] = field(default_factory=list)
     remedies: list[Text] = field(default_factory=list)
     bars_rise: bool = False
+    limits_rise: bool = False
+    spike: int | None = None
 
     @property
     def last_year(self) -> int:
@@ -50,6 +55,15 @@ class StockData:
     @property
     def recent_catch(self) -> float:
         return fmean(list(self.catches.values())[-RECENT_YEARS:])
+
+    @property
+    def credible_catches(self) -> list[float]:
+        return [catch for year, catch in self.catches.items() if year != self.spike]
+
+    @property
+    def usual_catch(self) -> float:
+        """The mean of the last three catches that are not in doubt."""
+        return fmean(self.credible_catches[-RECENT_YEARS:])
 
     def index(self, name: str) -> dict[int, float]:
         """Return the values of an index, by year."""
@@ -70,6 +84,7 @@ def stock_data(plan: AdvicePlan) -> StockData:
     if not data.faults:
         _check_latest(data, given)
         _check_dates(data, plan.year or data.last_year + 1)
+        _check_oddities(data)
         _fill_closures(data)
     return data
 
@@ -178,6 +193,60 @@ def _check_dates(data: StockData, advised: int) -> None:
         text = say("The index runs to {last}, so the advice is for a year that is over.", last=last)
         data.warnings.append(text)
         data.remedies.append(say("Add the catches of the latest years, or ask for a later year."))
+    elif data.series.indices and advised - last > RECENT_YEARS:
+        text = say(
+            "The advice is for {year}, and no index has measured the stock since {last}.",
+            year=advised,
+            last=last,
+        )
+        data.warnings.append(text)
+        data.remedies.append(say("Add more years of the index, up to the present."))
+
+
+def _check_oddities(data: StockData) -> None:
+    """Name the values that the model would bend to follow. Its own checks cannot say which they are."""
+    found: list[tuple[Text, Text]] = []
+    indices = {name: data.index(name) for name in data.series.indices}
+    if (year := oddities.spike(data.catches)) is not None:
+        data.spike = year
+        text = say(
+            "The catch of {year} is several times those around it. If it is wrong, so is the advice.",
+            year=year,
+        )
+        found.append((text, say("Check the catch of {year}.", year=year)))
+    for name, index in indices.items():
+        if years := oddities.jump(index):
+            text = say(
+                "“{name}” goes from {before} in {first} to {after} in {second}, a far larger change than "
+                "usual. If the stock did not change so, the advice is wrong.",
+                name=name,
+                first=years[0],
+                second=years[1],
+                before=float(f"{index[years[0]]:.3g}"),
+                after=float(f"{index[years[1]]:.3g}"),
+            )
+            remedy = say(
+                "Check the index where it jumps. If the survey or the gear changed, give the years before "
+                "and after as two indices."
+            )
+            found.append((text, remedy))
+    for first, second in combinations(indices, 2):
+        if oddities.are_opposed(indices[first], indices[second]):
+            text = say(
+                "“{first}” and “{second}” contradict each other: one rises as the other falls. It is "
+                "unlikely that both follow this stock.",
+                first=first,
+                second=second,
+            )
+            remedy = say(
+                "Leave out the index that is less to be believed. A survey is usually better than a catch "
+                "per unit effort."
+            )
+            found.append((text, remedy))
+            break
+    data.warnings += [text for text, _ in found]
+    data.remedies += [remedy for _, remedy in found]
+    data.limits_rise = bool(found)
 
 
 def _fill_closures(data: StockData) -> None:

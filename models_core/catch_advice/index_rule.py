@@ -56,7 +56,8 @@ class IndexRule:
         self.trend, self.data, before = trend, data, catch_before(plan)
         self.cap = plan.rule.max_change if isinstance(plan.rule, HarvestRule) else None
         self.scaled = data.recent_catch * trend.ratio * trend.safeguard * trend.buffer
-        self.ceiling = (1 if data.bars_rise else 1 + _MAX_RISE) * min(data.last_catch, data.recent_catch)
+        self.before, self.rise = before, 1 if data.bars_rise else 1 + _MAX_RISE
+        self.ceiling = self.rise * min(data.last_catch, data.recent_catch, data.usual_catch)
         self.most = min(self.ceiling, (1 + self.cap) * before) if self.cap and before else self.ceiling
         self.least = min((1 - self.cap) * before, self.most) if self.cap and trend.safeguard == 1 else 0.0
         self.catch = rounded(min(max(self.scaled, self.least), self.most), self.least, self.most)
@@ -88,11 +89,23 @@ class IndexRule:
             "It is cut by {share}%, because the state of the stock is not known.",
             share=percent(1 - trend.buffer),
         )
-        if self.scaled > self.most == self.ceiling:
-            yield say(
-                "Without a model, it may not pass {share}% of the last catch, nor of the mean of the last "
-                "three.",
-                share=100 if self.data.bars_rise else percent(1 + _MAX_RISE),
-            )
+        is_held = self.cap and self.scaled < self.least < (1 - self.cap) * self.before
+        if is_held:
+            yield say("The cap on change holds back the cut, but only in part.")
+        if self.most == self.ceiling and (is_held or self.scaled > self.most):
+            yield self._ceiling_step()
         elif self.cap and not self.least <= self.scaled <= self.most:
             yield say("The change from the year before is capped at {share}%.", share=percent(self.cap))
+
+    def _ceiling_step(self) -> Text:
+        if self.data.usual_catch < min(self.data.last_catch, self.data.recent_catch):
+            return say(
+                "The catch of {year} is in doubt, so the advice may not pass {share}% of the mean of the "
+                "other recent ones.",
+                year=self.data.spike,
+                share=percent(self.rise),
+            )
+        return say(
+            "Without a model, it may not pass {share}% of the last catch, nor of the mean of the last three.",
+            share=percent(self.rise),
+        )

@@ -1,6 +1,7 @@
 """Advice from the state-space model: the fit, the years until the advice, and the rule's catches."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Literal
 
 from models_core.catch_advice.control import Control
@@ -22,6 +23,10 @@ from models_core.language import Text, say
 _USUAL_SHAPE = {"n": Prior(median=1.2, cv=0.1)}
 # Left free, the process error often runs to zero, and the intervals and risks then come out far too small.
 USUAL_ERRORS = {"sigma_B": Prior(median=0.12, cv=0.3), "sigma_C": Prior(median=0.05, cv=0.5)}
+# A usable fit that fails one of these checks can misplace the stock several times over.
+_WEAK = ("identified", "agreement")
+# An advised catch past this multiple of the recent ones is a reason for caution.
+_LEAP = 2
 
 
 def fit_plan(plan: AdvicePlan, data: StockData) -> Plan:
@@ -47,6 +52,12 @@ def try_fit(
     except ComputationError as error:
         return None, [error.message]
     return fit, [check.text for check in fit.fatal_checks]
+
+
+def weighed(data: StockData, fit: FitResult) -> StockData:
+    """Return the data, with the rise limited if their fit is a weak one."""
+    is_weak = any(check.code in _WEAK and check.outcome == "fail" for check in fit.checks)
+    return replace(data, limits_rise=data.limits_rise or is_weak)
 
 
 def _through_last_survey(fit: FitResult, assumed: dict[int, float]) -> FitResult:
@@ -83,7 +94,7 @@ class ModelAdvice:
         self.control, self.before = Control(plan.rule, self.latest, data, self.limit), catch_before(plan)
         self.stock, self.bears_assumed = Projection.of(self.latest, repeats), True
         while (catch := assumed.get(self.stock.year)) is not None:
-            self.stock, _, got = self.stock.after(catch)
+            self.stock, got = self.stock.after(catch)
             self.bears_assumed &= bool(got[0] >= catch * (1 - 1e-6))
 
     def first_catch(self, rule: HarvestRule | Literal["ices"]) -> float:
@@ -133,3 +144,8 @@ class ModelAdvice:
             )
         if advised.catch > self.control.untried:
             yield say("This catch is far above any on record, so no data show that the stock bears it.")
+        elif advised.catch > _LEAP * max(self.data.last_catch, self.data.recent_catch, self.before):
+            yield say(
+                "This catch is far above the recent ones. It is safer to reach it in steps, checking the "
+                "index each year."
+            )

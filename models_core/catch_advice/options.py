@@ -40,12 +40,12 @@ def with_effects(
 ) -> list[CatchOption]:
     """Add what each catch does to the stock. All are tried on the same futures."""
     catches = np.array([option.catch for option in options])
-    later, rates, got = stock.after(catches[:, None])
+    (later, got), rates = stock.after(catches[:, None]), stock.rate_for(catches)
     status, risks = later.status, later.risk(limit)
     return [
         option.model_copy(
             update={
-                "pressure": float(rates[i, 0] / F_msy),
+                "pressure": float(rates[i] / F_msy),
                 "biomass": interval(status[i]),
                 "biomass_change": float(status[i, 0] / stock.status[0] - 1),
                 "risk": float(risks[i]),

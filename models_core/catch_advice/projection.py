@@ -80,20 +80,26 @@ class Projection:
             depletion = depletion + self._growth(depletion) - rate / STEPS
         return np.asarray(rate * self.capacity * total / STEPS)
 
-    def after(self, catch: Floats | float) -> tuple[Self, Floats, Floats]:
-        """Take a catch evenly over the year. Return the next year, the mean F, and the catch that was got."""
+    def rate_for(self, catches: Floats) -> Floats:
+        """Return the least steady fishing mortality at which the estimate gives each catch."""
+        rates = np.r_[0, np.geomspace(1e-4, _MAX_RATE, 1000)]
+        most = np.maximum.accumulate(self.estimate().catch_at(rates))
+        return np.asarray(np.interp(catches, most, rates))
+
+    def after(self, catch: Floats | float) -> tuple[Self, Floats]:
+        """Take a catch evenly over the year. Return the next year, and the catch that was got."""
         # The noise depends on the year alone, so that all catches are compared on the same futures.
         random = np.random.default_rng([self.seed, self.year])
         half = random.normal(0, self.sigma / np.sqrt(STEPS), (STEPS, len(self.r) // 2))
         noise = np.hstack([np.zeros((STEPS, 1)), half, -half])
-        depletion, wanted, (rates, got) = self.depletion, catch / self.capacity, np.zeros((2, 1))
+        depletion, wanted, got = self.depletion, catch / self.capacity, np.zeros(1)
         for step in noise:
             size = np.exp(depletion)
             rate = np.minimum(wanted / size, _MAX_RATE) / STEPS
-            rates, got = rates + rate, got + rate * size
+            got = got + rate * size
             depletion = np.maximum(depletion + self._growth(depletion) - rate + step, np.log(_MIN_DEPLETION))
         later = replace(self, depletion=depletion, year=self.year + 1)
-        return later, np.asarray(rates), np.asarray(got * self.capacity)
+        return later, np.asarray(got * self.capacity)
 
     def _growth(self, depletion: Floats) -> Floats:
         """Return the change of ln B in one step without fishing or noise. It never carries B past K."""

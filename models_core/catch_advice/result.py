@@ -36,7 +36,7 @@ class CatchOption(Record):
 
     Attributes:
         change: The catch over the last known one, less 1. It is null if that one was zero.
-        pressure: F/F_MSY in that year.
+        pressure: F/F_MSY, for the steady fishing mortality that takes this catch in that year.
         biomass: B/B_MSY at the start of the next year.
         biomass_change: The stock then over the stock a year before, less 1.
         risk: The probability that the stock is then under the objective's limit.

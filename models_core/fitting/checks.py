@@ -172,7 +172,9 @@ def _length(problem: FitProblem) -> Finding:
     years, size = len(np.unique(problem.year_of)), problem.size
     if years < _MIN_YEARS:
         text = say(
-            "Only {count} years have an index, and a fit needs {limit}.", count=years, limit=_MIN_YEARS
+            "Only {count} years have an index, and a reliable fit needs {limit}.",
+            count=years,
+            limit=_MIN_YEARS,
         )
     elif size < (needed := _VALUES_PER_UNKNOWN * (size - problem.degrees_of_freedom)):
         text = say(

@@ -32,6 +32,8 @@ def remedies(codes: Iterable[str]) -> list[Text]:
             "Fit again with a prior on the process error, such as a median of 0.12 and a CV of 0.3."
         ),
         "shape": say("Fit again with the curve of Schaefer or of Fox."),
+        "growth": say("Fit again with a prior on the growth rate r, from studies of this or a like species."),
+        "initial": say("Check the first years of the index, or fit again with a prior on B0/K."),
         "agreement": climate,
         "start": say("Fit again, estimating the size of the stock in the first year."),
         "runs": changes,

@@ -19,12 +19,14 @@ MIN_EXPLAINED, MAX_SIGMA = 0.3, 0.5
 MAX_INTERVAL_RATIO = 10
 # A state-space fit carries all its noise into its intervals, so it stays usable up to these wider limits.
 _USABLE_SIGMA, _USABLE_RATIO = 1.0, 20
+# The stochastic reference points have a pole at this F_MSY, and mean nothing past it.
+MAX_F_MSY = 2.0
 # If one of these checks fails, the search, its limits or the noise set the estimates, not the data.
 _FATAL = ("convergence", "bounds", "identified", "catches", "process")
 
 CheckCode = Literal[
-    "convergence", "starts", "bounds", "identified", "catches", "process", "noise", "shape", "agreement",
-    "runs", "residuals", "retrospective", "hindcast", "contrast", "length",
+    "convergence", "starts", "bounds", "identified", "catches", "process", "noise", "shape", "growth",
+    "initial", "agreement", "runs", "residuals", "retrospective", "hindcast", "contrast", "length",
 ]  # fmt: skip
 Grade = Literal["sound", "caution", "unusable"]
 
@@ -144,7 +146,7 @@ class FitResult(Record):
         >>> from models_core import fit
         >>> columns = {"catches": {"t": [100, 200, 250, 200, 100]}, "indices": {"cpue": [10, 9, 7.4, 6, 5]}}
         >>> fit({"series": {"years": [*range(2001, 2006)], **columns}, "refits": 19}).faults[-1].en
-        'Only 5 years have an index, and a fit needs 10.'
+        'Only 5 years have an index, and a reliable fit needs 10.'
     """
 
     format: int = 1
@@ -198,6 +200,8 @@ class FitResult(Record):
             return is_noisy or (check.value or 0) < MIN_EXPLAINED
         if check.code == "identified" and is_state_space:
             return check.value is None or check.value > _USABLE_RATIO
+        if check.code == "growth":
+            return check.value is None or check.value >= MAX_F_MSY
         return check.code in _FATAL
 
     @property

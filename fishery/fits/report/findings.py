@@ -180,6 +180,8 @@ def _check_title(code: str) -> str:
         "process": _("Variation of the stock"),
         "noise": _("Process error estimated"),
         "shape": _("Shape of the curve"),
+        "growth": _("Speed of growth"),
+        "initial": _("Size at the start"),
         "agreement": _("Closeness to the data"),
         "runs": _("Pattern in the residuals"),
         "residuals": _("Errors of prediction"),

@@ -45,6 +45,11 @@ def of_stock(advice: Advice) -> list[str]:
         return [_("Its state is not known. It may be overfished.")]
     is_sound, year = advice.grade == "sound", advice.last_catch.year
     size = _("It starts {year} at {share} of the size that gives the greatest yield (B_MSY).")
+    if advice.assumed:
+        size = _(
+            "With the assumed catch, it starts {year} at {share} of the size that gives the greatest yield "
+            "(B_MSY)."
+        )
     size = fill(size, year=advice.year, share=amounts.share(status.biomass.value))
     text = words.sentences(_abundance(status, is_sound), size, fill(_fishing(fishery, is_sound), year=year))
     detail = _(

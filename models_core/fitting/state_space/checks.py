@@ -15,7 +15,7 @@ from scipy.special import chdtrc, stdtr
 from models_core.definition.record import finite
 from models_core.dynamics.system import Floats
 from models_core.fitting.checks import MIN_RESIDUALS, SIGNIFICANCE, failed, passed, skipped
-from models_core.fitting.result import MAX_INTERVAL_RATIO, Finding, Fishery
+from models_core.fitting.result import MAX_F_MSY, MAX_INTERVAL_RATIO, Finding, Fishery
 from models_core.fitting.state_space.parameters import SIGMA_B, K, M, ReferencePoints, log_peak
 from models_core.fitting.state_space.search import Optimum
 from models_core.language import Text, say
@@ -26,6 +26,10 @@ _MAX_PROCESS_ERROR, _MAX_CORRECTION = 0.5, 2.0
 _MIN_PROCESS_ERROR = 0.03
 # If its whole interval is under this B/B_MSY, a stock has collapsed, and it does not matter how far.
 _COLLAPSED = 0.3
+# Only short-lived species have an F_MSY over this.
+_FAST = 1.0
+# Good years do not carry a stock past this multiple of its unfished size.
+_MAX_INITIAL = 2.0
 _PEAK_RANGE, _LAGS = (0.1, 0.9), 4
 # Two optima are the same within the first difference of objective, and rivals within the second.
 _SAME, _RIVAL = 0.01, 2.0
@@ -119,6 +123,43 @@ def shape(logs: Floats) -> Finding:
         share=round(100 * peak),
     )
     return failed("shape", text, peak)
+
+
+@np.errstate(over="ignore")
+def growth(logs: Floats) -> Finding:
+    """Check that the fit has not explained the catches by a tiny stock that regrows at once."""
+    rate = float(np.exp(logs[M] - logs[K] - log_peak(logs)))
+    if rate >= MAX_F_MSY:
+        text = say(
+            "The fitted stock yields at least twice its own weight every year. That is not credible, or too "
+            "fast for yearly data to follow."
+        )
+    elif rate > _FAST:
+        text = say(
+            "The fitted stock yields more than its own weight every year, as only short-lived species do. "
+            "For any other, the yield and the speed of recovery are too high."
+        )
+    else:
+        text = say(
+            "At its most productive, the stock yields {share}% of its weight a year. Compare that with what "
+            "is known of the species.",
+            share=round(100 * rate),
+        )
+        return passed("growth", text, rate)
+    return failed("growth", text, finite(rate))
+
+
+def initial(log_share: float) -> Finding:
+    """Check that the fit has not explained an early fall by a start far above the unfished stock."""
+    share = math.exp(log_share)
+    if share > _MAX_INITIAL:
+        text = say(
+            "The fitted stock starts at more than twice its unfished size. If that size is larger than the "
+            "fit says, the stock is more depleted than it seems."
+        )
+        return failed("initial", text, share)
+    text = say("The stock starts at {share}% of its unfished size.", share=round(100 * share))
+    return passed("initial", text, share)
 
 
 def residual_probability(residuals: Floats) -> float:

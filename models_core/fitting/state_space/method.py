@@ -119,6 +119,8 @@ class StateSpaceFit(FitMethod):
                 checks.process_error(best.logs),
                 checks.noise(best.logs, "sigma_B" in problem.plan.priors),
                 checks.shape(best.logs),
+                checks.growth(best.logs),
+                checks.initial(best.laplace.path[0, 0] - best.logs[K]),
                 # An index that is noisier than the best one weighs less, and does no harm.
                 agreement(problem, misses, np.exp(log_sigma), judged=int(log_sigma.argmin())),
                 checks.residuals({say("the catches"): catches_ahead} | named),

@@ -180,6 +180,12 @@ def test_a_catch_out_of_all_proportion_gets_no_string_of_digits():
     assert "and more than the advice for 2024" in text and "1 000 000 000 000 000 over 1000%" in text
 
 
+def test_a_stock_that_rests_on_an_assumed_catch_is_said_to():
+    advice = samples.advice()
+    assert "With the assumed catch, it starts" in said(changed(advice, assumed=[advice.last_catch]))
+    assert "assumed" not in said(advice)
+
+
 def test_a_simulated_risk_is_never_nothing_or_certain():
     shown = [amounts.risk(risk).text.replace("\u00a0", " ") for risk in (0, 0.009, 0.128, 1)]
     assert shown == ["under 1%", "under 1%", "13%", "over 99%"]

@@ -50,7 +50,7 @@ def test_without_a_model_the_recent_catch_follows_the_index(index, others, catch
 def test_an_unusable_fit_prescribes_nothing_and_the_chosen_rule_is_said_not_to_apply():
     result = advise(plan(CATCHES, np.random.default_rng(3).lognormal(0, 0.8, 30), rule="ices"))
     assert (result.basis, result.fit.grade, result.fit.ices_catch) == ("index", "unusable", None)
-    assert result.catch <= 1.2 * CATCHES[-1] and "was not applied" in said(result.notes)
+    assert result.catch <= 1.2 * CATCHES[-1] and "was not applied" in said(result.derivation)
 
 
 def test_an_index_far_under_its_highest_cuts_the_catch_even_while_it_rises():
