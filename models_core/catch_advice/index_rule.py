@@ -98,11 +98,12 @@ class IndexRule:
             yield say("The change from the year before is capped at {share}%.", share=percent(self.cap))
 
     def _ceiling_step(self) -> Text:
-        if self.data.usual_catch < min(self.data.last_catch, self.data.recent_catch):
+        spike = self.data.spike
+        if spike is not None and self.data.usual_catch < min(self.data.last_catch, self.data.recent_catch):
             return say(
                 "The catch of {year} is in doubt, so the advice may not pass {share}% of the mean of the "
                 "other recent ones.",
-                year=self.data.spike,
+                year=spike,
                 share=percent(self.rise),
             )
         return say(

@@ -151,6 +151,7 @@ def _data(advice: Advice) -> Iterator[Block]:
             text = _("“{name}” is measured when {share} of the year has passed.")
             notes.append(fill(text, name=words.read(name), share=given_percent(time)))
     yield Bullets([*notes, fill(_("Computed with {software}."), software=advice.software)])
+    yield from annex.how_read(series)
     for start in range(0, len(columns), annex.MAX_COLUMNS):
         names, values = zip(*columns[start : start + annex.MAX_COLUMNS], strict=True)
         rows: list[list[Cell]] = [
