@@ -215,14 +215,17 @@ def _check_oddities(data: StockData) -> None:
     found: list[tuple[Text, Text]] = []
     indices = {name: data.index(name) for name in data.series.indices}
     if (year := oddities.spike(data.catches)) is not None:
-        data.spike = year
+        data.spike, data.limits_rise = year, True
         text = say(
             "The catch of {year} is several times those around it. If it is wrong, so is the advice.",
             year=year,
         )
         found.append((text, say("Check the catch of {year}.", year=year)))
     for name, index in indices.items():
-        if years := oddities.jump(index):
+        if jumps := oddities.jumps(index):
+            # A false fall can only lower the advice, so it need not hold back the recovery from a true one.
+            data.limits_rise |= any(index[b] > index[a] for a, b in jumps)
+            years = jumps[0]
             text = say(
                 "“{name}” goes from {before} in {first} to {after} in {second}, a far larger change than "
                 "usual. If the stock did not change so, the advice is wrong.",
@@ -250,10 +253,10 @@ def _check_oddities(data: StockData) -> None:
                 "per unit effort."
             )
             found.append((text, remedy))
+            data.limits_rise = True
             break
     data.warnings += [text for text, _ in found]
     data.remedies += [remedy for _, remedy in found]
-    data.limits_rise = bool(found)
 
 
 def _fill_closures(data: StockData) -> None:

@@ -13,13 +13,13 @@ _SPIKE, _NEAREST = 4, 3
 _MIN_VALUES, _SIGNIFICANCE = 5, 0.01
 
 
-def jump(index: dict[int, float]) -> tuple[int, int] | None:
-    """Return the two years of an index's largest change, if it is far larger than the usual one."""
+def jumps(index: dict[int, float]) -> list[tuple[int, int]]:
+    """Return the two years of each change that is far larger than the usual one, with the largest first."""
     steps = {(a, b): abs(math.log(index[b] / index[a])) for a, b in pairwise(index) if b - a <= _MAX_GAP}
     if len(steps) < _MIN_VALUES - 1:
-        return None
-    years = max(steps, key=steps.__getitem__)
-    return years if steps[years] > max(math.log(_JUMP), _USUAL_CHANGES * median(steps.values())) else None
+        return []
+    least = max(math.log(_JUMP), _USUAL_CHANGES * median(steps.values()))
+    return sorted((years for years in steps if steps[years] > least), key=lambda years: -steps[years])
 
 
 def spike(catches: dict[int, float]) -> int | None:

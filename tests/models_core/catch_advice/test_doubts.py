@@ -5,8 +5,9 @@ import pytest
 
 from models_core import advise
 from models_core.catch_advice import oddities
-from models_core.catch_advice.advise import advised_catch
+from models_core.catch_advice.advise import advised_catch, validate_advice
 from models_core.catch_advice.alternatives import disagreement
+from models_core.catch_advice.data import stock_data
 from models_core.catch_advice.result import Alternative
 from models_core.fitting.state_space import checks
 from models_core.language import say
@@ -40,9 +41,15 @@ def test_doubt_holds_back_no_cut():
     assert advised_catch(plan(CATCHES, scaled(INDEX, 0.1, [28, 29]))) < 0.5 * RECENT
 
 
+def test_a_sudden_fall_is_named_and_does_not_hold_back_a_later_rise():
+    data = stock_data(validate_advice(plan(CATCHES, scaled(INDEX, 0.1, slice(10, None)))))
+    assert "in 2004 to" in said(data.warnings) and not data.limits_rise
+
+
 def test_an_ordinary_or_an_ever_noisy_series_has_no_oddity():
     wild = by_year(np.random.default_rng(3).lognormal(0, 0.8, 30))
-    assert oddities.jump(by_year(INDEX)) is oddities.jump(wild) is oddities.spike(by_year(CATCHES)) is None
+    assert oddities.jumps(by_year(INDEX)) == oddities.jumps(wild) == []
+    assert oddities.spike(by_year(CATCHES)) is None
     assert not oddities.are_opposed(by_year(INDEX), wild)
     assert oddities.spike(by_year([90, 100, 0, 0, 0, 110, 0, 0, 0, 95, 80])) is None
 
