@@ -156,7 +156,9 @@ class Block:
                 coded |= (numbers == -1) & np.all(others[others < 0] == -1)
         if coded.any():
             message = say(
-                "In “{name}”, {code} was taken to mean no value.", name=one.shown, code=numbers[coded][0]
+                "In “{name}”, {code} was taken to mean no value.",
+                name=one.shown,
+                code=f"{numbers[coded][0]:g}",
             )
             self.outcome.account.append(message)
             numbers[coded] = np.nan
