@@ -61,6 +61,13 @@ def assemble(
         if (blocks := links.blocks(table, outcome.roles)) and (kept := rows.chosen(table, outcome)).any():
             for dates, members in blocks.items():
                 columns += Block(table, dates, members, kept, outcome).yearly()
+    # One answer serves all the tables that raise the same question, as the sheets of a yearbook do.
+    asked = list(outcome.questions)
+    outcome.questions = [
+        question
+        for place, question in enumerate(asked)
+        if not question.choices or all(question.choices != other.choices for other in asked[:place])
+    ]
     if not outcome.is_stopped:
         _Join(tables, columns, outcome).finish(gaps=gaps, catches_alone=catches_alone)
     return outcome

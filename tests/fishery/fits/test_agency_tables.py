@@ -163,6 +163,7 @@ def test_a_yearbook_has_its_years_in_the_names_of_its_tables():
         for year, catch, _index in YEARLY[:4]
     }
     assert found(read(files, **HAKE)) == (YEARS[:4], CATCH[:4])
+    assert len(read(files, alone=True).asks) == 1
 
 
 def test_a_table_continues_another_in_a_different_unit():
