@@ -22,7 +22,9 @@ app = Celery("subienda", fixups=[])
 app.conf.update(
     broker_url=settings.REDIS_URL or "embedded://",
     broker_transport=None if settings.REDIS_URL else "fishery.jobs.embedded_broker:Transport",
-    broker_transport_options={"global_keyprefix": settings.REDIS_PREFIX},
+    # An acknowledgement that Redis must record fails while it is down, and its message then keeps its place
+    # among those prefetched for ever. With every place lost so, the worker would never read another.
+    broker_transport_options={"global_keyprefix": settings.REDIS_PREFIX, "ack_emulation": False},
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     task_ignore_result=True,

@@ -168,6 +168,21 @@ def test_a_scenario_submitted_without_redis_is_accepted_and_done_afterwards(serv
     wait_for(lambda: servers.health() == WELL, "the worker's heartbeat")
 
 
+def test_a_busy_worker_that_starts_on_its_next_messages_while_redis_is_down_goes_on(servers):
+    jobs = [servers.submit("held") for _ in range(2)]
+    for job in jobs:
+        servers.holders(job)
+    # The ticks fill the places in which the worker keeps its next messages.
+    time.sleep(1)
+    with servers.redis.stopped():
+        for job in jobs:
+            servers.release(job)
+        assert [servers.results(job) for job in jobs] == [1, 1]
+        # The processes end their turns, and are given those messages.
+        time.sleep(1)
+    assert servers.results(servers.submit()) == 1
+
+
 def test_flushing_redis_loses_neither_running_nor_queued_jobs(servers):
     jobs = [servers.submit("held") for _ in range(5)]
     servers.holders(jobs[0])
