@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from models_core.language import Text, joined, say
-from models_core.tables import headers, links, rows
-from models_core.tables.coverage import ranges
+from models_core.tables import headers, links, rows, species
+from models_core.tables.catches import kind_of
+from models_core.tables.coverage import oddities, ranges
 from models_core.tables.outcome import Outcome
 from models_core.tables.roles import Guess
 from models_core.tables.units import tonnes_in
@@ -77,8 +78,8 @@ def _lacks(tables: Sequence[Table], outcome: Outcome, catches_alone: bool) -> It
         unused = [one for one in variables if roles[one.key] == "none" and one.is_numeric]
         if role != "year":
             unused = [one for one in unused if not headers.names_time(one.header)]
-        if role == "index":
-            unused = [one for one in unused if headers.role_of(one.header) in (None, "index")]
+        if role in ("index", "cpue"):
+            unused = [one for one in unused if headers.role_of(one.header) in (None, role)]
         likely = sorted(unused, key=lambda one: (headers.role_of(one.header) == "none", one.filled.sum() < 3))
         return [Choice(label(one.shown), {one.key: role}) for one in likely[:_MAX_CHOICES]]
 
@@ -92,6 +93,10 @@ def _lacks(tables: Sequence[Table], outcome: Outcome, catches_alone: bool) -> It
             return
     if "catch" not in present:
         offered = choices(every, "catch", lambda name: say("“{name}” is the catch", name=name))
+        fleets = [one for one in every if one.is_numeric and headers.GEAR.search(headers.words(one.header))]
+        if len(fleets := [one for one in fleets if headers.role_of(one.header) is None]) > 1:
+            label = say("Add up {names}", names=quoted(fleets))
+            offered.append(Choice(label, dict.fromkeys((one.key for one in fleets), "catch")))
         question = Question(say("No column is known to hold the catch."), offered, "catch")
         if catches_alone or "index" not in present:
             yield question
@@ -99,9 +104,9 @@ def _lacks(tables: Sequence[Table], outcome: Outcome, catches_alone: bool) -> It
             outcome.offers.append(question)
     elif not (catches_alone or present & {"index", "cpue"}):
         message = say("A fit needs a column with an index of abundance, or both catch and effort.")
-        yield Question(
-            message, choices(every, "index", lambda name: say("“{name}” is an index", name=name)), "index"
-        )
+        offered = choices(every, "index", lambda name: say("“{name}” is an index", name=name))
+        offered += choices(every, "cpue", lambda name: say("“{name}” is the effort", name=name))[:4]
+        yield Question(message, offered, "index")
     elif len(tables) > 1:
         for table in tables:
             if not table.having(roles, *MEASURES):
@@ -149,6 +154,10 @@ class _Join:
         frame = self._without_gaps(frame.sort_index(), [names[group[0]] for group in catches], gaps=gaps)
         if self.outcome.is_stopped:
             return
+
+        if catches:
+            whole = frame[[names[group[0]] for group in catches]].sum(axis=1, skipna=False).dropna()
+            self.outcome.warnings += oddities(whole, zeros=not self.outcome.options.zeros)
 
         def listed(values: "pd.Series") -> list[float | None]:
             # Twelve digits drop the dust that adding and converting leave, and keep all that was written.
@@ -216,10 +225,8 @@ class _Join:
                 have_catches = all(
                     "catch" in (self.roles[m.key] for m in c.block.members) for c in (first, each)
                 )
-                same = (
-                    fold(first.variable.header) == fold(each.variable.header)
-                    and first.block is not each.block
-                )
+                named = kind_of if "catch" in roles else lambda one: fold(one.header)
+                same = named(first.variable) == named(each.variable) and first.block is not each.block
                 if same and years.isdisjoint(each.values.index) and (have_catches or "index" not in roles):
                     group.append(each)
                     break
@@ -345,6 +352,11 @@ class _Join:
                 "Each catch has an index of its own. If they are of different stocks, use only one pair."
             )
             self.outcome.warnings.append(message)
+        elif species.are_several(each.variable.header for each in self._having("index")):
+            message = say(
+                "The indices seem to be of different species. For a production model, use only your stock's."
+            )
+            self.outcome.warnings.append(message)
         if catches:
             names = quoted((each.variable for group in catches for each in group), 12)
             lines = [say("Catch: {names}.", names=names)]
@@ -374,6 +386,18 @@ class _Join:
         unused = [
             one for table in self.tables for one in table.variables if one.is_numeric and one not in self.used
         ]
+        removals = [one for one in unused if headers.names_removal(one.header) and np.any(one.values > 0)]
+        others = [one for one in unused if one not in removals and headers.role_of(one.header) == "catch"]
+        is_plain = [headers.subject(group[0].variable.header) for group in catches] in (
+            ["catch"],
+            ["captura"],
+        )
+        if len(removals) == 1 and is_plain and not others:
+            message = say(
+                "“{name}” was not added to the catch. If the catch lacks it, use both as catches.",
+                name=removals[0].shown,
+            )
+            self.outcome.warnings.append(message)
         if unused:
             self.lines.append(say("Not used: {names}.", names=quoted(unused, 12)))
 
@@ -423,7 +447,7 @@ def _relative(error: Yearly, values: "pd.Series", index: Yearly) -> tuple["pd.Se
     """An index's errors as shares of it, and the sentence that says how they were taken."""
     said, level = headers.words(error.variable.header), index.values[values.index]
     names = {"name": error.shown, "index": index.name}
-    is_cv = re.search(r"cv\b|coef", said) or "%" in error.variable.header
+    is_cv = re.search(r"cv\b|coef|\b[rp]se\b", said) or "%" in error.variable.header
     if is_cv and ("%" in error.variable.header or values.median() > 3) and values.median() > 1:
         return values / 100, say(
             "Error of “{index}”: “{name}”, as a coefficient of variation in per cent.", **names

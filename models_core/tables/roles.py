@@ -11,8 +11,8 @@ from itertools import combinations, permutations
 import numpy as np
 
 from models_core.language import Text, say
-from models_core.tables import catches, headers, links
-from models_core.tables.dates import Dates, are_years, is_date, month_in, read_dates, year_in
+from models_core.tables import catches, headers, links, species
+from models_core.tables.dates import Dates, are_years, is_date, month_in, read_dates, year_in, years_of
 from models_core.tables.units import tonnes_in, unit_in_title
 from models_core.tables.variables import MEASURES, Choice, Question, Role, Table, Variable, fold, quoted
 
@@ -68,8 +68,11 @@ class Guess:
         )
 
 
-def guess(tables: Sequence[Table]) -> Guess:
-    """Guess the roles of the variables of tables that are to be joined by year."""
+def guess(tables: Sequence[Table], *, one_stock: bool = True) -> Guess:
+    """Guess the roles of the variables of tables that are to be joined by year.
+
+    Without `one_stock`, the series is for a model that may have a catch of each of several species.
+    """
     found = Guess()
     for table in tables:
         found.give(table.variables, "none")
@@ -78,7 +81,10 @@ def guess(tables: Sequence[Table]) -> Guess:
         _drop_false_indices(found, table)
         _drop_spare_years(found, table)
         for members in links.blocks(table, found.roles).values():
-            _settle_catches(found, table, [one for one in members if found.roles[one.key] == "catch"])
+            listed = [one for one in members if found.roles[one.key] == "catch"]
+            if not (one_stock and _doubt_species(found, table, listed)):
+                _settle_catches(found, listed)
+        _doubt_other_removals(found, table)
     _doubt_tables_of_errors(found, tables)
     _doubt_rival_catches(found, tables)
     if "index" not in found.roles.values() and not any(q.role == "index" for q in found.questions):
@@ -88,9 +94,15 @@ def guess(tables: Sequence[Table]) -> Guess:
 
 def _find_times(found: Guess, table: Table) -> list[Variable]:
     """Give the years, dates and months their roles, and return all that hold any."""
-    yearly = [one for one in table.variables if _holds_years(one)]
+    yearly = [one for one in table.variables if holds_years(one)]
     months = [one for one in table.variables if one not in yearly and _holds_months(one)]
     found.give(months, "month")
+    every = [*yearly, *months]
+    if len(yearly) > 1:
+        # Neither the year in which a boat was built nor the day on which the table was made dates a catch.
+        yearly = [one for one in yearly if not headers.OTHER_TIME.search(headers.words(one.header))] or yearly
+        if any(len(years_of(one)) > 2 for one in yearly):
+            yearly = [one for one in yearly if len(years_of(one)) > 1 or links.dated_role(one.header)]
     if not yearly:
         return months
     dated = [one for one in yearly if 2 * sum(map(is_date, one.sample)) > len(one.sample)]
@@ -116,10 +128,10 @@ def _find_times(found: Guess, table: Table) -> list[Variable]:
     surveyed = [one for one in yearly if links.dated_role(one.header) == "index"]
     if any(found.roles[one.key] == "year" for one in surveyed if one is not first):
         found.give(surveyed, "year")
-    return [*yearly, *months]
+    return every
 
 
-def _holds_years(one: Variable) -> bool:
+def holds_years(one: Variable) -> bool:
     role, years = headers.role_of(one.header), [year_in(text) or 0 for text in one.sample]
     if role == "year":
         # A column of seasons may hold "dry" and "wet".
@@ -159,13 +171,21 @@ def _by_headers(found: Guess, table: Table, times: Sequence[Variable]) -> None:
         role = headers.role_of(
             re.sub(r"(?i)(?<![a-z])se(?![a-z])", "", one.header) if has_quarters else one.header
         )
-        if one in times or role in (None, "year"):
+        if one in times or role == "year" or _is_lone(one):
             continue
-        if role == "unit":
-            if any(tonnes_in(text) for text in one.sample[:50]):
-                found.give([one], "unit")
-        elif one.is_numeric and not _is_label(one) and not _is_lone(one):
-            found.give([one], role or "none")
+        if _holds_units(one):
+            found.give([one], "unit")
+        elif role and role != "unit" and one.is_numeric and not _is_label(one):
+            found.give([one], role)
+
+
+def _holds_units(one: Variable) -> bool:
+    """Whether the cells are units of weight, under a header that says so or with nothing else among them."""
+    sizes = {tonnes_in(text) for text in one.sample[:50] if len(text) < 40}
+    if headers.role_of(one.header) == "unit":
+        return any(sizes)
+    is_named = re.search(r"\b(units?|unidad(es)?|u ?m)\b", headers.words(one.header))
+    return not one.is_numeric and any(sizes) and bool(is_named or (all(sizes) and len(sizes) > 1))
 
 
 def _is_label(one: Variable) -> bool:
@@ -225,12 +245,51 @@ def _by_context(found: Guess, table: Table, tables: Sequence[Table]) -> None:
             table.having(found.roles, "unit") or tonnes_in(table.unit or unit_in_title(table.title))
         )
         weights = [one for one in amounts if tonnes_in(catches.unit_of(one))]
+        if not weights:
+            fleets = [one for one in unnamed if headers.names_removal(one.header) or _is_gear(one)]
+            weights = [one for one in fleets if tonnes_in(catches.unit_of(one)) and len(fleets) > 1]
         if not weights and (context == "catch" or is_weight):
             quantities = [one for one in amounts if not re.search("val", headers.words(one.header))]
             weights = quantities or amounts
         if not weights and context == "catch" and not headed and (len(unnamed) == 1 or not is_alone):
             weights = unnamed
         found.give(weights, "catch")
+        _doubt_total_of_species(found, weights, unnamed)
+
+
+def _is_gear(one: Variable) -> bool:
+    return bool(headers.GEAR.fullmatch(headers.subject(one.header)))
+
+
+def _doubt_total_of_species(found: Guess, chosen: Sequence[Variable], unnamed: Sequence[Variable]) -> None:
+    """Ask for the stock, where the catch would be the total of a column for each species."""
+    totals = [one for one in chosen if headers.subject(one.header) == "total"]
+    parts = [one for one in unnamed if one not in chosen]
+    if totals and species.are_several(one.header for one in parts):
+        message = _which_catch(parts, say("They seem to be of different species."))
+        found.ask(message, "catch", [_only([one], "catch") for one in (*parts[:_MAX_COMPARED], totals[0])])
+
+
+def _doubt_other_removals(found: Guess, table: Table) -> None:
+    """Ask about discards, or another fleet's catch, beside a catch that may not include them."""
+    listed = table.having(found.roles, "catch")
+    others = [
+        one
+        for one in table.having(found.roles, "none")
+        if one.is_numeric and headers.role_of(one.header) is None and headers.names_removal(one.header)
+        if np.any(one.values > 0) and not _is_lone(one)
+    ]
+    if not (listed and others) or any(map(catches.is_whole, listed)):
+        return
+    if len(others) > 1 and any(catches.is_sum(one, others) for one in listed):
+        return
+    message = say(
+        "Should {others} be added to {names}? A stock loses all the fish that die, landed or not.",
+        others=quoted(others),
+        names=quoted(listed),
+    )
+    both: dict[Variable, Role] = dict.fromkeys([*listed, *others], "catch")
+    found.ask(message, "catch", [(say("Add them all up"), both), _only(listed, "catch")])
 
 
 def _name_after_table(found: Guess, table: Table, unnamed: Sequence[Variable], role: Role) -> None:
@@ -291,14 +350,17 @@ def _drop_false_indices(found: Guess, table: Table) -> None:
     if any(len(one.sample) > 1 for one in indices):
         found.give([one for one in indices if len(one.sample) == 1 and one.filled.sum() > 5], "none")
     indices = table.having(found.roles, "index")[:_MAX_COMPARED]
+    for base, other in combinations(indices, 2):
+        is_alike = base.unit != other.unit and headers.terms(base.header) == headers.terms(other.header)
+        if is_alike and np.array_equal(base.filled, other.filled) and _correlation(base, other) > 0.9999:
+            found.give([other], "none")
     for base in indices:
         terms = headers.terms(base.header)
         longer = [
             one for one in indices if terms < headers.terms(one.header) and found.roles[base.key] == "index"
         ]
-        found.give(
-            [one for one in longer if headers.terms(one.header) - terms <= headers.SAMPLE_SIZES], "none"
-        )
+        details = headers.SAMPLE_SIZES | headers.FITTED
+        found.give([one for one in longer if headers.terms(one.header) - terms <= details], "none")
         for one, other in combinations(longer, 2):
             low, high = np.fmin(one.values, other.values), np.fmax(one.values, other.values)
             tracks = min(_correlation(base, one), _correlation(base, other)) > 0.8
@@ -353,13 +415,65 @@ def _drop_spare_years(found: Guess, table: Table) -> None:
         found.give([one for one in table.having(found.roles, "year") if one not in used], "none")
 
 
-def _settle_catches(found: Guess, table: Table, listed: Sequence[Variable]) -> None:
+def _settle_catches(found: Guess, listed: Sequence[Variable]) -> None:
     chosen = catches.additive(listed) if len(listed) > 1 else listed
     found.give([one for one in listed if one not in chosen], "none")
     if reason := catches.doubt_about(chosen[:_MAX_COMPARED]):
-        message = say("Which of {names} is the catch? {reason}", names=quoted(chosen), reason=reason)
         answers = [_only([one], "catch") for one in chosen]
-        found.ask(message, "catch", [*answers, (say("Add them all up"), dict.fromkeys(chosen, "catch"))])
+        if sums := catches.subtotals(chosen[:_MAX_COMPARED]):
+            parts = [one for one in chosen if one not in sums]
+            answers.insert(0, (say("Add up {names}", names=quoted(parts)), dict.fromkeys(parts, "catch")))
+        answers.append((say("Add them all up"), dict.fromkeys(chosen, "catch")))
+        found.ask(_which_catch(chosen, reason), "catch", answers)
+
+
+def _which_catch(listed: Sequence[Variable], reason: Text) -> Text:
+    return say("Which of {names} is the catch? {reason}", names=quoted(listed), reason=reason)
+
+
+def _doubt_species(found: Guess, table: Table, listed: Sequence[Variable]) -> bool:
+    """Ask for the stock if the catch would be that of several species, and say whether it was asked for."""
+    chosen = catches.additive(listed) if len(listed) > 1 else listed
+    if own := _of_one_species(listed, chosen):
+        message = _which_catch([*own, *chosen], say("The total may include other species."))
+        last = _only(chosen, "catch")[0]
+    elif species.are_several(one.header for one in chosen):
+        own, message = list(chosen), _which_catch(chosen, say("They seem to be of different species."))
+        last = say("Use them all")
+    else:
+        return False
+    found.give(listed, "none")
+    indices = [one for one in table.having(found.roles, "index") if species.named_in(one.header)]
+
+    def giving(parts: Sequence[Variable], its: Sequence[Variable]) -> dict[Variable, Role]:
+        return {one: "catch" if one in parts else "index" for one in (*parts, *its)}
+
+    answers: list[tuple[Text, Mapping[Variable, Role]]] = []
+    for names in dict.fromkeys(species.named_in(one.header) for one in own):
+        # A species may have a catch for each fleet, and an index of its own.
+        parts = catches.additive([one for one in own if species.named_in(one.header) == names])
+        its = [one for one in indices if species.named_in(one.header) == names]
+        answers.append((_only(parts, "catch")[0], giving(parts, its)))
+    found.ask(message, "catch", [*answers, (last, giving(chosen, indices))])
+    return True
+
+
+def _of_one_species(listed: Sequence[Variable], chosen: Sequence[Variable]) -> list[Variable]:
+    """The catches that are each of one species, if the one chosen is a total that has others in it."""
+    if (
+        len(chosen) != 1
+        or species.named_in(chosen[0].header)
+        or "total" not in headers.words(chosen[0].header)
+    ):
+        return []
+    own = [
+        one
+        for one in listed
+        if species.named_in(one.header) or headers.qualifiers(one.header) in ({"especie"}, {"specie"})
+    ]
+    own = [one for one in own if one not in chosen and not headers.is_count(one.header)]
+    is_theirs = own and not species.are_several(one.header for one in own) and catches.is_sum(chosen[0], own)
+    return [] if is_theirs else own
 
 
 def _only(variables: Sequence[Variable], role: Role) -> tuple[Text, Mapping[Variable, Role]]:
@@ -419,7 +533,7 @@ def _doubt_rival_catches(found: Guess, tables: Sequence[Table]) -> None:
         if any(sums[place].items() <= earlier.items() for earlier in sums[:place]):
             found.give(rivals.pop(place)[3], "none")
             del sums[place]
-    names = {frozenset(fold(one.header) for one in listed) for *_others, listed in rivals}
+    names = {frozenset(map(catches.kind_of, listed)) for *_others, listed in rivals}
     are_apart = sum(map(len, sums)) == len(set().union(*sums)) and len({id(r[0]) for r in rivals}) == len(
         rivals
     )
@@ -455,6 +569,8 @@ def _use_efforts(found: Guess, tables: Sequence[Table]) -> None:
         if not (headers.counts_boats(one.header) and headers.qualifiers(one.header) in finer)
     ]
     found.give(efforts, "cpue")
+    for table in tables:
+        _doubt_measures_of_effort(found, table)
     for question in found.questions:
         # The efforts of a block that is in doubt give an index too, once it is chosen.
         for choice in question.choices:
@@ -462,7 +578,7 @@ def _use_efforts(found: Guess, tables: Sequence[Table]) -> None:
                 choice.roles.update({key: "cpue" for key, role in choice.roles.items() if role == "effort"})
     for effort in efforts:
         gear = headers.GEAR.search(headers.words(effort.header))
-        if links.own_catches(effort, listed) or not listed:
+        if links.own_catches(effort, listed) or not listed or found.roles[effort.key] != "cpue":
             continue
         if parts := links.own_catches(effort, spare):
             found.give(catches.additive(parts), "part")
@@ -476,6 +592,15 @@ def _use_efforts(found: Guess, tables: Sequence[Table]) -> None:
                 (say("Leave it out"), {effort: "none"}),
             ]
             found.ask(message, "cpue", answers)
+
+
+def _doubt_measures_of_effort(found: Guess, table: Table) -> None:
+    """Ask which to use of one fleet's hours, days and trips, whose indices would not be independent."""
+    efforts = table.having(found.roles, "cpue")
+    fleets = {frozenset(headers.qualifiers(one.header)) for one in efforts}
+    if len(efforts) > 1 and len(fleets) == 1 and len(table.having(found.roles, "catch")) == 1:
+        message = say("{names} seem to measure the same fishing. Which is the effort?", names=quoted(efforts))
+        found.ask(message, "cpue", [_only([one], "cpue") for one in efforts])
 
 
 def _spare_catches(found: Guess, table: Table) -> Iterator[Variable]:

@@ -20,8 +20,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Programs that take only numbers write these for a missing value.
-MISSING_CODES = (-9, -99, -999, -9999, -99999)
+MISSING_CODES = (-9, -99, -999, -9999, -99999, -9.9, -9.99, -99.9, -99.99, -999.9, -999.99)
+# These may be real values, so they are codes only in an index whose other values are far below them.
+_HIGH_CODES, _FAR = (999, 9999, 99999, 999999), 20
 _MAX_SURVEYS = 12
+_SEASON = re.compile("spring|summer|autumn|fall|winter|primavera|verano|otono|invierno")
 
 
 @dataclass(eq=False)
@@ -127,6 +130,10 @@ class Block:
             for one in rows.dimensions(self.table, self.outcome):
                 summary |= ~dates.filled & rows.is_total(one)[one.labels[1]]
             numbered = np.any([np.isfinite(one.values) for one in self.members], axis=0)
+            for values in (one.values for one in self.members):
+                # A total often has no label at all.
+                whole = np.nansum(values[self.years >= 0])
+                summary |= ~dates.filled & (whole > 0) & np.isclose(values, whole, rtol=1e-3, atol=0)
             self.outcome.refuse(
                 dates, undated & numbered & ~summary & dates.filled, say("This is not a year or a date.")
             )
@@ -140,9 +147,18 @@ class Block:
     def _checked(self, one: Variable) -> np.ndarray:
         """The value of each record that is kept. Those that cannot be used are reported, and NaN."""
         numbers = np.where(self.kept, one.numbers[one.codes], np.nan)
-        if (coded := np.isin(numbers, MISSING_CODES)).any():
+        coded = np.isin(numbers, MISSING_CODES)
+        if self.roles[one.key] in ("index", "error"):
+            high = np.isin(numbers, _HIGH_CODES)
+            if (others := numbers[~high & ~coded & np.isfinite(numbers)]).size > 2:
+                coded |= high & (numbers > _FAR * others.max())
+                # Among other negative values, -1 is a logarithm or an anomaly.
+                coded |= (numbers == -1) & np.all(others[others < 0] == -1)
+        if coded.any():
             message = say(
-                "In “{name}”, {code} was taken to mean no value.", name=one.shown, code=numbers[coded][0]
+                "In “{name}”, {code} was taken to mean no value.",
+                name=one.shown,
+                code=f"{numbers[coded][0]:g}",
             )
             self.outcome.account.append(message)
             numbers[coded] = np.nan
@@ -336,4 +352,6 @@ class Block:
 
 def _is_survey(one: Variable) -> bool:
     said = headers.words(one.header)
+    if one.sample and all(_SEASON.fullmatch(fold(text)) for text in one.sample[:_MAX_SURVEYS]):
+        return True
     return bool(headers.SURVEY.search(said)) and not headers.TIME.search(said)
