@@ -17,7 +17,7 @@ STOCK = re.compile(
     r"|common ?name|nombre (comun|vulgar)|poblacion)\b"
 )
 # The values of such a column measure abundance each on its own scale.
-SURVEY = re.compile(r"\b(surveys?|cruceros?|index|indice|series?|fleet|flota|gear|artes?)\b")
+SURVEY = re.compile(r"\b(surveys?|cruceros?|index|indice|series?|fleet|flota|gear|artes?)\b|^(name|nombre)$")
 _PLACE = (
     r"port|puerto|site|sitio|lugar|caleta|area|zone|zona|region|division|country|pais|cuenca|basin"
     r"|municipio|departamento|provincia|estado|type|tipo|category|categoria|method|metodo|source|fuente|sector|state"
@@ -31,6 +31,10 @@ GEAR = re.compile(
 _REMOVAL = re.compile(
     r"\b(discard\w*|descart\w+|unreported|unallocated|iuu|ill?egal|subsistenc\w+|autoconsumo|recrea\w+"
     r"|deportiva|comm?ercial|industrial|arte?i?sanal)\b"
+)
+# A column that is headed only "Catch" may well lack such a catch.
+ELSEWHERE = re.compile(
+    r"\b(outside|beyond|foreign|high seas|fuera|extranjer\w+|alta ?mar|interna[ct]ional\w*)\b"
 )
 # These years and dates are not those of the fishing.
 OTHER_TIME = re.compile(
@@ -61,7 +65,7 @@ _EXCLUDED = re.compile(
     r"|clave|ubigeo|a[cq]u[ai]cultur\w+|farmed|(ex|im)port(s|ed|acion\w*)?|ipc|cpi|exploitation|explotacion"
     r"|[bf]?msy|guideline|veda|closed|closures?|flood\w*|inunda\w+|mei|chlorophyll|clorofila"
     r"|diversi(ty|dad)|tro(ph|f)ic[oa]?|(log|ln)(cpue|index)|of which|de l[oa]s cuales"
-    r"|smooth\w*|suaviza\w+|moving|movil)\b"
+    r"|\w*plan[ck]ton\w*|jellyfish|medusas?|seabirds?|aves|smooth\w*|suaviza\w+|moving|movil)\b"
     r"|\b(catch target|target catch|captura objetivo|(yield|catch|landings) / (ssb|biomass))\b"
 )
 _TALLY = re.compile(

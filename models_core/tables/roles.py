@@ -273,13 +273,20 @@ def _doubt_total_of_species(found: Guess, chosen: Sequence[Variable], unnamed: S
 def _doubt_other_removals(found: Guess, table: Table) -> None:
     """Ask about discards, or another fleet's catch, beside a catch that may not include them."""
     listed = table.having(found.roles, "catch")
+
+    def may_be_lacking(header: str) -> bool:
+        if headers.role_of(header) == "catch":
+            is_total = any("total" in headers.words(one.header) for one in listed)
+            return bool(headers.ELSEWHERE.search(headers.words(header))) and not is_total
+        is_whole = any(map(catches.is_whole, listed))
+        return headers.role_of(header) is None and headers.names_removal(header) and not is_whole
+
     others = [
         one
         for one in table.having(found.roles, "none")
-        if one.is_numeric and headers.role_of(one.header) is None and headers.names_removal(one.header)
-        if np.any(one.values > 0) and not _is_lone(one)
+        if one.is_numeric and may_be_lacking(one.header) and np.any(one.values > 0) and not _is_lone(one)
     ]
-    if not (listed and others) or any(map(catches.is_whole, listed)):
+    if not (listed and others):
         return
     if len(others) > 1 and any(catches.is_sum(one, others) for one in listed):
         return

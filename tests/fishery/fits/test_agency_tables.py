@@ -39,6 +39,7 @@ def answered(data, label):
         "CPUE_pred", "CPUE moving average", "logCPUE", "secpue", "CPUE DE", "CPUE_RSE", "Effort index",
         "Exploitation index", "Índice de inundación", "Survey stations", "Survey mean weight", "Yield/SSB",
         "Aquaculture harvest", "Catch at MSY", "LandingsUSD", "CLAVE LUGAR CAPTURA", "N_DESEMBARQUE",
+        "Zooplankton biomass", "Biomasa de fitoplancton",
     ],
 )  # fmt: skip
 def test_a_column_that_only_sounds_like_a_catch_or_an_index_is_neither(header):
@@ -67,6 +68,7 @@ def test_plain_headers_need_no_question(header, columns):
     ("header", "columns", "label"),
     [
         ("Year,Landings,Discards,CPUE", (LINES, NETS, INDEX), "Add them all up"),
+        ("Year,Catch,Catch outside EEZ,CPUE", (LINES, NETS, INDEX), "Add them all up"),
         ("Year,Landings,Discards,CPUE", (CATCH, NETS, INDEX), "Only “Landings”"),
         ("Year,catch_cod,catch_hake,cpue_cod,cpue_hake", (NETS, CATCH, ERRORS, INDEX), "Only “catch_hake”"),
         ("Año,Captura bagre,Captura total,CPUE", (CATCH, BOTH, INDEX), "Only “Captura bagre”"),
@@ -81,6 +83,13 @@ def test_plain_headers_need_no_question(header, columns):
 )
 def test_one_click_settles_a_doubt(header, columns, label):
     assert found(answered(down(header, *columns), label)) == CLEAN
+
+
+def test_indices_that_only_a_name_tells_apart_are_not_averaged():
+    scales = {"Acoustic": 1, "Trawl": 50}
+    rows = [[year, name, catch / 2, index * scales[name]] for year, catch, index in YEARLY for name in scales]
+    indices = read(text("Year,Name,Catch,Index", *rows), by_year=True).series.indices
+    assert list(indices) == ["Index Acoustic", "Index Trawl"] and indices["Index Acoustic"] == INDEX
 
 
 def test_a_model_of_several_species_keeps_the_catch_of_each():
