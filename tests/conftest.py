@@ -71,4 +71,6 @@ def pytest_collection_modifyitems(items):
         if _lacks_its_data(item):
             item.add_marker(pytest.mark.skip(reason="The published data is not in ../shared/data"))
     yield
-    items.sort(key=lambda item: (item.path.name != LONGEST_WAIT, item.path not in waiting))
+    # The reference cases are one long file, which would otherwise run last and alone.
+    early = waiting | {item.path for item in items if item.path.parent.name == "reference"}
+    items.sort(key=lambda item: (item.path.name != LONGEST_WAIT, item.path not in early))
