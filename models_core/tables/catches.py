@@ -17,7 +17,8 @@ _ROUNDING, _FEW = 0.005, 8
 
 def unit_of(one: Variable) -> str:
     """The unit of a catch: its unit of weight if it names one, and otherwise whatever is in its brackets."""
-    return one.unit if tonnes_in(one.unit) else unit_in(one.header) or one.unit
+    unit = one.unit if tonnes_in(one.unit) else unit_in(one.header) or one.unit
+    return unit if unit.strip("-–— ") else ""
 
 
 def additive(catches: Sequence[Variable]) -> list[Variable]:

@@ -92,6 +92,10 @@ def test_indices_that_only_a_name_tells_apart_are_not_averaged():
     assert list(indices) == ["Index Acoustic", "Index Trawl"] and indices["Index Acoustic"] == INDEX
 
 
+def test_a_dash_for_a_unit_is_no_unit():
+    assert read(down("Year,Catch (-),CPUE", CATCH, INDEX)).series.unit == ""
+
+
 def test_a_model_of_several_species_keeps_the_catch_of_each():
     data = down("Year,Anchovy catch,Hake catch,Anchovy index", CATCH, NETS, INDEX)
     assert list(read_series(data, Answers(one_stock=False)).series.catches.values()) == [CATCH, NETS]
