@@ -90,7 +90,8 @@ class ModelAdvice:
 
     def __init__(self, fit: FitResult, plan: AdvicePlan, data: StockData, repeats: int = 0) -> None:
         self.fit, self.plan, self.data, self.limit = fit, plan, data, plan.objective.limit
-        self.latest, assumed = _through_last_survey(fit, assumed_catches(plan)), assumed_catches(plan)
+        assumed = assumed_catches(plan)
+        self.latest = _through_last_survey(fit, assumed)
         self.control, self.before = Control(plan.rule, self.latest, data, self.limit), catch_before(plan)
         self.stock, self.bears_assumed = Projection.of(self.latest, repeats), True
         while (catch := assumed.get(self.stock.year)) is not None:
@@ -137,7 +138,7 @@ class ModelAdvice:
             )
         if not advised.is_possible:
             yield say("By the model, the stock cannot give this catch, and trying would all but empty it.")
-        elif advised.pressure and round(advised.pressure, 2) > 1.02:
+        elif advised.pressure and advised.is_overfishing:
             yield say(
                 "This catch is overfishing: it takes a fishing mortality of {share}% of F_MSY.",
                 share=percent(advised.pressure),

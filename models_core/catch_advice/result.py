@@ -57,6 +57,11 @@ class CatchOption(Record):
     risk: float | None = None
     is_possible: bool | None = None
 
+    @property
+    def is_overfishing(self) -> bool:
+        """Whether F/F_MSY is past 1 by more than the rounding of the catch can explain."""
+        return (self.pressure or 0) >= 1.025
+
 
 class Status(Record):
     """The stock at the start of the first advised year.

@@ -5,12 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fishery.fits.report.findings import stock_name
 from fishery.reports import words
 from fishery.reports.document import Figure, Section
-from fishery.reports.figures.canvas import GUIDE, MISSING, Canvas, Key, area_key, line_key, series
+from fishery.reports.figures.canvas import (
+    GUIDE,
+    MISSING,
+    Canvas,
+    Key,
+    area_key,
+    line_key,
+    series,
+    year_canvas,
+)
 from fishery.reports.figures.yields import kobe
 from fishery.reports.palette import BAND, INK, Style
 from fishery.reports.rounding import number
@@ -107,11 +115,7 @@ def _retrospective(result: FitResult) -> Iterator[Figure]:
 
 
 def _year_canvas(first: int, count: int, title: str, keys: Sequence[Key] = ()) -> tuple[Canvas, np.ndarray]:
-    canvas = Canvas(_("Year"), title, keys, plot=104)
-    canvas.axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
-    canvas.axes.xaxis.set_major_formatter(FuncFormatter(lambda year, _place: f"{year:.0f}"))
-    canvas.axes.set_xlim(first - 0.8, first + count - 0.2)
-    return canvas, first + np.arange(count)
+    return year_canvas(first, first + count - 1, title, keys, plot=104), first + np.arange(count)
 
 
 def _numbers(values: YearlyValues) -> np.ndarray:

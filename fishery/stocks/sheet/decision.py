@@ -10,9 +10,6 @@ from fishery.stocks.sheet import amounts, confidence, status
 from fishery.stocks.sheet.amounts import with_unit
 from models_core import Advice, Text
 
-# A catch whose F/F_MSY is past this is overfishing by more than its rounding can explain.
-_OVERFISHING = 1.025
-
 
 def blocks(advice: Advice) -> list[Block]:
     if advice.catch is None:
@@ -54,7 +51,7 @@ def _alerts(advice: Advice) -> list[Alert]:
     advised = next(option for option in advice.options if option.kind == "advice")
     if advised.is_possible is False:
         return [Alert(_("The chosen rule allows more than the stock can give. Do not set this catch."))]
-    if (advised.pressure or 0) >= _OVERFISHING:
+    if advised.is_overfishing:
         return [Alert(_("The chosen rule allows overfishing: this catch is more than the stock sustains."))]
     return []
 
